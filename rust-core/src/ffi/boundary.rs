@@ -1,0 +1,93 @@
+//! The one place where panics stop and raw pointers are checked.
+
+use std::ffi::{CStr, CString, c_char};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::status::*;
+
+pub(super) type Outcome<T = ()> = Result<T, Failure>;
+
+#[inline]
+pub(super) fn guard(body: impl FnOnce() -> Outcome) -> FairaqmStatus {
+    match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(())) => FAIRAQM_OK,
+        Ok(Err(failure)) => failure.record(),
+        Err(_) => Failure::new(FAIRAQM_ERROR_INTERNAL, "internal error in fairaqm").record(),
+    }
+}
+
+#[cold]
+pub(super) fn null(name: &str) -> Failure {
+    Failure::new(FAIRAQM_ERROR_NULL, &format!("`{name}` is null"))
+}
+
+#[inline]
+pub(super) unsafe fn borrow<'a, T>(pointer: *const T, name: &str) -> Outcome<&'a T> {
+    unsafe { pointer.as_ref() }.ok_or_else(|| null(name))
+}
+
+#[inline]
+pub(super) unsafe fn borrow_mut<'a, T>(pointer: *mut T, name: &str) -> Outcome<&'a mut T> {
+    unsafe { pointer.as_mut() }.ok_or_else(|| null(name))
+}
+
+/// A place for a result, which the caller need not have initialized.
+#[inline]
+pub(super) unsafe fn output<'a, T>(
+    pointer: *mut T,
+    name: &str,
+) -> Outcome<&'a mut std::mem::MaybeUninit<T>> {
+    unsafe { borrow_mut(pointer.cast(), name) }
+}
+
+/// Checks the leading `struct_size` of a struct that may grow, before any more of it is touched.
+#[inline]
+pub(super) unsafe fn check_size<T>(pointer: *const T, name: &str) -> Outcome {
+    let declared = unsafe { *borrow(pointer.cast::<u32>(), name)? };
+    if declared as usize == size_of::<T>() {
+        return Ok(());
+    }
+    let message =
+        format!("`{name}` has struct_size {declared}; set it to sizeof, {}", size_of::<T>());
+    Err(Failure::new(FAIRAQM_ERROR_STRUCT_SIZE, &message))
+}
+
+pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Outcome<&'a str> {
+    unsafe { borrow(pointer, name)? };
+    unsafe { CStr::from_ptr(pointer) }
+        .to_str()
+        .map_err(|_| Failure::new(FAIRAQM_ERROR_INVALID_VALUE, &format!("`{name}` is not UTF-8")))
+}
+
+pub(super) unsafe fn bytes<'a>(pointer: *const u8, length: u32, name: &str) -> Outcome<&'a [u8]> {
+    if length == 0 {
+        return Ok(&[]);
+    }
+    unsafe { borrow(pointer, name)? };
+    Ok(unsafe { std::slice::from_raw_parts(pointer, length as usize) })
+}
+
+/// Stores a new handle in `out`, or null where `build` fails.
+pub(super) unsafe fn create<T>(
+    out: *mut *mut T,
+    build: impl FnOnce() -> Outcome<T>,
+) -> FairaqmStatus {
+    guard(|| {
+        let out = unsafe { output(out, "out")? }.write(std::ptr::null_mut());
+        *out = Box::into_raw(Box::new(build()?));
+        Ok(())
+    })
+}
+
+pub(super) unsafe fn destroy<T>(handle: *mut T) {
+    guard(|| {
+        if !handle.is_null() {
+            drop(unsafe { Box::from_raw(handle) });
+        }
+        Ok(())
+    });
+}
+
+pub(super) fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', " ")).unwrap_or_default()
+}

@@ -1,0 +1,116 @@
+//! Describing a packet.
+
+use super::FairaqmStatus;
+use super::boundary::{Outcome, bytes, check_size, guard};
+use crate::packet::{IpVersion, Packet, invalid};
+
+/// The facts of one packet. Zero it, set `struct_size`, then fill in what is known.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FairaqmPacket {
+    /// `sizeof(FairaqmPacket)`.
+    pub struct_size: u32,
+    /// The size that the queue holds, 1 byte to 1 MiB.
+    pub bytes: u32,
+    /// The source address in network order. IPv4 uses the first four bytes.
+    pub source: [u8; 16],
+    /// The destination address, laid out as the source.
+    pub destination: [u8; 16],
+    /// In host order; 0 for fragments and protocols without ports.
+    pub source_port: u16,
+    /// In host order; 0 for fragments and protocols without ports.
+    pub destination_port: u16,
+    /// 4 or 6; 0 for a packet that is not IP, which is never policed.
+    pub ip_version: u8,
+    /// The transport protocol's number.
+    pub protocol: u8,
+    /// The IPv4 TOS or IPv6 traffic class byte: DSCP and ECN.
+    pub traffic_class: u8,
+    /// Nonzero where an edge meter has set `activity`.
+    pub has_activity: u8,
+    /// The reading of an `activity` meter.
+    pub activity: f64,
+    /// The caller's own class, for `classify = given`.
+    pub class_id: u32,
+    /// Set to 0.
+    pub reserved: u32,
+}
+
+impl From<&Packet> for FairaqmPacket {
+    fn from(packet: &Packet) -> Self {
+        Self {
+            struct_size: size_of::<Self>() as u32,
+            bytes: packet.bytes,
+            source: packet.source,
+            destination: packet.destination,
+            source_port: packet.source_port,
+            destination_port: packet.destination_port,
+            ip_version: packet.version as u8,
+            protocol: packet.protocol,
+            traffic_class: packet.dscp << 2 | u8::from(packet.ecn_capable) << 1,
+            has_activity: packet.activity.is_some().into(),
+            activity: packet.activity.unwrap_or_default(),
+            class_id: packet.class_id,
+            reserved: 0,
+        }
+    }
+}
+
+#[inline]
+pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
+    unsafe { check_size(packet, "packet")? };
+    let facts = unsafe { &*packet };
+    let mut packet = Packet {
+        bytes: facts.bytes,
+        version: match facts.ip_version {
+            0 => IpVersion::None,
+            4 => IpVersion::V4,
+            6 => IpVersion::V6,
+            other => return Err(invalid(format!("ip_version {other} is not 0, 4 or 6")).into()),
+        },
+        source: facts.source,
+        destination: facts.destination,
+        protocol: facts.protocol,
+        source_port: facts.source_port,
+        destination_port: facts.destination_port,
+        class_id: facts.class_id,
+        activity: (facts.has_activity != 0).then_some(facts.activity),
+        ..Packet::default()
+    };
+    packet.set_traffic_class(facts.traffic_class);
+    Ok(packet)
+}
+
+/// Fills all of `packet` but `struct_size` from the first `length` bytes of an IP datagram.
+/// Any ECN codepoint but Not-ECT is reported as ECT(0).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fairaqm_packet_parse(
+    packet: *mut FairaqmPacket,
+    datagram: *const u8,
+    length: u32,
+) -> FairaqmStatus {
+    guard(|| unsafe {
+        check_size(packet, "packet")?;
+        packet.write((&Packet::parse(bytes(datagram, length, "datagram")?)?).into());
+        Ok(())
+    })
+}
+
+/// Sets the ports, and the protocol behind any IPv6 extension headers, from the bytes that
+/// follow the IP header. Set `ip_version` and `protocol` first; skip this for IPv4 fragments.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fairaqm_packet_read_payload(
+    packet: *mut FairaqmPacket,
+    payload: *const u8,
+    length: u32,
+) -> FairaqmStatus {
+    guard(|| unsafe {
+        let mut facts = read(packet)?;
+        facts.read_payload(bytes(payload, length, "payload")?);
+        let packet = &mut *packet;
+        packet.protocol = facts.protocol;
+        packet.source_port = facts.source_port;
+        packet.destination_port = facts.destination_port;
+        Ok(())
+    })
+}

@@ -1,0 +1,38 @@
+//! A token bucket that fills with time.
+
+use crate::{Nanos, units};
+
+/// What all buckets of one kind of class have in common.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BucketShape {
+    pub bytes_per_second: f64,
+    pub size: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TokenBucket {
+    /// In bytes. The owner decides whether it may go negative.
+    pub fill: f64,
+    last_refill: Nanos,
+}
+
+impl TokenBucket {
+    pub fn new(fill: f64, now: Nanos) -> Self {
+        Self { fill, last_refill: now }
+    }
+
+    #[inline]
+    fn fill_at(&self, now: Nanos, shape: &BucketShape) -> f64 {
+        (self.fill + shape.bytes_per_second * units::seconds(now - self.last_refill))
+            .min(shape.size)
+    }
+
+    #[inline]
+    pub fn refill(&mut self, now: Nanos, shape: &BucketShape) {
+        *self = Self::new(self.fill_at(now, shape), now);
+    }
+
+    pub fn is_full(&self, now: Nanos, shape: &BucketShape) -> bool {
+        self.fill_at(now, shape) >= shape.size
+    }
+}

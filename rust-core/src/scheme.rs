@@ -1,0 +1,193 @@
+//! What a scheme implements, and what it is told.
+
+use std::collections::VecDeque;
+
+use crate::Nanos;
+use crate::classify::{ClassKey, Classifier, Profile};
+use crate::error::Result;
+use crate::flow_table::Slot;
+use crate::packet::Packet;
+use crate::params::{Config, MAX_RATE, Param};
+use crate::parts::Random;
+use crate::units::Unit;
+
+const LINK_RATE: Param = Param::quantity("link_rate", "0bps", Unit::Rate, 0.0, MAX_RATE).help(
+    "The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device.",
+);
+pub(crate) const ECN: Param = Param::flag("ecn", false)
+    .help("Mark ECN-capable packets where the scheme would drop them as a congestion signal.");
+pub(crate) const MEAN_PACKET_SIZE: Param =
+    Param::quantity("mean_packet_size", "1500B", Unit::Bytes, 1.0, 65_535.0)
+        .help("Converts between bytes and packets, for a capacity in bytes and for idle time.");
+/// The parameters of every queue.
+pub(crate) const COMMON: &[Param] = &[ECN, LINK_RATE, MEAN_PACKET_SIZE];
+
+/// Why a packet was dropped or marked. The numbers are those of the C ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The buffer was full.
+    Overflow = 1,
+    /// A random draw against a probability below 1.
+    Early = 2,
+    /// The scheme's probability had reached 1.
+    Forced = 3,
+    /// The customer's congestion allowance had run out.
+    Policed = 4,
+    /// The flow exceeded its share.
+    OverShare = 5,
+    /// CHOKe drew a queued packet of the same flow.
+    Matched = 6,
+}
+
+impl Reason {
+    /// Every reason, in the order of their numbers.
+    pub const ALL: &[Self] =
+        &[Self::Overflow, Self::Early, Self::Forced, Self::Policed, Self::OverShare, Self::Matched];
+
+    /// A short, stable name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Overflow => "overflow",
+            Self::Early => "early",
+            Self::Forced => "forced",
+            Self::Policed => "policed",
+            Self::OverShare => "over-share",
+            Self::Matched => "matched",
+        }
+    }
+}
+
+/// A queue management scheme. It sees IP packets only. [`crate::Queue`] checks the input, keeps
+/// the order of time, turns signals into marks or drops, and enforces the capacity.
+pub(crate) trait Scheme: Send {
+    /// Judges an arrival.
+    fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision;
+
+    /// Learns what became of the arrival just judged, which may yet have overflowed the buffer.
+    fn settled(&mut self, _packet: &Packet, _ticket: Slot, _outcome: Outcome) {}
+
+    /// Learns that a packet left the queue: sent, evicted or flushed.
+    fn departed(&mut self, _departure: &Departure, _random: &mut Random) {}
+
+    /// The value of a gauge, by its position in the registry entry.
+    fn gauge(&self, index: usize) -> f64;
+}
+
+/// What a scheme is built from.
+pub(crate) struct Setup<'a> {
+    pub config: &'a Config,
+    /// The per-class values, by [`ClassKey::profile`].
+    pub profiles: &'a [Profile],
+    /// The buffer in packets, through `mean_packet_size` where it is given in bytes.
+    pub capacity_packets: f64,
+    /// The buffer in bytes, through `mean_packet_size` where it is given in packets.
+    pub capacity_bytes: f64,
+}
+
+impl Setup<'_> {
+    /// The link's rate in bytes per second, for schemes that cannot do without it.
+    pub fn link_bytes_per_second(&self) -> Result<f64> {
+        match self.config.number(&LINK_RATE) {
+            1.0.. => Ok(self.config.number(&LINK_RATE) / 8.0),
+            _ => Err(LINK_RATE.error(format!(
+                "{} needs the link's rate, and none is known; the range is {}",
+                self.config.entry().name,
+                Unit::Rate.range(1.0, MAX_RATE)
+            ))),
+        }
+    }
+}
+
+/// What the queue holds.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Backlog {
+    pub packets: usize,
+    pub bytes: u64,
+}
+
+/// The queue's note of a packet that the simulator holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Queued {
+    pub bytes: u32,
+    /// `None` for a packet that is not IP.
+    pub ticket: Option<Slot>,
+}
+
+pub(crate) struct Arrival<'a> {
+    pub now: Nanos,
+    pub packet: &'a Packet,
+    /// Without the arriving packet.
+    pub backlog: Backlog,
+    /// Since when the queue has been empty, if it is.
+    pub empty_since: Option<Nanos>,
+    /// From head to tail.
+    pub queued: &'a VecDeque<Queued>,
+    pub classifier: Option<&'a Classifier>,
+}
+
+impl Arrival<'_> {
+    #[inline]
+    pub fn class(&self) -> ClassKey {
+        self.classifier.map_or(ClassKey::OVERFLOW, |classifier| classifier.classify(self.packet))
+    }
+}
+
+pub(crate) struct Departure {
+    pub now: Nanos,
+    pub bytes: u32,
+    pub ticket: Slot,
+    /// Without the departing packet.
+    pub backlog: Backlog,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Signal {
+    None,
+    /// A mark where ECN allows it, otherwise a drop.
+    Congestion(Reason),
+    Drop(Reason),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Decision {
+    pub signal: Signal,
+    pub probability: f64,
+    /// Comes back with the outcome and the departure.
+    pub ticket: Slot,
+    /// The position of a queued packet to drop as well.
+    pub evict: Option<usize>,
+}
+
+impl Decision {
+    pub const ACCEPT: Self =
+        Self { signal: Signal::None, probability: 0.0, ticket: 0, evict: None };
+
+    pub fn certain(signal: Signal) -> Self {
+        Self { signal, probability: 1.0, ..Self::ACCEPT }
+    }
+
+    /// Signals congestion with the given probability.
+    #[inline]
+    pub fn draw(probability: f64, random: &mut Random) -> Self {
+        let signal = if probability >= 1.0 {
+            Signal::Congestion(Reason::Forced)
+        } else if random.chance(probability) {
+            Signal::Congestion(Reason::Early)
+        } else {
+            Signal::None
+        };
+        Self { signal, probability: probability.min(1.0), ..Self::ACCEPT }
+    }
+
+    pub fn with_ticket(self, ticket: Slot) -> Self {
+        Self { ticket, ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Outcome {
+    pub enqueued: bool,
+    /// Why it was marked, if enqueued, or else dropped.
+    pub reason: Option<Reason>,
+}

@@ -1,0 +1,131 @@
+//! Activity-based congestion management: the queue of section 3.3.
+
+pub mod fluid;
+pub(crate) mod meter;
+
+use crate::classify;
+use crate::error::Result;
+use crate::meter::Measure;
+use crate::params::Param;
+use crate::parts::pie::{self, Pie};
+use crate::parts::{DropProfile, Random};
+use crate::registry::{Build, Entry, Gauge};
+use crate::scheme::{Arrival, Decision, Departure, Scheme, Setup};
+use meter::ActivityMeter;
+
+const PAPER: &str = "Menth and Zeitler, Activity-Based Congestion Management (ABC)";
+
+const GAMMA: Param = Param::number("gamma", "3", 0.0, 100.0)
+    .symbol("γ")
+    .help("How strongly activity changes the drop probability. 0 treats all packets alike.");
+const ACTIVITY_WEIGHT: Param = Param::number("activity_weight", "0.99", 0.0, 0.999_999_999)
+    .symbol("w_A")
+    .help("The weight of the past in the average activity.");
+const BASE: Param = Param::choice("base", "profile", &["profile", "pie"])
+    .help("Where the base probability comes from: the queue length, or PIE's delay controller.");
+const PROFILE: Param = Param::text("profile", "11:0 17:0.01 24:1")
+    .symbol("p(Q)")
+    .help("The base probability over the queue length, as `packets:probability` points or as `pf-Q0-Q1-Q2-p1`.");
+
+pub(crate) static ENTRY: Entry = Entry {
+    name: "abc",
+    summary: "Drops the packets of more active users more often. Meters any packet that no edge meter has tagged.",
+    paper: PAPER,
+    gauges: &[
+        Gauge::new("average_activity", "The average activity of the arrivals, A_avg."),
+        Gauge::new("base_probability", "The probability before activity is applied, p."),
+    ],
+    tables: &[
+        &[GAMMA, ACTIVITY_WEIGHT, PROFILE, BASE],
+        pie::PARAMS,
+        meter::PARAMS,
+        &classify::params("source"),
+    ],
+    build: Build::Queue {
+        default_packets: 50,
+        reads_activity: true,
+        build: |setup| Ok(Box::new(Abc::new(setup)?)),
+    },
+};
+
+/// Equation 5.
+#[inline]
+fn adapt(probability: f64, gamma: f64, excess_activity: f64) -> f64 {
+    // At 0 and 1 no exponent matters, and one that underflows would make 0^0.
+    if probability <= 0.0 || probability >= 1.0 {
+        return probability;
+    }
+    (probability.log2() * (-gamma * excess_activity).exp2()).exp2()
+}
+
+enum Base {
+    Profile(DropProfile),
+    Pie(Pie),
+}
+
+struct Abc {
+    gamma: f64,
+    activity_weight: f64,
+    base: Base,
+    meter: ActivityMeter,
+    average_activity: f64,
+    base_probability: f64,
+}
+
+impl Abc {
+    fn new(setup: &Setup<'_>) -> Result<Self> {
+        let config = setup.config;
+        let profile =
+            DropProfile::parse(config.text(&PROFILE)).map_err(|why| PROFILE.error(why))?;
+        let base = if config.text(&BASE) == "pie" {
+            Base::Pie(Pie::new(setup)?)
+        } else {
+            if setup.capacity_packets <= profile.onset() {
+                tracing::warn!("the buffer fills before abc's profile rises: it acts as drop-tail");
+            }
+            Base::Profile(profile)
+        };
+        Ok(Self {
+            gamma: config.number(&GAMMA),
+            activity_weight: config.number(&ACTIVITY_WEIGHT),
+            base,
+            meter: ActivityMeter::new(config, setup.profiles),
+            average_activity: 0.0,
+            base_probability: 0.0,
+        })
+    }
+}
+
+impl Scheme for Abc {
+    fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
+        let Arrival { now, packet, backlog, .. } = *arrival;
+        let activity = packet
+            .activity
+            .unwrap_or_else(|| self.meter.measure(now, arrival.class(), packet.bytes));
+        // Equation 4.
+        self.average_activity =
+            self.activity_weight * self.average_activity + (1.0 - self.activity_weight) * activity;
+        if self.average_activity < 1e-100 {
+            self.average_activity = 0.0; // Subnormal numbers are slow.
+        }
+        self.base_probability = match &mut self.base {
+            Base::Profile(profile) => profile.at(backlog.packets as f64), // Equation 11.
+            Base::Pie(pie) => {
+                pie.catch_up(now, backlog.bytes);
+                pie.probability(backlog)
+            }
+        };
+        let excess = activity - self.average_activity;
+        Decision::draw(adapt(self.base_probability, self.gamma, excess), random)
+    }
+
+    fn departed(&mut self, departure: &Departure, _: &mut Random) {
+        if let Base::Pie(pie) = &mut self.base {
+            pie.catch_up(departure.now, departure.backlog.bytes + u64::from(departure.bytes));
+        }
+    }
+
+    fn gauge(&self, index: usize) -> f64 {
+        [self.average_activity, self.base_probability][index]
+    }
+}

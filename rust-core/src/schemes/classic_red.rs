@@ -1,0 +1,28 @@
+//! Plain RED: the queue under CPQ, CHOKe and FRED, on its own.
+
+use crate::parts::Random;
+use crate::parts::red::{self, Red};
+use crate::registry::{Build, Entry};
+use crate::scheme::{Arrival, Decision, Scheme};
+
+pub(crate) static ENTRY: Entry = Entry {
+    name: "classic-red",
+    summary: "Baseline: drops at random as the average queue grows, whoever sent the packet.",
+    paper: "Floyd and Jacobson, Random Early Detection Gateways for Congestion Avoidance",
+    gauges: &[red::AVERAGE_QUEUE],
+    tables: &[red::PARAMS],
+    build: Build::queue(|setup| Ok(Box::new(ClassicRed(Red::new(setup)?)))),
+};
+
+struct ClassicRed(Red);
+
+impl Scheme for ClassicRed {
+    fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
+        self.0.observe(arrival);
+        self.0.decide(random)
+    }
+
+    fn gauge(&self, _: usize) -> f64 {
+        self.0.average
+    }
+}

@@ -1,0 +1,225 @@
+//! Congestion Policing Queues: a congestion allowance per customer, in front of one RED queue.
+
+use crate::classify::{self, Profile, WEIGHT};
+use crate::error::Result;
+use crate::flow_table::{FlowTable, Slot};
+use crate::packet::Packet;
+use crate::params::{MAX_BYTES, MAX_RATE, Param};
+use crate::parts::red::{self, Red};
+use crate::parts::{BucketShape, Random, TokenBucket};
+use crate::registry::{Build, Entry, Gauge};
+use crate::scheme::{Arrival, Decision, Outcome, Reason, Scheme, Setup, Signal};
+use crate::units::Unit;
+
+const POLICERS: &[&str] =
+    &["icp-step", "icp-slope", "icp-square", "afcp-a", "afcp-b", "aicp-a", "aicp-b", "none"];
+const POLICER: Param = Param::choice("policer", "afcp-a", POLICERS)
+    .help("The policer of section IV. `none` leaves the bare RED queue.");
+const BUCKET_SIZE: Param = Param::quantity("bucket_size", "0B", Unit::Bytes, 0.0, MAX_BYTES)
+    .help("The congestion that a customer can save up, times `weight`. 0 is Table I: 350 kB for ICP, else 225 kB.")
+    .per_class();
+const FILL_RATE: Param = Param::quantity("fill_rate", "0bps", Unit::Rate, 0.0, MAX_RATE)
+    .help("The congestion that a customer may cause for good, times `weight`. 0 is Table I: 550 B/s for ICP, else 300 B/s.")
+    .per_class();
+const INITIAL_FILL: Param = Param::number("initial_fill", "1", 0.0, 1.0)
+    .help("How full a new customer's bucket is.")
+    .per_class();
+const POLICER_ACTION: Param = Param::choice("policer_action", "drop", &["drop", "mark"])
+    .help("What ICP and AFCP do to a packet beyond the allowance. `mark` needs `ecn`.");
+const ICP_THRESHOLD: Param = Param::number("icp_threshold", "0.01", 1e-6, 1.0)
+    .help("The fill below which `icp-slope` and `icp-square` start to drop.");
+const PENALTY_THRESHOLD: Param = Param::number("penalty_threshold", "0.25", 1e-6, 1.0)
+    .symbol("p_ratio_thresh")
+    .help("The fill below which `aicp-b` adds to the probability.");
+const MAX_PENALTY: Param = Param::number("max_penalty", "0.5", 0.0, 1.0)
+    .symbol("p_max")
+    .help("What `aicp-b` adds at an empty bucket.");
+
+pub(crate) static ENTRY: Entry = Entry {
+    name: "cpq",
+    summary: "Gives each customer an allowance of congestion to cause in a shared RED queue.",
+    paper: "Wagner, Congestion Policing Queues - A New Approach To Managing Bandwidth Sharing At Bottlenecks",
+    gauges: &[
+        red::AVERAGE_QUEUE,
+        Gauge::new("red_probability", "RED's probability, before any policer's change to it."),
+        Gauge::new("bucket_fill", "How full the bucket of the last packet's customer is, 0 to 1."),
+    ],
+    tables: &[
+        &[POLICER, BUCKET_SIZE, FILL_RATE, WEIGHT, INITIAL_FILL, POLICER_ACTION],
+        &[ICP_THRESHOLD, PENALTY_THRESHOLD, MAX_PENALTY],
+        red::PARAMS,
+        &classify::params("source"),
+    ],
+    build: Build::queue(|setup| Ok(Box::new(Cpq::new(setup)?))),
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Policer {
+    Icp(IcpCurve),
+    AfcpA,
+    AfcpB,
+    AicpA,
+    AicpB,
+    None,
+}
+
+/// Figure 4.
+#[derive(Clone, Copy, PartialEq)]
+enum IcpCurve {
+    Step,
+    Slope,
+    Square,
+}
+
+struct Allowance {
+    shape: BucketShape,
+    initial_fill: f64,
+}
+
+struct Cpq {
+    policer: Policer,
+    policing: Signal,
+    icp_threshold: f64,
+    penalty_threshold: f64,
+    max_penalty: f64,
+    allowances: Vec<Allowance>,
+    customers: FlowTable<TokenBucket>,
+    red: Red,
+    last_fill: f64,
+}
+
+impl Cpq {
+    fn new(setup: &Setup<'_>) -> Result<Self> {
+        let config = setup.config;
+        let policer = match config.text(&POLICER) {
+            "icp-step" => Policer::Icp(IcpCurve::Step),
+            "icp-slope" => Policer::Icp(IcpCurve::Slope),
+            "icp-square" => Policer::Icp(IcpCurve::Square),
+            "afcp-a" => Policer::AfcpA,
+            "afcp-b" => Policer::AfcpB,
+            "aicp-a" => Policer::AicpA,
+            "aicp-b" => Policer::AicpB,
+            _ => Policer::None,
+        };
+        let policing = match config.text(&POLICER_ACTION) {
+            "drop" => Signal::Drop(Reason::Policed),
+            _ if config.flag(&crate::scheme::ECN) => Signal::Congestion(Reason::Policed),
+            _ => return Err(POLICER_ACTION.error("`mark` needs ecn = true")),
+        };
+        // Table I.
+        let (size, bytes_per_second) = if matches!(policer, Policer::Icp(_)) {
+            (350_000.0, 550.0)
+        } else {
+            (225_000.0, 300.0)
+        };
+        let allowance = |Profile { config, .. }: &Profile| {
+            let weight = config.number(&WEIGHT);
+            let shape = BucketShape {
+                bytes_per_second: weight * config.number_or(&FILL_RATE, 8.0 * bytes_per_second)
+                    / 8.0,
+                size: weight * config.number_or(&BUCKET_SIZE, size),
+            };
+            Allowance { shape, initial_fill: shape.size * config.number(&INITIAL_FILL) }
+        };
+        Ok(Self {
+            policer,
+            policing,
+            icp_threshold: config.number(&ICP_THRESHOLD),
+            penalty_threshold: config.number(&PENALTY_THRESHOLD),
+            max_penalty: config.number(&MAX_PENALTY),
+            allowances: setup.profiles.iter().map(allowance).collect(),
+            customers: FlowTable::new(config),
+            red: Red::new(setup)?,
+            last_fill: 1.0,
+        })
+    }
+
+    fn refilled_bucket(&mut self, arrival: &Arrival<'_>) -> Slot {
+        let (allowances, now) = (&self.allowances, arrival.now);
+        let slot = self.customers.find_or_create(
+            arrival.class(),
+            |profile| TokenBucket::new(allowances[profile].initial_fill, now),
+            // Only a bucket that a new one would equal can be forgotten.
+            |profile, bucket| {
+                let Allowance { shape, initial_fill } = &allowances[profile];
+                *initial_fill == shape.size && bucket.is_full(now, shape)
+            },
+        );
+        let shape = &allowances[self.customers.profile(slot)].shape;
+        self.customers[slot].refill(now, shape);
+        self.last_fill = self.customers[slot].fill / shape.size;
+        slot
+    }
+
+    fn drain(&mut self, slot: Slot, bytes: f64) {
+        self.customers[slot].fill = (self.customers[slot].fill - bytes).max(0.0);
+    }
+
+    /// Lets the policer act with the given probability, and RED on what passes.
+    fn police_then_red(&mut self, probability: f64, random: &mut Random) -> Decision {
+        if random.chance(probability) {
+            let policed = Decision { signal: self.policing, probability, ..Decision::ACCEPT };
+            // A policer that only marks must not shield the packet from RED's forced drop.
+            if self.policing == Signal::Drop(Reason::Policed) || self.red.probability(1.0) < 1.0 {
+                return policed;
+            }
+        }
+        self.red.decide(random)
+    }
+}
+
+impl Scheme for Cpq {
+    fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
+        self.red.observe(arrival);
+        let slot = self.refilled_bucket(arrival);
+        let (tokens, fill) = (self.customers[slot].fill, self.last_fill);
+        let size = f64::from(arrival.packet.bytes);
+        let shortfall = |threshold: f64| (1.0 - fill / threshold).max(0.0);
+        let decision = match self.policer {
+            // Section IV-A.
+            Policer::Icp(curve) => {
+                let probability = match curve {
+                    IcpCurve::Step => f64::from(tokens < size),
+                    IcpCurve::Slope => shortfall(self.icp_threshold),
+                    IcpCurve::Square => shortfall(self.icp_threshold).powi(2),
+                };
+                self.police_then_red(probability, random)
+            }
+            // Section IV-B.
+            Policer::AfcpA | Policer::AfcpB => {
+                let is_short = tokens < size * self.red.probability(1.0);
+                self.police_then_red(f64::from(is_short), random)
+            }
+            // Section IV-C. The paper does not say what AICP drains. Here it is, as for AFCP,
+            // the size times RED's probability, as RED computes it for this customer.
+            Policer::AicpA => {
+                let probability = self.red.probability(1.0 + fill);
+                self.drain(slot, size * probability);
+                Decision::draw(probability, random)
+            }
+            Policer::AicpB => {
+                let probability = self.red.probability(1.0);
+                self.drain(slot, size * probability);
+                let penalty = self.max_penalty * shortfall(self.penalty_threshold);
+                Decision::draw(probability * probability + penalty, random)
+            }
+            Policer::None => self.red.decide(random),
+        };
+        decision.with_ticket(slot)
+    }
+
+    fn settled(&mut self, packet: &Packet, slot: Slot, outcome: Outcome) {
+        let congestion = match self.policer {
+            _ if outcome.reason == Some(Reason::Policed) => return,
+            Policer::Icp(_) if outcome.reason.is_some() => 1.0,
+            Policer::AfcpA => self.red.probability(1.0),
+            Policer::AfcpB if outcome.enqueued => self.red.probability(1.0),
+            _ => return,
+        };
+        self.drain(slot, f64::from(packet.bytes) * congestion);
+    }
+
+    fn gauge(&self, index: usize) -> f64 {
+        [self.red.average, self.red.probability(1.0), self.last_fill][index]
+    }
+}

@@ -1,0 +1,174 @@
+//! FSREQM (Algorithm 1): drops a flow that holds more than K of the last T arrivals or so.
+
+pub(crate) mod estimator;
+
+use crate::classify;
+use crate::error::Result;
+use crate::flow_table::{FlowTable, Slot};
+use crate::params::Param;
+use crate::parts::Random;
+use crate::registry::{Build, Entry, Gauge};
+use crate::scheme::{Arrival, Decision, Reason, Scheme, Setup, Signal};
+use crate::units::Unit;
+
+const PAPER: &str = "Ramaswamy, Cuéllar, Eidenbenz and Hengartner, Preventing Bandwidth Abuse at the Router through Sending Rate Estimate-based Active Queue Management";
+
+const HISTORY: Param = Param::quantity("history", "400", Unit::Count, 1.0, 1e7)
+    .symbol("T")
+    .help("The slots in the history. Shares are multiples of 1/T, so they are coarse past about T/4 flows.");
+const SLOT_SIZE: Param =
+    Param::quantity("slot_size", "0B", Unit::Bytes, 0.0, 65_535.0).symbol("m").help(
+        "A packet takes its size over this many slots, rounded (equation 13). At 0 each takes one.",
+    );
+const UPDATE_PACKETS: Param = Param::quantity("update_packets", "200", Unit::Count, 0.0, 1e9)
+    .symbol("F")
+    .help("The arrivals to wait after each change of K.");
+const EXPECTED_FLOWS: Param = Param::quantity("expected_flows", "0", Unit::Count, 0.0, 1e7)
+    .help("K starts at T over this. At 0 it starts at T, and falls to T/n when the queue is long and holds more flows, n, than ever before.");
+const MIN_QUEUE: Param = Param::number("min_queue", "0", 0.0, 1e9)
+    .symbol("q_min")
+    .help("The queue, in packets, below which K rises. 0 is a quarter of the buffer.");
+const MAX_QUEUE: Param = Param::number("max_queue", "0", 0.0, 1e9)
+    .symbol("q_max")
+    .help("The queue, in packets, above which K falls. 0 is half of the buffer.");
+const COUNT_DROPPED: Param = Param::flag("count_dropped", false)
+    .help("Count a dropped packet for its flow, as Algorithm 1 is printed; a flow above K is then shut out. Otherwise it takes a slot but counts for nobody.");
+
+pub(crate) static ENTRY: Entry = Entry {
+    name: "fsreqm",
+    summary: "Estimates each flow's part of the arrivals from a short history, and caps it at a share that follows the queue.",
+    paper: PAPER,
+    gauges: &[
+        Gauge::new("fair_share", "The most slots that a flow may hold, K."),
+        Gauge::new("active_flows", "The flows in the history."),
+    ],
+    tables: &[
+        &[HISTORY, UPDATE_PACKETS, EXPECTED_FLOWS, MIN_QUEUE, MAX_QUEUE, COUNT_DROPPED, SLOT_SIZE],
+        &classify::params("flow"),
+    ],
+    build: Build::queue(|setup| Ok(Box::new(Fsreqm::new(setup)?))),
+};
+
+/// The rounded l/m of equation 13.
+#[inline]
+fn slots_of(bytes: u32, slot_size: u32) -> u32 {
+    (bytes + slot_size / 2).checked_div(slot_size).map_or(1, |slots| slots.max(1))
+}
+
+struct Fsreqm {
+    /// Whose each slot is. Drawing a slot picks flow i in proportion to S[i], in constant time.
+    history: Vec<Option<Slot>>,
+    history_size: u32,
+    /// S.
+    counts: FlowTable<u32>,
+    /// K.
+    fair_share: u32,
+    slot_size: u32,
+    update_packets: u32,
+    countdown: u32,
+    min_queue: f64,
+    max_queue: f64,
+    count_dropped: bool,
+    /// `None` where the user gave the number of flows.
+    most_flows: Option<u32>,
+}
+
+impl Fsreqm {
+    fn new(setup: &Setup<'_>) -> Result<Self> {
+        let config = setup.config;
+        let min_queue = config.number_or(&MIN_QUEUE, setup.capacity_packets / 4.0);
+        let max_queue = config.number_or(&MAX_QUEUE, setup.capacity_packets / 2.0);
+        if min_queue > max_queue {
+            return Err(
+                MIN_QUEUE.error(format!("{min_queue} must not exceed max_queue, {max_queue}"))
+            );
+        }
+        let history_size = config.number(&HISTORY) as u32;
+        let expected_flows = config.number(&EXPECTED_FLOWS) as u32;
+        Ok(Self {
+            history: Vec::with_capacity(history_size as usize),
+            history_size,
+            counts: FlowTable::new(config),
+            fair_share: (history_size / expected_flows.max(1)).max(1),
+            slot_size: config.number(&SLOT_SIZE) as u32,
+            update_packets: config.number(&UPDATE_PACKETS) as u32,
+            countdown: 0,
+            min_queue,
+            max_queue,
+            count_dropped: config.flag(&COUNT_DROPPED),
+            most_flows: (expected_flows == 0).then_some(1),
+        })
+    }
+
+    /// Lines 1 to 4: frees a slot, and returns its position. `arriving` keeps its record.
+    #[inline]
+    fn free_slot(&mut self, arriving: Slot, random: &mut Random) -> usize {
+        if self.history.len() < self.history_size as usize {
+            self.history.push(None);
+            return self.history.len() - 1;
+        }
+        let position = random.below(self.history.len());
+        if let Some(owner) = self.history[position].take() {
+            self.counts[owner] -= 1;
+            if self.counts[owner] == 0 && owner != arriving {
+                self.counts.remove(owner);
+            }
+        }
+        position
+    }
+
+    /// Lines 12 to 23, with K held within 1 to T.
+    #[inline]
+    fn adapt_fair_share(&mut self, queued: f64) {
+        if self.countdown > 0 {
+            self.countdown -= 1;
+        } else if queued < self.min_queue {
+            self.fair_share = (self.fair_share + 1).min(self.history_size);
+            self.countdown = self.update_packets;
+        } else if queued > self.max_queue {
+            self.fair_share -= 1;
+            let flows = self.counts.len() as u32;
+            if self.most_flows.is_some_and(|most| flows > most) {
+                self.most_flows = Some(flows);
+                self.fair_share = self.fair_share.min(self.history_size / flows);
+            }
+            self.fair_share = self.fair_share.max(1);
+            self.countdown = self.update_packets;
+        }
+    }
+}
+
+impl Scheme for Fsreqm {
+    fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
+        let flow = self.counts.find_or_create(arrival.class(), |_| 0, |_, _| false);
+        let slots = slots_of(arrival.packet.bytes, self.slot_size).min(self.history_size);
+        let mut is_within_share = true;
+        for nth in 0..slots {
+            let position = self.free_slot(flow, random);
+            // Lines 5 to 11. The first slot decides, so that size does not change the chance.
+            if nth == 0 {
+                is_within_share = self.counts[flow] < self.fair_share;
+            }
+            if is_within_share || self.count_dropped {
+                self.history[position] = Some(flow);
+                self.counts[flow] += 1;
+            }
+        }
+        if self.counts[flow] == 0 {
+            self.counts.remove(flow);
+        }
+        self.adapt_fair_share((arrival.backlog.packets + usize::from(is_within_share)) as f64);
+        if is_within_share {
+            Decision::ACCEPT
+        } else {
+            Decision::certain(Signal::Congestion(Reason::OverShare))
+        }
+    }
+
+    fn gauge(&self, index: usize) -> f64 {
+        [self.fair_share.into(), self.counts.len() as f64][index]
+    }
+}
+
+#[cfg(test)]
+mod tests;
