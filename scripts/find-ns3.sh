@@ -1,0 +1,49 @@
+#!/bin/sh
+# Finds ns-3 for the Cargo and CMake builds, and prints what they need as key=value lines.
+# Order: NS3_DIR (an install prefix or a built source tree), the wheel in the cache, the system.
+set -eu
+. "$(dirname "$0")/environment.sh"
+
+describe() {
+    for include in "$1/build/include" "$1/include" ""; do
+        [ -f "$include/ns3/queue-disc.h" ] && break
+    done
+    [ -n "$include" ] || return 1
+    for core in "$1"/build/lib/libns3*-core*.so "$1"/lib*/libns3*-core*.so "$1"/lib/*/libns3*-core*.so ""; do
+        [ -f "$core" ] && break
+    done
+    [ -n "$core" ] || return 1
+
+    # libns3.48-core-optimized.so, libns3-dev-core-default.so, or Debian's libns3-core.so.37.
+    name=$(basename "$core" .so)
+    prefix=${name%%-core*}
+    suffix=${name#*-core}
+    case $prefix in
+        libns3.*) version=${prefix#libns} ;;
+        libns3) version=3.$(basename "$(readlink -f "$core")" | sed 's/.*\.so\.//') ;;
+        *) version=${prefix#libns} ;;
+    esac
+    case $version in
+        3.3[0-9] | 3.4[0-5] | 3.4[0-5].*) standard=20 ;;
+        *) standard=23 ;;
+    esac
+    case $suffix in
+        -debug | -default) defines="NS3_ASSERT_ENABLE NS3_LOG_ENABLE NS3_BUILD_PROFILE_DEBUG" ;;
+        *) defines= ;;
+    esac
+    printf '%s\n' "version=$version" "include_dir=$include" "lib_dir=$(dirname "$core")" \
+        "lib_prefix=${prefix#lib}-" "lib_suffix=$suffix" "standard=$standard" "defines=$defines"
+}
+
+if [ -n "${NS3_DIR:-}" ]; then
+    root=$(cd "$NS3_DIR" 2>/dev/null && pwd) && describe "$root" && exit 0
+    echo "NS3_DIR=$NS3_DIR holds no ns-3 headers and libraries. Point it at an install prefix or" \
+        "a built source tree, or unset it." >&2
+    exit 1
+fi
+describe "$NS3_WHEEL_DIR/ns3" || describe /usr/local || describe /usr || {
+    echo "ns-3 was not found. Run \`make ns3\` in a checkout of fairaqm, which unpacks the PyPI" \
+        "wheel into your cache without root; or install libns3-dev; or set NS3_DIR to an install" \
+        "prefix or a built source tree." >&2
+    exit 1
+}
