@@ -129,7 +129,7 @@ FairaqmQueueDisc::AddScheme(TypeId tid, const char* scheme)
     tid.AddAttribute("MaxSize",
                      "The most packets or bytes that the queue disc holds.",
                      QueueSizeValue(capacity),
-                     MakeQueueSizeAccessor(&FairaqmQueueDisc::SetCapacity, &QueueDisc::GetMaxSize),
+                     MakeQueueSizeAccessor(&FairaqmQueueDisc::SetCapacity, &FairaqmQueueDisc::GetCapacity),
                      MakeQueueSizeChecker());
     size_t index = 0;
     for (const auto& gauge : fairaqm::Gauges(scheme))
@@ -178,6 +178,12 @@ FairaqmQueueDisc::SetCapacity(QueueSize size)
                                       << " is not allowed; the range is 1 to 4294967295");
 }
 
+QueueSize
+FairaqmQueueDisc::GetCapacity() const
+{
+    return GetMaxSize();
+}
+
 bool
 FairaqmQueueDisc::CheckConfig()
 {
@@ -208,13 +214,13 @@ FairaqmQueueDisc::InitializeParams()
     }
     bool inPackets = m_capacity.GetUnit() == QueueSizeUnit::PACKETS;
     FairaqmQueue* core = nullptr;
-    Check(fairaqm_queue_new(Freeze().get(),
+    Require(fairaqm_queue_new(Freeze().get(),
                             inPackets ? m_capacity.GetValue() : 0,
                             inPackets ? 0 : m_capacity.GetValue(),
                             seed,
                             &core));
     m_core.reset(core, fairaqm::Free());
-    Check(fairaqm_queue_reads(core, &m_reads));
+    Require(fairaqm_queue_reads(core, &m_reads));
 }
 
 void
@@ -265,7 +271,7 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     }
     const uint64_t now = Simulator::Now().GetNanoSeconds();
     auto verdict = fairaqm::Sized<FairaqmVerdict>();
-    Check(fairaqm_queue_enqueue(m_core.get(), now, &facts, &verdict));
+    Require(fairaqm_queue_enqueue(m_core.get(), now, &facts, &verdict));
 
     bool isEnqueued = false;
     if (verdict.action == FAIRAQM_ACTION_ACCEPT && verdict.evict < 0)
@@ -295,7 +301,7 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
                         GetTypeName() << ": MaxSize changed while the simulation ran");
         if (verdict.action != FAIRAQM_ACTION_DROP)
         {
-            Check(fairaqm_queue_remove(m_core.get(), now, m_fifo->GetNPackets()));
+            Require(fairaqm_queue_remove(m_core.get(), now, m_fifo->GetNPackets()));
         }
     }
     TraceState();
@@ -310,7 +316,7 @@ FairaqmQueueDisc::DoDequeue()
         return nullptr;
     }
     // The scheme hears first: the Dequeue trace may lead straight to another arrival.
-    Check(fairaqm_queue_dequeue(m_core.get(), Simulator::Now().GetNanoSeconds()));
+    Require(fairaqm_queue_dequeue(m_core.get(), Simulator::Now().GetNanoSeconds()));
     Ptr<QueueDiscItem> item = m_fifo->Dequeue();
     TraceState();
     return item;
@@ -328,7 +334,7 @@ FairaqmQueueDisc::GetState() const
     std::vector<double> state(m_core ? m_state.size() : 0);
     for (size_t index = 0; index < state.size(); ++index)
     {
-        Check(fairaqm_queue_gauge(m_core.get(), index, &state[index]));
+        Require(fairaqm_queue_gauge(m_core.get(), index, &state[index]));
     }
     return state;
 }
@@ -339,7 +345,7 @@ FairaqmQueueDisc::TraceState()
     for (size_t index = 0; m_isStateTraced && index < m_state.size(); ++index)
     {
         double value = 0;
-        Check(fairaqm_queue_gauge(m_core.get(), index, &value));
+        Require(fairaqm_queue_gauge(m_core.get(), index, &value));
         m_state[index] = value;
     }
 }

@@ -78,6 +78,9 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
      */
     void SetCapacity(QueueSize size);
 
+    /// @return The capacity. An accessor needs its getter and setter in one class.
+    QueueSize GetCapacity() const;
+
     /// Takes the link's rate from the device, and warns of a long queue in it.
     void InspectDevice();
 

@@ -166,12 +166,12 @@ FairaqmSettings::Freeze()
 {
     ForwardLogOnce();
     FairaqmConfig* config = nullptr;
-    Check(fairaqm_config_new(m_scheme, &config));
+    Require(fairaqm_config_new(m_scheme, &config));
     for (const auto& param : fairaqm::Params(m_scheme))
     {
         const AttributeValue& value = *m_values.at(param.name);
         auto text = dynamic_cast<const StringValue*>(&value);
-        Check(text ? fairaqm_config_set(config, param.name, text->Get().c_str())
+        Require(text ? fairaqm_config_set(config, param.name, text->Get().c_str())
                    : fairaqm_config_set_number(config,
                                                param.name,
                                                NumberOf(value, param.value_type)));
@@ -184,7 +184,7 @@ std::shared_ptr<FairaqmMeter>
 FairaqmSettings::CreateMeter()
 {
     FairaqmMeter* meter = nullptr;
-    Check(fairaqm_meter_new(Freeze().get(), &meter));
+    Require(fairaqm_meter_new(Freeze().get(), &meter));
     return {meter, fairaqm::Free()};
 }
 

@@ -59,7 +59,7 @@ class FairaqmSettings
      * Aborts with the library's message where a call failed, in optimized builds too.
      * @param status What the call returned.
      */
-    void Check(int32_t status) const
+    void Require(int32_t status) const
     {
         if (status != 0)
         {

@@ -1,0 +1,126 @@
+//! Compiles the ns-3 module and the scenario driver into the command, and embeds the papers.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use sha2::{Digest, Sha256};
+
+const NS3_MODULES: &[&str] =
+    &["core", "network", "internet", "point-to-point", "traffic-control", "fd-net-device"];
+const MODULE_DIRS: [&str; 2] = ["ns3-module/model", "ns3-module/helper"];
+const DRIVER_DIR: &str = "validation/driver";
+const BRIDGE: &str = "validation/src/simulation/bridge.rs";
+/// All that can change what a simulation measures.
+const RESULT_SOURCES: &[&str] = &[
+    "rust-core/src",
+    "rust-core/include",
+    MODULE_DIRS[0],
+    MODULE_DIRS[1],
+    DRIVER_DIR,
+    "validation/scenario/src",
+    "validation/src/simulation",
+];
+
+fn main() {
+    let out = PathBuf::from(env::var("OUT_DIR").unwrap());
+    let ns3 = find_ns3();
+    compile(&ns3, &out);
+    println!("cargo::rustc-link-search=native={}", ns3["lib_dir"]);
+    println!("cargo::rustc-link-arg=-Wl,-rpath,{}", ns3["lib_dir"]);
+    for module in NS3_MODULES {
+        let library = format!("{}{module}{}", ns3["lib_prefix"], ns3["lib_suffix"]);
+        if !Path::new(&ns3["lib_dir"]).join(format!("lib{library}.so")).exists() {
+            fail(&format!(
+                "the ns-3 in {} lacks the module {module}; enable it there",
+                ns3["lib_dir"]
+            ));
+        }
+        println!("cargo::rustc-link-lib=dylib={library}");
+    }
+    println!("cargo::rustc-env=FAIRAQM_NS3_VERSION={}{}", ns3["version"], ns3["lib_suffix"]);
+    println!("cargo::rustc-env=FAIRAQM_BUILD_ID={}", build_id());
+    embed_papers(&out);
+}
+
+fn fail(message: &str) -> ! {
+    println!("cargo::error={}", message.trim());
+    std::process::exit(0)
+}
+
+fn find_ns3() -> HashMap<String, String> {
+    println!("cargo::rerun-if-env-changed=NS3_DIR");
+    println!("cargo::rerun-if-changed=scripts/find-ns3.sh");
+    let found = Command::new("sh").arg("scripts/find-ns3.sh").output().expect("sh runs");
+    if !found.status.success() {
+        fail(&String::from_utf8_lossy(&found.stderr));
+    }
+    let lines = String::from_utf8_lossy(&found.stdout);
+    lines
+        .lines()
+        .filter_map(|line| line.split_once('='))
+        .map(|(k, v)| (k.into(), v.into()))
+        .collect()
+}
+
+/// The files below `dir` with a name that ends so, in a fixed order.
+fn files(dir: impl AsRef<Path>, ending: &str) -> Vec<PathBuf> {
+    println!("cargo::rerun-if-changed={}", dir.as_ref().display());
+    let mut found = Vec::new();
+    for entry in fs::read_dir(dir).unwrap() {
+        match entry.unwrap().path() {
+            path if path.is_dir() => found.extend(files(path, ending)),
+            path if path.to_string_lossy().ends_with(ending) => found.push(path),
+            _ => {}
+        }
+    }
+    found.sort();
+    found
+}
+
+fn compile(ns3: &HashMap<String, String>, out: &Path) {
+    // ns-3 keeps the public headers of all modules in one folder.
+    let flattened = out.join("include/ns3");
+    fs::create_dir_all(&flattened).unwrap();
+    for header in MODULE_DIRS.iter().flat_map(|dir| files(dir, ".h")) {
+        let forward = format!("#include \"{}\"\n", header.canonicalize().unwrap().display());
+        fs::write(flattened.join(header.file_name().unwrap()), forward).unwrap();
+    }
+    let mut build = cxx_build::bridge(BRIDGE);
+    for define in ns3["defines"].split_whitespace() {
+        build.define(define, None);
+    }
+    if ns3["include_dir"] != "/usr/include" {
+        build.flag("-isystem").flag(&ns3["include_dir"]);
+    }
+    println!("cargo::rerun-if-env-changed=FAIRAQM_WERROR");
+    build
+        .std(&format!("c++{}", ns3["standard"]))
+        .includes([&out.join("include"), Path::new("rust-core/include"), Path::new(DRIVER_DIR)])
+        .files(MODULE_DIRS.iter().chain([&DRIVER_DIR]).flat_map(|dir| files(dir, ".cc")))
+        .warnings_into_errors(env::var_os("FAIRAQM_WERROR").is_some())
+        .debug(false)
+        // Queue discs are found by name at run time, so nothing refers to their objects.
+        .link_lib_modifier("+whole-archive")
+        .compile("fairaqm-driver");
+}
+
+fn build_id() -> String {
+    let mut digest = Sha256::new();
+    for file in RESULT_SOURCES.iter().flat_map(|dir| files(dir, "")) {
+        if !file.ends_with("tests.rs") {
+            digest.update(fs::read(file).unwrap());
+        }
+    }
+    digest.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn embed_papers(out: &Path) {
+    let entry = |file: PathBuf| {
+        let name = file.strip_prefix("validation/papers").unwrap().with_extension("");
+        format!("({name:?}, include_str!({:?})),", file.canonicalize().unwrap())
+    };
+    let entries: String = files("validation/papers", ".toml").into_iter().map(entry).collect();
+    fs::write(out.join("papers.rs"), format!("&[{entries}]")).unwrap();
+}

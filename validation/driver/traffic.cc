@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: MIT
+// The plan's sources and sinks, on ns-3's sockets.
+
+#include "parts.h"
+
+#include "ns3/inet-socket-address.h"
+#include "ns3/inet6-socket-address.h"
+#include "ns3/random-variable-stream.h"
+#include "ns3/socket.h"
+#include "ns3/string.h"
+#include "ns3/tcp-l4-protocol.h"
+#include "ns3/udp-socket-factory.h"
+#include "ns3/uinteger.h"
+
+#include <cmath>
+#include <map>
+#include <utility>
+
+using namespace ns3;
+
+namespace fairaqm
+{
+
+namespace
+{
+
+Address
+SocketAddress(const Plan& plan, const std::string& host, uint16_t port)
+{
+    if (plan.ipv6)
+    {
+        return Inet6SocketAddress(host.empty() ? "::" : host.c_str(), port);
+    }
+    return InetSocketAddress(host.empty() ? "0.0.0.0" : host.c_str(), port);
+}
+
+Ptr<Socket>
+CreateSocket(Ptr<Node> node, const Sink& sink)
+{
+    static const std::map<std::string, std::string> variants{{"reno", "ns3::TcpLinuxReno"},
+                                                             {"newreno", "ns3::TcpNewReno"},
+                                                             {"cubic", "ns3::TcpCubic"},
+                                                             {"bbr", "ns3::TcpBbr"}};
+    if (sink.variant.empty())
+    {
+        return Socket::CreateSocket(node, UdpSocketFactory::GetTypeId());
+    }
+    TypeId variant = TypeId::LookupByName(variants.at(std::string(sink.variant)));
+    Ptr<Socket> socket = node->GetObject<TcpL4Protocol>()->CreateSocket(variant);
+    socket->SetAttribute("SegmentSize", UintegerValue(sink.payload_bytes));
+    socket->SetAttribute("RcvBufSize", UintegerValue(sink.receive_buffer));
+    socket->SetAttribute("UseEcn", StringValue(sink.ecn ? "On" : "Off"));
+    return socket;
+}
+
+void
+Drain(Observer* observer, Ptr<Socket> socket)
+{
+    Address from;
+    for (Ptr<Packet> data; (data = socket->RecvFrom(from)) && data->GetSize() > 0;)
+    {
+        uint8_t host[16];
+        size_t width = sizeof(host);
+        uint16_t port = 0;
+        if (InetSocketAddress::IsMatchingType(from))
+        {
+            const auto peer = InetSocketAddress::ConvertFrom(from);
+            peer.GetIpv4().Serialize(host);
+            port = peer.GetPort();
+            width = 4;
+        }
+        else
+        {
+            const auto peer = Inet6SocketAddress::ConvertFrom(from);
+            peer.GetIpv6().Serialize(host);
+            port = peer.GetPort();
+        }
+        if (!observer->received(Now(), {host, width}, port, data->GetSize()))
+        {
+            Simulator::Stop();
+        }
+    }
+}
+
+void
+Accept(Observer* observer, Ptr<Socket> socket, const Address&)
+{
+    socket->SetRecvCallback(MakeBoundCallback(Drain, observer));
+    socket->ShutdownSend(); // Closes the connection as soon as the sender does.
+}
+
+void
+OpenSink(const Plan& plan, const Sink& sink, Ptr<Node> node, Observer* observer)
+{
+    Ptr<Socket> socket = CreateSocket(node, sink);
+    socket->Bind(SocketAddress(plan, "", sink.port));
+    if (sink.variant.empty())
+    {
+        socket->SetRecvCallback(MakeBoundCallback(Drain, observer));
+        return;
+    }
+    socket->Listen();
+    socket->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
+                              MakeBoundCallback(Accept, observer));
+}
+
+/// Lives as long as its socket's callbacks or its events refer to it.
+class TcpSource : public SimpleRefCount<TcpSource>
+{
+  public:
+    TcpSource(const Plan& plan, const Connection& connection, Ptr<UniformRandomVariable> random)
+        : m_plan(plan),
+          m_connection(connection),
+          m_segmentBytes(plan.sinks[connection.sink].payload_bytes),
+          m_remaining(connection.bytes ? connection.bytes : UINT64_MAX),
+          m_random(random)
+    {
+    }
+
+    void Open(Ptr<Node> node)
+    {
+        const Sink& sink = m_plan.sinks[m_connection.sink];
+        m_socket = CreateSocket(node, sink);
+        m_socket->Bind(SocketAddress(m_plan, "", m_connection.source_port));
+        m_socket->SetConnectCallback(MakeCallback(&TcpSource::Begin, Self()), {});
+        m_socket->Connect(SocketAddress(m_plan, std::string(sink.address), sink.port));
+        m_socket->ShutdownRecv();
+        if (m_connection.stop)
+        {
+            Simulator::Schedule(NanoSeconds(m_connection.stop - Now()), &TcpSource::Close, Self());
+        }
+    }
+
+  private:
+    /// Written at a time, and left unsent by a source that must be able to stop.
+    static constexpr uint32_t CHUNK_SEGMENTS = 32;
+    static constexpr uint32_t THIN_SEGMENTS = 4;
+
+    Ptr<TcpSource> Self()
+    {
+        return this;
+    }
+
+    void Begin(Ptr<Socket>)
+    {
+        if (!m_socket)
+        {
+            return;
+        }
+        if (m_connection.mean_gap)
+        {
+            WriteAndPause();
+        }
+        else if (m_connection.stop)
+        {
+            // ns-3 cannot discard a full send buffer, which would go on draining after the stop.
+            m_socket->SetDataSentCallback(MakeCallback(&TcpSource::Owe, Self()));
+            m_socket->SetSendCallback(MakeCallback(&TcpSource::Repay, Self()));
+            Owe(m_socket, THIN_SEGMENTS * m_segmentBytes);
+        }
+        else
+        {
+            m_socket->SetSendCallback(MakeCallback(&TcpSource::Fill, Self()));
+            Fill(m_socket, 0);
+        }
+    }
+
+    /// Returns whether there was room.
+    bool Write(uint64_t bytes)
+    {
+        if (!m_socket || bytes == 0 || m_socket->GetTxAvailable() < bytes)
+        {
+            return false;
+        }
+        m_socket->Send(Create<Packet>(bytes));
+        m_remaining -= bytes;
+        return true;
+    }
+
+    void Fill(Ptr<Socket>, uint32_t)
+    {
+        uint32_t segments = std::clamp(m_plan.tcp.socket_buffer / m_segmentBytes / 8, 1U, CHUNK_SEGMENTS);
+        while (Write(std::min<uint64_t>(m_remaining, segments * m_segmentBytes)))
+        {
+        }
+        if (m_remaining == 0)
+        {
+            Close();
+        }
+    }
+
+    void Owe(Ptr<Socket> socket, uint32_t sentBytes)
+    {
+        m_owed += sentBytes;
+        Repay(socket, 0);
+    }
+
+    void Repay(Ptr<Socket>, uint32_t)
+    {
+        while (m_owed >= m_segmentBytes && Write(m_segmentBytes))
+        {
+            m_owed -= m_segmentBytes;
+        }
+    }
+
+    void WriteAndPause()
+    {
+        if (m_socket)
+        {
+            Write(m_segmentBytes);
+            uint64_t gap = -std::log(1 - m_random->GetValue()) * m_connection.mean_gap;
+            Simulator::Schedule(NanoSeconds(gap), &TcpSource::WriteAndPause, Self());
+        }
+    }
+
+    void Close()
+    {
+        if (Ptr<Socket> socket = std::exchange(m_socket, nullptr))
+        {
+            socket->Close();
+        }
+    }
+
+    const Plan& m_plan;
+    const Connection& m_connection;
+    const uint32_t m_segmentBytes;
+    uint64_t m_remaining;
+    uint64_t m_owed{0};
+    Ptr<UniformRandomVariable> m_random;
+    Ptr<Socket> m_socket;
+};
+
+class UdpSource : public SimpleRefCount<UdpSource>
+{
+  public:
+    UdpSource(const Plan& plan, const Stream& stream, Ptr<UniformRandomVariable> random)
+        : m_plan(plan),
+          m_stream(stream),
+          m_random(random)
+    {
+    }
+
+    void Open(Ptr<Node> node)
+    {
+        const Sink& sink = m_plan.sinks[m_stream.sink];
+        m_socket = CreateSocket(node, sink);
+        m_socket->Connect(SocketAddress(m_plan, std::string(sink.address), sink.port));
+        m_payloadBytes = sink.payload_bytes;
+        ScheduleNext();
+    }
+
+  private:
+    void ScheduleNext()
+    {
+        if (m_burst == m_stream.bursts.size())
+        {
+            return;
+        }
+        const Burst& burst = m_stream.bursts[m_burst];
+        uint64_t due = burst.start + (m_sent + m_stream.jitter * m_random->GetValue()) * burst.gap;
+        Simulator::Schedule(NanoSeconds(due - std::min(due, Now())), &UdpSource::Send, Ptr<UdpSource>(this));
+        if (++m_sent == burst.packets)
+        {
+            m_sent = 0;
+            ++m_burst;
+        }
+    }
+
+    void Send()
+    {
+        m_socket->Send(Create<Packet>(m_payloadBytes));
+        ScheduleNext();
+    }
+
+    const Plan& m_plan;
+    const Stream& m_stream;
+    Ptr<UniformRandomVariable> m_random;
+    Ptr<Socket> m_socket;
+    uint32_t m_payloadBytes{0};
+    size_t m_burst{0};
+    uint64_t m_sent{0};
+};
+
+} // namespace
+
+void
+StartTraffic(const Plan& plan, const Network& network, Observer& observer)
+{
+    auto random = CreateObject<UniformRandomVariable>();
+    random->SetStream(TRAFFIC_STREAM);
+    for (const Sink& sink : plan.sinks)
+    {
+        OpenSink(plan, sink, network.nodes.Get(sink.node), &observer);
+    }
+    for (const Connection& connection : plan.connections)
+    {
+        Simulator::ScheduleWithContext(connection.node,
+                                       NanoSeconds(connection.start),
+                                       &TcpSource::Open,
+                                       Create<TcpSource>(plan, connection, random),
+                                       network.nodes.Get(connection.node));
+    }
+    for (const Stream& stream : plan.streams)
+    {
+        Simulator::ScheduleWithContext(stream.node,
+                                       Time(),
+                                       &UdpSource::Open,
+                                       Create<UdpSource>(plan, stream, random),
+                                       network.nodes.Get(stream.node));
+    }
+}
+
+} // namespace fairaqm

@@ -1,0 +1,198 @@
+//! Typed, checked reading of one table, with errors that name the place, key and value.
+
+use std::fmt::Display;
+
+use anyhow::{Error, Result, anyhow};
+use fairaqm_core::params::{Param, Value as Checked};
+use fairaqm_core::units::Unit;
+use fairaqm_core::{did_you_mean, same_name};
+
+use crate::tree::{Assignment, Node, Value};
+use crate::{Span, limits};
+
+pub struct Fields<'a> {
+    node: &'a Node,
+    /// Ends in a dot, unless it is empty.
+    prefix: String,
+}
+
+impl<'a> Fields<'a> {
+    /// Checks that `node` is a table with no key but the `allowed` ones.
+    pub fn new(node: &'a Node, name: &str, allowed: &[&str]) -> Result<Self> {
+        let fields = Self::with_any_keys(node, name)?;
+        match fields.keys().find(|key| !allowed.iter().any(|name| same_name(key, name))) {
+            Some(key) => {
+                let hint = did_you_mean(key, allowed.iter().copied());
+                Err(fields.error(key, format!("unknown key; {hint}")))
+            }
+            None => Ok(fields),
+        }
+    }
+
+    pub(crate) fn with_any_keys(node: &'a Node, name: &str) -> Result<Self> {
+        let Value::Table(entries) = &node.value else {
+            return Err(anyhow!(
+                "{}: {name}: expected a table, not `{}`",
+                node.origin,
+                node.label()
+            ));
+        };
+        let fields =
+            Self { node, prefix: if name.is_empty() { String::new() } else { format!("{name}.") } };
+        let mut seen = std::collections::HashSet::new();
+        match entries
+            .iter()
+            .find(|(key, _)| !seen.insert(key.trim().to_lowercase().replace('-', "_")))
+        {
+            Some((key, _)) => Err(fields.error(key, "is given twice, in different spellings")),
+            None => Ok(fields),
+        }
+    }
+
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.node.entries().iter().map(|entry| entry.0.as_str())
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.node.get(key).is_some()
+    }
+
+    pub fn error(&self, key: &str, problem: impl Display) -> Error {
+        anyhow!(
+            "{}: {}{key}: {problem}",
+            self.node.get(key).unwrap_or(self.node).origin,
+            self.prefix
+        )
+    }
+
+    /// Turns a missing value into an error.
+    pub fn require<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&Self, &str) -> Result<Option<T>>,
+    ) -> Result<T> {
+        read(self, key)?.ok_or_else(|| self.error(key, "is missing"))
+    }
+
+    fn scalar(&self, key: &str, node: &'a Node) -> Result<&'a str> {
+        match &node.value {
+            Value::Scalar(text) => Ok(text),
+            _ => Err(self.error(key, "expected a single value, not a list or a table")),
+        }
+    }
+
+    pub fn text(&self, key: &str) -> Result<Option<String>> {
+        self.node.get(key).map(|node| Ok(self.scalar(key, node)?.to_owned())).transpose()
+    }
+
+    /// A list of values; a single value counts as a list of one.
+    pub fn texts(&self, key: &str) -> Result<Option<Vec<String>>> {
+        let texts =
+            |node| items(node).iter().map(|item| Ok(self.scalar(key, item)?.to_owned())).collect();
+        self.node.get(key).map(texts).transpose()
+    }
+
+    pub(crate) fn param(&self, key: &str, param: &Param) -> Result<Option<Checked>> {
+        let checked = |text: String| {
+            param
+                .parse(&text)
+                .map_err(|error| self.error(key, &error.to_string()[param.name.len() + 2..]))
+        };
+        self.text(key)?.map(checked).transpose()
+    }
+
+    pub fn flag(&self, key: &str) -> Result<Option<bool>> {
+        Ok(self.param(key, &Param::flag("", false))?.map(|value| value == Checked::Number(1.0)))
+    }
+
+    pub fn choice(&self, key: &str, choices: &'static [&'static str]) -> Result<Option<String>> {
+        Ok(match self.param(key, &Param::choice("", "", choices))? {
+            Some(Checked::Text(choice)) => Some(choice),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn checked(
+        &self,
+        key: &str,
+        text: &str,
+        unit: Unit,
+        min: f64,
+        max: f64,
+    ) -> Result<f64> {
+        unit.parse(text)
+            .and_then(|value| unit.check(value, min, max))
+            .map_err(|why| self.error(key, why))
+    }
+
+    pub fn quantity(&self, key: &str, unit: Unit, min: f64, max: f64) -> Result<Option<f64>> {
+        self.text(key)?.map(|text| self.checked(key, &text, unit, min, max)).transpose()
+    }
+
+    pub fn number(&self, key: &str) -> Result<Option<f64>> {
+        self.quantity(key, Unit::Number, f64::MIN, f64::MAX)
+    }
+
+    pub fn count(&self, key: &str, min: usize, max: usize) -> Result<Option<usize>> {
+        Ok(self.quantity(key, Unit::Count, min as f64, max as f64)?.map(|count| count as usize))
+    }
+
+    pub(crate) fn time(&self, key: &str) -> Result<Option<f64>> {
+        self.quantity(key, Unit::Time, 0.0, limits::SECONDS)
+    }
+
+    /// A time that is not 0.
+    pub(crate) fn period(&self, key: &str) -> Result<Option<f64>> {
+        self.quantity(key, Unit::Time, 1e-6, limits::SECONDS)
+    }
+
+    pub(crate) fn rate(&self, key: &str) -> Result<Option<f64>> {
+        self.quantity(key, Unit::Rate, 1.0, limits::RATE)
+    }
+
+    /// One value, or the two ends of a range.
+    pub(crate) fn range(&self, key: &str, unit: Unit, min: f64, max: f64) -> Result<Option<Span>> {
+        let Some(texts) = self.texts(key)? else { return Ok(None) };
+        let ends = texts.iter().map(|text| self.checked(key, text, unit, min, max));
+        match ends.collect::<Result<Vec<_>>>()?[..] {
+            [only] => Ok(Some(Span { min: only, max: only })),
+            [min, max] if min <= max => Ok(Some(Span { min, max })),
+            _ => Err(self.error(key, "expected one value, or a range as [least, most]")),
+        }
+    }
+
+    pub fn table(&self, key: &str, allowed: &[&str]) -> Result<Option<Fields<'a>>> {
+        let name = format!("{}{key}", self.prefix);
+        self.node.get(key).map(|node| Self::new(node, &name, allowed)).transpose()
+    }
+
+    pub(crate) fn open_table(&self, key: &str) -> Result<Option<Fields<'a>>> {
+        let name = format!("{}{key}", self.prefix);
+        self.node.get(key).map(|node| Self::with_any_keys(node, &name)).transpose()
+    }
+
+    /// A list of tables; a single table counts as a list of one.
+    pub fn tables(&self, key: &str, allowed: &[&str]) -> Result<Vec<Fields<'a>>> {
+        let items = self.node.get(key).map_or(&[][..], items);
+        let table = |(index, item): (usize, &'a Node)| {
+            let number = (items.len() > 1).then(|| (index + 1).to_string());
+            let place = item.get("name").map(Node::label).or(number);
+            let name =
+                format!("{}{key}{}", self.prefix, place.map_or(String::new(), |p| format!(".{p}")));
+            Self::new(item, &name, allowed)
+        };
+        items.iter().enumerate().map(table).collect()
+    }
+
+    /// A table of new values for a scenario's keys.
+    pub fn assignments(&self, key: &str) -> Result<Vec<Assignment>> {
+        Ok(self.open_table(key)?.map_or_else(Vec::new, |table| table.node.assignments()))
+    }
+}
+
+fn items(node: &Node) -> &[Node] {
+    match &node.value {
+        Value::List(items) => items,
+        _ => std::slice::from_ref(node),
+    }
+}

@@ -1,0 +1,16 @@
+//! The most that a scenario may ask for.
+
+pub const FILE_BYTES: u64 = 1 << 20;
+pub const BOTTLENECKS: usize = 16;
+pub const GROUPS: usize = 200;
+pub const USERS: usize = 8000;
+/// TCP connections and UDP bursts, over the whole run.
+pub const FLOWS: usize = 200_000;
+/// Each connection of a user has its own source port.
+pub const FLOWS_PER_USER: usize = 50_000;
+pub const SWEEP_POINTS: usize = 2000;
+pub const RUNS: u32 = 1000;
+pub const SIMULATIONS: usize = 100_000;
+pub const SEED: u32 = 1_000_000_000;
+pub const SECONDS: f64 = 1e6;
+pub const RATE: f64 = 1e12;

@@ -1,0 +1,134 @@
+//! The `[sweep]` table: axes whose product gives the points.
+
+use anyhow::{Context, Result, bail, ensure};
+use fairaqm_core::same_name;
+
+use crate::tree::{Assignment, Node, Value};
+use crate::{Document, Fields, Scenario, limits, read};
+
+/// One scenario of a sweep.
+#[derive(Clone, Debug)]
+pub struct Point {
+    /// Each axis, and the case taken on it.
+    pub labels: Vec<(String, String)>,
+    pub scenario: Scenario,
+}
+
+impl Point {
+    /// Such as `delay=5ms gamma=3`.
+    pub fn title(&self) -> String {
+        title(&self.labels)
+    }
+}
+
+fn title(labels: &[(String, String)]) -> String {
+    labels.iter().map(|(axis, case)| format!("{axis}={case}")).collect::<Vec<_>>().join(" ")
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Axis {
+    name: String,
+    cases: Vec<(String, Vec<Assignment>)>,
+}
+
+impl Axis {
+    /// Lets an override win over this axis. Returns whether the axis still varies anything.
+    pub fn yield_to(&mut self, winner: &Assignment) -> bool {
+        let mut is_affected = false;
+        for (_, assignments) in &mut self.cases {
+            let before = assignments.len();
+            assignments.retain(|assignment| !same_name(&assignment.path, &winner.path));
+            is_affected |= assignments.len() < before;
+        }
+        !is_affected || self.cases.iter().any(|case| !case.1.is_empty())
+    }
+}
+
+pub(crate) fn axes(sweep: &Node) -> Result<Vec<Axis>> {
+    Fields::with_any_keys(sweep, "sweep")?;
+    let mut axes = Vec::new();
+    for (key, node) in sweep.entries() {
+        let is_path = key.contains('.') || read::KEYS.iter().any(|known| same_name(key, known));
+        if is_path || !matches!(node.value, Value::Table(_)) {
+            let entry = Value::Table(vec![(key.clone(), node.clone())]);
+            for listed in (Node { value: entry, origin: node.origin.clone() }).assignments() {
+                axes.push(axis_over_values(listed)?);
+            }
+        } else {
+            axes.push(axis_over_cases(key, node)?);
+        }
+    }
+    // An axis goes by the last part of its key, where no other has the same.
+    let short = |name: &str| name.rsplit('.').next().unwrap_or(name).to_owned();
+    ensure!(axes.len() <= 32, "{}: a sweep may have at most 32 axes", sweep.origin);
+    let short_names: Vec<_> = axes.iter().map(|axis| short(&axis.name)).collect();
+    for (axis, name) in axes.iter_mut().zip(&short_names) {
+        if short_names.iter().filter(|other| *other == name).count() == 1 {
+            axis.name.clone_from(name);
+        }
+    }
+    let points = axes.iter().map(|axis| axis.cases.len() as f64).product::<f64>();
+    ensure!(
+        points <= limits::SWEEP_POINTS as f64,
+        "{}: the sweep has {points} points; the most is {}",
+        sweep.origin,
+        limits::SWEEP_POINTS
+    );
+    Ok(axes)
+}
+
+fn axis_over_values(Assignment { path, node }: Assignment) -> Result<Axis> {
+    let case = |value: &Node| {
+        (value.label(), vec![Assignment { path: path.clone(), node: value.clone() }])
+    };
+    match &node.value {
+        Value::List(values) if !values.is_empty() => {
+            Ok(Axis { cases: values.iter().map(case).collect(), name: path })
+        }
+        _ => bail!("{}: sweep.{path}: expected a list of one or more values", node.origin),
+    }
+}
+
+fn axis_over_cases(name: &str, node: &Node) -> Result<Axis> {
+    ensure!(!node.entries().is_empty(), "{}: sweep.{name} has no cases", node.origin);
+    let case = |(label, changes): &(String, Node)| {
+        Fields::with_any_keys(changes, &format!("sweep.{name}.{label}"))?;
+        Ok((label.clone(), changes.assignments()))
+    };
+    Ok(Axis {
+        name: name.to_owned(),
+        cases: node.entries().iter().map(case).collect::<Result<_>>()?,
+    })
+}
+
+pub(crate) fn expand(
+    document: &Document,
+    wanted: impl Fn(&[(String, String)]) -> bool,
+) -> Result<Vec<Point>> {
+    let axes = &document.axes;
+    let mut points = Vec::new();
+    for number in 0..axes.iter().map(|axis| axis.cases.len()).product() {
+        // The last axis varies fastest.
+        let case_on = |at: usize| {
+            let stride: usize = axes[at + 1..].iter().map(|axis| axis.cases.len()).product();
+            &axes[at].cases[number / stride % axes[at].cases.len()]
+        };
+        let labels: Vec<_> =
+            (0..axes.len()).map(|at| (axes[at].name.clone(), case_on(at).0.clone())).collect();
+        if !wanted(&labels) {
+            continue;
+        }
+        let mut root = document.root.clone();
+        for assignment in (0..axes.len()).flat_map(|at| &case_on(at).1) {
+            root.assign(assignment)?;
+        }
+        let scenario = match read::scenario(&root) {
+            failed @ Err(_) if !labels.is_empty() => {
+                failed.context(format!("at {}", title(&labels)))
+            }
+            other => other,
+        }?;
+        points.push(Point { labels, scenario });
+    }
+    Ok(points)
+}

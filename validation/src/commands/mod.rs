@@ -1,0 +1,46 @@
+//! One module per subcommand.
+
+pub mod compare;
+pub mod figures;
+pub mod generate;
+pub mod run;
+pub mod schemes;
+pub mod validate;
+
+use anyhow::Result;
+use fairaqm_scenario::{Assignment, Document, Point};
+
+use crate::cli::{Options, ScenarioArguments};
+use crate::jobs::Request;
+
+const DEFAULT_RUNS: u32 = 3;
+
+/// Applies `--set`, `--runs` and `--seed`.
+fn apply_options(document: &mut Document, options: &Options) -> Result<()> {
+    for text in &options.set {
+        document.assign(&Assignment::parse(text)?)?;
+    }
+    document.runs = options.runs.or(document.runs);
+    document.seed = options.seed.or(document.seed);
+    Ok(())
+}
+
+fn request(document: &Document, point: Point) -> Request {
+    Request { point, runs: document.runs.unwrap_or(DEFAULT_RUNS), seed: seed(document) }
+}
+
+fn seed(document: &Document) -> u32 {
+    document.seed.unwrap_or(1)
+}
+
+impl ScenarioArguments {
+    fn load(&self) -> Result<Document> {
+        let mut document = Document::load(&self.file)?;
+        apply_options(&mut document, &self.options)?;
+        Ok(document)
+    }
+
+    fn scenario_name(&self) -> String {
+        self.file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}

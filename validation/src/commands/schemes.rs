@@ -1,0 +1,101 @@
+//! `fairaqm schemes`.
+
+use anyhow::{Error, Result};
+use fairaqm_core::params::Param;
+use fairaqm_core::registry::{self, ENTRIES, Gauge};
+use fairaqm_scenario::queues::{STOCK, Scheme};
+use serde_json::json;
+
+use crate::report::{self, Table};
+
+/// A scheme, meter or stock queue, as it is shown.
+pub struct Description {
+    pub name: &'static str,
+    pub kind: &'static str,
+    pub summary: &'static str,
+    pub paper: &'static str,
+    pub params: Vec<&'static Param>,
+    pub gauges: &'static [Gauge],
+}
+
+pub fn descriptions() -> Vec<Description> {
+    let ours = ENTRIES.iter().map(|entry| Description {
+        name: entry.name,
+        kind: if entry.is_queue() { "queue" } else { "meter" },
+        summary: entry.summary,
+        paper: entry.paper,
+        params: entry.params().collect(),
+        gauges: entry.gauges,
+    });
+    let stock = STOCK.iter().map(|stock| Description {
+        name: stock.name,
+        kind: "stock",
+        summary: stock.summary,
+        paper: "",
+        params: Scheme::Stock(stock).params(),
+        gauges: &[],
+    });
+    ours.chain(stock).collect()
+}
+
+impl Description {
+    pub fn parameter_table(&self) -> Table {
+        let mut table = Table::new(["parameter", "symbol", "default", "allowed", "meaning"]);
+        for param in &self.params {
+            let per_class = if param.per_class { " A rule can set it." } else { "" };
+            let meaning = format!("{}{per_class}", param.help);
+            table.push([param.name, param.symbol, param.default, &param.allowed(), &meaning]);
+        }
+        table
+    }
+
+    pub fn gauge_table(&self) -> Table {
+        let mut table = Table::new(["state", "meaning"]);
+        self.gauges.iter().for_each(|gauge| table.push([gauge.name, gauge.help]));
+        table
+    }
+
+    fn json(&self) -> serde_json::Value {
+        let param = |param: &&Param| {
+            json!({
+                "name": param.name, "symbol": param.symbol, "default": param.default,
+                "allowed": param.allowed(), "per_class": param.per_class, "help": param.help,
+            })
+        };
+        let gauge = |gauge: &Gauge| json!({"name": gauge.name, "help": gauge.help});
+        json!({
+            "name": self.name, "kind": self.kind, "summary": self.summary, "paper": self.paper,
+            "params": self.params.iter().map(param).collect::<Vec<_>>(),
+            "state": self.gauges.iter().map(gauge).collect::<Vec<_>>(),
+        })
+    }
+}
+
+pub fn run(name: Option<&str>, as_json: bool) -> Result<()> {
+    let mut shown = descriptions();
+    if let Some(name) = name {
+        let known = registry::find(name).map(|entry| entry.name);
+        let name = known.or_else(|_| Scheme::find(name).map(Scheme::name)).map_err(Error::msg)?;
+        shown.retain(|description| description.name == name);
+    }
+    let text = match &shown[..] {
+        _ if as_json => {
+            let schemes: Vec<_> = shown.iter().map(Description::json).collect();
+            format!("{:#}", json!({"format": report::FORMAT, "schemes": schemes}))
+        }
+        [one] => {
+            let parts = [
+                format!("{}: {}\n{}", one.name, one.summary, one.paper),
+                one.parameter_table().text(),
+                one.gauge_table().text(),
+            ];
+            parts.map(|part| part.trim_end().to_owned()).join("\n\n")
+        }
+        all => {
+            let mut table = Table::new(["name", "kind", "what it does"]);
+            all.iter().for_each(|one| table.push([one.name, one.kind, one.summary]));
+            table.text()
+        }
+    };
+    report::print(text.trim_end())
+}

@@ -1,0 +1,97 @@
+//! Running jobs on this machine, each in a process of its own.
+
+use std::collections::HashMap;
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::process::{Command, ExitCode, Stdio};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use anyhow::{Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::cost;
+use super::store::{self, Store};
+use crate::simulation::{BUILD, Job, die_with_parent};
+
+/// EX_IOERR: the disk is full, so no other run could be kept either.
+const STORAGE_FULL: u8 = 74;
+
+/// Returns why jobs failed, by key.
+pub fn run(jobs: &[Job], store: &Store, parallel: usize) -> HashMap<String, String> {
+    let weight = |job: &Job| (cost(job) * 100.0).clamp(1.0, 1e12) as u64;
+    let style = ProgressStyle::with_template("{wide_bar} {msg} runs, {eta} left")
+        .expect("a valid template");
+    let bar = ProgressBar::new(jobs.iter().map(weight).sum()).with_style(style);
+    bar.set_message(format!("0/{}", jobs.len()));
+    let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let errors = Mutex::new(HashMap::new());
+    let warnings = Mutex::new(std::collections::HashSet::new());
+    let work = || {
+        while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let (code, message) =
+                run_in_child(job, store).unwrap_or_else(|error| (Some(1), format!("{error:#}")));
+            if code == Some(0) {
+                if !message.is_empty() && warnings.lock().unwrap().insert(message.clone()) {
+                    bar.suspend(|| eprintln!("{message}"));
+                }
+            } else if code == Some(STORAGE_FULL.into()) {
+                next.store(jobs.len(), Ordering::Relaxed);
+                errors.lock().unwrap().insert(String::new(), message);
+            } else {
+                errors.lock().unwrap().insert(store::key(job), message);
+            }
+            bar.set_message(format!("{}/{}", done.fetch_add(1, Ordering::Relaxed) + 1, jobs.len()));
+            bar.inc(weight(job));
+        }
+    };
+    std::thread::scope(|scope| (0..parallel).for_each(|_| _ = scope.spawn(work)));
+    bar.finish_and_clear();
+    errors.into_inner().unwrap()
+}
+
+/// Returns the exit code, and what the child said or what killed it.
+fn run_in_child(job: &Job, store: &Store) -> Result<(Option<i32>, String)> {
+    // Not the path of the file, which a build may replace in the middle of a sweep.
+    let mut command = Command::new("/proc/self/exe");
+    std::os::unix::process::CommandExt::arg0(&mut command, "fairaqm");
+    command
+        .arg("simulate")
+        .arg(store.out())
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped());
+    let mut child = die_with_parent(&mut command).spawn()?;
+    // A child that dies before it reads has more to tell than the broken pipe.
+    child.stdin.take().map(|mut input| input.write_all(store::job_text(job).as_bytes()));
+    let output = child.wait_with_output()?;
+    let said = String::from_utf8_lossy(&output.stderr).trim().to_owned();
+    Ok(match output.status.code() {
+        None => (None, format!("the simulation crashed ({}). {said}", output.status)),
+        code => (code, said),
+    })
+}
+
+/// The child's side.
+pub fn simulate_from_stdin(out: &Path) -> ExitCode {
+    let simulate = || -> Result<()> {
+        let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
+        let version = job.engine.version()?;
+        ensure!(
+            job.build == BUILD && job.engine_version == version,
+            "the job is for build {} on {}, but this is build {BUILD} on {version}",
+            job.build,
+            job.engine_version
+        );
+        Store::open(out)?.fill(&job, |scratch| job.simulate(scratch))
+    };
+    let Err(error) = simulate() else { return ExitCode::SUCCESS };
+    eprintln!("{error:#}");
+    let mut kinds = error
+        .chain()
+        .filter_map(|cause| cause.downcast_ref::<std::io::Error>())
+        .map(|io| io.kind());
+    let is_full =
+        kinds.any(|kind| matches!(kind, ErrorKind::StorageFull | ErrorKind::QuotaExceeded));
+    ExitCode::from(if is_full { STORAGE_FULL } else { 1 })
+}

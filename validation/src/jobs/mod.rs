@@ -1,0 +1,151 @@
+//! Running the simulations that a command needs and the output folder lacks.
+
+pub mod local;
+pub mod slurm;
+mod store;
+
+use std::collections::{BTreeSet, HashMap};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use fairaqm_scenario::{Point, limits};
+use indicatif::HumanDuration;
+
+use crate::cli::Options;
+use crate::simulation::{BUILD, Engine, Job};
+use crate::summary::Summary;
+use store::Store;
+pub use store::write_atomically;
+
+/// A point, and how often to simulate it.
+pub struct Request {
+    pub point: Point,
+    pub runs: u32,
+    pub seed: u32,
+}
+
+/// What came of a list of requests.
+pub struct Outcome {
+    pub engine_version: String,
+    /// `None` where a run of the point failed.
+    pub summaries: Vec<Option<Summary>>,
+    failures: BTreeSet<String>,
+}
+
+impl Outcome {
+    /// Fails where a simulation did.
+    pub fn check(&self) -> Result<()> {
+        if self.failures.is_empty() {
+            return Ok(());
+        }
+        let failed = self.summaries.iter().filter(|summary| summary.is_none()).count();
+        let reasons: Vec<_> = self.failures.iter().take(5).map(String::as_str).collect();
+        bail!(
+            "{failed} of {} points have a failed run. Finished runs are kept, and a rerun does only \
+             the rest.\n{}",
+            self.summaries.len(),
+            reasons.join("\n")
+        )
+    }
+}
+
+pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
+    let engine = options.engine;
+    let total: usize = requests.iter().map(|request| request.runs as usize).sum();
+    ensure!(
+        total <= limits::SIMULATIONS,
+        "this is {total} simulations; the most is {}",
+        limits::SIMULATIONS
+    );
+    for Request { point, .. } in &requests {
+        engine
+            .check(&point.scenario)
+            .with_context(|| format!("--engine {} cannot run this", engine.name()))?;
+    }
+    let engine_version = engine.version()?;
+    let store = Store::open(&options.out)?;
+    let jobs_of = |request: &Request| -> Vec<Job> {
+        let job = |run| Job {
+            engine,
+            engine_version: engine_version.clone(),
+            build: BUILD.to_owned(),
+            seed: request.seed,
+            run,
+            pcap: options.pcap && run == 1,
+            scenario: request.point.scenario.clone(),
+        };
+        (1..=request.runs).map(job).collect()
+    };
+    let mut seen = BTreeSet::new();
+    let is_missing = |job: &Job| seen.insert(store::key(job)) && store.load(job).is_none();
+    let mut missing: Vec<_> = requests.iter().flat_map(jobs_of).filter(is_missing).collect();
+    // Long runs first, so that no core is left with one at the end.
+    missing.sort_by(|a, b| cost(b).total_cmp(&cost(a)));
+    let errors = run_missing(&missing, seen.len(), &store, options)?;
+
+    let mut failures = BTreeSet::new();
+    let mut summarize = |request: Request| {
+        let mut measurements = Vec::new();
+        for job in jobs_of(&request) {
+            let Some(measurement) = store.load(&job) else {
+                let reason = errors
+                    .get(&store::key(&job))
+                    .or(errors.get(""))
+                    .map_or("no result", String::as_str);
+                failures.insert(
+                    format!("{} run {}: {reason}", request.point.title(), job.run)
+                        .trim()
+                        .to_owned(),
+                );
+                return None;
+            };
+            for capture in store.captures(&job) {
+                eprintln!("Captured {} {}", capture.display(), request.point.title());
+            }
+            measurements.push(measurement);
+        }
+        Some(Summary::new(request.point, measurements))
+    };
+    let summaries = requests.into_iter().map(&mut summarize).collect();
+    Ok(Outcome { engine_version, summaries, failures })
+}
+
+fn cost(job: &Job) -> f64 {
+    job.engine.cost(&job.scenario)
+}
+
+/// Returns why jobs failed, by key; the empty key has a reason that holds for any other.
+fn run_missing(
+    missing: &[Job],
+    total: usize,
+    store: &Store,
+    options: &Options,
+) -> Result<HashMap<String, String>> {
+    if missing.is_empty() {
+        eprintln!("All {total} runs are done already.");
+        return Ok(HashMap::new());
+    }
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let parallel = match options.engine {
+        Engine::Linux => 1,
+        _ => options.jobs.map_or(cores, |jobs| jobs as usize).min(missing.len()),
+    };
+    let seconds: f64 = missing.iter().map(cost).sum();
+    let estimate = |cores: usize| {
+        HumanDuration(Duration::from_secs_f64((seconds / cores as f64).clamp(1.0, 1e12)))
+    };
+    let count = missing.len();
+    if options.slurm {
+        eprintln!(
+            "Submitting {count} of {total} runs to Slurm: about {} of CPU time.",
+            estimate(1)
+        );
+        slurm::run(missing, store, options.jobs)
+    } else {
+        eprintln!(
+            "Simulating {count} of {total} runs, {parallel} at a time: about {}.",
+            estimate(parallel.min(cores))
+        );
+        Ok(local::run(missing, store, parallel))
+    }
+}

@@ -1,0 +1,136 @@
+//! Finished runs on disk: one file each, named by a hash of all that decides it.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use sha2::{Digest, Sha256};
+
+use crate::simulation::{Job, Measurement};
+
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct ResultFile {
+    format: u32,
+    job: Box<RawValue>,
+    measurement: Box<RawValue>,
+    /// Of the text of `job` and `measurement`, so that damage shows even where it still parses.
+    sha256: String,
+}
+
+pub struct Store {
+    out: PathBuf,
+    runs: PathBuf,
+}
+
+pub fn digest(text: &str) -> String {
+    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub fn job_text(job: &Job) -> String {
+    serde_json::to_string(job).expect("a job is plain data")
+}
+
+pub fn key(job: &Job) -> String {
+    digest(&job_text(job))[..32].to_owned()
+}
+
+/// Readers see the old file or the whole new one, whatever happens to this process or the disk.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
+    use std::os::unix::fs::PermissionsExt;
+    let write = || -> Result<()> {
+        let mut file = tempfile::Builder::new()
+            .prefix(".partial")
+            .permissions(fs::Permissions::from_mode(0o666))
+            .tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
+        file.write_all(contents)?;
+        file.as_file().sync_all()?;
+        Ok(file.persist(path).map(drop)?)
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
+}
+
+impl Store {
+    pub fn open(out: &Path) -> Result<Self> {
+        let create = || fs::create_dir_all(out.join("runs")).and_then(|()| out.canonicalize());
+        let out =
+            create().with_context(|| format!("cannot make the output folder {}", out.display()))?;
+        Ok(Self { runs: out.join("runs"), out })
+    }
+
+    /// The absolute path of the output folder.
+    pub fn out(&self) -> &Path {
+        &self.out
+    }
+
+    fn path(&self, job: &Job, ending: &str) -> PathBuf {
+        self.runs.join(format!("{}.{ending}", key(job)))
+    }
+
+    pub fn captures(&self, job: &Job) -> Vec<PathBuf> {
+        let links = if job.pcap { job.scenario.bottlenecks.len() } else { 0 };
+        (1..=links).map(|link| self.path(job, &format!("link{link}.pcap"))).collect()
+    }
+
+    /// `None` where the result is missing or damaged.
+    pub fn load(&self, job: &Job) -> Option<Measurement> {
+        let file: ResultFile =
+            serde_json::from_slice(&fs::read(self.path(job, "json")).ok()?).ok()?;
+        let is_whole = file.format == FORMAT
+            && file.job.get() == job_text(job)
+            && file.sha256 == digest(&[file.job.get(), file.measurement.get()].concat())
+            && self.captures(job).iter().all(|capture| capture.exists());
+        serde_json::from_str(file.measurement.get()).ok().filter(|_| is_whole)
+    }
+
+    /// Runs `simulate` in an empty scratch folder and keeps its result, unless another process
+    /// does so first.
+    pub fn fill(
+        &self,
+        job: &Job,
+        simulate: impl FnOnce(&Path) -> Result<Measurement>,
+    ) -> Result<()> {
+        let (lock_path, scratch) = (self.path(job, "lock"), self.path(job, "scratch"));
+        let lock = File::create(&lock_path)
+            .with_context(|| format!("cannot write {}", lock_path.display()))?;
+        // Some cluster file systems have no locks. A run may then be done twice, to the same result.
+        let is_locked = lock.lock().is_ok();
+        if self.load(job).is_none() {
+            if is_locked {
+                fs::remove_dir_all(&scratch).ok(); // What a killed process left.
+            }
+            fs::create_dir_all(&scratch)?;
+            let own_scratch = tempfile::tempdir_in(&scratch)?;
+            let measurement = simulate(own_scratch.path())?;
+            self.save(job, &measurement, own_scratch.path())?;
+            drop(own_scratch);
+            fs::remove_dir(&scratch).ok();
+        }
+        fs::remove_file(lock_path).ok();
+        Ok(())
+    }
+
+    fn save(&self, job: &Job, measurement: &Measurement, scratch: &Path) -> Result<()> {
+        for entry in fs::read_dir(scratch)? {
+            let path = entry?.path();
+            if path.extension().is_some_and(|ending| ending == "pcap" || ending == "log") {
+                fs::rename(
+                    &path,
+                    self.path(job, &path.file_name().unwrap_or_default().to_string_lossy()),
+                )?;
+            }
+        }
+        let (job_text, measurement) = (job_text(job), serde_json::to_string(measurement)?);
+        let file = ResultFile {
+            format: FORMAT,
+            sha256: digest(&[job_text.as_str(), &measurement].concat()),
+            job: RawValue::from_string(job_text)?,
+            measurement: RawValue::from_string(measurement)?,
+        };
+        write_atomically(&self.path(job, "json"), &serde_json::to_vec(&file)?)
+    }
+}

@@ -1,0 +1,38 @@
+//! The `fairaqm` command: scenario -> jobs -> engine -> measurements -> report.
+
+mod cli;
+mod commands;
+mod jobs;
+mod papers;
+mod report;
+mod simulation;
+mod spelling;
+mod statistics;
+mod summary;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use cli::Command;
+
+fn main() -> ExitCode {
+    let outcome = match cli::Cli::parse().command {
+        Command::Run(arguments) => commands::run::run(&arguments),
+        Command::Compare(arguments) => commands::compare::run(&arguments),
+        Command::Validate(arguments) => commands::validate::run(&arguments),
+        Command::Figures(arguments) => commands::figures::run(&arguments),
+        Command::Schemes { name, json } => commands::schemes::run(name.as_deref(), json),
+        Command::Generate { checkout, check } => commands::generate::run(&checkout, check),
+        Command::Simulate { out } => return jobs::local::simulate_from_stdin(&out),
+        Command::SlurmTask { out, list, task, tasks } => {
+            jobs::slurm::run_task(&out, &list, task, tasks)
+        }
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("fairaqm: error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,57 @@
+//! What a cell or a curve shows, in terms of a point's metrics.
+
+use anyhow::{Context, Result, ensure};
+use fairaqm_core::fairness::jain;
+use fairaqm_scenario::Fields;
+
+use crate::statistics::{Estimate, mean};
+use crate::summary::{Metric, Summary};
+
+pub const KEYS: [&str; 3] = ["of", "combine", "scale"];
+
+pub struct Quantity {
+    /// Each is `metric`, `group.metric`, or `prefix*.metric` for the mean over several groups.
+    terms: Vec<String>,
+    combine: Option<String>,
+    scale: f64,
+}
+
+impl Quantity {
+    pub fn read(fields: &Fields<'_>) -> Result<Self> {
+        let terms = fields.require("of", Fields::texts)?;
+        let combine = fields.choice("combine", &["ratio", "jain"])?;
+        if terms.len() != if combine.is_some() { 2 } else { 1 } {
+            return Err(fields.error("of", "needs one term, or two with `combine`"));
+        }
+        Ok(Self { terms, combine, scale: fields.number("scale")?.unwrap_or(1.0) })
+    }
+
+    /// `None` where a run has no value, as where no transfer finished: leaving it out would flatter.
+    pub fn estimate(&self, summary: &Summary) -> Result<Option<Estimate>> {
+        let terms: Vec<_> =
+            self.terms.iter().map(|term| by_run(term, summary)).collect::<Result<_>>()?;
+        Ok(Estimate::of_function(&terms, |means| {
+            self.scale
+                * match self.combine.as_deref() {
+                    None => means[0],
+                    Some("ratio") => means[0] / means[1],
+                    Some(_) => jain(means.iter().copied()).unwrap_or(f64::NAN),
+                }
+        }))
+    }
+}
+
+fn by_run(term: &str, summary: &Summary) -> Result<Vec<f64>> {
+    let (groups, name) = term.rsplit_once('.').unwrap_or(("", term));
+    let is_wanted = |kind: &str, scope: &str| match groups.strip_suffix('*') {
+        Some(prefix) => kind == "group" && scope.starts_with(prefix),
+        None => kind != "bottleneck" && scope == groups,
+    };
+    let scopes = summary.scopes().filter(|(kind, scope, _)| is_wanted(kind, scope));
+    let metrics: Option<Vec<&Metric>> = scopes.map(|(_, _, metrics)| metrics.get(name)).collect();
+    let metrics = metrics.with_context(|| format!("`{term}` names no metric"))?;
+    ensure!(!metrics.is_empty(), "`{term}` names no group");
+    Ok((0..summary.measurements.len())
+        .map(|run| mean(metrics.iter().map(|metric| metric.runs[run])))
+        .collect())
+}

@@ -1,0 +1,192 @@
+//! A published table: a scenario whose `[paper]` part says which cell each point gives.
+
+use anyhow::{Context, Result};
+use fairaqm_scenario::{Assignment, Document, Fields, Point};
+use serde::Deserialize;
+
+use super::quantity::{self, Quantity};
+use super::{FIGURES_FOLDER, FILES, fill};
+use crate::report::cells::Cell;
+use crate::summary::Summary;
+
+const PUBLISHED: &str = include_str!("../../papers/published.csv");
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    Quick,
+    Default,
+    Full,
+}
+
+#[derive(Deserialize)]
+pub struct Published {
+    table: String,
+    cell: String,
+    metric: String,
+    published: f64,
+    tolerance: Option<f64>,
+}
+
+struct CellRule {
+    cell: String,
+    metric: String,
+    quantity: Quantity,
+}
+
+pub struct PaperTable {
+    pub name: &'static str,
+    pub title: String,
+    /// Whether `validate --quick` runs it unasked.
+    pub is_headline: bool,
+    /// As at the default depth, until [`PaperTable::set_depth`].
+    pub document: Document,
+    is_fitted: bool,
+    quick: Vec<Assignment>,
+    full: Vec<Assignment>,
+    rules: Vec<CellRule>,
+    published: Vec<Published>,
+}
+
+impl Depth {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Quick => "quick",
+            Self::Default => "default",
+            Self::Full => "full",
+        }
+    }
+}
+
+/// All tables, in the order of `published.csv`.
+pub fn all() -> Result<Vec<PaperTable>> {
+    let mut rows = csv::Reader::from_reader(PUBLISHED.as_bytes()).into_deserialize::<Published>();
+    let mut tables: Vec<PaperTable> = Vec::new();
+    while let Some(row) = rows.next().transpose()? {
+        if tables.last().is_none_or(|table| table.name != row.table) {
+            let file = FILES
+                .iter()
+                .find(|file| file.0 == row.table && !file.0.starts_with(FIGURES_FOLDER));
+            let (name, text) = file.with_context(|| format!("no scenario for {}", row.table))?;
+            tables.push(PaperTable::read(name, text)?);
+        }
+        tables.last_mut().context("a table was just added")?.published.push(row);
+    }
+    Ok(tables)
+}
+
+impl PaperTable {
+    fn read(name: &'static str, text: &str) -> Result<Self> {
+        let document = Document::parse(text.as_bytes(), &format!("{name}.toml"))?;
+        let node = document.paper().with_context(|| format!("{name} has no [paper]"))?.clone();
+        let fields = Fields::new(
+            &node,
+            "paper",
+            &["title", "headline", "fitted", "quick", "full", "cells"],
+        )?;
+        let rule = |fields: &Fields<'_>| {
+            Ok(CellRule {
+                cell: fields.require("cell", Fields::text)?,
+                metric: fields.require("metric", Fields::text)?,
+                quantity: Quantity::read(fields)?,
+            })
+        };
+        let rule_keys = [&["cell", "metric"][..], &quantity::KEYS].concat();
+        Ok(Self {
+            name,
+            title: fields.require("title", Fields::text)?,
+            is_headline: fields.flag("headline")?.unwrap_or(false),
+            is_fitted: fields.flag("fitted")?.unwrap_or(false),
+            quick: fields.assignments("quick")?,
+            full: fields.assignments("full")?,
+            rules: fields.tables("cells", &rule_keys)?.iter().map(rule).collect::<Result<_>>()?,
+            published: Vec::new(),
+            document,
+        })
+    }
+
+    pub fn set_depth(&mut self, depth: Depth) -> Result<()> {
+        let changes = match depth {
+            Depth::Quick => &self.quick[..],
+            Depth::Default => &[],
+            Depth::Full => &self.full,
+        };
+        changes.iter().try_for_each(|change| self.document.assign(change))
+    }
+
+    fn rule_for(&self, row: &Published, labels: &[(String, String)]) -> Option<&CellRule> {
+        self.rules
+            .iter()
+            .find(|rule| rule.metric == row.metric && fill(&rule.cell, labels) == row.cell)
+    }
+
+    /// The points of the sweep that give a published cell.
+    pub fn points(&self) -> Result<Vec<Point>> {
+        self.document.points_where(|labels| {
+            self.published.iter().any(|row| self.rule_for(row, labels).is_some())
+        })
+    }
+
+    /// The published cells that the points give; a point without a summary has failed.
+    pub fn cells(&self, points: &[(Point, Option<&Summary>)]) -> Result<Vec<Cell>> {
+        let mut cells = Vec::new();
+        for row in &self.published {
+            let source = |(point, summary): &(Point, _)| {
+                Some((self.rule_for(row, &point.labels)?, *summary))
+            };
+            let Some((rule, summary)) = points.iter().find_map(source) else { continue };
+            let summary: Option<&Summary> = summary;
+            let estimate =
+                summary.map(|summary| rule.quantity.estimate(summary)).transpose()?.flatten();
+            let is_within =
+                |tolerance| estimate.is_some_and(|e| (e.mean - row.published).abs() <= tolerance);
+            cells.push(Cell {
+                table: row.table.clone(),
+                cell: row.cell.clone(),
+                metric: row.metric.clone(),
+                published: row.published,
+                tolerance: row.tolerance,
+                measured: estimate.map(|estimate| estimate.mean),
+                ci95: estimate.and_then(|estimate| estimate.ci95),
+                runs: summary.map_or(0, |summary| summary.measurements.len() as u32),
+                within: row.tolerance.map(is_within),
+                fitted: self.is_fitted,
+            });
+        }
+        Ok(cells)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_published_cell_has_a_valid_point_at_every_depth() {
+        for depth in [Depth::Quick, Depth::Default, Depth::Full] {
+            let mut judged = 0;
+            for mut table in all().unwrap() {
+                table.set_depth(depth).unwrap();
+                let points: Vec<_> =
+                    table.points().unwrap().into_iter().map(|point| (point, None)).collect();
+                let cells = table.cells(&points).unwrap();
+                assert_eq!(cells.len(), table.published.len(), "{}", table.name);
+                judged += cells.iter().filter(|cell| cell.tolerance.is_some()).count();
+            }
+            assert_eq!(judged, 340);
+        }
+    }
+
+    #[test]
+    fn each_paper_has_one_headline_and_at_most_one_fitted_table() {
+        let tables = all().unwrap();
+        for paper in tables.chunk_by(|a, b| a.name.split('/').next() == b.name.split('/').next()) {
+            assert_eq!(
+                paper.iter().filter(|table| table.is_headline).count(),
+                1,
+                "{}",
+                paper[0].name
+            );
+            assert!(paper.iter().filter(|table| table.is_fitted).count() <= 1, "{}", paper[0].name);
+        }
+    }
+}

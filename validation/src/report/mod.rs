@@ -1,0 +1,105 @@
+//! What a command prints, and the files that it leaves.
+
+pub mod cells;
+pub mod plot;
+pub mod points;
+mod table;
+
+use std::io::{ErrorKind, Write};
+
+use anyhow::{Context, Result};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use serde_json::{Value, json};
+
+use crate::cli::Options;
+use crate::jobs::{Outcome, write_atomically};
+use crate::simulation::BUILD;
+use crate::statistics::Estimate;
+pub use table::Table;
+
+/// The version of the JSON documents. Keys are added without raising it.
+pub const FORMAT: u32 = 1;
+
+const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;max-width:1180px;padding:0 1em;color:#222}\
+    table{border-collapse:collapse;margin:1.2em 0;font-variant-numeric:tabular-nums;font-size:14px}\
+    th,td{padding:.2em .7em;text-align:left;border-bottom:1px solid #ddd}th{border-color:#888}\
+    svg{max-width:100%;height:auto}summary{cursor:pointer;font-weight:600;margin:.4em 0}\
+    pre{font-size:12px}.provenance{color:#666}";
+
+pub struct Report {
+    /// The stem of the files' names.
+    pub name: String,
+    pub text: String,
+    /// Starts as [`json_head`].
+    pub json: Value,
+    pub csv: Table,
+    pub html: Markup,
+}
+
+pub fn json_head(options: &Options, outcome: &Outcome, seed: u32) -> Value {
+    json!({
+        "format": FORMAT,
+        "fairaqm": env!("CARGO_PKG_VERSION"),
+        "build": BUILD,
+        "engine": options.engine.name(),
+        "engine_version": outcome.engine_version,
+        "seed": seed,
+        "set": options.set,
+    })
+}
+
+impl Report {
+    /// Prints first, so that a full disk does not hide the numbers.
+    pub fn publish(&self, options: &Options) -> Result<()> {
+        let json = format!("{:#}", self.json);
+        print(if options.json { &json } else { &self.text })?;
+        let path = |ending| options.out.join(format!("{}.{ending}", self.name));
+        write_atomically(&path("json"), (json + "\n").as_bytes())?;
+        write_atomically(&path("csv"), &self.csv.csv()?)?;
+        write_atomically(&path("html"), self.page().into_string().as_bytes())?;
+        eprintln!("\nReport: {} (also .csv and .json)", path("html").display());
+        Ok(())
+    }
+
+    fn page(&self) -> Markup {
+        let head = |key: &str| self.json[key].as_str().unwrap_or_default();
+        html! {
+            (DOCTYPE)
+            html lang="en" {
+                head { meta charset="utf-8"; title { "fairaqm " (self.name) } style { (PreEscaped(STYLE)) } }
+                body {
+                    h1 { (self.name) }
+                    p.provenance {
+                        "fairaqm " (head("fairaqm")) " (build " (head("build")) ") on " (head("engine_version"))
+                        ", seed " (self.json["seed"]) ". Means over the runs, ± 95% confidence intervals."
+                    }
+                    (self.html)
+                }
+            }
+        }
+    }
+}
+
+/// Writes a line to standard output. A reader that has left, such as `head`, is no error.
+pub fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        other => other.context("cannot write to standard output"),
+    }
+}
+
+/// An estimate for people, or a dash.
+pub fn show(estimate: Option<Estimate>, decimals: usize) -> String {
+    match estimate {
+        Some(Estimate { mean, ci95: Some(ci95) }) => {
+            format!("{mean:.decimals$} ±{ci95:.decimals$}")
+        }
+        Some(Estimate { mean, ci95: None }) => format!("{mean:.decimals$}"),
+        None => "-".to_owned(),
+    }
+}
+
+/// A number for machines, or nothing.
+pub fn exact(number: Option<f64>) -> String {
+    number.map_or(String::new(), |number| number.to_string())
+}

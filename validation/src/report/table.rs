@@ -1,0 +1,88 @@
+//! One table of text, in every form that it is shown in.
+
+use anyhow::Result;
+use maud::{Markup, Render, html};
+
+const TERMINAL_COLUMNS: u16 = 150;
+
+pub struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+    }
+
+    pub fn push(&mut self, row: impl IntoIterator<Item = impl Into<String>>) {
+        self.rows.push(row.into_iter().map(Into::into).collect());
+    }
+
+    /// Drops the columns that hold nothing but blanks and dashes.
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.header.len()).rev() {
+            if self.rows.iter().all(|row| matches!(row[column].as_str(), "" | "-")) {
+                self.rows
+                    .iter_mut()
+                    .chain([&mut self.header])
+                    .for_each(|row| _ = row.remove(column));
+            }
+        }
+        self
+    }
+
+    pub fn text(&self) -> String {
+        if self.rows.is_empty() {
+            return String::new();
+        }
+        let mut table = comfy_table::Table::new();
+        table
+            .load_preset(comfy_table::presets::NOTHING)
+            .set_header(&self.header)
+            .add_rows(&self.rows);
+        table.set_style(comfy_table::TableComponent::HeaderLines, '-');
+        // Only prose is wrapped; a row of numbers stays on one line.
+        if self.rows.iter().flatten().any(|cell| cell.len() > 80) {
+            table
+                .set_content_arrangement(comfy_table::ContentArrangement::Dynamic)
+                .set_width(TERMINAL_COLUMNS);
+        }
+        table.trim_fmt()
+    }
+
+    pub fn markdown(&self) -> String {
+        let line = |cells: &Vec<String>| {
+            let cells: Vec<_> = cells.iter().map(|cell| cell.replace('|', "\\|")).collect();
+            format!("| {} |\n", cells.join(" | "))
+        };
+        let rule = format!("{}|\n", "|---".repeat(self.header.len()));
+        line(&self.header) + &rule + &self.rows.iter().map(line).collect::<String>()
+    }
+
+    pub fn csv(&self) -> Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for row in [&self.header].into_iter().chain(&self.rows) {
+            writer.write_record(row.iter().map(|cell| defuse(cell)))?;
+        }
+        Ok(writer.into_inner()?)
+    }
+}
+
+/// A leading apostrophe keeps a spreadsheet from running a name as a formula.
+fn defuse(cell: &str) -> String {
+    let is_formula =
+        cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err();
+    if is_formula { format!("'{cell}") } else { cell.to_owned() }
+}
+
+impl Render for Table {
+    fn render(&self) -> Markup {
+        html! {
+            table {
+                tr { @for name in &self.header { th { (name) } } }
+                @for row in &self.rows { tr { @for cell in row { td { (cell) } } } }
+            }
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Means over runs, with 95% confidence intervals.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub mean: f64,
+    /// Half the width of the interval; `None` for a single run.
+    pub ci95: Option<f64>,
+}
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) =
+        values.into_iter().fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
+    sum / count
+}
+
+impl Estimate {
+    /// Student's interval for the mean of the runs.
+    pub fn of_mean(runs: &[f64]) -> Option<Self> {
+        Self::of_function(&[runs.to_vec()], |means| means[0])
+    }
+
+    /// A function of the means of several quantities, each listed by run. The interval is the
+    /// jackknife's, which for a plain mean is Student's. `None` where the value is not finite.
+    pub fn of_function(quantities: &[Vec<f64>], function: impl Fn(&[f64]) -> f64) -> Option<Self> {
+        let runs = quantities.first()?.len();
+        let without = |left_out: usize| {
+            let kept = |values: &Vec<f64>| {
+                mean((0..runs).filter(|run| *run != left_out).map(|run| values[run]))
+            };
+            function(&quantities.iter().map(kept).collect::<Vec<_>>())
+        };
+        let ci95 = StudentsT::new(0.0, 1.0, runs as f64 - 1.0).ok().map(|student| {
+            let partial: Vec<_> = (0..runs).map(without).collect();
+            let centre = mean(partial.iter().copied());
+            let variance = (runs - 1) as f64 * mean(partial.iter().map(|x| (x - centre).powi(2)));
+            student.inverse_cdf(0.975) * variance.sqrt()
+        });
+        Some(Self { mean: without(runs), ci95: ci95.filter(|width| width.is_finite()) })
+            .filter(|estimate| estimate.mean.is_finite())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_interval_of_a_mean_is_students() {
+        let estimate = Estimate::of_mean(&[1.0, 2.0, 3.0]).unwrap();
+        assert_eq!(estimate.mean, 2.0);
+        assert!((estimate.ci95.unwrap() - 4.302_653 / 3_f64.sqrt()).abs() < 1e-5);
+        assert_eq!(Estimate::of_mean(&[7.0]), Some(Estimate { mean: 7.0, ci95: None }));
+        assert_eq!(Estimate::of_mean(&[]), None);
+    }
+
+    #[test]
+    fn a_ratio_is_one_of_means() {
+        let ratio = |means: &[f64]| means[0] / means[1];
+        let estimate = Estimate::of_function(&[vec![1.0, 3.0], vec![3.0, 1.0]], ratio).unwrap();
+        assert_eq!(estimate.mean, 1.0);
+        assert_eq!(Estimate::of_function(&[vec![1.0], vec![0.0]], ratio), None);
+    }
+}
