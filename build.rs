@@ -52,7 +52,8 @@ fn fail(message: &str) -> ! {
 fn find_ns3() -> HashMap<String, String> {
     println!("cargo::rerun-if-env-changed=NS3_DIR");
     println!("cargo::rerun-if-changed=scripts/find-ns3.sh");
-    let found = Command::new("sh").arg("scripts/find-ns3.sh").output().expect("sh runs");
+    let found =
+        Command::new("sh").args(["scripts/find-ns3.sh", "--fetch"]).output().expect("sh runs");
     if !found.status.success() {
         fail(&String::from_utf8_lossy(&found.stderr));
     }

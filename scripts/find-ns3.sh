@@ -1,6 +1,7 @@
 #!/bin/sh
 # Finds ns-3 for the Cargo and CMake builds, and prints what they need as key=value lines.
 # Order: NS3_DIR (an install prefix or a built source tree), the wheel in the cache, the system.
+# With --fetch, it unpacks the wheel where it finds none of them.
 set -eu
 . "$(dirname "$0")/environment.sh"
 
@@ -42,6 +43,9 @@ if [ -n "${NS3_DIR:-}" ]; then
     exit 1
 fi
 describe "$NS3_WHEEL_DIR/ns3" || describe /usr/local || describe /usr || {
+    [ "${1:-}" = --fetch ] && sh "$(dirname "$0")/fetch-ns3-wheel.sh" >&2 &&
+        describe "$NS3_WHEEL_DIR/ns3"
+} || {
     echo "ns-3 was not found. Run \`make ns3\` in a checkout of fairaqm, which unpacks the PyPI" \
         "wheel into your cache without root; or install libns3-dev; or set NS3_DIR to an install" \
         "prefix or a built source tree." >&2

@@ -108,7 +108,8 @@ void
 ActivityMeter::Meter(Ptr<const Packet> packet, const FairaqmPacket& facts)
 {
     double activity = 0;
-    Require(fairaqm_meter_measure(m_meter.get(), Simulator::Now().GetNanoSeconds(), &facts, &activity));
+    Require(
+        fairaqm_meter_measure(m_meter.get(), Simulator::Now().GetNanoSeconds(), &facts, &activity));
     ActivityTag tag(activity);
     // Adding a second tag would assert. Tags are no part of the packet's constant contents.
     ConstCast<Packet>(packet)->ReplacePacketTag(tag);

@@ -47,7 +47,8 @@ FairaqmPacketFilter::DoClassify(Ptr<QueueDiscItem> item) const
 {
     FairaqmPacket facts = FairaqmDescribe(*item, true);
     double number = 0;
-    Require(fairaqm_meter_measure(m_numbers.get(), Simulator::Now().GetNanoSeconds(), &facts, &number));
+    Require(
+        fairaqm_meter_measure(m_numbers.get(), Simulator::Now().GetNanoSeconds(), &facts, &number));
     return facts.ip_version == 0 ? 0 : static_cast<int32_t>(number) + 1;
 }
 

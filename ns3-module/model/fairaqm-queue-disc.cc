@@ -89,7 +89,9 @@ class FairaqmQueueDisc::StateAccessor : public TraceSourceAccessor
         return true;
     }
 
-    bool Disconnect(ObjectBase* object, std::string context, const CallbackBase& sink) const override
+    bool Disconnect(ObjectBase* object,
+                    std::string context,
+                    const CallbackBase& sink) const override
     {
         Source(object).Disconnect(sink, context);
         return true;
@@ -126,11 +128,12 @@ TypeId
 FairaqmQueueDisc::AddScheme(TypeId tid, const char* scheme)
 {
     QueueSize capacity(QueueSizeUnit::PACKETS, fairaqm::Describe(scheme).default_packets);
-    tid.AddAttribute("MaxSize",
-                     "The most packets or bytes that the queue disc holds.",
-                     QueueSizeValue(capacity),
-                     MakeQueueSizeAccessor(&FairaqmQueueDisc::SetCapacity, &FairaqmQueueDisc::GetCapacity),
-                     MakeQueueSizeChecker());
+    tid.AddAttribute(
+        "MaxSize",
+        "The most packets or bytes that the queue disc holds.",
+        QueueSizeValue(capacity),
+        MakeQueueSizeAccessor(&FairaqmQueueDisc::SetCapacity, &FairaqmQueueDisc::GetCapacity),
+        MakeQueueSizeChecker());
     size_t index = 0;
     for (const auto& gauge : fairaqm::Gauges(scheme))
     {
@@ -215,10 +218,10 @@ FairaqmQueueDisc::InitializeParams()
     bool inPackets = m_capacity.GetUnit() == QueueSizeUnit::PACKETS;
     FairaqmQueue* core = nullptr;
     Require(fairaqm_queue_new(Freeze().get(),
-                            inPackets ? m_capacity.GetValue() : 0,
-                            inPackets ? 0 : m_capacity.GetValue(),
-                            seed,
-                            &core));
+                              inPackets ? m_capacity.GetValue() : 0,
+                              inPackets ? 0 : m_capacity.GetValue(),
+                              seed,
+                              &core));
     m_core.reset(core, fairaqm::Free());
     Require(fairaqm_queue_reads(core, &m_reads));
 }
@@ -246,7 +249,8 @@ FairaqmQueueDisc::InspectDevice()
     auto queue =
         device->GetAttributeFailSafe("TxQueue", pointer) ? pointer.Get<QueueBase>() : nullptr;
     const uint32_t harmlessPackets = 5;
-    if (queue && !queue->WouldOverflow(harmlessPackets + 1, (harmlessPackets + 1) * device->GetMtu()))
+    if (queue &&
+        !queue->WouldOverflow(harmlessPackets + 1, (harmlessPackets + 1) * device->GetMtu()))
     {
         std::clog << "fairaqm: warning: the device below " << GetTypeName() << " has a queue of "
                   << queue->GetMaxSize()
@@ -260,7 +264,8 @@ bool
 FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
 {
     FairaqmPacket facts = FairaqmDescribe(*item, m_reads & FAIRAQM_READS_PAYLOAD);
-    if (ActivityTag tag; (m_reads & FAIRAQM_READS_ACTIVITY) && item->GetPacket()->PeekPacketTag(tag))
+    if (ActivityTag tag;
+        (m_reads & FAIRAQM_READS_ACTIVITY) && item->GetPacket()->PeekPacketTag(tag))
     {
         facts.has_activity = 1;
         facts.activity = tag.GetActivity();

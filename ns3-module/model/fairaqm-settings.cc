@@ -171,10 +171,10 @@ FairaqmSettings::Freeze()
     {
         const AttributeValue& value = *m_values.at(param.name);
         auto text = dynamic_cast<const StringValue*>(&value);
-        Require(text ? fairaqm_config_set(config, param.name, text->Get().c_str())
-                   : fairaqm_config_set_number(config,
-                                               param.name,
-                                               NumberOf(value, param.value_type)));
+        Require(
+            text
+                ? fairaqm_config_set(config, param.name, text->Get().c_str())
+                : fairaqm_config_set_number(config, param.name, NumberOf(value, param.value_type)));
     }
     m_frozen = true;
     return {config, fairaqm::Free()};
@@ -192,7 +192,8 @@ void
 FairaqmSettings::RefuseLateChange(const std::string& change) const
 {
     NS_ABORT_MSG_IF(m_frozen,
-                    GetTypeName() << ": " << change << " is in use already; set it earlier, such as at construction");
+                    GetTypeName() << ": " << change
+                                  << " is in use already; set it earlier, such as at construction");
 }
 
 std::string

@@ -50,7 +50,8 @@ AssignAddress(Ptr<NetDevice> device, const rust::String& text, uint8_t prefixLen
     if (auto ipv4 = device->GetNode()->GetObject<Ipv4>())
     {
         uint32_t interface = ipv4->AddInterface(device);
-        ipv4->AddAddress(interface, {Ipv4Address(address.c_str()), Ipv4Mask(~0U << (32 - prefixLength))});
+        ipv4->AddAddress(interface,
+                         {Ipv4Address(address.c_str()), Ipv4Mask(~0U << (32 - prefixLength))});
         ipv4->SetUp(interface);
     }
     else

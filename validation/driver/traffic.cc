@@ -179,7 +179,8 @@ class TcpSource : public SimpleRefCount<TcpSource>
 
     void Fill(Ptr<Socket>, uint32_t)
     {
-        uint32_t segments = std::clamp(m_plan.tcp.socket_buffer / m_segmentBytes / 8, 1U, CHUNK_SEGMENTS);
+        uint32_t segments =
+            std::clamp(m_plan.tcp.socket_buffer / m_segmentBytes / 8, 1U, CHUNK_SEGMENTS);
         while (Write(std::min<uint64_t>(m_remaining, segments * m_segmentBytes)))
         {
         }
@@ -258,7 +259,9 @@ class UdpSource : public SimpleRefCount<UdpSource>
         }
         const Burst& burst = m_stream.bursts[m_burst];
         uint64_t due = burst.start + (m_sent + m_stream.jitter * m_random->GetValue()) * burst.gap;
-        Simulator::Schedule(NanoSeconds(due - std::min(due, Now())), &UdpSource::Send, Ptr<UdpSource>(this));
+        Simulator::Schedule(NanoSeconds(due - std::min(due, Now())),
+                            &UdpSource::Send,
+                            Ptr<UdpSource>(this));
         if (++m_sent == burst.packets)
         {
             m_sent = 0;

@@ -86,6 +86,9 @@ pub struct Options {
     /// Override a key of the scenario, as in bottleneck.params.gamma=2
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
+    /// Keep only some cases of an axis of the sweep, as in gamma=0,3
+    #[arg(long, value_name = "AXIS=CASES")]
+    pub only: Vec<String>,
     /// Independent runs per point [default: the file's, or 3]
     #[arg(long, value_parser = value_parser!(u32).range(1..=limits::RUNS.into()))]
     pub runs: Option<u32>,

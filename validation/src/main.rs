@@ -15,6 +15,10 @@ use std::process::ExitCode;
 use clap::Parser;
 use cli::Command;
 
+/// Replaces `malloc` for ns-3 too, which allocates some dozen times per packet and hop.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let outcome = match cli::Cli::parse().command {
         Command::Run(arguments) => commands::run::run(&arguments),

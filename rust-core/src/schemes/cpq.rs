@@ -25,9 +25,12 @@ const INITIAL_FILL: Param = Param::number("initial_fill", "1", 0.0, 1.0)
     .help("How full a new customer's bucket is.")
     .per_class();
 const POLICER_ACTION: Param = Param::choice("policer_action", "drop", &["drop", "mark"])
-    .help("What ICP and AFCP do to a packet beyond the allowance. `mark` needs `ecn`.");
+    .help("What happens to a packet beyond the allowance. `mark` needs `ecn`.");
 const ICP_THRESHOLD: Param = Param::number("icp_threshold", "0.01", 1e-6, 1.0)
     .help("The fill below which `icp-slope` and `icp-square` start to drop.");
+const POLICE_EMPTY_BUCKET: Param = Param::flag("police_empty_bucket", true).help(
+    "`aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.",
+);
 const PENALTY_THRESHOLD: Param = Param::number("penalty_threshold", "0.25", 1e-6, 1.0)
     .symbol("p_ratio_thresh")
     .help("The fill below which `aicp-b` adds to the probability.");
@@ -46,7 +49,7 @@ pub(crate) static ENTRY: Entry = Entry {
     ],
     tables: &[
         &[POLICER, BUCKET_SIZE, FILL_RATE, WEIGHT, INITIAL_FILL, POLICER_ACTION],
-        &[ICP_THRESHOLD, PENALTY_THRESHOLD, MAX_PENALTY],
+        &[ICP_THRESHOLD, POLICE_EMPTY_BUCKET, PENALTY_THRESHOLD, MAX_PENALTY],
         red::PARAMS,
         &classify::params("source"),
     ],
@@ -80,6 +83,7 @@ struct Cpq {
     policer: Policer,
     policing: Signal,
     icp_threshold: f64,
+    polices_empty_bucket: bool,
     penalty_threshold: f64,
     max_penalty: f64,
     allowances: Vec<Allowance>,
@@ -125,6 +129,7 @@ impl Cpq {
             policer,
             policing,
             icp_threshold: config.number(&ICP_THRESHOLD),
+            polices_empty_bucket: config.flag(&POLICE_EMPTY_BUCKET),
             penalty_threshold: config.number(&PENALTY_THRESHOLD),
             max_penalty: config.number(&MAX_PENALTY),
             allowances: setup.profiles.iter().map(allowance).collect(),
@@ -174,6 +179,7 @@ impl Scheme for Cpq {
         let slot = self.refilled_bucket(arrival);
         let (tokens, fill) = (self.customers[slot].fill, self.last_fill);
         let size = f64::from(arrival.packet.bytes);
+        let is_short = tokens < size * self.red.probability(1.0);
         let shortfall = |threshold: f64| (1.0 - fill / threshold).max(0.0);
         let decision = match self.policer {
             // Section IV-A.
@@ -186,22 +192,15 @@ impl Scheme for Cpq {
                 self.police_then_red(probability, random)
             }
             // Section IV-B.
-            Policer::AfcpA | Policer::AfcpB => {
-                let is_short = tokens < size * self.red.probability(1.0);
-                self.police_then_red(f64::from(is_short), random)
+            Policer::AfcpA | Policer::AfcpB => self.police_then_red(f64::from(is_short), random),
+            // Section IV-C.
+            Policer::AicpA if is_short && self.polices_empty_bucket => {
+                Decision::certain(self.policing)
             }
-            // Section IV-C. The paper does not say what AICP drains. Here it is, as for AFCP,
-            // the size times RED's probability, as RED computes it for this customer.
-            Policer::AicpA => {
-                let probability = self.red.probability(1.0 + fill);
-                self.drain(slot, size * probability);
-                Decision::draw(probability, random)
-            }
+            Policer::AicpA => Decision::draw(self.red.probability(1.0 + fill), random),
             Policer::AicpB => {
-                let probability = self.red.probability(1.0);
-                self.drain(slot, size * probability);
                 let penalty = self.max_penalty * shortfall(self.penalty_threshold);
-                Decision::draw(probability * probability + penalty, random)
+                Decision::draw(self.red.probability(1.0).powi(2) + penalty, random)
             }
             Policer::None => self.red.decide(random),
         };
@@ -212,7 +211,8 @@ impl Scheme for Cpq {
         let congestion = match self.policer {
             _ if outcome.reason == Some(Reason::Policed) => return,
             Policer::Icp(_) if outcome.reason.is_some() => 1.0,
-            Policer::AfcpA => self.red.probability(1.0),
+            // The paper does not say what AICP drains. This is its measure of congestion for AFCP.
+            Policer::AfcpA | Policer::AicpA | Policer::AicpB => self.red.probability(1.0),
             Policer::AfcpB if outcome.enqueued => self.red.probability(1.0),
             _ => return,
         };

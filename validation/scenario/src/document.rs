@@ -55,10 +55,19 @@ impl Document {
         Ok(())
     }
 
+    /// Narrows the sweep to `axis=case,case`.
+    pub fn restrict(&mut self, choice: &str) -> Result<()> {
+        sweep::restrict(&mut self.axes, choice).with_context(|| format!("--only {choice}"))
+    }
+
     /// Overrides a key at every point. A sweep over that key is dropped.
     pub fn assign(&mut self, assignment: &Assignment) -> Result<()> {
         self.root.assign(assignment)?;
-        self.axes.retain_mut(|axis| axis.yield_to(assignment));
+        for axis in std::mem::take(&mut self.axes) {
+            if !axis.yields_to(assignment)? {
+                self.axes.push(axis);
+            }
+        }
         self.take_repetition()
     }
 

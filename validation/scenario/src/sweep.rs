@@ -1,7 +1,7 @@
 //! The `[sweep]` table: axes whose product gives the points.
 
 use anyhow::{Context, Result, bail, ensure};
-use fairaqm_core::same_name;
+use fairaqm_core::{did_you_mean, same_name};
 
 use crate::tree::{Assignment, Node, Value};
 use crate::{Document, Fields, Scenario, limits, read};
@@ -32,16 +32,38 @@ pub(crate) struct Axis {
 }
 
 impl Axis {
-    /// Lets an override win over this axis. Returns whether the axis still varies anything.
-    pub fn yield_to(&mut self, winner: &Assignment) -> bool {
-        let mut is_affected = false;
-        for (_, assignments) in &mut self.cases {
-            let before = assignments.len();
-            assignments.retain(|assignment| !same_name(&assignment.path, &winner.path));
-            is_affected |= assignments.len() < before;
-        }
-        !is_affected || self.cases.iter().any(|case| !case.1.is_empty())
+    /// Whether this axis varies only the key of an override, and so gives way to it. One that
+    /// varies more cannot, as the names of its cases would then mislead.
+    pub fn yields_to(&self, winner: &Assignment) -> Result<bool> {
+        let overlaps = |own: &Assignment| {
+            let mut keys = own.path.split('.').zip(winner.path.split('.'));
+            keys.all(|(a, b)| a == "*" || b == "*" || same_name(a, b))
+        };
+        let mut own = self.cases.iter().flat_map(|case| &case.1);
+        let is_affected = own.clone().any(overlaps);
+        ensure!(
+            !is_affected || own.all(|own| same_name(&own.path, &winner.path)),
+            "{}: the sweep's axis `{1}` sets this too; choose among its cases with --only {1}=CASE",
+            winner.path,
+            self.name
+        );
+        Ok(is_affected)
     }
+}
+
+/// Keeps some cases of one axis, as `--only` gives them: `axis=case,case`.
+pub(crate) fn restrict(axes: &mut [Axis], choice: &str) -> Result<()> {
+    let (name, wanted) = choice.split_once('=').context("expected AXIS=CASE,CASE")?;
+    let hint = did_you_mean(name, axes.iter().map(|axis| axis.name.as_str()));
+    let axis = axes.iter_mut().find(|axis| same_name(name, &axis.name));
+    let axis = axis.with_context(|| format!("the sweep has no axis `{name}`; {hint}"))?;
+    for case in wanted.split(',') {
+        let mut labels = axis.cases.iter().map(|case| case.0.as_str());
+        let hint = did_you_mean(case, labels.clone());
+        ensure!(labels.any(|label| label == case), "`{name}` has no case `{case}`; {hint}");
+    }
+    axis.cases.retain(|case| wanted.split(',').any(|label| label == case.0));
+    Ok(())
 }
 
 pub(crate) fn axes(sweep: &Node) -> Result<Vec<Axis>> {

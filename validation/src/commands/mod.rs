@@ -15,8 +15,9 @@ use crate::jobs::Request;
 
 const DEFAULT_RUNS: u32 = 3;
 
-/// Applies `--set`, `--runs` and `--seed`.
+/// Applies `--only`, `--set`, `--runs` and `--seed`.
 fn apply_options(document: &mut Document, options: &Options) -> Result<()> {
+    options.only.iter().try_for_each(|choice| document.restrict(choice))?;
     for text in &options.set {
         document.assign(&Assignment::parse(text)?)?;
     }

@@ -37,6 +37,8 @@ struct CheckRule {
     claim: String,
     /// The title of a point.
     at: String,
+    /// The title of a point whose value divides the first one's.
+    over: Option<String>,
     min: f64,
     max: f64,
     quantity: Quantity,
@@ -79,6 +81,7 @@ impl PaperFigure {
             Ok(CheckRule {
                 claim: fields.require("claim", Fields::text)?,
                 at: fields.text("at")?.unwrap_or_default(),
+                over: fields.text("over")?,
                 min: fields.require("min", Fields::number)?,
                 max: fields.require("max", Fields::number)?,
                 quantity: Quantity::read(fields)?,
@@ -92,7 +95,7 @@ impl PaperFigure {
             y_label: fields.text("y_label")?.unwrap_or_else(|| "Mb/s".to_owned()),
             log_x: fields.flag("log_x")?.unwrap_or(false),
             curves: tables("curves", &["label"])?.iter().map(curve).collect::<Result<_>>()?,
-            checks: tables("checks", &["claim", "at", "min", "max"])?
+            checks: tables("checks", &["claim", "at", "over", "min", "max"])?
                 .iter()
                 .map(check)
                 .collect::<Result<_>>()?,
@@ -138,10 +141,14 @@ impl PaperFigure {
                 .collect(),
         };
         let check = |rule: &CheckRule| {
-            let summary = summaries.iter().find(|summary| summary.point.title() == rule.at);
-            let summary =
-                summary.with_context(|| format!("{} has no point `{}`", self.name, rule.at))?;
-            let measured = rule.quantity.estimate(summary)?.map(|estimate| estimate.mean);
+            let value_at = |title: &String| -> Result<Option<f64>> {
+                let summary = summaries.iter().find(|summary| summary.point.title() == *title);
+                let summary =
+                    summary.with_context(|| format!("{} has no point `{title}`", self.name))?;
+                Ok(rule.quantity.estimate(summary)?.map(|estimate| estimate.mean))
+            };
+            let divisor = rule.over.as_ref().map_or(Ok(Some(1.0)), value_at)?;
+            let measured = value_at(&rule.at)?.zip(divisor).map(|(value, divisor)| value / divisor);
             Ok(Check::new(&rule.claim, rule.min, rule.max, measured))
         };
         Ok(Drawing { plots, checks: self.checks.iter().map(check).collect::<Result<_>>()? })
@@ -157,7 +164,9 @@ mod tests {
                 figure.document.points().unwrap().iter().map(|point| point.title()).collect();
             assert!(!figure.checks.is_empty(), "{}", figure.name);
             for check in &figure.checks {
-                assert!(titles.contains(&check.at), "{}: {}", figure.name, check.at);
+                for title in check.over.iter().chain([&check.at]) {
+                    assert!(titles.contains(title), "{}: {title}", figure.name);
+                }
             }
         }
     }

@@ -102,7 +102,7 @@ impl Job {
         let recorder = recorder::Recorder::new(&self.scenario, &plan);
         match self.engine {
             Engine::Ns3 => ns3::simulate(&self.scenario, plan, recorder, None),
-            Engine::Inet => inet::simulate(&self.scenario, &plan, recorder, scratch),
+            Engine::Inet => inet::simulate(&self.scenario, plan, recorder, scratch),
             Engine::Linux => linux::simulate(&self.scenario, plan, recorder, scratch),
         }
     }

@@ -76,7 +76,7 @@ pub fn expand(job: &Job, scratch: &Path) -> Plan {
     plan
 }
 
-fn default_route(node: usize, wire: usize, ipv6: bool) -> Route {
+pub fn default_route(node: usize, wire: usize, ipv6: bool) -> Route {
     Route { node, network: if ipv6 { "::" } else { "0.0.0.0" }.to_owned(), prefix_length: 0, wire }
 }
 

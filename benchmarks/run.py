@@ -1,0 +1,160 @@
+"""Measures speed side by side and prints Markdown tables.
+
+Usage: run.py FAIRAQM [core] [discs] [inet] [command]
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial
+from pathlib import Path
+from statistics import median
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "build/bench"
+SCHEMES = ["abc", "faba", "bat", "cpq", "fsreqm"]
+ROUNDS = 5
+
+
+def output(*words: str | Path, cwd: Path = ROOT) -> str:
+    environment = {**os.environ, "PKG_CONFIG_PATH": str(BUILD / "prefix/lib/pkgconfig")}
+    return subprocess.check_output(words, cwd=cwd, env=environment, text=True)
+
+
+def number(*words: str | Path) -> float:
+    return float(output(*words))
+
+
+@cache
+def install() -> None:
+    ns3 = os.environ.get("NS3_DIR", "")
+    output(
+        "cmake",
+        "-S",
+        ROOT,
+        "-B",
+        BUILD,
+        f"-DCMAKE_INSTALL_PREFIX={BUILD}/prefix",
+        f"-DNS3_DIR={ns3}",
+    )
+    output("cmake", "--build", BUILD, "-j2")
+    output("cmake", "--install", BUILD)
+
+
+def build(source: str, package: str) -> Path:
+    install()
+    program = BUILD / Path(source).stem
+    flags = shlex.split(output("pkg-config", "--cflags", "--libs", package))
+    output(
+        "cc" if source.endswith(".c") else "c++",
+        "-O2",
+        f"benchmarks/{source}",
+        "-o",
+        program,
+        *flags,
+    )
+    return program
+
+
+def in_turn(cases: Mapping[str, Callable[[], float]], rounds: int = ROUNDS) -> dict[str, float]:
+    """The median of each case. They take turns, so that a noisy spell hits all alike."""
+    samples = [{name: measure() for name, measure in cases.items()} for _ in range(rounds)]
+    return {name: median(sample[name] for sample in samples) for name in cases}
+
+
+def table(header: list[str], rows: Iterable[list[str]]) -> None:
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(row) + " |")
+    print(flush=True)
+
+
+def relative(unit: str, costs: Mapping[str, float], *baselines: str) -> None:
+    rows = (
+        [name, f"{cost:.4g}", *(f"{cost / costs[baseline]:.2f}" for baseline in baselines)]
+        for name, cost in costs.items()
+    )
+    table(["", unit, *(f"over {baseline}" for baseline in baselines)], rows)
+
+
+def core() -> None:
+    program, counts = build("core.c", "fairaqm"), ["10", "1000", "100000", "1000000"]
+    rows = []
+    for scheme in SCHEMES:
+        costs = in_turn({flows: partial(number, program, scheme, flows) for flows in counts}, 3)
+        worst = max(costs.values()) / costs["1000"]
+        rows.append([scheme, *(f"{cost:.0f}" for cost in costs.values()), f"{worst:.1f}"])
+    table(["ns per packet", *(f"{flows} flows" for flows in counts), "worst over 1000"], rows)
+
+
+def discs() -> None:
+    program = build("discs.cc", "fairaqm-ns3")
+    names = ["Fifo", "Red", "FqCoDel", *(scheme.title() for scheme in SCHEMES)]
+    costs = in_turn({name: partial(number, program, f"ns3::{name}QueueDisc") for name in names})
+    relative("ns per packet", costs, "Red", "FqCoDel")
+
+
+def inet() -> None:
+    if "INET_ROOT" not in os.environ:
+        print("INET is skipped: INET_ROOT is not set.\n")
+        return
+    output("make", "-j2", "-C", "omnetpp-module", "test-library")
+
+    def cost(queue: str) -> float:
+        said = output(
+            "./run",
+            "bench.ini",
+            f'--*.queue.typename="{queue}Queue"',
+            cwd=ROOT / "omnetpp-module/tests",
+        )
+        return float(said.split("ns per packet: ")[1].split()[0])
+
+    names = ["DropTail", "StockRed", *(scheme.title() for scheme in SCHEMES)]
+    relative("ns per packet", in_turn({name: partial(cost, name) for name in names}, 3), "StockRed")
+
+
+def usage(*words: str | Path) -> tuple[float, float]:
+    """The CPU seconds of a program and its children, and the largest one's megabytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        child = subprocess.Popen(
+            words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        _, status, used = os.wait4(child.pid, 0)
+    if status != 0:
+        sys.exit(f"{words} failed")
+    return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
+
+
+def command() -> None:
+    run: list[str | Path] = [
+        Path(sys.argv[1]).resolve(),
+        "run",
+        ROOT / "examples/heavy-and-light.toml",
+        "--runs=1",
+    ]
+    cases: dict[str, list[str | Path]] = {
+        "hand-written": [build("plain.cc", "fairaqm-ns3")],
+        "fairaqm run": run,
+        "10 times the users": [*run, "--set=users.heavy.count=10", "--set=users.light.count=100"],
+        "10 times the duration": [*run, "--set=duration=250s"],
+    }
+
+    def seconds(name: str) -> float:
+        return usage(*cases[name])[0]
+
+    relative(
+        "CPU seconds",
+        in_turn({name: partial(seconds, name) for name in cases}),
+        "hand-written",
+        "fairaqm run",
+    )
+    table(["", "peak MB"], ([name, f"{usage(*words)[1]:.0f}"] for name, words in cases.items()))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in [core, discs, inet, command]}
+    for chosen in sys.argv[2:] or parts:
+        print(f"## {chosen}\n", flush=True)
+        parts[chosen]()

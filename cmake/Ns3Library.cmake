@@ -1,0 +1,59 @@
+# Builds the ns-3 module as libfairaqm-ns3.so, against an ns-3 that is built already.
+
+set(NS3_DIR "$ENV{NS3_DIR}" CACHE PATH "An install prefix or a built source tree of ns-3")
+execute_process(
+  COMMAND ${CMAKE_COMMAND} -E env NS3_DIR=${NS3_DIR} sh ${FAIRAQM_ROOT}/scripts/find-ns3.sh --fetch
+  RESULT_VARIABLE failed OUTPUT_VARIABLE found ERROR_VARIABLE advice)
+if(failed)
+  message(FATAL_ERROR "${advice}For the C library alone, pass -DFAIRAQM_NS3=OFF.")
+endif()
+string(REGEX MATCHALL "[^\n]+" found "${found}")
+foreach(line IN LISTS found)
+  string(REGEX MATCH "^([a-z_]+)=(.*)$" line "${line}")
+  set(ns3_${CMAKE_MATCH_1} "${CMAKE_MATCH_2}")
+endforeach()
+separate_arguments(ns3_defines)
+message(STATUS "Using ns-${ns3_version} in ${ns3_lib_dir}")
+
+# Users get every module; the linker keeps those that their program refers to.
+file(GLOB ns3_libraries ${ns3_lib_dir}/lib${ns3_lib_prefix}*${ns3_lib_suffix}.so)
+list(FILTER ns3_libraries EXCLUDE REGEX "-(test|fairaqm|monolib|visualizer)[^/]*$")
+
+include(ns3-module/sources.cmake)
+list(TRANSFORM FAIRAQM_NS3_SOURCES PREPEND ns3-module/)
+set(flattened ${PROJECT_BINARY_DIR}/include/ns3)
+set(aggregate "")
+foreach(header IN LISTS FAIRAQM_NS3_HEADERS)
+  get_filename_component(name ${header} NAME)
+  file(CONFIGURE OUTPUT ${flattened}/${name}
+       CONTENT "#include \"${FAIRAQM_ROOT}/ns3-module/${header}\"\n")
+  install(FILES ns3-module/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ns3)
+  string(APPEND aggregate "#include \"${name}\"\n")
+endforeach()
+file(CONFIGURE OUTPUT ${flattened}/fairaqm-module.h CONTENT "${aggregate}")
+install(FILES ${flattened}/fairaqm-module.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ns3)
+
+add_library(fairaqm-ns3 SHARED ${FAIRAQM_NS3_SOURCES})
+fairaqm_hide_core(fairaqm-ns3)
+set_target_properties(fairaqm-ns3 PROPERTIES EXPORT_NAME ns3 INSTALL_RPATH ${ns3_lib_dir})
+target_compile_features(fairaqm-ns3 PUBLIC cxx_std_${ns3_standard})
+target_compile_definitions(fairaqm-ns3 PUBLIC ${ns3_defines})
+target_include_directories(fairaqm-ns3 PRIVATE ${PROJECT_BINARY_DIR}/include rust-core/include)
+target_include_directories(fairaqm-ns3 SYSTEM PUBLIC ${ns3_include_dir})
+# Queue discs are found by name at run time, so a program may refer to nothing in the library.
+target_link_options(fairaqm-ns3 PRIVATE -Wl,--as-needed
+                    INTERFACE "SHELL:-Wl,--no-as-needed $<TARGET_FILE:fairaqm::ns3> -Wl,--as-needed")
+target_link_libraries(fairaqm-ns3 PUBLIC ${ns3_libraries}
+                      PRIVATE ${FAIRAQM_ARCHIVE} ${FAIRAQM_SYSTEM_LIBRARIES})
+add_library(fairaqm::ns3 ALIAS fairaqm-ns3)
+install(TARGETS fairaqm-ns3 EXPORT fairaqmNs3 INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT fairaqmNs3 NAMESPACE fairaqm:: DESTINATION ${package_dir})
+
+list(TRANSFORM ns3_libraries REPLACE "^.*/lib([^/]+)\\.so$" "-l\\1")
+list(TRANSFORM ns3_defines PREPEND -D)
+if(NOT ns3_include_dir STREQUAL "/usr/include")
+  list(APPEND ns3_defines -isystem ${ns3_include_dir})
+endif()
+list(JOIN ns3_libraries " " pc_ns3_libraries)
+list(JOIN ns3_defines " " pc_ns3_flags)
+fairaqm_install_pkg_config(fairaqm-ns3)

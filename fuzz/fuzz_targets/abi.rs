@@ -1,0 +1,166 @@
+//! Any parameters, then any sequence of calls. The text reaches the parsers of units, rules and
+//! profiles, and the bytes reach the parser of packets.
+
+#![no_main]
+
+use std::ffi::{CString, c_char};
+use std::mem::zeroed;
+use std::ptr::null_mut;
+
+use arbitrary::Arbitrary;
+use fairaqm_core::ffi::*;
+
+#[derive(Arbitrary, Debug)]
+struct Input {
+    scheme: u8,
+    settings: Vec<(u8, Setting)>,
+    max_packets: u16,
+    max_bytes: Option<u32>,
+    calls: Vec<(Gap, Call)>,
+}
+
+#[derive(Arbitrary, Debug)]
+enum Setting {
+    Number(f64),
+    Small(u8),
+    Least,
+    Greatest,
+    Text(CString),
+}
+
+#[derive(Arbitrary, Debug)]
+enum Gap {
+    Micros(u16),
+    Nanos(u64),
+    Backwards(u8),
+}
+
+#[derive(Arbitrary, Debug)]
+enum Call {
+    Arrive { repeats: u8, user: u8, bytes: u32, is_tcp: bool, ecn: u8, activity: Option<f64> },
+    Parse(Vec<u8>),
+    Dequeue(u8),
+    Remove(u32),
+}
+
+fn succeeds(status: FairaqmStatus) -> bool {
+    assert_ne!(status, FAIRAQM_ERROR_INTERNAL);
+    status == FAIRAQM_OK
+}
+
+/// Every struct of the ABI starts with its size.
+unsafe fn sized<T>() -> T {
+    unsafe {
+        let mut value: T = zeroed();
+        (&raw mut value).cast::<u32>().write(size_of::<T>() as u32);
+        value
+    }
+}
+
+unsafe fn configure(scheme: *const c_char, settings: &[(u8, Setting)]) -> *mut FairaqmConfig {
+    let mut config = null_mut();
+    unsafe {
+        assert!(succeeds(fairaqm_config_new(scheme, &mut config)));
+        fairaqm_config_set_number(config, c"link_rate".as_ptr(), 1e7);
+        for (index, setting) in settings {
+            let mut info: FairaqmParamInfo = sized();
+            if !succeeds(fairaqm_param_info(scheme, u32::from(index % 32), &mut info)) {
+                continue;
+            }
+            succeeds(match setting {
+                Setting::Text(text) => fairaqm_config_set(config, info.name, text.as_ptr()),
+                Setting::Number(number) => fairaqm_config_set_number(config, info.name, *number),
+                Setting::Small(n) => {
+                    fairaqm_config_set_number(config, info.name, f64::from(*n) / 8.0)
+                }
+                Setting::Least => fairaqm_config_set_number(config, info.name, info.min),
+                Setting::Greatest => fairaqm_config_set_number(config, info.name, info.max),
+            });
+        }
+    }
+    config
+}
+
+/// One of the handles is null, which the calls must refuse.
+struct Subject {
+    queue: *mut FairaqmQueue,
+    meter: *mut FairaqmMeter,
+    held: u32,
+}
+
+impl Subject {
+    unsafe fn offer(&mut self, now: u64, packet: &FairaqmPacket) {
+        unsafe {
+            let (mut verdict, mut reading, mut label) = (sized::<FairaqmVerdict>(), 0.0, [0; 24]);
+            if succeeds(fairaqm_queue_enqueue(self.queue, now, packet, &mut verdict)) {
+                assert!((0.0..=1.0).contains(&verdict.probability));
+                assert!(verdict.evict < self.held.into());
+                self.held += u32::from(verdict.action != FAIRAQM_ACTION_DROP);
+                self.held -= u32::from(verdict.evict >= 0);
+            }
+            succeeds(fairaqm_queue_class_label(self.queue, packet, label.as_mut_ptr(), 24));
+            succeeds(fairaqm_meter_measure(self.meter, now, packet, &mut reading));
+            assert!(reading.is_finite());
+        }
+    }
+
+    unsafe fn call(&mut self, now: u64, call: &Call) {
+        unsafe {
+            let mut packet: FairaqmPacket = sized();
+            match *call {
+                Call::Arrive { repeats, user, bytes, is_tcp, ecn, activity } => {
+                    (packet.ip_version, packet.source[3], packet.traffic_class) = (4, user, ecn);
+                    (packet.bytes, packet.protocol) =
+                        (bytes >> (ecn % 32), if is_tcp { 6 } else { 17 });
+                    (packet.has_activity, packet.activity) =
+                        (activity.is_some().into(), activity.unwrap_or(0.0));
+                    (0..=repeats % 32).for_each(|_| self.offer(now, &packet));
+                }
+                Call::Parse(ref bytes) => {
+                    succeeds(fairaqm_packet_parse(&mut packet, bytes.as_ptr(), bytes.len() as u32));
+                    self.offer(now, &packet);
+                    succeeds(fairaqm_packet_read_payload(
+                        &mut packet,
+                        bytes.as_ptr(),
+                        bytes.len() as u32,
+                    ));
+                }
+                Call::Dequeue(count) => {
+                    for _ in 0..=count % 32 {
+                        self.held -= u32::from(succeeds(fairaqm_queue_dequeue(self.queue, now)));
+                    }
+                }
+                Call::Remove(position) => {
+                    self.held -=
+                        u32::from(succeeds(fairaqm_queue_remove(self.queue, now, position)));
+                }
+            }
+            for index in 0..4 {
+                let mut value = 0.0;
+                succeeds(fairaqm_queue_gauge(self.queue, index, &mut value));
+                assert!(value.is_finite());
+            }
+        }
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|input: Input| unsafe {
+    let scheme = fairaqm_scheme_name(u32::from(input.scheme) % fairaqm_scheme_count());
+    let config = configure(scheme, &input.settings);
+    let mut subject = Subject { queue: null_mut(), meter: null_mut(), held: 0 };
+    let (packets, bytes) = (input.max_packets.into(), input.max_bytes.unwrap_or(0));
+    succeeds(fairaqm_queue_new(config, packets, bytes, 1, &mut subject.queue));
+    succeeds(fairaqm_meter_new(config, &mut subject.meter));
+    fairaqm_config_free(config);
+    let mut now = 0_u64;
+    for (gap, call) in &input.calls {
+        now = match *gap {
+            Gap::Micros(micros) => now.saturating_add(1000 * u64::from(micros)),
+            Gap::Nanos(nanos) => now.saturating_add(nanos),
+            Gap::Backwards(nanos) => now.saturating_sub(nanos.into()),
+        };
+        subject.call(now, call);
+    }
+    fairaqm_queue_free(subject.queue);
+    fairaqm_meter_free(subject.meter);
+});

@@ -1,0 +1,26 @@
+include(../cmake/Core.cmake)
+if(NOT FAIRAQM_CARGO)
+  message(${HIGHLIGHTED_STATUS} "Skipping contrib/fairaqm: ${FAIRAQM_CARGO_ADVICE}")
+  return()
+endif()
+
+include(sources.cmake)
+fairaqm_add_core()
+include_directories(${FAIRAQM_ROOT}/rust-core/include)
+
+build_lib(
+  LIBNAME fairaqm
+  SOURCE_FILES ${FAIRAQM_NS3_SOURCES}
+  HEADER_FILES ${FAIRAQM_NS3_HEADERS}
+  LIBRARIES_TO_LINK ${FAIRAQM_NS3_LIBRARIES}
+                    ${FAIRAQM_ARCHIVE}
+                    ${FAIRAQM_SYSTEM_LIBRARIES}
+  TEST_SOURCES test/fairaqm-classifier-test-suite.cc
+               test/fairaqm-network-test-suite.cc
+               test/fairaqm-queue-disc-test-suite.cc
+)
+
+fairaqm_hide_core(${libfairaqm})
+if(TARGET "${testfairaqm}")
+  target_link_libraries(${testfairaqm} ${FAIRAQM_NS3_TEST_LIBRARIES})
+endif()

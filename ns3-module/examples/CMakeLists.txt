@@ -1,0 +1,9 @@
+foreach(scheme abc bat cpq faba fsreqm)
+  build_lib_example(
+    NAME fairaqm-${scheme}-example
+    SOURCE_FILES fairaqm-${scheme}-example.cc
+    LIBRARIES_TO_LINK ${libapplications}
+                      ${libinternet}
+                      ${libpoint-to-point}
+  )
+endforeach()

@@ -1,0 +1,23 @@
+# The module's files, for the build inside ns-3 and for the one outside.
+
+set(FAIRAQM_NS3_SOURCES
+    helper/fairaqm-activity-meter-helper.cc
+    helper/fairaqm-helper.cc
+    model/fairaqm-activity-meter.cc
+    model/fairaqm-activity-tag.cc
+    model/fairaqm-packet-facts.cc
+    model/fairaqm-packet-filter.cc
+    model/fairaqm-queue-disc.cc
+    model/fairaqm-schemes.cc
+    model/fairaqm-settings.cc
+)
+set(FAIRAQM_NS3_HEADERS
+    helper/fairaqm-activity-meter-helper.h
+    helper/fairaqm-helper.h
+    model/fairaqm-activity-meter.h
+    model/fairaqm-activity-tag.h
+    model/fairaqm-packet-filter.h
+    model/fairaqm-queue-disc.h
+    model/fairaqm-schemes.h
+    model/fairaqm-settings.h
+)

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: MIT
+// The discs, meters and helpers on real devices and stacks.
+
+#include "fairaqm-test-support.h"
+
+#include "ns3/csma-helper.h"
+#include "ns3/data-rate.h"
+#include "ns3/fairaqm-activity-meter-helper.h"
+#include "ns3/fairaqm-activity-tag.h"
+#include "ns3/fairaqm-helper.h"
+#include "ns3/internet-stack-helper.h"
+#include "ns3/ipv4-address-generator.h"
+#include "ns3/ipv4-address-helper.h"
+#include "ns3/ipv4-global-routing-helper.h"
+#include "ns3/on-off-helper.h"
+#include "ns3/packet-sink-helper.h"
+#include "ns3/packet-sink.h"
+#include "ns3/point-to-point-helper.h"
+#include "ns3/point-to-point-net-device.h"
+#include "ns3/traffic-control-layer.h"
+
+using namespace ns3;
+using namespace ns3::tests;
+
+namespace
+{
+
+/// Two hosts, two routers and a server. The last link, of 1 Mb/s, is the bottleneck.
+struct Network
+{
+    explicit Network(bool isCsma = false)
+    {
+        Ipv4AddressGenerator::Reset();
+        hosts.Create(2);
+        routers.Create(2);
+        InternetStackHelper().Install(NodeContainer(hosts, routers, server));
+        PointToPointHelper wire;
+        wire.SetDeviceAttribute("DataRate", StringValue("1Mbps"));
+        CsmaHelper bus;
+        bus.SetChannelAttribute("DataRate", StringValue("1Mbps"));
+        NodeContainer ends(routers.Get(1), server);
+        links.push_back(isCsma ? bus.Install(ends) : wire.Install(ends));
+        bottleneck = links[0].Get(0);
+        wire.SetDeviceAttribute("DataRate", StringValue("100Mbps"));
+        links.push_back(wire.Install(routers));
+        links.push_back(wire.Install(hosts.Get(0), routers.Get(0)));
+        links.push_back(wire.Install(hosts.Get(1), routers.Get(0)));
+    }
+
+    void AssignAddresses()
+    {
+        Ipv4AddressHelper addresses("10.0.0.0", "255.255.255.0");
+        for (const auto& link : links)
+        {
+            addresses.Assign(link);
+            addresses.NewNetwork();
+        }
+        Ipv4GlobalRoutingHelper::PopulateRoutingTables();
+    }
+
+    /// Host 0 offers 2 Mb/s in datagrams of this size, and host 1 offers 300 kb/s.
+    /// Returns the part of its traffic that host 1 gets through.
+    double LightUsersDelivery(uint32_t heavyBytes = 972)
+    {
+        Ptr<PacketSink> sink;
+        for (uint16_t host = 0; host < 2; ++host)
+        {
+            InetSocketAddress address("10.0.0.2", 5000 + host);
+            OnOffHelper source("ns3::UdpSocketFactory", address);
+            source.SetConstantRate(DataRate(host ? "300kbps" : "2Mbps"), host ? 937 : heavyBytes);
+            source.Install(hosts.Get(host));
+            sink = DynamicCast<PacketSink>(
+                PacketSinkHelper("ns3::UdpSocketFactory", address).Install(server).Get(0));
+        }
+        Advance(Seconds(10));
+        return 8.0 * sink->GetTotalRx() / 10 / 300e3;
+    }
+
+    NodeContainer hosts;
+    NodeContainer routers;
+    Ptr<Node> server{CreateObject<Node>()};
+    std::vector<NetDeviceContainer> links;
+    Ptr<NetDevice> bottleneck;
+};
+
+/// A FIFO would deliver about 0.43.
+constexpr double PROTECTED = 0.9;
+
+FAIRAQM_TEST_CASE(Helper, "The helper works before and after addresses are assigned")
+{
+    for (bool isAddressed : {false, true})
+    {
+        Network network;
+        if (isAddressed)
+        {
+            network.AssignAddresses();
+        }
+        auto discs = FairaqmHelper("ns3::FabaQueueDisc").Install(network.bottleneck);
+        if (!isAddressed)
+        {
+            network.AssignAddresses();
+        }
+        const int64_t streams = FairaqmHelper::AssignStreams(discs, 7);
+        NS_TEST_EXPECT_MSG_EQ(streams, 1, "streams");
+        auto layer = network.routers.Get(1)->GetObject<TrafficControlLayer>();
+        NS_TEST_EXPECT_MSG_EQ(layer->GetRootQueueDiscOnDevice(network.bottleneck),
+                              discs.Get(0),
+                              "the root");
+        auto queue = DynamicCast<PointToPointNetDevice>(network.bottleneck)->GetQueue();
+        NS_TEST_EXPECT_MSG_EQ(queue->GetMaxSize(), QueueSize("1p"), "the device's queue");
+        const double delivery = network.LightUsersDelivery();
+        NS_TEST_EXPECT_MSG_GT(delivery, PROTECTED, isAddressed);
+        DataRateValue rate;
+        discs.Get(0)->GetAttribute("LinkRate", rate);
+        NS_TEST_EXPECT_MSG_EQ(rate.Get(), DataRate("1Mbps"), "read from the device");
+        Simulator::Destroy();
+    }
+}
+
+FAIRAQM_TEST_CASE(MetersInSeries, "Of two meters in series, the second one's activity counts")
+{
+    Network network;
+    network.AssignAddresses();
+    ActivityMeterHelper("ReferenceRate", StringValue("1Gbps")).Install(network.hosts);
+    ActivityMeterHelper("ReferenceRate", StringValue("50kbps")).Install(network.routers.Get(0));
+    auto disc = FairaqmHelper("ns3::AbcQueueDisc").Install(network.bottleneck).Get(0);
+    double highest = 0;
+    disc->TraceConnectWithoutContext(
+        "Drop",
+        Callback<void, Ptr<const QueueDiscItem>>([&](Ptr<const QueueDiscItem> item) {
+            ActivityTag tag;
+            item->GetPacket()->PeekPacketTag(tag);
+            highest = std::max(highest, tag.GetActivity());
+        }));
+    const double delivery = network.LightUsersDelivery();
+    NS_TEST_EXPECT_MSG_GT(delivery, PROTECTED, "the light user");
+    NS_TEST_EXPECT_MSG_EQ_TOL(highest,
+                              std::log2(2057.0 / 50),
+                              0.1,
+                              "log2 of the rate over the reference");
+}
+
+FAIRAQM_TEST_CASE(RoutersOnly,
+                  "Hosts need no traffic control, meter or tag, as with DCE's kernel stack")
+{
+    Network network;
+    network.AssignAddresses();
+    NetDeviceContainer edge;
+    for (const auto& access : {network.links[2], network.links[3]})
+    {
+        TrafficControlHelper().Uninstall(access.Get(0));
+        // As a kernel stack would, the host hands bare bytes to its device.
+        access.Get(0)->TraceConnectWithoutContext(
+            "MacTx",
+            Callback<void, Ptr<const Packet>>(
+                [](Ptr<const Packet> frame) { ConstCast<Packet>(frame)->RemoveAllPacketTags(); }));
+        edge.Add(access.Get(1));
+    }
+    ActivityMeterHelper().Install(edge);
+    // Left to itself, this queue would take both hosts for one user.
+    FairaqmHelper("ns3::AbcQueueDisc", "Classify", StringValue("destination"))
+        .Install(network.bottleneck);
+    const double delivery = network.LightUsersDelivery();
+    NS_TEST_EXPECT_MSG_GT(delivery, PROTECTED, "the light user");
+}
+
+FAIRAQM_TEST_CASE(Fragments, "Fragmented UDP is still policed")
+{
+    for (auto type : {"ns3::AbcQueueDisc", "ns3::FabaQueueDisc", "ns3::FsreqmQueueDisc"})
+    {
+        Network network;
+        network.AssignAddresses();
+        FairaqmHelper(type).Install(network.bottleneck);
+        const double delivery = network.LightUsersDelivery(4000);
+        NS_TEST_EXPECT_MSG_GT(delivery, 0.85, type);
+        Simulator::Destroy();
+    }
+}
+
+FAIRAQM_TEST_CASE(Arp, "ARP passes every disc on CSMA, and flows are told apart there")
+{
+    for (const auto& type : DISC_TYPES)
+    {
+        Network network(true);
+        network.AssignAddresses();
+        FairaqmHelper(type).Install(network.bottleneck);
+        const double delivery = network.LightUsersDelivery();
+        NS_TEST_EXPECT_MSG_GT(delivery, (type == "ns3::FabaQueueDisc" ? PROTECTED : 0.1), type);
+        Simulator::Destroy();
+    }
+}
+
+FairaqmSuite<Helper, MetersInSeries, RoutersOnly, Fragments, Arp> g_suite("fairaqm-network");
+
+} // namespace

@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: MIT
+// The QueueDisc contract, for every scheme.
+
+#include "fairaqm-test-support.h"
+
+#include "ns3/arp-header.h"
+#include "ns3/arp-queue-disc-item.h"
+#include "ns3/red-queue-disc.h"
+
+#include <cmath>
+
+using namespace ns3;
+using namespace ns3::tests;
+
+namespace
+{
+
+/// Offers five packets for every four that leave, half of them one user's. Returns the verdicts.
+std::vector<bool>
+Overload(Ptr<QueueDisc> disc, uint32_t packets, Ipv4Header::EcnType ecn = Ipv4Header::ECN_NotECT)
+{
+    std::vector<bool> verdicts;
+    for (uint32_t nth = 0; nth < packets; ++nth)
+    {
+        Advance(MicroSeconds(640));
+        verdicts.push_back(disc->Enqueue(MakeItem(UdpOverIpv4(nth % 2 ? nth % 10 : 0, ecn))));
+        if (nth % 5 != 0)
+        {
+            disc->Dequeue();
+        }
+    }
+    return verdicts;
+}
+
+FAIRAQM_TEST_CASE(Capacity, "A capacity of 1 or 1000 holds exactly that, in packets and in bytes")
+{
+    const std::pair<const char*, uint32_t> sizes[]{{"1p", 1},
+                                                   {"1000p", 1000},
+                                                   {"1000B", 1},
+                                                   {"1000000B", 1000}};
+    for (const auto& type : DISC_TYPES)
+    {
+        for (auto [size, packets] : sizes)
+        {
+            auto disc = MakeDisc(type, {{"MaxSize", size}});
+            // No scheme polices ARP, so only the limit can refuse it.
+            for (uint32_t nth = 0; nth < packets + 10; ++nth)
+            {
+                ArpHeader arp;
+                arp.SetRequest(Mac48Address(), "10.0.0.1", Mac48Address(), "10.0.0.2");
+                auto padding = Create<Packet>(1000 - arp.GetSerializedSize());
+                disc->Enqueue(Create<ArpQueueDiscItem>(padding, Address(), 0x0806, arp));
+            }
+            NS_TEST_EXPECT_MSG_EQ(disc->GetNPackets(), packets, type << " " << size);
+            NS_TEST_EXPECT_MSG_EQ(
+                disc->GetStats().GetNDroppedPackets(FairaqmQueueDisc::OVERFLOW_DROP),
+                10,
+                type << " " << size);
+
+            disc = MakeDisc(type, {{"MaxSize", size}});
+            for (uint32_t user = 0; user < 2 * packets; ++user)
+            {
+                disc->Enqueue(MakeItem(UdpOverIpv4(user)));
+            }
+            NS_TEST_EXPECT_MSG_EQ((disc->GetNPackets() - 1 < packets), true, type << " " << size);
+        }
+    }
+}
+
+FAIRAQM_TEST_CASE(Accounting,
+                  "Every packet is sent, dropped or held, and every inherited trace connects")
+{
+    for (const auto& type : DISC_TYPES)
+    {
+        auto disc = MakeDisc(type);
+        std::map<std::string, uint32_t> fired;
+        auto listen = [&]<typename... Args>(const std::string& name) {
+            Callback<void, Args...> count([&fired, name](Args...) { ++fired[name]; });
+            NS_TEST_EXPECT_MSG_EQ(disc->TraceConnectWithoutContext(name, count),
+                                  true,
+                                  type << " " << name);
+        };
+        using Item = Ptr<const QueueDiscItem>;
+        for (auto name : {"Enqueue", "Dequeue", "Requeue", "Drop"})
+        {
+            listen.operator()<Item>(name);
+        }
+        for (auto name : {"DropBeforeEnqueue", "DropAfterDequeue", "Mark"})
+        {
+            listen.operator()<Item, const char*>(name);
+        }
+        listen.operator()<uint32_t, uint32_t>("PacketsInQueue");
+        listen.operator()<uint32_t, uint32_t>("BytesInQueue");
+        listen.operator()<Time>("SojournTime");
+        const std::string gauge = disc->GetInstanceTypeId().GetTraceSource(0).name;
+        listen.operator()<double, double>(gauge);
+
+        Overload(disc, 3000);
+        NS_TEST_EXPECT_MSG_EQ(fired["Enqueue"] + fired["DropBeforeEnqueue"], 3000, type);
+        NS_TEST_EXPECT_MSG_EQ(fired["Enqueue"] - fired["Dequeue"], disc->GetNPackets(), type);
+        NS_TEST_EXPECT_MSG_EQ(fired["Drop"], disc->GetStats().nTotalDroppedPackets, type);
+        NS_TEST_EXPECT_MSG_GT(fired["Drop"], 400, type);
+        NS_TEST_EXPECT_MSG_GT(fired[gauge], 0, type);
+        NS_TEST_EXPECT_MSG_EQ((fired["DropAfterDequeue"] > 0),
+                              (type == "ns3::ChokeQueueDisc"),
+                              type);
+    }
+}
+
+FAIRAQM_TEST_CASE(Peek, "Peeking leaves the packet in the queue")
+{
+    auto disc = MakeDisc("ns3::FabaQueueDisc");
+    NS_TEST_EXPECT_MSG_EQ((bool(disc->Peek()) || bool(disc->Dequeue())), false, "empty");
+    Ptr<QueueDiscItem> item = MakeItem(UdpOverIpv4(1));
+    disc->Enqueue(item);
+    NS_TEST_EXPECT_MSG_EQ(disc->Peek(), item, "the head");
+    NS_TEST_EXPECT_MSG_EQ(disc->GetInternalQueue(0)->GetNPackets(), 1, "still queued");
+    NS_TEST_EXPECT_MSG_EQ(disc->Dequeue(), item, "the head");
+}
+
+FAIRAQM_TEST_CASE(Ecn, "With ECN on, ECT and CE packets are marked and others are dropped")
+{
+    for (auto ecn :
+         {Ipv4Header::ECN_NotECT, Ipv4Header::ECN_ECT0, Ipv4Header::ECN_ECT1, Ipv4Header::ECN_CE})
+    {
+        for (std::string isOn : {"false", "true"})
+        {
+            auto disc = MakeDisc("ns3::AbcQueueDisc", {{"Ecn", isOn}});
+            Overload(disc, 1000, ecn);
+            const bool marks = isOn == "true" && ecn != Ipv4Header::ECN_NotECT;
+            const auto& stats = disc->GetStats();
+            NS_TEST_EXPECT_MSG_EQ((stats.nTotalMarkedPackets > 0), marks, ecn << isOn);
+            NS_TEST_EXPECT_MSG_EQ((stats.GetNDroppedPackets(FairaqmQueueDisc::EARLY_DROP) > 0),
+                                  !marks,
+                                  ecn << isOn);
+            if (marks)
+            {
+                auto head = DynamicCast<Ipv4QueueDiscItem>(disc->Dequeue());
+                NS_TEST_EXPECT_MSG_EQ(head->GetHeader().GetEcn(),
+                                      Ipv4Header::ECN_CE,
+                                      "in a full queue");
+            }
+        }
+    }
+}
+
+FAIRAQM_TEST_CASE(Idle, "An hour of idle time takes no event, and ends the congestion")
+{
+    for (const auto& type : DISC_TYPES)
+    {
+        auto disc = MakeDisc(type);
+        Overload(disc, 2000);
+        while (disc->Dequeue())
+        {
+        }
+        const uint64_t events = Simulator::GetEventCount();
+        Advance(Hours(1));
+        NS_TEST_EXPECT_MSG_EQ(Simulator::GetEventCount() - events, 1, "only the stop: " << type);
+        NS_TEST_EXPECT_MSG_EQ(disc->Enqueue(MakeItem(UdpOverIpv4(1))), true, type);
+    }
+}
+
+FAIRAQM_TEST_CASE(ExtremeRates, "Rates of 0, 1 b/s and 1 Tb/s leave the state finite")
+{
+    std::vector<Ptr<FairaqmQueueDisc>> discs{
+        MakeDisc("ns3::AbcQueueDisc", {{"LinkRate", "0bps"}}),
+        MakeDisc("ns3::FabaQueueDisc", {{"LinkRate", "0bps"}})};
+    for (auto rate : {"1bps", "1000Gbps"})
+    {
+        discs.push_back(MakeDisc("ns3::AbcQueueDisc", {{"ReferenceRate", rate}}));
+        discs.push_back(MakeDisc("ns3::CpqQueueDisc", {{"FillRate", rate}}));
+        for (const auto& type : DISC_TYPES)
+        {
+            discs.push_back(MakeDisc(type, {{"LinkRate", rate}}));
+        }
+    }
+    for (const auto& disc : discs)
+    {
+        const std::string type = disc->GetInstanceTypeId().GetName();
+        NS_TEST_EXPECT_MSG_EQ(bool(Overload(disc, 500).front()), true, type);
+        for (double value : disc->GetState())
+        {
+            NS_TEST_EXPECT_MSG_EQ(std::isfinite(value), true, type);
+        }
+    }
+}
+
+FAIRAQM_TEST_CASE(Streams, "The same stream gives the same verdicts, and another gives others")
+{
+    auto verdicts = [](int64_t stream) {
+        Simulator::Destroy();
+        return Overload(MakeDisc("ns3::AbcQueueDisc", {}, stream), 1000);
+    };
+    NS_TEST_EXPECT_MSG_EQ((verdicts(5) == verdicts(5)), true, "one stream");
+    NS_TEST_EXPECT_MSG_EQ((verdicts(5) == verdicts(6)), false, "two streams");
+}
+
+FAIRAQM_TEST_CASE(SameAsStockRed, "The library's RED settles at the queue and loss of ns-3's")
+{
+    // A loss of a fifth needs p_b = 1/9 or so, which this law reaches at 32 packets.
+    auto stock = CreateObjectWithAttributes<RedQueueDisc>("MaxSize",
+                                                          StringValue("100p"),
+                                                          "MinTh",
+                                                          StringValue("10"),
+                                                          "MaxTh",
+                                                          StringValue("50"),
+                                                          "LInterm",
+                                                          StringValue("5"),
+                                                          "Gentle",
+                                                          StringValue("false"),
+                                                          "Wait",
+                                                          StringValue("false"),
+                                                          "LinkBandwidth",
+                                                          StringValue("10Mbps"),
+                                                          "MeanPktSize",
+                                                          StringValue("1000"));
+    stock->AssignStreams(1);
+    stock->Initialize();
+    auto ours = MakeDisc("ns3::ClassicRedQueueDisc",
+                         {{"MinThreshold", "10"},
+                          {"MaxThreshold", "50"},
+                          {"MaxProbability", "0.2"},
+                          {"MeanPacketSize", "1000"}});
+    auto meanQueue = [](Ptr<QueueDisc> disc) {
+        Overload(disc, 10000);
+        double sum = 0;
+        for (int sample = 0; sample < 400; ++sample)
+        {
+            Overload(disc, 50);
+            sum += disc->GetNPackets();
+        }
+        return sum / 400;
+    };
+    const double ourQueue = meanQueue(ours);
+    const double stockQueue = meanQueue(stock);
+    NS_TEST_EXPECT_MSG_EQ_TOL(ourQueue, stockQueue, 2, "mean queue");
+    const double drops = stock->GetStats().GetNDroppedPackets(RedQueueDisc::UNFORCED_DROP);
+    NS_TEST_EXPECT_MSG_EQ_TOL(
+        double(ours->GetStats().GetNDroppedPackets(FairaqmQueueDisc::EARLY_DROP)),
+        drops,
+        0.05 * drops,
+        "early drops");
+}
+
+FairaqmSuite<Capacity, Accounting, Peek, Ecn, Idle, ExtremeRates, Streams, SameAsStockRed> g_suite(
+    "fairaqm-queue-disc");
+
+} // namespace

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef FAIRAQM_TEST_SUPPORT_H
+#define FAIRAQM_TEST_SUPPORT_H
+
+#include "ns3/fairaqm-schemes.h"
+#include "ns3/ipv4-queue-disc-item.h"
+#include "ns3/object-factory.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+#include "ns3/test.h"
+#include "ns3/udp-header.h"
+
+#include <string>
+#include <vector>
+
+/// Defines a test case whose body follows, and which ends with a fresh simulator.
+#define FAIRAQM_TEST_CASE(Name, description)                                                       \
+    class Name : public TestCase                                                                   \
+    {                                                                                              \
+      public:                                                                                      \
+        Name()                                                                                     \
+            : TestCase(description)                                                                \
+        {                                                                                          \
+        }                                                                                          \
+                                                                                                   \
+      private:                                                                                     \
+        void DoRun() override;                                                                     \
+        void DoTeardown() override                                                                 \
+        {                                                                                          \
+            Simulator::Destroy();                                                                  \
+        }                                                                                          \
+    };                                                                                             \
+    void Name::DoRun()
+
+namespace ns3::tests
+{
+
+/// A suite of the given cases. It names no type or duration, whose spelling varies with ns-3.
+template <typename... Cases>
+class FairaqmSuite : public TestSuite
+{
+  public:
+    explicit FairaqmSuite(const std::string& name)
+        : TestSuite(name)
+    {
+        (AddTestCase(new Cases), ...);
+    }
+};
+
+using Attributes = std::vector<std::pair<std::string, std::string>>;
+
+#define FAIRAQM_TYPE_NAME(Class, scheme) "ns3::" #Class,
+inline const std::vector<std::string> DISC_TYPES{FAIRAQM_FOR_EACH_QUEUE_DISC(FAIRAQM_TYPE_NAME)};
+
+/// A running disc without a device, before a link of 10 Mb/s unless the attributes say otherwise.
+inline Ptr<FairaqmQueueDisc>
+MakeDisc(const std::string& type, const Attributes& attributes = {}, int64_t stream = 1)
+{
+    ObjectFactory factory(type, "LinkRate", StringValue("10Mbps"));
+    for (const auto& [name, value] : attributes)
+    {
+        factory.Set(name, StringValue(value));
+    }
+    auto disc = factory.Create<FairaqmQueueDisc>();
+    disc->AssignStreams(stream);
+    disc->Initialize();
+    return disc;
+}
+
+inline Ptr<Packet>
+UdpPayload(uint32_t bytes, uint16_t sourcePort)
+{
+    UdpHeader udp;
+    udp.SetSourcePort(sourcePort);
+    udp.SetDestinationPort(80);
+    auto packet = Create<Packet>(bytes - udp.GetSerializedSize());
+    packet->AddHeader(udp);
+    return packet;
+}
+
+inline Ipv4Header
+UdpOverIpv4(uint32_t user, Ipv4Header::EcnType ecn = Ipv4Header::ECN_NotECT)
+{
+    Ipv4Header header;
+    header.SetSource(Ipv4Address(0x0a000000 + user));
+    header.SetDestination("192.0.2.1");
+    header.SetProtocol(17);
+    header.SetPayloadSize(980);
+    header.SetEcn(ecn);
+    return header;
+}
+
+/// A datagram of 1000 bytes.
+inline Ptr<Ipv4QueueDiscItem>
+MakeItem(const Ipv4Header& header, uint16_t sourcePort = 4000)
+{
+    return Create<Ipv4QueueDiscItem>(UdpPayload(980, sourcePort), Address(), 0x0800, header);
+}
+
+inline void
+Advance(Time delay)
+{
+    Simulator::Stop(delay);
+    Simulator::Run();
+}
+
+} // namespace ns3::tests
+
+#endif

@@ -1,0 +1,3 @@
+package fairaqm.simulations;
+
+@license(MIT);

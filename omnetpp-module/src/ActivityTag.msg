@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: MIT
+
+import inet.common.TagBase;
+
+namespace fairaqm;
+
+//
+// The reading of an ~ActivityMeter. It is a tag on the IP header's chunk, so it crosses links, is
+// copied into each fragment, and ends with the datagram.
+//
+class ActivityTag extends inet::TagBase
+{
+    double activity;
+}

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: MIT
+// Generated from the core's tables. Run `make generate` to update it.
+
+package fairaqm;
+
+import inet.queueing.queue.PacketQueue;
+
+//
+// The base of every scheme's queue: a FIFO for PPP and Ethernet interfaces, IPv4 and IPv6, whose
+// drops and marks the fairaqm library decides. Packets that are not IP are never policed.
+//
+// The schemes size their thresholds and buckets from the capacity. So where neither
+// `packetCapacity` nor `dataCapacity` is set, the scheme's default holds, not the 10000 or 1000
+// packets that INET's interfaces give to other queues.
+//
+simple FairQueue extends PacketQueue
+{
+    parameters:
+        int seed = default(0); // The scheme's seed, to replay a trace. At 0 it is drawn from the module's RNG 0.
+        string classifierClass = default(""); // An IPacketClassifierFunction that gives the classes, with classify = "given".
+        int maxRecordedClasses = default(100); // The classes with statistics of their own. Later ones count as "others". 0 records none.
+        @class(FairQueue);
+        @signal[packetMarked](type=inet::Packet);
+        @signal[classPulled](type=inet::Packet);
+        @statistic[classBytes](title="bytes sent by class"; source=packetBytes(demux(classPulled)); record=sum; unit=B);
+        @statistic[classThroughput](title="throughput by class"; source=throughput(demux(classPulled)); record=vector; unit=bps; interpolationmode=linear);
+        @signal[droppedOverflow](type=inet::Packet);
+        @statistic[droppedOverflow](title="dropped packets: overflow"; record=count; unit=pk);
+        @signal[droppedEarly](type=inet::Packet);
+        @statistic[droppedEarly](title="dropped packets: early"; record=count; unit=pk);
+        @signal[markedEarly](type=inet::Packet);
+        @statistic[markedEarly](title="marked packets: early"; record=count; unit=pk);
+        @signal[droppedForced](type=inet::Packet);
+        @statistic[droppedForced](title="dropped packets: forced"; record=count; unit=pk);
+        @signal[markedForced](type=inet::Packet);
+        @statistic[markedForced](title="marked packets: forced"; record=count; unit=pk);
+        @signal[droppedPoliced](type=inet::Packet);
+        @statistic[droppedPoliced](title="dropped packets: policed"; record=count; unit=pk);
+        @signal[markedPoliced](type=inet::Packet);
+        @statistic[markedPoliced](title="marked packets: policed"; record=count; unit=pk);
+        @signal[droppedOverShare](type=inet::Packet);
+        @statistic[droppedOverShare](title="dropped packets: over-share"; record=count; unit=pk);
+        @signal[markedOverShare](type=inet::Packet);
+        @statistic[markedOverShare](title="marked packets: over-share"; record=count; unit=pk);
+        @signal[droppedMatched](type=inet::Packet);
+        @statistic[droppedMatched](title="dropped packets: matched"; record=count; unit=pk);
+}

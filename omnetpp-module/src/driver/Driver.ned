@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: MIT
+// The parts of the networks that `fairaqm --engine inet` generates. They are no stable interface.
+
+package fairaqm.driver;
+
+import inet.applications.contract.IApp;
+import inet.queueing.filter.RedDropper;
+import inet.queueing.queue.CompoundPacketQueueBase;
+import inet.queueing.queue.DropTailQueue;
+
+//
+// Gives the nodes the addresses and routes of a plan.
+//
+simple Addressing
+{
+    parameters:
+        xml plan;
+}
+
+//
+// Prints what happens at the bottlenecks, an event per line.
+//
+simple Probe
+{
+    parameters:
+        xml plan;
+        double sampleInterval @unit(s);
+}
+
+//
+// The sources and the sink of one node of a plan.
+//
+simple Traffic like IApp
+{
+    parameters:
+        xml plan;
+        string tcpAlgorithmClass = default("");
+        int initialWindow;
+        double minRto @unit(s);
+        double delayedAck @unit(s);
+    gates:
+        input socketIn;
+        output socketOut;
+}
+
+//
+// INET's own RED in front of its own FIFO.
+//
+module StockRedQueue extends CompoundPacketQueueBase
+{
+    parameters:
+        packetCapacity = default(-1);
+    submodules:
+        red: RedDropper;
+        fifo: DropTailQueue;
+    connections:
+        in --> red.in;
+        red.out --> fifo.in;
+        fifo.out --> out;
+}

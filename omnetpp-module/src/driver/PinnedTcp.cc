@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: MIT
+
+#include "../Compatibility.h"
+
+#include "inet/common/ModuleAccess.h"
+#include "inet/transportlayer/tcp/flavours/TcpNewReno.h"
+#include "inet/transportlayer/tcp/flavours/TcpReno.h"
+
+namespace fairaqm {
+
+/// One of INET's algorithms, with the scenario's values in place of those that INET compiles in.
+template <typename Algorithm>
+class Pinned : public Algorithm
+{
+  public:
+    void initialize() override
+    {
+        Algorithm::initialize();
+        const cModule *traffic = getContainingNode(this->conn)->getSubmodule("app", 0);
+        initialWindow = traffic->par("initialWindow");
+        minRto = traffic->par("minRto");
+        delayedAck = traffic->par("delayedAck");
+    }
+
+    void established(bool active) override
+    {
+        Algorithm::established(active);
+        if (this->state->syn_rexmit_count == 0)
+            this->state->snd_cwnd = initialWindow * this->state->snd_mss;
+    }
+
+    void receiveSeqChanged() override
+    {
+        const bool wasWaiting = this->delayedAckTimer->isScheduled();
+        Algorithm::receiveSeqChanged();
+        if (!wasWaiting && this->delayedAckTimer->isScheduled())
+            this->conn->rescheduleAfter(delayedAck, this->delayedAckTimer);
+    }
+
+  protected:
+    /// RFC 6298, sections 2.2 and 2.3.
+    void rttMeasurementComplete(simtime_t sent, simtime_t acknowledged) override
+    {
+        auto &state = *this->state;
+        if (state.srtt == SIMTIME_ZERO) {
+            state.srtt = acknowledged - sent;
+            state.rttvar = state.srtt / 2;
+        }
+        Algorithm::rttMeasurementComplete(sent, acknowledged);
+        state.rexmit_timeout = std::max(minRto, state.srtt + 4 * state.rttvar);
+    }
+
+    /// No giving up: a flow that a policer shuts out for a while must come back.
+    void processRexmitTimer(tcp::TcpEventCode &event) override
+    {
+        this->state->rexmit_count = 0;
+        Algorithm::processRexmitTimer(event);
+    }
+
+  private:
+    uint32_t initialWindow = 1;
+    simtime_t minRto;
+    simtime_t delayedAck;
+};
+
+class PinnedReno : public Pinned<tcp::TcpReno>
+{
+};
+class PinnedNewReno : public Pinned<tcp::TcpNewReno>
+{
+};
+
+Register_Class(PinnedReno);
+Register_Class(PinnedNewReno);
+
+} // namespace fairaqm

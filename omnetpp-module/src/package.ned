@@ -1,0 +1,4 @@
+package fairaqm;
+
+@license(MIT);
+@namespace(fairaqm);

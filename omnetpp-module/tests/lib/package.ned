@@ -1,0 +1,3 @@
+package fairaqmtest;
+
+@namespace(fairaqm);

@@ -1,0 +1,28 @@
+"""Fixtures for the system tests, which use the product as its users do."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from support import ROOT, Fairaqm, install, run
+
+
+@pytest.fixture
+def fairaqm(tmp_path: Path) -> Fairaqm:
+    return Fairaqm(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def prefix(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """An installation for the ns-3 that the build finds by itself, with sanitizers in the module."""
+    return install(tmp_path_factory.mktemp("installed"), sanitize=True)
+
+
+@pytest.fixture(scope="session")
+def omnetpp() -> Path:
+    """The OMNeT++ project, built."""
+    if not os.environ.get("INET_ROOT") or not shutil.which("opp_run"):
+        pytest.skip("INET was not found: set INET_ROOT and put opp_run on PATH")
+    run("make", "-j2", "-C", ROOT / "omnetpp-module", "test-library")
+    return ROOT / "omnetpp-module"

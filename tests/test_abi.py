@@ -1,0 +1,47 @@
+"""Programs written against the first release keep working."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from support import ROOT, compile_with, run
+
+CLIENT = ROOT / "rust-core/tests/c/client.c"
+BASELINE = ROOT / "rust-core/tests/c/abi-1"
+
+
+def layout(prefix: Path, header_dir: Path, folder: Path) -> set[str]:
+    """The constants, the structs' sizes, and the fields' offsets and sizes, as a compiler sees them."""
+    header = re.sub(r"/\*.*?\*/", "", (header_dir / "fairaqm.h").read_text(), flags=re.DOTALL)
+    values = re.findall(r"#define (FAIRAQM_(?!ABI_VERSION)\w+) \d", header)
+    for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", header, flags=re.DOTALL):
+        for field in re.findall(r"(\w+)(?:\[\d+\])?;", body):
+            values += [f"offsetof({name}, {field})", f"sizeof((({name} *)0)->{field})"]
+    lines = "".join(f'printf("{value} = %ld\\n", (long){value});\n' for value in values)
+    source = folder / "layout.c"
+    source.write_text(
+        f"#include <fairaqm.h>\n#include <stddef.h>\n#include <stdio.h>\nint main(void) {{\n{lines}}}\n"
+    )
+    return set(run(compile_with(prefix, "fairaqm", source, folder, f"-I{header_dir}")).splitlines())
+
+
+def test_symbols_and_layouts_only_grow(prefix: Path, tmp_path: Path) -> None:
+    symbols = set(re.findall(r" T (fairaqm_\w+)", run("nm", prefix / "lib/libfairaqm.a")))
+    assert symbols >= set((BASELINE / "symbols.txt").read_text().split())
+    assert symbols == set(
+        re.findall(r"\b(fairaqm_\w+)\(", (prefix / "include/fairaqm.h").read_text())
+    )
+    first = layout(prefix, BASELINE, tmp_path)
+    assert len(first) > 80 and layout(prefix, prefix / "include", tmp_path) >= first
+
+
+def test_a_client_of_the_first_header_runs(prefix: Path, tmp_path: Path) -> None:
+    assert "passed" in run(compile_with(prefix, "fairaqm", CLIENT, tmp_path, f"-I{BASELINE}"))
+
+
+def test_the_c_client_is_clean_under_valgrind(prefix: Path, tmp_path: Path) -> None:
+    if not shutil.which("valgrind"):
+        pytest.skip("valgrind is not installed")
+    client = compile_with(prefix, "fairaqm", CLIENT, tmp_path, "-std=c99", "-pedantic")
+    assert "passed" in run("valgrind", "--error-exitcode=1", "--leak-check=full", client)

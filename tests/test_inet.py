@@ -1,0 +1,108 @@
+"""The OMNeT++ project and the INET engine, against the user's own installation."""
+
+import csv
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from support import EXAMPLE, ROOT, SCHEMES, Fairaqm, camel, dumbbell, rates, run, udp
+
+MODULE = ROOT / "omnetpp-module"
+INET = "--engine=inet"
+
+
+@pytest.mark.parametrize("test", sorted(MODULE.glob("tests/*.test")), ids=lambda file: file.stem)
+def test_opp_test(omnetpp: Path, test: Path, tmp_path: Path) -> None:
+    run("opp_test", "gen", "-w", tmp_path, test)
+    assert "PASS: 1" in run(
+        "opp_test", "run", "-v", "-w", tmp_path, "-p", omnetpp / "tests/run", test
+    )
+
+
+with (MODULE / "simulations/fingerprints.csv").open() as file:
+    FINGERPRINTS = list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("row", FINGERPRINTS, ids=lambda row: row["config"])
+def test_fingerprint(omnetpp: Path, row: dict[str, str], tmp_path: Path) -> None:
+    options = [
+        f"--fingerprint={row['fingerprint']}",
+        f"--sim-time-limit={row['limit']}",
+        f"--result-dir={tmp_path}",
+    ]
+    output = run(
+        "./run", "-u", "Cmdenv", "-c", row["config"], *options, cwd=omnetpp / "simulations"
+    )
+    assert "Fingerprint successfully verified" in output and "undisposed" not in output
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_an_example_of_inet_needs_only_the_typename(
+    omnetpp: Path, scheme: str, tmp_path: Path
+) -> None:
+    examples = Path(os.environ["INET_ROOT"]) / "examples"
+    ini = shutil.copytree(examples / "inet/bulktransfer", tmp_path / "copy") / "omnetpp.ini"
+    ini.write_text(ini.read_text().replace("DropTailQueue", f"{camel(scheme)}Queue"))
+    options = [
+        "-u",
+        "Cmdenv",
+        "-c",
+        "inet_inet_2b",
+        "--sim-time-limit=10s",
+        "--**.vector-recording=false",
+    ]
+    output = run(omnetpp / "simulations/run", *options, cwd=ini.parent)
+    (scalars,) = ini.parent.glob("results/*.sca")
+    assert re.search(r"classBytes:sum\"? \d{6}", scalars.read_text()) and "undisposed" not in output
+
+
+def test_the_seed_set_decides_the_verdicts(omnetpp: Path, fairaqm: Fairaqm) -> None:
+    users = ['udp = { rate = "9Mbps", jitter = 0 }'] * 2
+    text = dumbbell("abc", *users, seconds=2)
+    first, again, other = (
+        fairaqm.point(text, INET, f"--seed={s}", f"--out={o}") for s, o in ["1a", "1b", "2a"]
+    )
+    assert first == again != other
+
+
+@pytest.mark.parametrize("scheme", ["abc", "faba", "sfed", "fsreqm", "bat", "cpq"])
+def test_constant_rates_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str) -> None:
+    link = 'params.classify = "source"'
+    text = dumbbell(scheme, udp(9), udp(6), udp(2), seconds=30, link=link)
+    assert rates(fairaqm.point(text, INET)) == pytest.approx(rates(fairaqm.point(text)), rel=0.03)
+
+
+@pytest.mark.parametrize("scheme", ["faba", "sfed", "fsreqm", "bat", "cpq"])
+def test_tcp_shares_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str) -> None:
+    users = (
+        udp(9),
+        'rtt = "100ms", tcp = { flows = 4 }' if scheme == "cpq" else "count = 4, tcp = {}",
+    )
+    text = dumbbell(scheme, *users, seconds=40)
+    assert rates(fairaqm.point(text, INET)) == pytest.approx(rates(fairaqm.point(text)), rel=0.1)
+
+
+def test_lwip_runs_and_names_stay_text(omnetpp: Path, fairaqm: Fairaqm) -> None:
+    odd = """--set=users.heavy.params.class='a"${b}#\\c'"""
+    point = fairaqm.json("run", ROOT / "examples/inet-lwip.toml", INET, "--runs=1", odd)["points"][
+        0
+    ]
+    assert point["ratio"] < 2 and point["utilization"] > 0.95
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("users.heavy.tcp.variant=cubic", "INET has no cubic"),
+        ("users.heavy.tcp.variant=bbr", "INET has no bbr"),
+        ("users.heavy.tcp.variant=newreno", "tcp.sack = false"),
+    ],
+)
+def test_what_inet_lacks_is_refused_by_name(fairaqm: Fairaqm, setting: str, words: str) -> None:
+    assert words in fairaqm.refusal("run", EXAMPLE, INET, "--set", setting)
+
+
+def test_a_missing_inet_gets_advice(fairaqm: Fairaqm) -> None:
+    assert "Build INET" in fairaqm.refusal("run", EXAMPLE, INET, INET_ROOT=fairaqm.folder)

@@ -1,0 +1,97 @@
+"""Each engine carries out what a scenario says, by values that follow from the scenario alone."""
+
+import pytest
+from support import Fairaqm, dumbbell, rates, udp
+
+
+@pytest.fixture(params=["ns3", "inet"])
+def engine(request: pytest.FixtureRequest) -> str:
+    if request.param == "inet":
+        request.getfixturevalue("omnetpp")
+    return f"--engine={request.param}"
+
+
+@pytest.mark.parametrize("ip", ["v4", "v6"])
+def test_open_loop_sources_deliver_their_rates(fairaqm: Fairaqm, engine: str, ip: str) -> None:
+    users = [
+        udp(1, 'packet_size = "200B"'),
+        'udp = { rate = "2Mbps", on = "0.25s", off = "0.75s" }',
+        'udp = { steps = [{ rate = "1Mbps", for = "1s" }, { rate = "3Mbps", for = "1s" }] }',
+        udp(2, 'start = "5s", stop = "6s"'),
+    ]
+    point = fairaqm.point(dumbbell("fifo", *users, seconds=8, top=f'ip = "{ip}"'), engine)
+    assert rates(point) == pytest.approx([1, 0.5, 2, 0.5], rel=0.02)
+    assert point["loss"] == 0
+
+
+@pytest.mark.parametrize("ip", ["v4", "v6"])
+def test_tcp_sources_follow_their_limits(fairaqm: Fairaqm, engine: str, ip: str) -> None:
+    users = [
+        'rtt = "100ms", tcp = { window = 10 }',
+        'count = 20, tcp = { telnet = "0.2s" }, packet_size = "500B"',
+        'stop = "3s", tcp = {}',
+        'tcp = { transfer = "100kB", every = "2s" }',
+    ]
+    point = fairaqm.point(dumbbell("fifo", *users, top=f'ip = "{ip}"'), engine)
+    assert rates(point) == pytest.approx([1.15, 0.02, 0, 0.415], rel=0.12)
+    transfers = point["groups"][3]
+    assert transfers["finished"] == 3 and 0.09 < transfers["finish_seconds"] < 0.2
+
+
+def test_short_connections_fill_the_link(fairaqm: Fairaqm, engine: str) -> None:
+    point = fairaqm.point(dumbbell("red", 'count = 4, tcp = { http = "1s" }'), engine)
+    assert point["utilization"] > 0.85 and point["loss"] > 0
+
+
+def test_a_full_fifo_delays_and_loses_as_queueing_theory_says(
+    fairaqm: Fairaqm, engine: str
+) -> None:
+    point = fairaqm.point(dumbbell("fifo", udp(20), seconds=4, link='buffer = "40p"'), engine)
+    assert point["utilization"] == pytest.approx(1, abs=0.002)
+    assert point["loss"] == pytest.approx(0.5, abs=0.01)
+    assert point["queue_packets"] == pytest.approx(39.7, abs=0.3)
+    assert point["delay_median_ms"] == pytest.approx(39.7 * 1.2, rel=0.02)
+
+
+def test_a_parking_lot_has_a_scheme_per_link(fairaqm: Fairaqm, engine: str) -> None:
+    point = fairaqm.point(
+        """
+        duration = "8s"
+        bottleneck = [
+            { rate = "10Mbps", delay = "1ms", scheme = "sfed" },
+            { rate = "4Mbps", delay = "1ms", scheme = "faba" },
+        ]
+        users = [
+            { udp = { rate = "8Mbps" } },
+            { crosses = 1, udp = { rate = "16Mbps" } },
+            { crosses = 2, weight = 3, udp = { rate = "8Mbps" } },
+        ]
+        """,
+        engine,
+    )
+    assert rates(point) == pytest.approx([1, 5, 3], rel=0.08)
+
+
+@pytest.mark.parametrize("ip", ["v4", "v6"])
+def test_edge_meters_and_ecn_share_per_user(fairaqm: Fairaqm, engine: str, ip: str) -> None:
+    users = "tcp = { flows = 6, ecn = true }", "count = 2, tcp = { ecn = true }"
+    top = f'edge_meters = true\nip = "{ip}"'
+    point = fairaqm.point(dumbbell("abc", *users, top=top, link="params.ecn = true"), engine)
+    assert point["ratio"] < 2 and point["marked"] > 2 * point["loss"] and point["utilization"] > 0.9
+
+
+def test_a_run_ends_with_its_last_transfer(fairaqm: Fairaqm, engine: str) -> None:
+    top = "stop_when_finished = true"
+    text = dumbbell("fifo", 'tcp = { transfer = "1MB", window = 30 }', seconds=1000, top=top)
+    point = fairaqm.point(text, engine, "--set", "warmup=1s", "--pcap")
+    assert point["groups"][0]["finish_seconds"] == pytest.approx(0.85, abs=0.03)
+    assert point["utilization"] > 0.9
+    (capture,) = fairaqm.out.glob("runs/*.pcap")
+    assert 1e6 < capture.stat().st_size < 1.2e6
+
+
+@pytest.mark.parametrize("variant", ["reno", "newreno", "cubic", "bbr"])
+def test_each_variant_fills_the_link(fairaqm: Fairaqm, variant: str) -> None:
+    point = fairaqm.point(dumbbell("fifo", f'tcp = {{ variant = "{variant}" }}', seconds=6))
+    assert point["utilization"] > 0.9
+    assert (point["delay_median_ms"] < 30) == (variant == "bbr")

@@ -1,0 +1,64 @@
+//! `fairaqm generate`: the files of a checkout that derive from parameter tables and records.
+
+mod ned;
+mod records;
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::schemes::descriptions;
+use crate::jobs::write_atomically;
+
+pub fn run(checkout: &Path, only_check: bool) -> Result<()> {
+    let mut files = ned::files();
+    files.push(("docs/parameters.md".to_owned(), parameter_reference()));
+    for page in ["docs/schemes.md", "docs/validation.md"] {
+        let text = fs::read_to_string(checkout.join(page)).context(page)?;
+        files.push((page.to_owned(), fill_blocks(&text, |name| records::block(checkout, name))?));
+    }
+    for (name, text) in files {
+        let path = checkout.join(&name);
+        if fs::read_to_string(&path).ok().as_ref() != Some(&text) {
+            ensure!(!only_check, "{name} is stale; run `make generate`");
+            write_atomically(&path, text.as_bytes())?;
+        }
+    }
+    Ok(())
+}
+
+/// Replaces what stands between each `<!-- generated: NAME -->` and the next `<!-- end -->`.
+fn fill_blocks(page: &str, block: impl Fn(&str) -> Result<String>) -> Result<String> {
+    const START: &str = "<!-- generated: ";
+    const END: &str = "<!-- end -->";
+    let mut parts = page.split(START);
+    let mut filled = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let (name, rest) = part.split_once(" -->").context("a block's name does not end")?;
+        let (_, after) = rest.split_once(END).with_context(|| format!("{name} does not end"))?;
+        filled +=
+            &format!("{START}{name} -->\n{}\n{END}{after}", block(name).context(name.to_owned())?);
+    }
+    Ok(filled)
+}
+
+fn parameter_reference() -> String {
+    let mut page =
+        "<!-- Generated from the parameter tables. Run `make generate` to update it. -->\n\
+        # Parameters\n\n\
+        `fairaqm schemes NAME` prints the same. A parameter `reference_rate` is `ReferenceRate` in \
+        ns-3 and `referenceRate` in INET.\nEach state is a trace source in ns-3 and a statistic in \
+        INET. [Schemes](schemes.md) explains classes and rules.\n"
+            .to_owned();
+    for scheme in descriptions() {
+        page += &format!("\n## {} ({})\n\n{}\n", scheme.name, scheme.kind, scheme.summary);
+        if !scheme.params.is_empty() {
+            page += &format!("\n{}", scheme.parameter_table().without_empty_columns().markdown());
+        }
+        if !scheme.gauges.is_empty() {
+            page += &format!("\n{}", scheme.gauge_table().markdown());
+        }
+    }
+    page
+}

@@ -1,0 +1,140 @@
+//! The NED types of the OMNeT++ project.
+
+use fairaqm_core::Reason;
+use fairaqm_core::params::{Kind, Param};
+use fairaqm_core::registry::{self, Entry};
+use fairaqm_core::units::Unit;
+
+use crate::spelling::{lower_camel, upper_camel};
+
+/// Each with its path in the checkout.
+pub fn files() -> Vec<(String, String)> {
+    let meter = registry::find("activity").expect("ABC's meter is registered");
+    let types = registry::queues().map(queue).chain([base_queue(), activity_meter(meter)]);
+    let file = |(name, body)| {
+        let head = "// SPDX-License-Identifier: MIT\n\
+            // Generated from the core's tables. Run `make generate` to update it.\n\npackage fairaqm;\n";
+        (format!("omnetpp-module/src/{name}.ned"), format!("{head}\n{body}"))
+    };
+    types.map(file).collect()
+}
+
+/// The core's texts name parameters in backticks and in snake case.
+fn respell(text: &str) -> String {
+    let part = |(nth, part): (usize, &str)| {
+        if nth % 2 == 1 && part.contains('_') { lower_camel(part) } else { part.to_owned() }
+    };
+    text.split('`').enumerate().map(part).collect::<Vec<_>>().join("`")
+}
+
+fn parameter(param: &Param) -> String {
+    let number = param.default_number().unwrap_or_default();
+    let (kind, unit, default) = match param.kind {
+        Kind::Flag => ("bool", "", param.default.to_owned()),
+        Kind::Quantity { unit: Unit::Count, .. } => ("int", "", number.to_string()),
+        Kind::Quantity { unit: Unit::Rate, .. } => {
+            ("double", " @unit(bps)", format!("{number}bps"))
+        }
+        Kind::Quantity { unit: Unit::Time, .. } => ("double", " @unit(s)", format!("{number}s")),
+        Kind::Quantity { unit: Unit::Bytes, .. } => ("double", " @unit(B)", format!("{number}B")),
+        Kind::Quantity { .. } => ("double", "", number.to_string()),
+        _ => ("string", "", format!("\"{}\"", param.default)),
+    };
+    let allowed = match param.kind {
+        Kind::Flag | Kind::Text => String::new(),
+        _ => format!(" Allowed: {}.", param.allowed()),
+    };
+    let (name, help) = (lower_camel(param.name), respell(param.help));
+    format!("        {kind} {name}{unit} = default({default}); // {help}{allowed}\n")
+}
+
+fn scheme_lines(entry: &Entry) -> String {
+    entry.params().map(parameter).collect::<String>()
+        + &format!("        @scheme({});\n", entry.name)
+}
+
+fn queue(entry: &Entry) -> (String, String) {
+    let name = format!("{}Queue", upper_camel(entry.name));
+    let mut lines = scheme_lines(entry);
+    for gauge in entry.gauges {
+        let (signal, title) = (lower_camel(gauge.name), gauge.name.replace('_', " "));
+        lines += &format!(
+            "        // {}\n        @signal[{signal}](type=double);\n        \
+             @statistic[{signal}](title=\"{title}\"; record=timeavg,last,vector; interpolationmode=sample-hold);\n",
+            respell(gauge.help)
+        );
+    }
+    let body = format!(
+        "//\n// {}\n//\n// See {}.\n//\nsimple {name} extends FairQueue\n{{\n    parameters:\n        \
+         packetCapacity = default(this.dataCapacity < 0b ? {} : -1);\n{lines}}}\n",
+        respell(entry.summary),
+        entry.paper,
+        entry.default_packets().unwrap_or_default()
+    );
+    (name, body)
+}
+
+fn base_queue() -> (String, String) {
+    let mut lines = String::new();
+    for reason in Reason::ALL {
+        let can_mark = !matches!(reason, Reason::Overflow | Reason::Matched);
+        for verb in ["dropped"].into_iter().chain(can_mark.then_some("marked")) {
+            let (name, reason) = (format!("{verb}{}", upper_camel(reason.name())), reason.name());
+            lines += &format!(
+                "        @signal[{name}](type=inet::Packet);\n        \
+                 @statistic[{name}](title=\"{verb} packets: {reason}\"; record=count; unit=pk);\n"
+            );
+        }
+    }
+    let body = format!(
+        r#"import inet.queueing.queue.PacketQueue;
+
+//
+// The base of every scheme's queue: a FIFO for PPP and Ethernet interfaces, IPv4 and IPv6, whose
+// drops and marks the fairaqm library decides. Packets that are not IP are never policed.
+//
+// The schemes size their thresholds and buckets from the capacity. So where neither
+// `packetCapacity` nor `dataCapacity` is set, the scheme's default holds, not the 10000 or 1000
+// packets that INET's interfaces give to other queues.
+//
+simple FairQueue extends PacketQueue
+{{
+    parameters:
+        int seed = default(0); // The scheme's seed, to replay a trace. At 0 it is drawn from the module's RNG 0.
+        string classifierClass = default(""); // An IPacketClassifierFunction that gives the classes, with classify = "given".
+        int maxRecordedClasses = default(100); // The classes with statistics of their own. Later ones count as "others". 0 records none.
+        @class(FairQueue);
+        @signal[packetMarked](type=inet::Packet);
+        @signal[classPulled](type=inet::Packet);
+        @statistic[classBytes](title="bytes sent by class"; source=packetBytes(demux(classPulled)); record=sum; unit=B);
+        @statistic[classThroughput](title="throughput by class"; source=throughput(demux(classPulled)); record=vector; unit=bps; interpolationmode=linear);
+{lines}}}
+"#
+    );
+    ("FairQueue".to_owned(), body)
+}
+
+fn activity_meter(entry: &Entry) -> (String, String) {
+    let body = format!(
+        r#"import inet.queueing.base.PacketMarkerBase;
+import inet.queueing.contract.ITrafficConditioner;
+
+//
+// {}
+//
+// It goes in an interface's `ingressTC` or `egressTC`. An ~AbcQueue further along reads its
+// ~ActivityTag, and then keeps no state for the packet's user.
+//
+simple ActivityMeter extends PacketMarkerBase like ITrafficConditioner
+{{
+    parameters:
+{}        @class(ActivityMeter);
+        @signal[activity](type=double);
+        @statistic[activity](title="activity"; record=mean,max,vector?);
+}}
+"#,
+        respell(entry.summary),
+        scheme_lines(entry)
+    );
+    ("ActivityMeter".to_owned(), body)
+}

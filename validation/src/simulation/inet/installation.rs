@@ -1,0 +1,78 @@
+//! Finding the user's OMNeT++ and INET, and our library for them.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+use sha2::{Digest, Sha256};
+
+pub struct Installation {
+    inet: PathBuf,
+    /// The `src` folder of the OMNeT++ project.
+    module: PathBuf,
+}
+
+impl Installation {
+    pub fn find() -> Result<Self> {
+        let inet = env::var_os("INET_ROOT").map(PathBuf::from);
+        let inet =
+            inet.context("INET_ROOT is not set. Source the setenv scripts of OMNeT++ and INET")?;
+        ensure!(
+            inet.join("src/libINET.so").exists(),
+            "INET_ROOT={} holds no src/libINET.so. Build INET in release mode",
+            inet.display()
+        );
+        let built_from = || concat!(env!("CARGO_MANIFEST_DIR"), "/omnetpp-module").into();
+        let module =
+            PathBuf::from(env::var_os("FAIRAQM_OMNETPP").unwrap_or_else(built_from)).join("src");
+        ensure!(
+            module.join("libfairaqm.so").exists(),
+            "{} holds no libfairaqm.so. Run `make omnetpp` in a checkout of fairaqm, and set \
+             FAIRAQM_OMNETPP to its omnetpp-module folder",
+            module.display()
+        );
+        Ok(Self { inet: inet.canonicalize()?, module: module.canonicalize()? })
+    }
+
+    /// Our library is built apart from this command, so its digest is a part of the version.
+    pub fn version(&self) -> Result<String> {
+        let output = Command::new("opp_run").arg("-v").output();
+        let output =
+            output.context("opp_run is not on PATH. Source the setenv script of OMNeT++")?;
+        let banner = String::from_utf8_lossy(&output.stdout);
+        let omnetpp = banner.split("Version: ").nth(1).and_then(|rest| rest.split(',').next());
+        let header = fs::read_to_string(self.inet.join("src/inet/common/INETDefs.h"))?;
+        let defined = |name: &str| {
+            let value =
+                header.split(&format!("#define {name}")).nth(1)?.split_whitespace().next()?;
+            u32::from_str_radix(value.trim_start_matches("0x"), 16).ok()
+        };
+        let inet = defined("INET_VERSION").context("INETDefs.h names no version")?;
+        let digest = Sha256::digest(fs::read(self.module.join("libfairaqm.so"))?);
+        let digest: String = digest[..4].iter().map(|byte| format!("{byte:02x}")).collect();
+        Ok(format!(
+            "INET {}.{}.{} on OMNeT++ {} (module {digest})",
+            inet >> 8,
+            inet & 0xff,
+            defined("INET_PATCH_LEVEL").unwrap_or(0),
+            omnetpp.context("`opp_run -v` names no version")?
+        ))
+    }
+
+    /// Runs `omnetpp.ini` of the working directory.
+    pub fn command(&self) -> Command {
+        let inet = self.inet.join("src");
+        let folders = [".".as_ref(), inet.as_os_str(), self.module.as_os_str()];
+        let ned_path: OsString = folders.join(";".as_ref());
+        let mut command = Command::new("opp_run");
+        command.args(["-u", "Cmdenv", "-n"]).arg(ned_path);
+        command.arg("-l").arg(inet.join("INET")).arg("-l").arg(self.module.join("fairaqm"));
+        // The packages of features that were left out of the build would not load.
+        if let Ok(excluded) = fs::read_to_string(self.inet.join(".nedexclusions")) {
+            command.arg("-x").arg(excluded.split_whitespace().collect::<Vec<_>>().join(";"));
+        }
+        command
+    }
+}
