@@ -21,6 +21,7 @@ main()
     Config::SetDefault("ns3::TcpSocket::RcvBufSize", UintegerValue(1 << 19));
     Config::SetDefault("ns3::TcpSocket::DelAckTimeout", TimeValue(MilliSeconds(40)));
     Config::SetDefault("ns3::TcpSocketBase::MinRto", TimeValue(MilliSeconds(200)));
+    Config::SetDefault("ns3::TcpSocketBase::ClockGranularity", TimeValue(MilliSeconds(200)));
     NodeContainer ends(2);
     NodeContainer users(11);
     InternetStackHelper().InstallAll();

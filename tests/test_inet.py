@@ -43,7 +43,8 @@ def test_an_example_of_inet_needs_only_the_typename(
     omnetpp: Path, scheme: str, tmp_path: Path
 ) -> None:
     examples = Path(os.environ["INET_ROOT"]) / "examples"
-    ini = shutil.copytree(examples / "inet/bulktransfer", tmp_path / "copy") / "omnetpp.ini"
+    ini = shutil.copytree(examples / "inet/bulktransfer", tmp_path / "inet/bulktransfer") / "omnetpp.ini"
+    shutil.copy(examples / "package.ned", tmp_path)
     ini.write_text(ini.read_text().replace("DropTailQueue", f"{camel(scheme)}Queue"))
     options = [
         "-u",
@@ -53,7 +54,7 @@ def test_an_example_of_inet_needs_only_the_typename(
         "--sim-time-limit=10s",
         "--**.vector-recording=false",
     ]
-    output = run(omnetpp / "simulations/run", *options, cwd=ini.parent)
+    output = run(omnetpp / "simulations/run", *options, cwd=ini.parent, NEDPATH=tmp_path)
     (scalars,) = ini.parent.glob("results/*.sca")
     assert re.search(r"classBytes:sum\"? \d{6}", scalars.read_text()) and "undisposed" not in output
 

@@ -21,7 +21,7 @@ def test_one_line_is_enough_with_pkg_config(prefix: Path, tmp_path: Path) -> Non
     assert "has a queue of 100p" in attempt(program, ASAN_OPTIONS="detect_leaks=0").stderr
 
     for attribute, words in [
-        ("Gamma=-1", "Gamma: -1 is out of range; the range is 0 to 100"),
+        ("Gamma=-1", "Gamma: -1 is not allowed; the range is 0 to 100"),
         ("Classify=sorce", "did you mean `source`"),
         ("MaxSize=0p", "MaxSize"),
     ]:

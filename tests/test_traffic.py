@@ -38,6 +38,15 @@ def test_tcp_sources_follow_their_limits(fairaqm: Fairaqm, engine: str, ip: str)
     assert transfers["finished"] == 3 and 0.09 < transfers["finish_seconds"] < 0.2
 
 
+def test_a_long_queue_causes_no_timeouts(fairaqm: Fairaqm, engine: str) -> None:
+    users = "tcp = { window = 200 }", 'udp = { rate = "6Mbps", on = "1s", off = "1s" }'
+    top = "tcp = { sack = false, timestamps = false }"
+    point = fairaqm.point(dumbbell("fifo", *users, seconds=16, top=top, link='buffer = "2000p"'), engine)
+    tcp = point["groups"][0]
+    assert point["loss"] == 0 and point["queue_packets"] > 190
+    assert tcp["goodput_mbps_per_user"] == pytest.approx(tcp["mbps"] * 1460 / 1500, rel=0.002)
+
+
 def test_short_connections_fill_the_link(fairaqm: Fairaqm, engine: str) -> None:
     point = fairaqm.point(dumbbell("red", 'count = 4, tcp = { http = "1s" }'), engine)
     assert point["utilization"] > 0.85 and point["loss"] > 0

@@ -36,12 +36,24 @@ ReadPayload(FairaqmPacket& facts, const Packet& payload, uint32_t length)
     fairaqm_packet_read_payload(&facts, bytes, payload.CopyData(bytes, length));
 }
 
+/// In one store: reading four single bytes back as a word would stall.
+void
+Write(uint8_t* bytes, Ipv4Address address)
+{
+    const uint32_t word = address.Get();
+    const uint8_t ordered[]{uint8_t(word >> 24),
+                            uint8_t(word >> 16),
+                            uint8_t(word >> 8),
+                            uint8_t(word)};
+    std::copy_n(ordered, sizeof(ordered), bytes);
+}
+
 void
 Read(FairaqmPacket& facts, const Ipv4Header& header, const Packet* payload)
 {
     facts.ip_version = 4;
-    header.GetSource().Serialize(facts.source);
-    header.GetDestination().Serialize(facts.destination);
+    Write(facts.source, header.GetSource());
+    Write(facts.destination, header.GetDestination());
     facts.protocol = header.GetProtocol();
     facts.traffic_class = header.GetTos();
     if (payload && header.IsLastFragment() && header.GetFragmentOffset() == 0)

@@ -17,8 +17,9 @@ simple CpqQueue extends FairQueue
         double fillRate @unit(bps) = default(0bps); // The congestion that a customer may cause for good, times `weight`. 0 is Table I: 550 B/s for ICP, else 300 B/s. Allowed: 0bps to 1000Tbps.
         double weight = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
         double initialFill = default(1); // How full a new customer's bucket is. Allowed: 0 to 1.
-        string policerAction = default("drop"); // What ICP and AFCP do to a packet beyond the allowance. `mark` needs `ecn`. Allowed: drop, mark.
+        string policerAction = default("drop"); // What happens to a packet beyond the allowance. `mark` needs `ecn`. Allowed: drop, mark.
         double icpThreshold = default(0.01); // The fill below which `icp-slope` and `icp-square` start to drop. Allowed: 0.000001 to 1.
+        bool policeEmptyBucket = default(true); // `aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.
         double penaltyThreshold = default(0.25); // The fill below which `aicp-b` adds to the probability. Allowed: 0.000001 to 1.
         double maxPenalty = default(0.5); // What `aicp-b` adds at an empty bucket. Allowed: 0 to 1.
         double minThreshold = default(0); // The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer. Allowed: 0 to 1000000000.

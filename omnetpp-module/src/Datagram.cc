@@ -153,7 +153,9 @@ void Datagram::markCongestion(Packet *packet) const
 void Datagram::setActivity(Packet *packet, double activity) const
 {
     updateHeader(packet, [=](Chunk &header) {
-        header.addTagIfAbsent<ActivityTag>(b(0), TAGGED_LENGTH)->setActivity(activity);
+        // Updating a tag that another copy of the header shares would change that copy instead.
+        header.removeTagIfPresent<ActivityTag>(b(0), TAGGED_LENGTH);
+        header.addTag<ActivityTag>(b(0), TAGGED_LENGTH)->setActivity(activity);
     });
 }
 

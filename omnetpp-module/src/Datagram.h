@@ -6,6 +6,7 @@
 #include "Compatibility.h"
 #include "fairaqm.h"
 
+#include "inet/common/Protocol.h"
 #include "inet/common/packet/Packet.h"
 
 namespace fairaqm {

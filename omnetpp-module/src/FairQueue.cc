@@ -57,11 +57,11 @@ void FairQueue::checkInheritedParameters()
     const intval_t bits = par("dataCapacity");
     if (packets != -1 && (packets < 1 || packets > INT32_MAX))
         throw cRuntimeError("packetCapacity: %" PRId64
-                            " is out of range; the range is 1 to %d, or -1 for no limit",
+                            " is not allowed; the range is 1 to %d, or -1 for no limit",
                             packets, INT32_MAX);
     if (bits != -1 && (bits < 8 || bits / 8 > UINT32_MAX))
         throw cRuntimeError("dataCapacity: %" PRId64
-                            "b is out of range; the range is 1B to %uB, or -1b for no limit",
+                            "b is not allowed; the range is 1B to %uB, or -1b for no limit",
                             bits, UINT32_MAX);
     if (packets == -1 && bits == -1)
         throw cRuntimeError("packetCapacity: the scheme needs a limit; set it or dataCapacity");

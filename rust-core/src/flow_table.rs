@@ -30,7 +30,7 @@ pub(crate) struct FlowTable<S> {
     has_overflowed: bool,
 }
 
-#[inline]
+#[inline(always)]
 fn hash(key: &ClassKey) -> u64 {
     FixedState::default().hash_one(key)
 }
@@ -52,21 +52,26 @@ impl<S> FlowTable<S> {
     }
 
     /// Finds the record for `key`, or makes one with `create`. Both closures get the profile.
-    #[inline]
+    // Inlined by force, as are the steps before it, so that the key stays in registers.
+    #[inline(always)]
     pub fn find_or_create(
         &mut self,
         key: ClassKey,
         create: impl FnOnce(usize) -> S,
         is_idle: impl FnMut(usize, &S) -> bool,
     ) -> Slot {
-        self.find(&key).unwrap_or_else(|| self.insert(key, create, is_idle))
+        match self.find(&key) {
+            Some(slot) => slot,
+            None => self.insert(key, create, is_idle),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, key: &ClassKey) -> Option<Slot> {
         self.index.find(hash(key), |slot| self.records[*slot as usize].key == *key).copied()
     }
 
+    #[inline(never)]
     fn insert(
         &mut self,
         mut key: ClassKey,

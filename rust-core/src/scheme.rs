@@ -127,9 +127,12 @@ pub(crate) struct Arrival<'a> {
 }
 
 impl Arrival<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn class(&self) -> ClassKey {
-        self.classifier.map_or(ClassKey::OVERFLOW, |classifier| classifier.classify(self.packet))
+        match self.classifier {
+            Some(classifier) => classifier.classify(self.packet),
+            None => ClassKey::OVERFLOW,
+        }
     }
 }
 

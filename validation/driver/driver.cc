@@ -28,6 +28,9 @@ PinTcp(const TcpSettings& tcp)
     Config::SetDefault("ns3::TcpSocket::DelAckCount", UintegerValue(tcp.delayed_ack ? 2 : 1));
     Config::SetDefault("ns3::TcpSocket::SndBufSize", UintegerValue(tcp.socket_buffer));
     Config::SetDefault("ns3::TcpSocketBase::MinRto", TimeValue(NanoSeconds(tcp.min_rto)));
+    // As in Linux, the least timeout comes on top of the round trip. ns-3 samples every segment, so
+    // its variance vanishes, and a round trip above MinRto would time out without any loss.
+    Config::SetDefault("ns3::TcpSocketBase::ClockGranularity", TimeValue(NanoSeconds(tcp.min_rto)));
     Config::SetDefault("ns3::TcpSocketBase::Sack", BooleanValue(tcp.sack));
     Config::SetDefault("ns3::TcpSocketBase::Timestamp", BooleanValue(tcp.timestamps));
     Config::SetDefault("ns3::TcpSocketBase::MaxSegLifetime", DoubleValue(1));

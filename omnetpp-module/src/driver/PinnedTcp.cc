@@ -38,7 +38,7 @@ class Pinned : public Algorithm
     }
 
   protected:
-    /// RFC 6298, sections 2.2 and 2.3.
+    /// RFC 6298, sections 2.2 and 2.3, with the least timeout on top of the round trip as in Linux.
     void rttMeasurementComplete(simtime_t sent, simtime_t acknowledged) override
     {
         auto &state = *this->state;
@@ -47,7 +47,7 @@ class Pinned : public Algorithm
             state.rttvar = state.srtt / 2;
         }
         Algorithm::rttMeasurementComplete(sent, acknowledged);
-        state.rexmit_timeout = std::max(minRto, state.srtt + 4 * state.rttvar);
+        state.rexmit_timeout = state.srtt + std::max(minRto, 4 * state.rttvar);
     }
 
     /// No giving up: a flow that a policer shuts out for a while must come back.

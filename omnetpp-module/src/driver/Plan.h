@@ -30,7 +30,8 @@ template <typename... Fields>
 void report(const char *kind, const Fields &...fields)
 {
     std::cout << '@' << kind << ' ' << nowInNanoseconds();
-    ((std::cout << ' ' << fields), ...) << '\n';
+    ((std::cout << ' ' << fields), ...);
+    std::cout << '\n';
 }
 
 } // namespace fairaqm

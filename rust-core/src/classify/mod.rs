@@ -85,7 +85,7 @@ impl Classifier {
         matches!(self.mode, Mode::Flow | Mode::Protocol | Mode::TcpOrNot) || !self.rules.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn classify(&self, packet: &Packet) -> ClassKey {
         let rule = self.rules.iter().find(|rule| rule.matches(packet));
         let profile = rule.map_or(0, |rule| rule.profile);

@@ -56,7 +56,16 @@ impl From<&Packet> for FairaqmPacket {
     }
 }
 
-#[inline]
+/// Reads no more of an IPv4 address than the caller just wrote: a wider load would stall.
+#[inline(always)]
+fn address(bytes: &[u8; 16], ip_version: u8) -> [u8; 16] {
+    match (ip_version, bytes) {
+        (4, &[a, b, c, d, ..]) => u128::from(u32::from_le_bytes([a, b, c, d])).to_le_bytes(),
+        _ => *bytes,
+    }
+}
+
+#[inline(always)]
 pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
     unsafe { check_size(packet, "packet")? };
     let facts = unsafe { &*packet };
@@ -68,8 +77,8 @@ pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
             6 => IpVersion::V6,
             other => return Err(invalid(format!("ip_version {other} is not 0, 4 or 6")).into()),
         },
-        source: facts.source,
-        destination: facts.destination,
+        source: address(&facts.source, facts.ip_version),
+        destination: address(&facts.destination, facts.ip_version),
         protocol: facts.protocol,
         source_port: facts.source_port,
         destination_port: facts.destination_port,

@@ -67,7 +67,7 @@ impl ActivityMeter {
 }
 
 impl Measure for ActivityMeter {
-    #[inline]
+    #[inline(always)]
     fn measure(&mut self, now: Nanos, class: ClassKey, bytes: u32) -> f64 {
         let contracts = &self.contracts;
         let slot = self.users.find_or_create(
@@ -80,6 +80,9 @@ impl Measure for ActivityMeter {
         bucket.refill(now, &contract.bucket); // Equation 1.
         let activity = (-bucket.fill * contract.activity_per_byte).max(0.0); // Equation 2.
         bucket.fill -= f64::from(bytes) * (-activity).exp2(); // Equation 3.
+        if self.granularity == 0.0 {
+            return activity;
+        }
         let rounded = (activity / self.granularity).ceil() * self.granularity;
         if rounded.is_finite() { rounded } else { activity }
     }

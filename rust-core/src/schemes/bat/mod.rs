@@ -168,10 +168,13 @@ impl Bat {
     /// Runs the periodic work that fell due while the queue held `queued_bytes`.
     #[inline]
     fn catch_up(&mut self, now: Nanos, queued_bytes: u64) {
-        let intervals = self.ticker.due(now);
-        if intervals == 0 {
-            return;
+        if let intervals @ 1.. = self.ticker.due(now) {
+            self.run_intervals(intervals, now, queued_bytes);
         }
+    }
+
+    #[inline(never)]
+    fn run_intervals(&mut self, intervals: u64, now: Nanos, queued_bytes: u64) {
         if intervals > MAX_CATCH_UP {
             for class in self.classes.states_mut() {
                 (class.transmit, class.offered_rate, class.offered_in_interval) = (1.0, 0.0, 0);

@@ -102,7 +102,7 @@ impl Shares {
         self.pools[profile].members.get(place as usize).copied()
     }
 
-    #[inline]
+    #[inline(always)]
     fn rebalance(&mut self) {
         if let [only] = &mut self.pools[..] {
             only.bucket_share = (only.members.len().max(1) as f64).recip();
@@ -111,6 +111,7 @@ impl Shares {
         }
     }
 
+    #[inline(never)]
     fn rebalance_tree(&mut self) {
         let nodes = &mut self.nodes;
         nodes.iter_mut().for_each(|node| node.active_weight = 0.0);
