@@ -6,7 +6,8 @@ endif()
 
 include(sources.cmake)
 fairaqm_add_core()
-include_directories(${FAIRAQM_ROOT}/rust-core/include)
+# Not include_directories: ns-3 would export the path to all users of the module.
+add_compile_options(-I${FAIRAQM_ROOT}/rust-core/include)
 
 build_lib(
   LIBNAME fairaqm

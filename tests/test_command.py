@@ -28,7 +28,12 @@ def test_generated_files_are_fresh() -> None:
 def test_every_example_runs(fairaqm: Fairaqm) -> None:
     for file in sorted(set(ROOT.glob("examples/*.toml")) - set(ROOT.glob("examples/linux-*"))):
         if not file.name.startswith("inet-"):
-            assert fairaqm.json("run", file, *SHORT)["points"][0]["utilization"] > 0.2
+            assert (
+                fairaqm.json("run", file, *SHORT, "--set=bottleneck.rate=2Mbps")["points"][0][
+                    "utilization"
+                ]
+                > 0.2
+            )
 
 
 def test_validate_reports_cells_as_published(fairaqm: Fairaqm) -> None:
@@ -88,7 +93,7 @@ def test_files_as_people_save_them_give_one_result(fairaqm: Fairaqm) -> None:
         ("flows = 10", "flows = 1000000", ["flows", "50000"]),
         ('variant = "reno"', 'variant = "lwip"', ["lwip", "--engine inet"]),
         ("[bottleneck]", "[bottleneck", ["scenario.toml:4"]),
-        ("[bottleneck]", "#" * 2**20 + "\n[bottleneck]", ["larger"]),
+        ("[bottleneck]", "#" * 2**20 + "\n[bottleneck]", ["at most 1048576 bytes"]),
     ],
     ids=lambda value: str(value)[:16],
 )

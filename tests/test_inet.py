@@ -43,7 +43,10 @@ def test_an_example_of_inet_needs_only_the_typename(
     omnetpp: Path, scheme: str, tmp_path: Path
 ) -> None:
     examples = Path(os.environ["INET_ROOT"]) / "examples"
-    ini = shutil.copytree(examples / "inet/bulktransfer", tmp_path / "inet/bulktransfer") / "omnetpp.ini"
+    ini = (
+        shutil.copytree(examples / "inet/bulktransfer", tmp_path / "inet/bulktransfer")
+        / "omnetpp.ini"
+    )
     shutil.copy(examples / "package.ned", tmp_path)
     ini.write_text(ini.read_text().replace("DropTailQueue", f"{camel(scheme)}Queue"))
     options = [

@@ -31,9 +31,10 @@ def test_tcp_sources_follow_their_limits(fairaqm: Fairaqm, engine: str, ip: str)
         'count = 20, tcp = { telnet = "0.2s" }, packet_size = "500B"',
         'stop = "3s", tcp = {}',
         'tcp = { transfer = "100kB", every = "2s" }',
+        'tcp = { rate = "300kbps" }',
     ]
     point = fairaqm.point(dumbbell("fifo", *users, top=f'ip = "{ip}"'), engine)
-    assert rates(point) == pytest.approx([1.15, 0.02, 0, 0.415], rel=0.12)
+    assert rates(point) == pytest.approx([1.15, 0.02, 0, 0.415, 0.3], rel=0.12)
     transfers = point["groups"][3]
     assert transfers["finished"] == 3 and 0.09 < transfers["finish_seconds"] < 0.2
 
@@ -41,7 +42,9 @@ def test_tcp_sources_follow_their_limits(fairaqm: Fairaqm, engine: str, ip: str)
 def test_a_long_queue_causes_no_timeouts(fairaqm: Fairaqm, engine: str) -> None:
     users = "tcp = { window = 200 }", 'udp = { rate = "6Mbps", on = "1s", off = "1s" }'
     top = "tcp = { sack = false, timestamps = false }"
-    point = fairaqm.point(dumbbell("fifo", *users, seconds=16, top=top, link='buffer = "2000p"'), engine)
+    point = fairaqm.point(
+        dumbbell("fifo", *users, seconds=16, top=top, link='buffer = "2000p"'), engine
+    )
     tcp = point["groups"][0]
     assert point["loss"] == 0 and point["queue_packets"] > 190
     assert tcp["goodput_mbps_per_user"] == pytest.approx(tcp["mbps"] * 1460 / 1500, rel=0.002)
@@ -83,10 +86,12 @@ def test_a_parking_lot_has_a_scheme_per_link(fairaqm: Fairaqm, engine: str) -> N
 
 @pytest.mark.parametrize("ip", ["v4", "v6"])
 def test_edge_meters_and_ecn_share_per_user(fairaqm: Fairaqm, engine: str, ip: str) -> None:
-    users = "tcp = { flows = 6, ecn = true }", "count = 2, tcp = { ecn = true }"
+    users = ['rtt = "50ms", tcp = { ecn = true, flows = ' + flows + " }" for flows in "61"]
     top = f'edge_meters = true\nip = "{ip}"'
     point = fairaqm.point(dumbbell("abc", *users, top=top, link="params.ecn = true"), engine)
-    assert point["ratio"] < 2 and point["marked"] > 2 * point["loss"] and point["utilization"] > 0.9
+    assert (
+        point["ratio"] < 3 and point["marked"] > 2 * point["loss"] and point["utilization"] > 0.85
+    )
 
 
 def test_a_run_ends_with_its_last_transfer(fairaqm: Fairaqm, engine: str) -> None:

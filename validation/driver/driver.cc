@@ -34,6 +34,8 @@ PinTcp(const TcpSettings& tcp)
     Config::SetDefault("ns3::TcpSocketBase::Sack", BooleanValue(tcp.sack));
     Config::SetDefault("ns3::TcpSocketBase::Timestamp", BooleanValue(tcp.timestamps));
     Config::SetDefault("ns3::TcpSocketBase::MaxSegLifetime", DoubleValue(1));
+    Config::SetDefault("ns3::TcpL4Protocol::RecoveryType",
+                       TypeIdValue(RecoveryType(std::string(tcp.recovery))));
     // RFC 6298, and no giving up: a flow that a policer shuts out for a while must come back.
     Config::SetDefault("ns3::TcpSocket::ConnTimeout", TimeValue(Seconds(1)));
     Config::SetDefault("ns3::TcpSocket::ConnCount", UintegerValue(20));

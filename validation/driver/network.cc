@@ -140,6 +140,7 @@ AttachTap(const Tap& tap, Ptr<Node> node)
 {
     auto device = CreateObject<FdNetDevice>();
     device->SetAddress(Mac48Address::Allocate());
+    device->SetIsMulticast(true);
     device->SetAttribute("RxQueueSize", StringValue("100000"));
     device->SetFileDescriptor(tap.descriptor);
     node->AddDevice(device);

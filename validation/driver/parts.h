@@ -10,6 +10,7 @@
 #include "ns3/node-container.h"
 #include "ns3/queue-disc-container.h"
 #include "ns3/simulator.h"
+#include "ns3/socket.h"
 
 #include <vector>
 
@@ -32,6 +33,9 @@ constexpr int64_t FIRST_DISC_STREAM = 1;
 Network BuildNetwork(const Plan& plan, const Ns3Setup& setup);
 void AttachProbes(const Plan& plan, const Network& network, Observer& observer);
 void StartTraffic(const Plan& plan, const Network& network, Observer& observer);
+
+ns3::TypeId RecoveryType(const std::string& name);
+void MakeEverySegmentEct(ns3::Ptr<ns3::Socket> socket, ns3::TypeId variant);
 
 inline uint64_t
 Now()

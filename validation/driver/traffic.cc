@@ -35,7 +35,7 @@ SocketAddress(const Plan& plan, const std::string& host, uint16_t port)
 }
 
 Ptr<Socket>
-CreateSocket(Ptr<Node> node, const Sink& sink)
+CreateSocket(const Plan& plan, Ptr<Node> node, const Sink& sink)
 {
     static const std::map<std::string, std::string> variants{{"reno", "ns3::TcpLinuxReno"},
                                                              {"newreno", "ns3::TcpNewReno"},
@@ -50,6 +50,10 @@ CreateSocket(Ptr<Node> node, const Sink& sink)
     socket->SetAttribute("SegmentSize", UintegerValue(sink.payload_bytes));
     socket->SetAttribute("RcvBufSize", UintegerValue(sink.receive_buffer));
     socket->SetAttribute("UseEcn", StringValue(sink.ecn ? "On" : "Off"));
+    if (sink.ecn && plan.tcp.always_ect)
+    {
+        MakeEverySegmentEct(socket, variant);
+    }
     return socket;
 }
 
@@ -83,16 +87,23 @@ Drain(Observer* observer, Ptr<Socket> socket)
 }
 
 void
+CloseAfterPeer(Ptr<Socket> socket)
+{
+    Simulator::ScheduleNow([socket] { socket->Close(); });
+}
+
+void
 Accept(Observer* observer, Ptr<Socket> socket, const Address&)
 {
     socket->SetRecvCallback(MakeBoundCallback(Drain, observer));
-    socket->ShutdownSend(); // Closes the connection as soon as the sender does.
+    // Not ShutdownSend: a half-closed receiver ignores CWR, and so echoes congestion for good.
+    socket->SetCloseCallbacks(MakeCallback(CloseAfterPeer), {});
 }
 
 void
 OpenSink(const Plan& plan, const Sink& sink, Ptr<Node> node, Observer* observer)
 {
-    Ptr<Socket> socket = CreateSocket(node, sink);
+    Ptr<Socket> socket = CreateSocket(plan, node, sink);
     socket->Bind(SocketAddress(plan, "", sink.port));
     if (sink.variant.empty())
     {
@@ -120,7 +131,7 @@ class TcpSource : public SimpleRefCount<TcpSource>
     void Open(Ptr<Node> node)
     {
         const Sink& sink = m_plan.sinks[m_connection.sink];
-        m_socket = CreateSocket(node, sink);
+        m_socket = CreateSocket(m_plan, node, sink);
         m_socket->Bind(SocketAddress(m_plan, "", m_connection.source_port));
         m_socket->SetConnectCallback(MakeCallback(&TcpSource::Begin, Self()), {});
         m_socket->Connect(SocketAddress(m_plan, std::string(sink.address), sink.port));
@@ -206,12 +217,15 @@ class TcpSource : public SimpleRefCount<TcpSource>
 
     void WriteAndPause()
     {
-        if (m_socket)
+        Write(std::min<uint64_t>(m_remaining, m_segmentBytes));
+        if (!m_socket || m_remaining == 0)
         {
-            Write(m_segmentBytes);
-            uint64_t gap = -std::log(1 - m_random->GetValue()) * m_connection.mean_gap;
-            Simulator::Schedule(NanoSeconds(gap), &TcpSource::WriteAndPause, Self());
+            return Close();
         }
+        const double stretch =
+            m_connection.has_random_gaps ? -std::log(1 - m_random->GetValue()) : 1;
+        const uint64_t gap = stretch * m_connection.mean_gap;
+        Simulator::Schedule(NanoSeconds(gap), &TcpSource::WriteAndPause, Self());
     }
 
     void Close()
@@ -244,7 +258,7 @@ class UdpSource : public SimpleRefCount<UdpSource>
     void Open(Ptr<Node> node)
     {
         const Sink& sink = m_plan.sinks[m_stream.sink];
-        m_socket = CreateSocket(node, sink);
+        m_socket = CreateSocket(m_plan, node, sink);
         m_socket->Connect(SocketAddress(m_plan, std::string(sink.address), sink.port));
         m_payloadBytes = sink.payload_bytes;
         ScheduleNext();

@@ -56,12 +56,12 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
         auto connection = static_cast<const cXMLElement *>(socket->getUserData());
         if (!connection || socket->getState() != TcpSocket::CONNECTED)
             return;
+        const int64_t bytes = integerOf(connection, "bytes") ? integerOf(connection, "bytes") : INT64_MAX;
         if (timeOf(connection, "gap") > 0)
-            writeAndPause(socket, timeOf(connection, "gap"));
+            writeAndPause(socket, connection, bytes);
         else {
-            const int64_t bytes = integerOf(connection, "bytes");
             Supply &supply = supplies[{socket->getLocalAddress(), socket->getLocalPort()}];
-            supply = {this, socket, bytes ? bytes : INT64_MAX, 0};
+            supply = {this, socket, bytes, 0};
             refill(supply);
         }
     }
@@ -173,12 +173,17 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
             supply.socket->close();
     }
 
-    void writeAndPause(TcpSocket *socket, simtime_t meanGap)
+    void writeAndPause(TcpSocket *socket, const cXMLElement *connection, int64_t unwritten)
     {
         if (socket->getState() != TcpSocket::CONNECTED)
             return;
-        socket->send(makeData(integerOf(plan, "payload")));
-        at(simTime() + exponential(meanGap), [this, socket, meanGap] { writeAndPause(socket, meanGap); });
+        const int64_t bytes = std::min(unwritten, integerOf(plan, "payload"));
+        socket->send(makeData(bytes));
+        if (bytes == unwritten)
+            return socket->close();
+        const simtime_t gap = timeOf(connection, "gap");
+        at(simTime() + (integerOf(connection, "random") ? exponential(gap) : gap),
+           [this, socket, connection, rest = unwritten - bytes] { writeAndPause(socket, connection, rest); });
     }
 
     void scheduleDatagram(UdpSocket *socket, const cXMLElement *burst, int64_t sent)

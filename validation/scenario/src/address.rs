@@ -2,7 +2,8 @@
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
-const IPV6_DOCUMENTATION_PREFIX: [u16; 2] = [0x2001, 0xdb8];
+/// Not the prefix for documentation, which ns-3 does not forward.
+const IPV6_PREFIX: [u16; 2] = [0xfd00, 0];
 
 /// The two-address network of one link.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +30,7 @@ impl Subnet {
     /// Address 0 is the network's, 1 the router's or the left end's, 2 the other end's.
     pub fn address(self, number: u16) -> IpAddr {
         if self.ipv6 {
-            let [a, b] = IPV6_DOCUMENTATION_PREFIX;
+            let [a, b] = IPV6_PREFIX;
             Ipv6Addr::new(a, b, self.block, self.index, 0, 0, 0, number).into()
         } else {
             let [high, low] = (4 * self.index + number).to_be_bytes();
@@ -56,7 +57,7 @@ pub fn owner(address: IpAddr) -> Option<(usize, usize)> {
             _ => return None,
         },
         IpAddr::V6(v6) => match v6.segments() {
-            [a, b, block, index, ..] if [a, b] == IPV6_DOCUMENTATION_PREFIX => (block, index),
+            [a, b, block, index, ..] if [a, b] == IPV6_PREFIX => (block, index),
             _ => return None,
         },
     };

@@ -27,6 +27,10 @@ pub struct TcpStack {
     pub socket_buffer: u32,
     pub sack: bool,
     pub timestamps: bool,
+    /// How the window comes down after a loss or a mark; `None` for the engine's own way.
+    pub recovery: Option<String>,
+    /// Whether retransmissions and control segments of ECN flows are ECN-capable too.
+    pub always_ect: bool,
 }
 
 /// The link of each user to the first router on its path.
@@ -105,6 +109,8 @@ pub struct Tcp {
     /// The receiver's window, in segments.
     pub window: Option<u32>,
     pub source: Source,
+    /// The rate at which the application writes, where it does not write all at once.
+    pub rate: Option<f64>,
 }
 
 /// What the application above TCP does.

@@ -37,8 +37,16 @@ const GROUP_KEYS: &[&str] = &[
     "udp",
     "program",
 ];
-const TCP_KEYS: &[&str] =
-    &["initial_window", "min_rto", "delayed_ack", "socket_buffer", "sack", "timestamps"];
+const TCP_KEYS: &[&str] = &[
+    "initial_window",
+    "min_rto",
+    "delayed_ack",
+    "socket_buffer",
+    "sack",
+    "timestamps",
+    "recovery",
+    "always_ect",
+];
 const MAX_BUFFER: f64 = 1e9;
 const FULL_PACKET: f64 = 1500.0;
 
@@ -256,6 +264,8 @@ fn tcp_stack(top: &Fields<'_>, links: &[Bottleneck], groups: &[Group]) -> Result
         socket_buffer: (2.0 * (rate * rtt / 8.0 + queued)).clamp(524_288.0, MAX_BUFFER) as u32,
         sack: true,
         timestamps: true,
+        recovery: None,
+        always_ect: false,
     };
     if let Some(fields) = top.table("tcp", TCP_KEYS)? {
         let socket_buffer = fields.quantity("socket_buffer", Unit::Bytes, 8000.0, MAX_BUFFER)?;
@@ -270,6 +280,8 @@ fn tcp_stack(top: &Fields<'_>, links: &[Bottleneck], groups: &[Group]) -> Result
             socket_buffer: socket_buffer.map_or(stack.socket_buffer, |bytes| bytes as u32),
             sack: fields.flag("sack")?.unwrap_or(stack.sack),
             timestamps: fields.flag("timestamps")?.unwrap_or(stack.timestamps),
+            recovery: fields.choice("recovery", &["prr", "classic", "rate-halving"])?,
+            always_ect: fields.flag("always_ect")?.unwrap_or(false),
         };
     }
     Ok(stack)

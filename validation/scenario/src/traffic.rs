@@ -11,6 +11,7 @@ const TCP_KEYS: &[&str] = &[
     "variant",
     "ecn",
     "window",
+    "rate",
     "transfer",
     "transfer_sd",
     "every",
@@ -97,7 +98,11 @@ fn tcp(fields: &Fields<'_>) -> Result<Tcp> {
             );
         }
     };
+    if fields.has("rate") && fields.has("telnet") {
+        return Err(fields.error("rate", "telnet has a rate of its own"));
+    }
     Ok(Tcp {
+        rate: fields.rate("rate")?,
         flows: flows(fields)?,
         variant: fields.choice("variant", VARIANTS)?.unwrap_or_else(|| "reno".to_owned()),
         ecn: fields.flag("ecn")?.unwrap_or(false),

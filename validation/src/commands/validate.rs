@@ -36,7 +36,7 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         .retain(|table| depth != Depth::Quick || table.is_headline || !arguments.tables.is_empty());
     let (mut points, mut requests, mut settings) = (Vec::new(), Vec::new(), json!({}));
     for table in &mut tables {
-        table.set_depth(depth)?;
+        table.prepare(depth, options.engine)?;
         super::apply_options(&mut table.document, options)?;
         let own = table.points()?;
         ensure!(

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::quantity::{self, Quantity};
 use super::{FIGURES_FOLDER, FILES, fill};
 use crate::report::cells::Cell;
+use crate::simulation::Engine;
 use crate::summary::Summary;
 
 const PUBLISHED: &str = include_str!("../../papers/published.csv");
@@ -38,11 +39,13 @@ pub struct PaperTable {
     pub title: String,
     /// Whether `validate --quick` runs it unasked.
     pub is_headline: bool,
-    /// As at the default depth, until [`PaperTable::set_depth`].
+    /// As at the default depth, until [`PaperTable::prepare`].
     pub document: Document,
     is_fitted: bool,
     quick: Vec<Assignment>,
     full: Vec<Assignment>,
+    /// What only ns-3 can do as the paper did.
+    in_ns3: Vec<Assignment>,
     rules: Vec<CellRule>,
     published: Vec<Published>,
 }
@@ -81,7 +84,7 @@ impl PaperTable {
         let fields = Fields::new(
             &node,
             "paper",
-            &["title", "headline", "fitted", "quick", "full", "cells"],
+            &["title", "headline", "fitted", "quick", "full", "ns3", "cells"],
         )?;
         let rule = |fields: &Fields<'_>| {
             Ok(CellRule {
@@ -98,19 +101,21 @@ impl PaperTable {
             is_fitted: fields.flag("fitted")?.unwrap_or(false),
             quick: fields.assignments("quick")?,
             full: fields.assignments("full")?,
+            in_ns3: fields.assignments("ns3")?,
             rules: fields.tables("cells", &rule_keys)?.iter().map(rule).collect::<Result<_>>()?,
             published: Vec::new(),
             document,
         })
     }
 
-    pub fn set_depth(&mut self, depth: Depth) -> Result<()> {
+    pub fn prepare(&mut self, depth: Depth, engine: Engine) -> Result<()> {
         let changes = match depth {
             Depth::Quick => &self.quick[..],
             Depth::Default => &[],
             Depth::Full => &self.full,
         };
-        changes.iter().try_for_each(|change| self.document.assign(change))
+        let in_ns3 = self.in_ns3.iter().filter(|_| engine == Engine::Ns3);
+        changes.iter().chain(in_ns3).try_for_each(|change| self.document.assign(change))
     }
 
     fn rule_for(&self, row: &Published, labels: &[(String, String)]) -> Option<&CellRule> {
@@ -165,7 +170,7 @@ mod tests {
         for depth in [Depth::Quick, Depth::Default, Depth::Full] {
             let mut judged = 0;
             for mut table in all().unwrap() {
-                table.set_depth(depth).unwrap();
+                table.prepare(depth, Engine::Ns3).unwrap();
                 let points: Vec<_> =
                     table.points().unwrap().into_iter().map(|point| (point, None)).collect();
                 let cells = table.cells(&points).unwrap();

@@ -37,6 +37,9 @@ mod ffi {
         socket_buffer: u32,
         sack: bool,
         timestamps: bool,
+        /// Empty for the engine's own.
+        recovery: String,
+        always_ect: bool,
     }
 
     /// A point-to-point link. Data flows from `from` to `to`.
@@ -85,6 +88,8 @@ mod ffi {
         bytes: u64,
         /// The mean time between writes of one segment; 0 where data is always at hand.
         mean_gap: u64,
+        /// Whether those times are exponential rather than constant.
+        has_random_gaps: bool,
     }
 
     /// One UDP flow.

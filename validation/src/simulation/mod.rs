@@ -10,7 +10,7 @@ mod recorder;
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use fairaqm_scenario::{Scenario, Traffic};
 use serde::{Deserialize, Serialize};
 
@@ -73,6 +73,10 @@ impl Engine {
                 _ => {}
             }
         }
+        ensure!(
+            self == Self::Ns3 || !(scenario.tcp.recovery.is_some() || scenario.tcp.always_ect),
+            "tcp.recovery and tcp.always_ect need --engine ns3"
+        );
         match self {
             Self::Ns3 => Ok(()),
             Self::Inet => inet::check(scenario),

@@ -43,6 +43,8 @@ pub fn expand(job: &Job, scratch: &Path) -> Plan {
             socket_buffer: tcp.socket_buffer,
             sack: tcp.sack,
             timestamps: tcp.timestamps,
+            recovery: tcp.recovery.clone().unwrap_or_default(),
+            always_ect: tcp.always_ect,
         },
         wires: Vec::new(),
         routes: Vec::new(),
@@ -179,7 +181,9 @@ impl Sender<'_> {
         for _ in 0..tcp.flows {
             let mut start = draw(self.group.start, random);
             while start < end {
-                let (mut stop, mut bytes, mut mean_gap) = (self.group.stop, 0.0, 0.0);
+                let (mut stop, mut bytes) = (self.group.stop, 0.0);
+                let packet_bits = 8.0 * f64::from(self.group.packet_size);
+                let mut mean_gap = tcp.rate.map_or(0.0, |rate| packet_bits / rate);
                 let mut until_next = f64::INFINITY;
                 match tcp.source {
                     Source::Bulk => {}
@@ -201,6 +205,7 @@ impl Sender<'_> {
                     stop: stop.map_or(0, |stop| nanos(stop).max(1)),
                     bytes: bytes as u64,
                     mean_gap: nanos(mean_gap),
+                    has_random_gaps: matches!(tcp.source, Source::Telnet { .. }),
                 });
                 start += until_next;
             }

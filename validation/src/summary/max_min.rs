@@ -46,7 +46,9 @@ pub fn shares(scenario: &Scenario, measurement: &Measurement) -> Vec<Vec<f64>> {
 
 fn is_greedy(scenario: &Scenario, group: &Group) -> bool {
     let has_data = match &group.traffic {
-        Traffic::Tcp(tcp) => matches!(tcp.source, Source::Bulk | Source::Http { .. }),
+        Traffic::Tcp(tcp) => {
+            tcp.rate.is_none() && matches!(tcp.source, Source::Bulk | Source::Http { .. })
+        }
         Traffic::Udp(_) => false,
         Traffic::Program(_) => true,
     };

@@ -144,8 +144,13 @@ impl Network {
         for flow in self.plan.connections.iter().filter(|flow| flow.node == node) {
             _ = writeln!(
                 xml,
-                "<connection port='{}' start='{}' stop='{}' bytes='{}' gap='{}'/>",
-                flow.source_port, flow.start, flow.stop, flow.bytes, flow.mean_gap
+                "<connection port='{}' start='{}' stop='{}' bytes='{}' gap='{}' random='{}'/>",
+                flow.source_port,
+                flow.start,
+                flow.stop,
+                flow.bytes,
+                flow.mean_gap,
+                u8::from(flow.has_random_gaps)
             );
         }
         for stream in self.plan.streams.iter().filter(|stream| stream.node == node) {

@@ -273,7 +273,8 @@ fn send_segments(
             Err(error) => return Err(error).context("a host could not send"),
         }
         if connection.mean_gap > 0 {
-            next_write += (connection.mean_gap as f64 * random.sample::<f64, _>(Exp1)) as Nanos;
+            let stretch = if connection.has_random_gaps { random.sample(Exp1) } else { 1.0 };
+            next_write += (connection.mean_gap as f64 * stretch) as Nanos;
             clock.sleep_until(next_write.min(stop));
         }
     }
