@@ -26,6 +26,8 @@ class Dumbbell
         Config::SetDefault("ns3::TcpSocket::SndBufSize", UintegerValue(1 << 19));
         Config::SetDefault("ns3::TcpSocket::RcvBufSize", UintegerValue(1 << 19));
         Config::SetDefault("ns3::TcpSocketBase::MinRto", TimeValue(MilliSeconds(200)));
+        Config::SetDefault("ns3::TcpSocket::DelAckTimeout", TimeValue(MilliSeconds(40)));
+        Config::SetDefault("ns3::TcpSocket::ConnTimeout", TimeValue(Seconds(1)));
         Config::SetDefault("ns3::TcpL4Protocol::SocketType", StringValue("ns3::TcpLinuxReno"));
         m_ends.Create(2);
         InternetStackHelper().Install(m_ends);

@@ -5,6 +5,7 @@
 
 #include "ns3/arp-header.h"
 #include "ns3/arp-queue-disc-item.h"
+#include "ns3/queue.h"
 #include "ns3/red-queue-disc.h"
 
 #include <cmath>
@@ -197,7 +198,7 @@ FAIRAQM_TEST_CASE(Streams, "The same stream gives the same verdicts, and another
 
 FAIRAQM_TEST_CASE(SameAsStockRed, "The library's RED settles at the queue and loss of ns-3's")
 {
-    // A loss of a fifth needs p_b = 1/9 or so, which this law reaches at 32 packets.
+    // A loss of a fifth needs p_b = 1/10, which this law reaches at 30 packets.
     auto stock = CreateObjectWithAttributes<RedQueueDisc>("MaxSize",
                                                           StringValue("100p"),
                                                           "MinTh",

@@ -102,7 +102,9 @@ impl Red {
             // RFC 3168, section 5: past the thresholds RED drops even ECN-capable packets.
             return Decision::certain(Signal::Drop(Reason::Forced));
         }
-        let probability = base / (1.0 - self.accepted_since_signal * base).max(base);
+        // The count includes this packet, as in ns-3's RED and INET's.
+        let count = self.accepted_since_signal + 1.0;
+        let probability = base / (1.0 - count * base).max(base);
         if random.chance(probability) {
             self.accepted_since_signal = 0.0;
             return Decision {

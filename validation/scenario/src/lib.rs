@@ -18,3 +18,6 @@ pub use fields::Fields;
 pub use model::*;
 pub use sweep::Point;
 pub use tree::{Assignment, Node};
+
+#[cfg(test)]
+mod tests;

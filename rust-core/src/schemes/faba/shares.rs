@@ -97,7 +97,12 @@ impl Shares {
 
     /// Returns the bucket that moved into the freed place.
     pub fn remove(&mut self, profile: usize, place: u32) -> Option<Slot> {
-        self.pools[profile].members.swap_remove(place as usize);
+        let pool = &mut self.pools[profile];
+        pool.members.swap_remove(place as usize);
+        // The bucket that moves into the place just served has yet to have its turn.
+        if pool.next_member == place as usize + 1 {
+            pool.next_member -= 1;
+        }
         self.rebalance();
         self.pools[profile].members.get(place as usize).copied()
     }
@@ -152,7 +157,25 @@ impl Shares {
         let active = self.pools.iter_mut().filter(|pool| !pool.members.is_empty());
         let pool = active.max_by(|a, b| a.credit.total_cmp(&b.credit))?;
         pool.credit -= 1.0;
-        pool.next_member = (pool.next_member + 1) % pool.members.len();
-        Some(pool.members[pool.next_member])
+        let turn = if pool.next_member < pool.members.len() { pool.next_member } else { 0 };
+        pool.next_member = turn + 1;
+        Some(pool.members[turn])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::classify::Classifier;
+    use crate::params::Config;
+
+    #[test]
+    fn a_deletion_costs_no_other_bucket_its_turn() {
+        let classifier = Classifier::new(&Config::new("sfed").unwrap()).unwrap();
+        let mut shares = Shares::new(classifier.profiles());
+        (0..4).for_each(|slot| _ = shares.add(0, slot));
+        assert_eq!([(); 2].map(|()| shares.next_in_turn()), [Some(0), Some(1)]);
+        shares.remove(0, 1);
+        assert_eq!([(); 3].map(|()| shares.next_in_turn()), [Some(3), Some(2), Some(0)]);
     }
 }
