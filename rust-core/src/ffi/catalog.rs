@@ -1,6 +1,6 @@
 //! Listing the schemes, their parameters and their gauges. All strings here live for good.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::ffi::{CString, c_char};
 
 use once_cell::sync::Lazy;
@@ -85,7 +85,7 @@ pub struct FairaqmGaugeInfo {
 
 /// A NUL-terminated copy of a text of the catalog.
 fn lasting(text: &str) -> *const c_char {
-    static COPIES: Lazy<std::sync::Mutex<HashMap<String, CString>>> = Lazy::new(Default::default);
+    static COPIES: Lazy<std::sync::Mutex<BTreeMap<String, CString>>> = Lazy::new(Default::default);
     let mut copies = COPIES.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
     copies.entry(text.to_owned()).or_insert_with(|| c_string(text)).as_ptr()
 }
