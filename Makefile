@@ -33,8 +33,9 @@ lint: ns3
 	$(CARGO) fmt --all --check
 	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
 	$(WITH_TOOLS) clang-format --dry-run --Werror $(C_FILES) && ruff check && ruff format --check && mypy
-	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
-	$(CARGO) clippy --locked --manifest-path fuzz/Cargo.toml --target-dir $(CARGO_TARGET_DIR) -- -D warnings
+	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --release --locked --manifest-path fuzz/Cargo.toml \
+		--target-dir $(CARGO_TARGET_DIR) -- -D warnings
 
 format:
 	$(CARGO) fmt --all

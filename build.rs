@@ -26,7 +26,10 @@ const RESULT_SOURCES: &[&str] = &[
 fn main() {
     let out = PathBuf::from(env::var("OUT_DIR").unwrap());
     let ns3 = find_ns3();
-    compile(&ns3, &out);
+    // Clippy links nothing.
+    if !cfg!(clippy) {
+        compile(&ns3, &out);
+    }
     println!("cargo::rustc-link-search=native={}", ns3["lib_dir"]);
     println!("cargo::rustc-link-arg=-Wl,-rpath,{}", ns3["lib_dir"]);
     for module in NS3_MODULES {

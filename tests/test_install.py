@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import CARGO_TARGET, PROGRAMS, ROOT, SANITIZERS, attempt, compile_with, install, run
+from support import BINARY, PROGRAMS, ROOT, SANITIZERS, attempt, compile_with, install, run
 
 CLIENT = ROOT / "rust-core/tests/c/client.c"
 
@@ -69,6 +69,8 @@ def test_the_archive_works_wherever_it_is_unpacked(tmp_path: Path) -> None:
 
 def test_cargo_installs_the_command_with_its_papers(tmp_path: Path) -> None:
     url = ROOT.as_uri()
+    # A copy of the main build spares compiling the dependencies again.
+    shutil.copytree(BINARY.parent, tmp_path / "target/release")
     run(
         "cargo",
         "install",
@@ -78,7 +80,7 @@ def test_cargo_installs_the_command_with_its_papers(tmp_path: Path) -> None:
         "--root",
         tmp_path,
         "--target-dir",
-        CARGO_TARGET,
+        tmp_path / "target",
         "fairaqm",
     )
     assert "fsreqm/1" in run(
