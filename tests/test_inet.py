@@ -66,7 +66,8 @@ def test_the_seed_set_decides_the_verdicts(omnetpp: Path, fairaqm: Fairaqm) -> N
     users = ['udp = { rate = "9Mbps", jitter = 0 }'] * 2
     text = dumbbell("abc", *users, seconds=2)
     first, again, other = (
-        fairaqm.point(text, INET, f"--seed={s}", f"--out={o}") for s, o in [(1, "a"), (1, "b"), (2, "a")]
+        fairaqm.point(text, INET, f"--seed={s}", f"--out={o}")
+        for s, o in [(1, "a"), (1, "b"), (2, "a")]
     )
     assert first == again != other
 

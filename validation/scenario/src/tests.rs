@@ -24,13 +24,17 @@ fn defaults_follow_from_the_rest() {
     let scenario = parse(FILE).points().unwrap().remove(0).scenario;
     assert_eq!((scenario.warmup, scenario.access.rate), (10.0, 1e8));
     assert_eq!(scenario.groups[0].start, Span { min: 0.0, max: 10.0 / 3.0 });
-    assert_eq!([0, 1].map(|at| (scenario.groups[at].first, scenario.groups[at].last)), [(0, 1), (1, 1)]);
+    assert_eq!(
+        [0, 1].map(|at| (scenario.groups[at].first, scenario.groups[at].last)),
+        [(0, 1), (1, 1)]
+    );
 }
 
 #[test]
 fn a_sweep_is_the_product_of_its_axes() {
     let document = parse(FILE);
-    let expected = ["count=1 kind=plain", "count=1 kind=marked", "count=2 kind=plain", "count=2 kind=marked"];
+    let expected =
+        ["count=1 kind=plain", "count=1 kind=marked", "count=2 kind=plain", "count=2 kind=marked"];
     assert_eq!(titles(&document), expected);
     let last = document.points().unwrap().remove(3).scenario;
     assert!(matches!(&last.groups[0].traffic, Traffic::Tcp(tcp) if tcp.ecn) && last.users() == 3);
