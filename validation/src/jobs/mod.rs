@@ -110,8 +110,18 @@ pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
     Ok(Outcome { engine_version, summaries, failures })
 }
 
-fn cost(job: &Job) -> f64 {
-    job.engine.cost(&job.scenario)
+/// A rough guess at the seconds that one run takes on one core.
+fn cost(Job { engine, scenario, .. }: &Job) -> f64 {
+    let per_packet = match engine {
+        Engine::Ns3 => 3e-5,
+        Engine::Inet => 1.5e-4,
+        Engine::Linux => return scenario.duration + 1.0,
+    };
+    let smallest = scenario.groups.iter().map(|group| group.packet_size).min().unwrap_or(1500);
+    let bits: f64 = scenario.bottlenecks.iter().map(|link| link.rate * scenario.duration).sum();
+    let expected_part = if scenario.stop_when_finished { 0.2 } else { 1.0 };
+    let crowding = 1.0 + scenario.users() as f64 / 200.0;
+    0.05 + per_packet * crowding * expected_part * bits / (8.0 * f64::from(smallest))
 }
 
 /// Returns why jobs failed, by key; the empty key has a reason that holds for any other.

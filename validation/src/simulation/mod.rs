@@ -83,20 +83,6 @@ impl Engine {
             Self::Linux => linux::check(scenario),
         }
     }
-
-    /// A rough guess at the seconds that one run takes on one core.
-    pub fn cost(self, scenario: &Scenario) -> f64 {
-        let per_packet = match self {
-            Self::Ns3 => 3e-5,
-            Self::Inet => 1.5e-4,
-            Self::Linux => return scenario.duration + 1.0,
-        };
-        let smallest = scenario.groups.iter().map(|group| group.packet_size).min().unwrap_or(1500);
-        let bits: f64 = scenario.bottlenecks.iter().map(|link| link.rate * scenario.duration).sum();
-        let expected_part = if scenario.stop_when_finished { 0.2 } else { 1.0 };
-        let crowding = 1.0 + scenario.users() as f64 / 200.0;
-        0.05 + per_packet * crowding * expected_part * bits / (8.0 * f64::from(smallest))
-    }
 }
 
 impl Job {
