@@ -211,8 +211,10 @@ impl Scheme for Cpq {
         let congestion = match self.policer {
             _ if outcome.reason == Some(Reason::Policed) => return,
             Policer::Icp(_) if outcome.reason.is_some() => 1.0,
-            // The paper does not say what AICP drains. This is its measure of congestion for AFCP.
-            Policer::AfcpA | Policer::AicpA | Policer::AicpB => self.red.probability(1.0),
+            // The paper does not say what AICP drains. Here it is the probability that the queue's
+            // state alone gives, as for AFCP: draining a penalty would feed that penalty.
+            Policer::AfcpA | Policer::AicpA => self.red.probability(1.0),
+            Policer::AicpB => self.red.probability(1.0).powi(2),
             Policer::AfcpB if outcome.enqueued => self.red.probability(1.0),
             _ => return,
         };

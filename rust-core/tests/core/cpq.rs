@@ -59,7 +59,7 @@ fn each_policer_drains_as_section_iv_says() {
         |verdict| if verdict.action == Action::Drop { 0.0 } else { 1000.0 * RED },
     );
     assert_drain("aicp-a", &[], |_| 1000.0 * RED);
-    assert_drain("aicp-b", &[], |_| 1000.0 * RED);
+    assert_drain("aicp-b", &[], |_| 1000.0 * RED * RED);
 }
 
 #[test]
