@@ -16,6 +16,13 @@ def test_clcc_holds_its_ratio(fairaqm: Fairaqm, params: str, ratio: float) -> No
     assert point["ratio"] == pytest.approx(ratio, rel=0.1) and point["utilization"] >= 0.9
 
 
+@pytest.mark.parametrize("policer", ["afcp-a", "aicp-a", "aicp-b"])
+def test_cpq_evens_out_five_flows_and_one(fairaqm: Fairaqm, policer: str) -> None:
+    users = (f'rtt = "20ms", tcp = {{ flows = {flows}, variant = "cubic" }}' for flows in (5, 1))
+    point = fairaqm.point(dumbbell("cpq", *users, seconds=400, link=f'params.policer="{policer}"'))
+    assert point["jain"] > 0.95 and point["utilization"] >= 0.95
+
+
 def test_abc_follows_its_fluid_model(fairaqm: Fairaqm) -> None:
     point = fairaqm.point(dumbbell("abc", udp(15, "weight = 2"), udp(7.5), seconds=30))
     assert rates(point) == pytest.approx([6.67, 3.33], rel=0.05)

@@ -75,17 +75,17 @@ def test_the_seed_set_decides_the_verdicts(omnetpp: Path, fairaqm: Fairaqm) -> N
 @pytest.mark.parametrize("scheme", ["abc", "faba", "sfed", "fsreqm", "bat", "cpq"])
 def test_constant_rates_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str) -> None:
     link = 'params.classify = "source"'
-    text = dumbbell(scheme, udp(9), udp(6), udp(2), seconds=30, link=link)
+    text = dumbbell(scheme, udp(9), udp(6), udp(2), seconds=60, link=link)
     assert rates(fairaqm.point(text, INET)) == pytest.approx(rates(fairaqm.point(text)), rel=0.03)
 
 
 @pytest.mark.parametrize("scheme", ["faba", "sfed", "fsreqm", "bat", "cpq"])
 def test_tcp_shares_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str) -> None:
-    users = (
-        udp(9),
-        'rtt = "100ms", tcp = { flows = 4 }' if scheme == "cpq" else "count = 4, tcp = {}",
-    )
-    text = dumbbell(scheme, *users, seconds=40)
+    tcp, link = "count = 4, tcp = {}", 'buffer = "200p"'
+    if scheme == "cpq":
+        # When a full bucket runs dry depends on TCP's first slow start.
+        tcp, link = 'rtt = "100ms", tcp = { flows = 4 }', "params.initial_fill = 0.05"
+    text = dumbbell(scheme, udp(9), tcp, seconds=40, link=link)
     assert rates(fairaqm.point(text, INET)) == pytest.approx(rates(fairaqm.point(text)), rel=0.1)
 
 

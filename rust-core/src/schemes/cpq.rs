@@ -27,7 +27,7 @@ const INITIAL_FILL: Param = Param::number("initial_fill", "1", 0.0, 1.0)
 const POLICER_ACTION: Param = Param::choice("policer_action", "drop", &["drop", "mark"])
     .help("What happens to a packet beyond the allowance. `mark` needs `ecn`.");
 const ICP_THRESHOLD: Param = Param::number("icp_threshold", "0.01", 1e-6, 1.0)
-    .help("The fill below which `icp-slope` and `icp-square` start to drop.");
+    .help("The fill below which `icp-slope` and `icp-square` start to drop. Like `icp-step`, they drop every packet that the bucket could not pay for.");
 const POLICE_EMPTY_BUCKET: Param = Param::flag("police_empty_bucket", true).help(
     "`aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.",
 );
@@ -50,7 +50,9 @@ pub(crate) static ENTRY: Entry = Entry {
     tables: &[
         &[POLICER, BUCKET_SIZE, FILL_RATE, WEIGHT, INITIAL_FILL, POLICER_ACTION],
         &[ICP_THRESHOLD, POLICE_EMPTY_BUCKET, PENALTY_THRESHOLD, MAX_PENALTY],
-        red::PARAMS,
+        // AICP-b squares RED's probability, and the usual 0.02 would then never drain a bucket.
+        &[red::MIN_THRESHOLD, red::MAX_THRESHOLD, red::MAX_PROBABILITY.with_default("0.1")],
+        &[red::QUEUE_WEIGHT, red::GENTLE],
         &classify::params("source"),
     ],
     build: Build::queue(|setup| Ok(Box::new(Cpq::new(setup)?))),
@@ -185,7 +187,8 @@ impl Scheme for Cpq {
             // Section IV-A.
             Policer::Icp(curve) => {
                 let probability = match curve {
-                    IcpCurve::Step => f64::from(tokens < size),
+                    _ if tokens < size => 1.0,
+                    IcpCurve::Step => 0.0,
                     IcpCurve::Slope => shortfall(self.icp_threshold),
                     IcpCurve::Square => shortfall(self.icp_threshold).powi(2),
                 };
@@ -214,8 +217,9 @@ impl Scheme for Cpq {
             // The paper does not say what AICP drains. Here it is the probability that the queue's
             // state alone gives, as for AFCP: draining a penalty would feed that penalty.
             Policer::AfcpA | Policer::AicpA => self.red.probability(1.0),
-            Policer::AicpB => self.red.probability(1.0).powi(2),
             Policer::AfcpB if outcome.enqueued => self.red.probability(1.0),
+            // Paying for a spell of certain drops would bring minutes of penalty.
+            Policer::AicpB if outcome.enqueued => self.red.probability(1.0).powi(2),
             _ => return,
         };
         self.drain(slot, f64::from(packet.bytes) * congestion);

@@ -52,14 +52,12 @@ fn each_policer_drains_as_section_iv_says() {
         |verdict: Verdict| if verdict.reason == Some(Reason::Early) { 1000.0 } else { 0.0 };
     assert_drain("icp-step", &[], if_signalled);
     assert_drain("icp-step", &[("ecn", "on")], if_signalled);
+    let if_queued = |bytes| move |v: Verdict| if v.action == Action::Drop { 0.0 } else { bytes };
     assert_drain("afcp-a", &[], |_| 1000.0 * RED);
-    assert_drain(
-        "afcp-b",
-        &[],
-        |verdict| if verdict.action == Action::Drop { 0.0 } else { 1000.0 * RED },
-    );
+    assert_drain("afcp-b", &[], if_queued(1000.0 * RED));
     assert_drain("aicp-a", &[], |_| 1000.0 * RED);
-    assert_drain("aicp-b", &[], |_| 1000.0 * RED * RED);
+    assert_drain("aicp-b", &[], if_queued(1000.0 * RED * RED));
+    assert_drain("aicp-b", &[("max_threshold", "10")], |_| 0.0);
 }
 
 #[test]
@@ -96,6 +94,7 @@ fn the_icp_curves_police_by_the_fill() {
             / 1e4
     };
     assert_eq!([policed("icp-step", "0.09"), policed("icp-step", "0.1")], [1.0, 0.0]);
+    assert_eq!([policed("icp-slope", "0.09"), policed("icp-square", "0.09")], [1.0, 1.0]);
     assert_near(policed("icp-slope", "0.25"), 0.5, 0.05);
     assert_near(policed("icp-square", "0.25"), 0.25, 0.05);
 }
