@@ -26,9 +26,9 @@ def tree() -> Path:
     tree = Path(given or run("sh", ROOT / "scripts/fetch-ns3-source.sh").strip())
     module = tree / "contrib/fairaqm"
     shutil.rmtree(module, ignore_errors=True)
-    shutil.copytree(
-        ROOT, module, ignore=shutil.ignore_patterns(".git", "target", "build", "out", "fairaqm-out")
-    )
+    for name in run("git", "ls-files", cwd=ROOT).splitlines():
+        (module / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(ROOT / name, module / name)
     run(*CONFIGURE, "-UFAIRAQM_CARGO", cwd=tree)
     run("./ns3", "build", "-j2", cwd=tree)
     return tree

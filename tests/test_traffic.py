@@ -39,6 +39,16 @@ def test_tcp_sources_follow_their_limits(fairaqm: Fairaqm, engine: str, ip: str)
     assert transfers["finished"] == 3 and 0.09 < transfers["finish_seconds"] < 0.2
 
 
+def test_old_linux_delays_none_of_its_first_acks(fairaqm: Fairaqm, engine: str) -> None:
+    """A window of one segment waits for the delayed ACK of each segment but the last."""
+    text = dumbbell("fifo", f'tcp = {{ window = 1, transfer = "{11 * 1448}B" }}', seconds=4)
+    slow, quick = (
+        fairaqm.point(text, engine, f"--set=tcp.old_linux_acks={old}")["groups"][0]
+        for old in ("false", "true")
+    )
+    assert slow["finish_seconds"] - quick["finish_seconds"] == pytest.approx(10 * 0.04, abs=0.05)
+
+
 def test_a_long_queue_causes_no_timeouts(fairaqm: Fairaqm, engine: str) -> None:
     users = "tcp = { window = 200 }", 'udp = { rate = "6Mbps", on = "1s", off = "1s" }'
     top = "tcp = { sack = false, timestamps = false }"

@@ -4,8 +4,12 @@
 #include "parts.h"
 
 #include "ns3/tcp-congestion-ops.h"
+#include "ns3/tcp-header.h"
+#include "ns3/tcp-linux-reno.h"
 #include "ns3/tcp-recovery-ops.h"
+#include "ns3/tcp-rx-buffer.h"
 #include "ns3/tcp-socket-base.h"
+#include "ns3/uinteger.h"
 
 using namespace ns3;
 
@@ -74,6 +78,66 @@ class RateHalving : public TcpRecoveryOps
 
 NS_OBJECT_ENSURE_REGISTERED(RateHalving);
 
+/// Linux 2.6 counted ACKs, not the segments that they cover, so delayed ACKs halved its growth.
+class AckCountingReno : public TcpLinuxReno
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("fairaqm::AckCountingReno")
+                                .SetParent<TcpLinuxReno>()
+                                .AddConstructor<AckCountingReno>();
+        return tid;
+    }
+
+    void IncreaseWindow(Ptr<TcpSocketState> tcb, uint32_t segmentsAcked) override
+    {
+        TcpLinuxReno::IncreaseWindow(tcb, std::min(segmentsAcked, 1U));
+    }
+
+    Ptr<TcpCongestionOps> Fork() override
+    {
+        return CopyObject<AckCountingReno>(this);
+    }
+};
+
+NS_OBJECT_ENSURE_REGISTERED(AckCountingReno);
+
+/// Its receivers made up for that: they delayed none of the first ACKs, nor of those after a loss.
+class QuickAcks : public SimpleRefCount<QuickAcks>
+{
+  public:
+    explicit QuickAcks(uint32_t count)
+        : m_count(count),
+          m_left(count)
+    {
+    }
+
+    void Notice(Ptr<const Packet> data, const TcpHeader& header, Ptr<const TcpSocketBase> socket)
+    {
+        if (data->GetSize() == 0)
+        {
+            return;
+        }
+        if (header.GetSequenceNumber() != socket->GetRxBuffer()->NextRxSequence())
+        {
+            m_left = m_count;
+        }
+        if (m_isQuick != (m_left > 0))
+        {
+            m_isQuick = m_left > 0;
+            ConstCast<TcpSocketBase>(socket)->SetAttribute("DelAckCount",
+                                                           UintegerValue(m_isQuick ? 1 : 2));
+        }
+        m_left -= m_isQuick;
+    }
+
+  private:
+    const uint32_t m_count;
+    uint32_t m_left;
+    bool m_isQuick{false};
+};
+
 /// Only a congestion control can reach a socket's ECN mode.
 class AlwaysEct : public TcpNewReno
 {
@@ -92,6 +156,20 @@ RecoveryType(const std::string& name)
                ? RateHalving::GetTypeId()
                : TypeId::LookupByName(name == "classic" ? "ns3::TcpClassicRecovery"
                                                         : "ns3::TcpPrrRecovery");
+}
+
+TypeId
+AckCountingRenoType()
+{
+    return AckCountingReno::GetTypeId();
+}
+
+void
+SendQuickAcks(Ptr<Socket> receiver, uint32_t count)
+{
+    receiver->TraceConnectWithoutContext(
+        "Rx",
+        MakeCallback(&QuickAcks::Notice, Create<QuickAcks>(count)));
 }
 
 void

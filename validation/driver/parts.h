@@ -35,6 +35,8 @@ void AttachProbes(const Plan& plan, const Network& network, Observer& observer);
 void StartTraffic(const Plan& plan, const Network& network, Observer& observer);
 
 ns3::TypeId RecoveryType(const std::string& name);
+ns3::TypeId AckCountingRenoType();
+void SendQuickAcks(ns3::Ptr<ns3::Socket> receiver, uint32_t count);
 void MakeEverySegmentEct(ns3::Ptr<ns3::Socket> socket, ns3::TypeId variant);
 
 inline uint64_t

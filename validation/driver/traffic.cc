@@ -45,7 +45,9 @@ CreateSocket(const Plan& plan, Ptr<Node> node, const Sink& sink)
     {
         return Socket::CreateSocket(node, UdpSocketFactory::GetTypeId());
     }
-    TypeId variant = TypeId::LookupByName(variants.at(std::string(sink.variant)));
+    TypeId variant = plan.tcp.counts_acks && sink.variant == "reno"
+                         ? AckCountingRenoType()
+                         : TypeId::LookupByName(variants.at(std::string(sink.variant)));
     Ptr<Socket> socket = node->GetObject<TcpL4Protocol>()->CreateSocket(variant);
     socket->SetAttribute("SegmentSize", UintegerValue(sink.payload_bytes));
     socket->SetAttribute("RcvBufSize", UintegerValue(sink.receive_buffer));
@@ -93,8 +95,12 @@ CloseAfterPeer(Ptr<Socket> socket)
 }
 
 void
-Accept(Observer* observer, Ptr<Socket> socket, const Address&)
+Accept(const Plan* plan, Observer* observer, Ptr<Socket> socket, const Address&)
 {
+    if (plan->tcp.quick_acks > 0 && plan->tcp.delayed_ack > 0)
+    {
+        SendQuickAcks(socket, plan->tcp.quick_acks);
+    }
     socket->SetRecvCallback(MakeBoundCallback(Drain, observer));
     // Not ShutdownSend: a half-closed receiver ignores CWR, and so echoes congestion for good.
     socket->SetCloseCallbacks(MakeCallback(CloseAfterPeer), {});
@@ -112,7 +118,7 @@ OpenSink(const Plan& plan, const Sink& sink, Ptr<Node> node, Observer* observer)
     }
     socket->Listen();
     socket->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
-                              MakeBoundCallback(Accept, observer));
+                              MakeBoundCallback(Accept, &plan, observer));
 }
 
 /// Lives as long as its socket's callbacks or its events refer to it.

@@ -38,6 +38,7 @@ simple Traffic like IApp
         int initialWindow;
         double minRto @unit(s);
         double delayedAck @unit(s);
+        int quickAcks; // how many ACKs are not delayed at the start, and after each loss
     gates:
         input socketIn;
         output socketOut;

@@ -20,6 +20,7 @@ class Pinned : public Algorithm
         initialWindow = traffic->par("initialWindow");
         minRto = traffic->par("minRto");
         delayedAck = traffic->par("delayedAck");
+        quickAcksLeft = quickAcks = traffic->par("quickAcks");
     }
 
     void established(bool active) override
@@ -29,8 +30,18 @@ class Pinned : public Algorithm
             this->state->snd_cwnd = initialWindow * this->state->snd_mss;
     }
 
+    void receivedOutOfOrderSegment() override
+    {
+        quickAcksLeft = quickAcks;
+        Algorithm::receivedOutOfOrderSegment();
+    }
+
     void receiveSeqChanged() override
     {
+        if (quickAcksLeft > 0) {
+            quickAcksLeft--;
+            this->state->ack_now = true;
+        }
         const bool wasWaiting = this->delayedAckTimer->isScheduled();
         Algorithm::receiveSeqChanged();
         if (!wasWaiting && this->delayedAckTimer->isScheduled())
@@ -61,6 +72,8 @@ class Pinned : public Algorithm
     uint32_t initialWindow = 1;
     simtime_t minRto;
     simtime_t delayedAck;
+    int quickAcks = 0;
+    int quickAcksLeft = 0;
 };
 
 class PinnedReno : public Pinned<tcp::TcpReno>

@@ -31,6 +31,8 @@ pub struct TcpStack {
     pub recovery: Option<String>,
     /// Whether retransmissions and control segments of ECN flows are ECN-capable too.
     pub always_ect: bool,
+    /// Reno grows per ACK, not per segment, and a receiver acknowledges at once after a loss.
+    pub old_linux_acks: bool,
 }
 
 /// The link of each user to the first router on its path.

@@ -46,6 +46,7 @@ const TCP_KEYS: &[&str] = &[
     "timestamps",
     "recovery",
     "always_ect",
+    "old_linux_acks",
 ];
 const MAX_BUFFER: f64 = 1e9;
 const FULL_PACKET: f64 = 1500.0;
@@ -266,6 +267,7 @@ fn tcp_stack(top: &Fields<'_>, links: &[Bottleneck], groups: &[Group]) -> Result
         timestamps: true,
         recovery: None,
         always_ect: false,
+        old_linux_acks: false,
     };
     if let Some(fields) = top.table("tcp", TCP_KEYS)? {
         let socket_buffer = fields.quantity("socket_buffer", Unit::Bytes, 8000.0, MAX_BUFFER)?;
@@ -282,6 +284,7 @@ fn tcp_stack(top: &Fields<'_>, links: &[Bottleneck], groups: &[Group]) -> Result
             timestamps: fields.flag("timestamps")?.unwrap_or(stack.timestamps),
             recovery: fields.choice("recovery", &["prr", "classic", "rate-halving"])?,
             always_ect: fields.flag("always_ect")?.unwrap_or(false),
+            old_linux_acks: fields.flag("old_linux_acks")?.unwrap_or(false),
         };
     }
     Ok(stack)

@@ -44,8 +44,9 @@ pub struct PaperTable {
     is_fitted: bool,
     quick: Vec<Assignment>,
     full: Vec<Assignment>,
-    /// What only ns-3 can do as the paper did.
+    /// What brings each simulator's TCP nearer to the paper's.
     in_ns3: Vec<Assignment>,
+    in_inet: Vec<Assignment>,
     rules: Vec<CellRule>,
     published: Vec<Published>,
 }
@@ -84,7 +85,7 @@ impl PaperTable {
         let fields = Fields::new(
             &node,
             "paper",
-            &["title", "headline", "fitted", "quick", "full", "ns3", "cells"],
+            &["title", "headline", "fitted", "quick", "full", "ns3", "inet", "cells"],
         )?;
         let rule = |fields: &Fields<'_>| {
             Ok(CellRule {
@@ -102,6 +103,7 @@ impl PaperTable {
             quick: fields.assignments("quick")?,
             full: fields.assignments("full")?,
             in_ns3: fields.assignments("ns3")?,
+            in_inet: fields.assignments("inet")?,
             rules: fields.tables("cells", &rule_keys)?.iter().map(rule).collect::<Result<_>>()?,
             published: Vec::new(),
             document,
@@ -114,8 +116,12 @@ impl PaperTable {
             Depth::Default => &[],
             Depth::Full => &self.full,
         };
-        let in_ns3 = self.in_ns3.iter().filter(|_| engine == Engine::Ns3);
-        changes.iter().chain(in_ns3).try_for_each(|change| self.document.assign(change))
+        let in_engine = match engine {
+            Engine::Ns3 => &self.in_ns3[..],
+            Engine::Inet => &self.in_inet,
+            Engine::Linux => &[],
+        };
+        changes.iter().chain(in_engine).try_for_each(|change| self.document.assign(change))
     }
 
     fn rule_for(&self, row: &Published, labels: &[(String, String)]) -> Option<&CellRule> {

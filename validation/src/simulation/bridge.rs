@@ -40,6 +40,10 @@ mod ffi {
         /// Empty for the engine's own.
         recovery: String,
         always_ect: bool,
+        /// Whether reno grows per ACK rather than per segment.
+        counts_acks: bool,
+        /// How many ACKs are not delayed at the start, and after each loss.
+        quick_acks: u32,
     }
 
     /// A point-to-point link. Data flows from `from` to `to`.

@@ -73,9 +73,14 @@ impl Engine {
                 _ => {}
             }
         }
+        let tcp = &scenario.tcp;
         ensure!(
-            self == Self::Ns3 || !(scenario.tcp.recovery.is_some() || scenario.tcp.always_ect),
+            self == Self::Ns3 || !(tcp.recovery.is_some() || tcp.always_ect),
             "tcp.recovery and tcp.always_ect need --engine ns3"
+        );
+        ensure!(
+            self != Self::Linux || !tcp.old_linux_acks,
+            "tcp.old_linux_acks needs --engine ns3 or inet"
         );
         match self {
             Self::Ns3 => Ok(()),

@@ -45,6 +45,8 @@ pub fn expand(job: &Job, scratch: &Path) -> Plan {
             timestamps: tcp.timestamps,
             recovery: tcp.recovery.clone().unwrap_or_default(),
             always_ect: tcp.always_ect,
+            counts_acks: tcp.old_linux_acks,
+            quick_acks: if tcp.old_linux_acks { 16 } else { 0 },
         },
         wires: Vec::new(),
         routes: Vec::new(),

@@ -140,12 +140,14 @@ pub fn ini(scenario: &Scenario, network: &Network) -> String {
     let seed_set = (u64::from(plan.seed) * 1009 + u64::from(plan.run)) % (1 << 29);
     let checksums = if plan.pcap_prefix.is_empty() { "declared" } else { "computed" };
     let tcp = &plan.tcp;
+    let quick_acks = tcp.quick_acks;
     format!(
         "[General]\nnetwork = Scenario\nsim-time-limit = {}ns\nnum-rngs = 2\nseed-set = {seed_set}\n\
          {}\
          *.*.hasIpv4 = {}\n*.*.hasIpv6 = {}\n*.probe.sampleInterval = {}ns\n\
          **.crcMode = \"{checksums}\"\n**.checksumMode = \"{checksums}\"\n\
          **.app[0].initialWindow = {}\n**.app[0].minRto = {}ns\n**.app[0].delayedAck = {}ns\n\
+         **.app[0].quickAcks = {quick_acks}\n\
          **.tcp.delayedAcksEnabled = {}\n**.tcp.sackSupport = {}\n**.tcp.timestampSupport = {}\n{COMMON}",
         plan.duration,
         ini.0,
