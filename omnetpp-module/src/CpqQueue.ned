@@ -18,13 +18,13 @@ simple CpqQueue extends FairQueue
         double weight = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
         double initialFill = default(1); // How full a new customer's bucket is. Allowed: 0 to 1.
         string policerAction = default("drop"); // What happens to a packet beyond the allowance. `mark` needs `ecn`. Allowed: drop, mark.
-        double icpThreshold = default(0.01); // The fill below which `icp-slope` and `icp-square` start to drop. Allowed: 0.000001 to 1.
+        double icpThreshold = default(0.01); // The fill below which `icp-slope` and `icp-square` start to drop. Like `icp-step`, they drop every packet that the bucket could not pay for. Allowed: 0.000001 to 1.
         bool policeEmptyBucket = default(true); // `aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.
         double penaltyThreshold = default(0.25); // The fill below which `aicp-b` adds to the probability. Allowed: 0.000001 to 1.
         double maxPenalty = default(0.5); // What `aicp-b` adds at an empty bucket. Allowed: 0 to 1.
         double minThreshold = default(0); // The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer. Allowed: 0 to 1000000000.
         double maxThreshold = default(0); // The average queue, in packets, at which RED reaches `maxProbability`. 0 is half of the buffer. Allowed: 0 to 1000000000.
-        double maxProbability = default(0.02); // RED's probability at `maxThreshold`. Allowed: 0 to 1.
+        double maxProbability = default(0.1); // RED's probability at `maxThreshold`. Allowed: 0 to 1.
         double queueWeight = default(0.002); // The weight of each sample in the average queue. Allowed: 0.000000001 to 1.
         bool gentle = default(false); // Above `maxThreshold`, rise to 1 at twice the threshold rather than at once.
         string classify = default("source"); // What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: flow, source, destination, dscp, protocol, tcp-or-not, given.
