@@ -70,7 +70,8 @@ def test_the_archive_works_wherever_it_is_unpacked(tmp_path: Path) -> None:
 def test_cargo_installs_the_command_with_its_papers(tmp_path: Path) -> None:
     url = ROOT.as_uri()
     # A copy of the main build spares compiling the dependencies again.
-    shutil.copytree(BINARY.parent, tmp_path / "target/release", symlinks=True)
+    ours = shutil.ignore_patterns("*fairaqm*")
+    shutil.copytree(BINARY.parent, tmp_path / "target/release", ignore=ours)
     run(
         "cargo",
         "install",

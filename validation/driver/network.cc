@@ -32,6 +32,8 @@ InstallStacks(const Plan& plan, const NodeContainer& nodes)
         Config::SetDefault("ns3::Ipv4::WeakEsModel", BooleanValue(false));
     }
     Config::SetDefault("ns3::Icmpv6L4Protocol::DAD", BooleanValue(false));
+    // Probing a real host fails, which cuts it off for seconds. No neighbour ever leaves.
+    Config::SetDefault("ns3::Icmpv6L4Protocol::DelayFirstProbe", StringValue("10y"));
     Config::SetDefault("ns3::Ipv6::IpForward", BooleanValue(true));
     Config::SetDefault("ns3::ArpCache::PendingQueueSize", StringValue("1000"));
     InternetStackHelper stack;
