@@ -102,7 +102,8 @@ fn a_flood_stays_within_128_bytes_per_tracked_flow() {
 fn a_hundred_million_packets_and_a_year_of_gaps_leave_no_drift() {
     const GAP: u64 = 365 * 86_400 * 1_000_000_000 / 1000;
     for entry in registry::queues() {
-        let mut queue = queue(entry.name, 100, &[("max_flows", "5000")]);
+        // Below its bound, a table still grows at each rare new peak of flows.
+        let mut queue = queue(entry.name, 100, &[("max_flows", "1000")]);
         churn(&mut queue, 0..10_000_000, 100_000, GAP);
         let settled = LIVE_BYTES.get();
         churn(&mut queue, 10_000_000..100_000_000, 100_000, GAP);
