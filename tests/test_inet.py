@@ -84,7 +84,8 @@ def test_tcp_shares_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str)
     tcp, link = "count = 4, tcp = {}", 'buffer = "200p"'
     if scheme == "cpq":
         # When a full bucket runs dry depends on TCP's first slow start.
-        tcp, link = 'rtt = "100ms", tcp = { flows = 4 }', "params.initial_fill = 0.05"
+        link = "params = { initial_fill = 0.05, max_probability = 0.02 }"
+        tcp = 'rtt = "100ms", tcp = { flows = 4 }'
     text = dumbbell(scheme, udp(9), tcp, seconds=40, link=link)
     assert rates(fairaqm.point(text, INET)) == pytest.approx(rates(fairaqm.point(text)), rel=0.1)
 
