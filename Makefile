@@ -5,8 +5,9 @@ CARGO_TARGET_DIR ?= target
 FAIRAQM = $(CARGO_TARGET_DIR)/release/fairaqm
 MODE ?= release
 WITH_TOOLS = tools=$$(sh scripts/install-tools.sh) && PATH=$$tools:$$PATH &&
-C_FILES = $$(find benchmarks ns3-module omnetpp-module rust-core/tests rust-core/include tests \
-	validation/driver \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
+C_DIRS = $(wildcard benchmarks examples ns3-module nsc-adapter omnetpp-module rust-core/tests \
+	rust-core/include tests validation)
+C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
 .PHONY: build ns3 demo test lint format generate omnetpp bench soak fuzz dist

@@ -21,6 +21,7 @@ list(FILTER ns3_libraries EXCLUDE REGEX "-(test|fairaqm|monolib|visualizer)[^/]*
 
 include(ns3-module/sources.cmake)
 list(TRANSFORM FAIRAQM_NS3_SOURCES PREPEND ns3-module/)
+list(TRANSFORM FAIRAQM_NS3_INCLUDE_DIRS PREPEND ns3-module/)
 set(flattened ${PROJECT_BINARY_DIR}/include/ns3)
 set(aggregate "")
 foreach(header IN LISTS FAIRAQM_NS3_HEADERS)
@@ -38,7 +39,7 @@ fairaqm_hide_core(fairaqm-ns3)
 set_target_properties(fairaqm-ns3 PROPERTIES EXPORT_NAME ns3 INSTALL_RPATH ${ns3_lib_dir})
 target_compile_features(fairaqm-ns3 PUBLIC cxx_std_${ns3_standard})
 target_compile_definitions(fairaqm-ns3 PUBLIC ${ns3_defines})
-target_include_directories(fairaqm-ns3 PRIVATE ${PROJECT_BINARY_DIR}/include rust-core/include)
+target_include_directories(fairaqm-ns3 PRIVATE ${PROJECT_BINARY_DIR}/include ${FAIRAQM_NS3_INCLUDE_DIRS})
 target_include_directories(fairaqm-ns3 SYSTEM PUBLIC ${ns3_include_dir})
 # Queue discs are found by name at run time, so a program may refer to nothing in the library.
 target_link_options(fairaqm-ns3 PRIVATE -Wl,--as-needed

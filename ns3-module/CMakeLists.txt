@@ -7,7 +7,9 @@ endif()
 include(sources.cmake)
 fairaqm_add_core()
 # Not include_directories: ns-3 would export the path to all users of the module.
-add_compile_options(-I${FAIRAQM_ROOT}/rust-core/include)
+foreach(folder IN LISTS FAIRAQM_NS3_INCLUDE_DIRS)
+  add_compile_options(-I${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+endforeach()
 
 build_lib(
   LIBNAME fairaqm
@@ -16,9 +18,7 @@ build_lib(
   LIBRARIES_TO_LINK ${FAIRAQM_NS3_LIBRARIES}
                     ${FAIRAQM_ARCHIVE}
                     ${FAIRAQM_SYSTEM_LIBRARIES}
-  TEST_SOURCES test/fairaqm-classifier-test-suite.cc
-               test/fairaqm-network-test-suite.cc
-               test/fairaqm-queue-disc-test-suite.cc
+  TEST_SOURCES ${FAIRAQM_NS3_TEST_SOURCES}
 )
 
 fairaqm_hide_core(${libfairaqm})

@@ -21,3 +21,12 @@ set(FAIRAQM_NS3_HEADERS
     model/fairaqm-schemes.h
     model/fairaqm-settings.h
 )
+# Paths are relative to this folder. The folders below are on the include path of the sources.
+set(FAIRAQM_NS3_INCLUDE_DIRS ../rust-core/include)
+set(FAIRAQM_NS3_TEST_SOURCES
+    test/fairaqm-classifier-test-suite.cc
+    test/fairaqm-network-test-suite.cc
+    test/fairaqm-queue-disc-test-suite.cc
+)
+
+include(${CMAKE_CURRENT_LIST_DIR}/nsc.cmake)

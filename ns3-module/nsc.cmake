@@ -1,0 +1,1 @@
+# The NSC adapter's additions to the lists of sources.cmake.
