@@ -53,6 +53,23 @@ ForwardLogOnce()
                                                               : FAIRAQM_LOG_WARN);
 }
 
+/// Tells the library's default from an equal value that the user set.
+struct Untouched
+{
+};
+
+template <typename Value>
+class UntouchedValue : public Value, public Untouched
+{
+  public:
+    using Value::Value;
+
+    Ptr<AttributeValue> Copy() const override
+    {
+        return Create<UntouchedValue>(*this);
+    }
+};
+
 /// The checker takes any value of the type: its refusal would not name the range.
 std::pair<Ptr<AttributeValue>, Ptr<const AttributeChecker>>
 DefaultAndChecker(const FairaqmParamInfo& param)
@@ -62,18 +79,19 @@ DefaultAndChecker(const FairaqmParamInfo& param)
     switch (param.value_type)
     {
     case FAIRAQM_TYPE_FLAG:
-        return {Create<BooleanValue>(number != 0), MakeBooleanChecker()};
+        return {Create<UntouchedValue<BooleanValue>>(number != 0), MakeBooleanChecker()};
     case FAIRAQM_TYPE_NUMBER:
-        return {Create<DoubleValue>(number), MakeDoubleChecker<double>(-infinity, infinity)};
+        return {Create<UntouchedValue<DoubleValue>>(number),
+                MakeDoubleChecker<double>(-infinity, infinity)};
     case FAIRAQM_TYPE_COUNT:
     case FAIRAQM_TYPE_BYTES:
-        return {Create<UintegerValue>(number), MakeUintegerChecker<uint64_t>()};
+        return {Create<UntouchedValue<UintegerValue>>(number), MakeUintegerChecker<uint64_t>()};
     case FAIRAQM_TYPE_RATE:
-        return {Create<DataRateValue>(DataRate(number)), MakeDataRateChecker()};
+        return {Create<UntouchedValue<DataRateValue>>(DataRate(number)), MakeDataRateChecker()};
     case FAIRAQM_TYPE_TIME:
-        return {Create<TimeValue>(Seconds(number)), MakeTimeChecker()};
+        return {Create<UntouchedValue<TimeValue>>(Seconds(number)), MakeTimeChecker()};
     default:
-        return {Create<StringValue>(param.default_text), MakeStringChecker()};
+        return {Create<UntouchedValue<StringValue>>(param.default_text), MakeStringChecker()};
     }
 }
 
@@ -170,6 +188,10 @@ FairaqmSettings::Freeze()
     for (const auto& param : fairaqm::Params(m_scheme))
     {
         const AttributeValue& value = *m_values.at(param.name);
+        if (dynamic_cast<const Untouched*>(&value))
+        {
+            continue;
+        }
         auto text = dynamic_cast<const StringValue*>(&value);
         Require(
             text
