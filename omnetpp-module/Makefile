@@ -2,20 +2,28 @@ MODE ?= release
 MAKEMAKE = opp_makemake -f --make-so --deep -O out -I. -KINET_PROJ=$(INET_ROOT) -DINET_IMPORT \
 	'-L$$(INET_PROJ)/src' '-I$$(INET_PROJ)/src' '-lINET$$(D)'
 
-.PHONY: all makefiles test-library clean check
+USE_LIBRARY = -I$(CURDIR)/src -I$(CURDIR)/../rust-core/include
 
-all: makefiles
+.PHONY: all library makefiles test-library clean check
+
+# The scenario driver is a library of its own, which only the `fairaqm` command loads.
+all: library
+	$(MAKE) -C driver MODE=$(MODE)
+
+library: makefiles
 	$(MAKE) -C src MODE=$(MODE)
 
 makefiles: check
 	cd src && $(MAKEMAKE) -o fairaqm
+	cd driver && $(MAKEMAKE) -o fairaqmdriver $(USE_LIBRARY)
 
 test-library: all
-	cd tests/lib && $(MAKEMAKE) -o fairaqmtest -I../../src -I../../../rust-core/include
+	cd tests/lib && $(MAKEMAKE) -o fairaqmtest $(USE_LIBRARY)
 	$(MAKE) -C tests/lib MODE=$(MODE)
 
 clean: makefiles
 	$(MAKE) -C src MODE=$(MODE) clean
+	$(MAKE) -C driver MODE=$(MODE) clean
 
 check:
 	@command -v opp_makemake >/dev/null || \

@@ -8,9 +8,17 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
+/// Our libraries in the OMNeT++ project, in the order of loading: the folder, which also holds the
+/// NED files, and the name.
+const LIBRARIES: [(&str, &str); 2] = [("src", "fairaqm"), ("driver", "fairaqmdriver")];
+
+fn library_files() -> [String; 2] {
+    LIBRARIES.map(|(folder, name)| format!("{folder}/lib{name}.so"))
+}
+
 pub struct Installation {
     inet: PathBuf,
-    /// The `src` folder of the OMNeT++ project.
+    /// The folder of the OMNeT++ project.
     module: PathBuf,
 }
 
@@ -25,18 +33,19 @@ impl Installation {
             inet.display()
         );
         let built_from = || concat!(env!("CARGO_MANIFEST_DIR"), "/omnetpp-module").into();
-        let module =
-            PathBuf::from(env::var_os("FAIRAQM_OMNETPP").unwrap_or_else(built_from)).join("src");
-        ensure!(
-            module.join("libfairaqm.so").exists(),
-            "{} holds no libfairaqm.so. Run `make omnetpp` in a checkout of fairaqm, and set \
-             FAIRAQM_OMNETPP to its omnetpp-module folder",
-            module.display()
-        );
+        let module = PathBuf::from(env::var_os("FAIRAQM_OMNETPP").unwrap_or_else(built_from));
+        for file in library_files() {
+            ensure!(
+                module.join(&file).exists(),
+                "{} holds no {file}. Run `make omnetpp` in a checkout of fairaqm, and set \
+                 FAIRAQM_OMNETPP to its omnetpp-module folder",
+                module.display()
+            );
+        }
         Ok(Self { inet: inet.canonicalize()?, module: module.canonicalize()? })
     }
 
-    /// Our library is built apart from this command, so its digest is a part of the version.
+    /// Our libraries are built apart from this command, so their digest is a part of the version.
     pub fn version(&self) -> Result<String> {
         let output = Command::new("opp_run").arg("-v").output();
         let output =
@@ -50,8 +59,12 @@ impl Installation {
             u32::from_str_radix(value.trim_start_matches("0x"), 16).ok()
         };
         let inet = defined("INET_VERSION").context("INETDefs.h names no version")?;
-        let digest = Sha256::digest(fs::read(self.module.join("libfairaqm.so"))?);
-        let digest: String = digest[..4].iter().map(|byte| format!("{byte:02x}")).collect();
+        let mut digest = Sha256::new();
+        for file in library_files() {
+            digest.update(fs::read(self.module.join(file))?);
+        }
+        let digest: String =
+            digest.finalize()[..4].iter().map(|byte| format!("{byte:02x}")).collect();
         Ok(format!(
             "INET {}.{}.{} on OMNeT++ {} (module {digest})",
             inet >> 8,
@@ -64,11 +77,15 @@ impl Installation {
     /// Runs `omnetpp.ini` of the working directory.
     pub fn command(&self) -> Command {
         let inet = self.inet.join("src");
-        let folders = [".".as_ref(), inet.as_os_str(), self.module.as_os_str()];
+        let [src, driver] = LIBRARIES.map(|(folder, _)| self.module.join(folder));
+        let folders = [".".as_ref(), inet.as_os_str(), src.as_os_str(), driver.as_os_str()];
         let ned_path: OsString = folders.join(";".as_ref());
         let mut command = Command::new("opp_run");
         command.args(["-u", "Cmdenv", "-n"]).arg(ned_path);
-        command.arg("-l").arg(inet.join("INET")).arg("-l").arg(self.module.join("fairaqm"));
+        command.arg("-l").arg(inet.join("INET"));
+        for (folder, name) in LIBRARIES {
+            command.arg("-l").arg(self.module.join(folder).join(name));
+        }
         // The packages of features that were left out of the build would not load.
         if let Ok(excluded) = fs::read_to_string(self.inet.join(".nedexclusions")) {
             command.arg("-x").arg(excluded.split_whitespace().collect::<Vec<_>>().join(";"));

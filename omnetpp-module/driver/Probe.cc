@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 
-#include "../FairQueue.h"
+#include "FairQueue.h"
 #include "Plan.h"
 
 #include "inet/linklayer/ppp/PppFrame_m.h"

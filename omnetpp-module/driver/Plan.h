@@ -4,7 +4,7 @@
 #ifndef FAIRAQM_DRIVER_PLAN_H
 #define FAIRAQM_DRIVER_PLAN_H
 
-#include "../Settings.h"
+#include "Settings.h"
 
 namespace fairaqm {
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 
-#include "../Compatibility.h"
+#include "Compatibility.h"
 
 #include "inet/common/ModuleAccess.h"
 #include "inet/transportlayer/tcp/flavours/TcpNewReno.h"

@@ -1,0 +1,4 @@
+package fairaqm.driver;
+
+@license(MIT);
+@namespace(fairaqm);
