@@ -7,7 +7,9 @@
 #include "fairaqm.h"
 
 #include <cctype>
+#include <cstring>
 #include <memory>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -73,14 +75,6 @@ Spell(const std::string& name, Spelling spelling)
     return spelled;
 }
 
-/// The message of the last failed call, with the parameter at fault respelled.
-inline std::string
-LastError(Spelling spelling)
-{
-    std::string parameter = fairaqm_last_error_parameter();
-    return Spell(parameter, spelling) + (fairaqm_last_error() + parameter.size());
-}
-
 /// Describes a scheme or meter; throws std::invalid_argument where there is none of this name.
 inline FairaqmSchemeInfo
 Describe(const char* scheme)
@@ -120,6 +114,87 @@ inline std::vector<FairaqmGaugeInfo>
 Gauges(const char* scheme)
 {
     return detail::List(scheme, Describe(scheme).gauge_count, fairaqm_gauge_info);
+}
+
+/// Respells the parameters that a text of the core names in backticks. `capacity` is the
+/// simulator's name for the size of the buffer.
+inline std::string
+Respell(std::string text, Spelling spelling, const std::string& capacity = "capacity")
+{
+    static const std::set<std::string> names = [] {
+        std::set<std::string> found;
+        for (uint32_t index = 0; index < fairaqm_scheme_count(); ++index)
+        {
+            for (const auto& param : Params(fairaqm_scheme_name(index)))
+            {
+                found.insert(param.name);
+            }
+        }
+        return found;
+    }();
+    size_t open = text.find('`');
+    size_t close = 0;
+    while (open != text.npos && (close = text.find('`', open + 1)) != text.npos)
+    {
+        const std::string name = text.substr(open + 1, close - open - 1);
+        const std::string spelled = name == "capacity"  ? capacity
+                                    : names.count(name) ? Spell(name, spelling)
+                                                        : name;
+        text.replace(open + 1, name.size(), spelled);
+        open = text.find('`', open + spelled.size() + 2);
+    }
+    return text;
+}
+
+/// The message of the last failed call, with its parameters respelled.
+inline std::string
+LastError(Spelling spelling, const std::string& capacity = "capacity")
+{
+    const std::string parameter = fairaqm_last_error_parameter();
+    const std::string problem = fairaqm_last_error() + parameter.size();
+    // Inside rules, names keep the core's spelling.
+    return (parameter == "capacity" ? capacity : Spell(parameter, spelling)) +
+           (parameter == "rules" ? problem : Respell(problem, spelling, capacity));
+}
+
+/// The value that a queue runs with, as a user would type it; throws std::invalid_argument where
+/// the queue has no such parameter.
+inline std::string
+Get(const FairaqmQueue* queue, const char* name)
+{
+    std::vector<char> text(64);
+    FairaqmStatus status = FAIRAQM_OK;
+    while ((status = fairaqm_queue_get(queue, name, text.data(), text.size())) ==
+           FAIRAQM_ERROR_OUT_OF_RANGE)
+    {
+        text.resize(4 * text.size());
+    }
+    if (status != FAIRAQM_OK)
+    {
+        throw std::invalid_argument(fairaqm_last_error());
+    }
+    return text.data();
+}
+
+/// What keeps a queue's scheme from doing its job, in the core's spelling.
+inline std::vector<std::string>
+Advice(const FairaqmQueue* queue)
+{
+    std::vector<std::string> all;
+    char text[512];
+    while (fairaqm_queue_advice(queue, all.size(), text, sizeof text) == FAIRAQM_OK && *text)
+    {
+        all.emplace_back(text);
+    }
+    return all;
+}
+
+/// Whether a message of the log repeats what Advice() tells.
+inline bool
+IsAdvice(const char* message)
+{
+    const char prefix[] = "advice: ";
+    return std::strncmp(message, prefix, sizeof prefix - 1) == 0;
 }
 
 /// The names of the reasons, indexed by their numbers.

@@ -18,6 +18,8 @@ pub enum ErrorKind {
     InvalidPacket,
     /// There is nothing at this position or index.
     OutOfRange,
+    /// A running queue or meter cannot take this change.
+    Fixed,
 }
 
 /// A rejected input, with a message for the user.
@@ -44,6 +46,12 @@ impl Error {
     pub(crate) fn invalid(parameter: &'static str, problem: impl fmt::Display) -> Self {
         let mut error = Self::new(ErrorKind::InvalidValue, format!("{parameter}: {problem}"));
         error.0.parameter = Some(parameter);
+        error
+    }
+
+    pub(crate) fn fixed(parameter: &'static str, problem: impl fmt::Display) -> Self {
+        let mut error = Self::invalid(parameter, problem);
+        error.0.kind = ErrorKind::Fixed;
         error
     }
 

@@ -7,7 +7,7 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use crate::classify::{ClassKey, MAX_FLOWS};
-use crate::params::Config;
+use crate::table::Settings;
 
 /// The place of a record, stable until the record is removed or reclaimed.
 pub(crate) type Slot = u32;
@@ -36,7 +36,7 @@ fn hash(key: &ClassKey) -> u64 {
 }
 
 impl<S> FlowTable<S> {
-    pub fn new(config: &Config) -> Self {
+    pub fn new(config: &Settings) -> Self {
         Self {
             records: Vec::new(),
             index: HashTable::new(),
@@ -150,8 +150,13 @@ impl<S> FlowTable<S> {
     }
 
     pub fn states_mut(&mut self) -> impl Iterator<Item = &mut S> {
+        self.profiled_states_mut().map(|(_, state)| state)
+    }
+
+    /// Each state with its profile.
+    pub fn profiled_states_mut(&mut self) -> impl Iterator<Item = (usize, &mut S)> {
         let occupied = self.records.iter_mut().filter(|record| !record.key.is_vacant());
-        occupied.map(|record| &mut record.state)
+        occupied.map(|record| (record.key.profile(), &mut record.state))
     }
 }
 
@@ -176,9 +181,9 @@ mod tests {
     use super::*;
 
     fn table(max_flows: &str) -> FlowTable<bool> {
-        let mut config = Config::new("abc").unwrap();
+        let mut config = crate::Config::new("abc").unwrap();
         config.set("max_flows", max_flows).unwrap();
-        FlowTable::new(&config)
+        FlowTable::new(&config.settings)
     }
 
     fn add(table: &mut FlowTable<bool>, source: u128, idle: bool) -> Slot {

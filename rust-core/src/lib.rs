@@ -17,27 +17,34 @@
 
 #![warn(missing_docs)]
 
+mod advice;
 mod classify;
+mod config;
+mod entry;
 mod error;
 pub mod fairness;
 #[allow(unsafe_code)]
 pub mod ffi;
 mod flow_table;
+mod link;
 mod meter;
 mod packet;
 pub mod params;
 mod parts;
 mod queue;
+mod random;
 pub mod registry;
 mod scheme;
 mod schemes;
+mod table;
 pub mod units;
 
+pub use config::Config;
 pub use error::{Error, ErrorKind, Result, did_you_mean, same_name};
+pub use link::Capacity;
 pub use meter::Meter;
 pub use packet::{IpVersion, Packet};
-pub use params::Config;
-pub use queue::{Action, Capacity, Queue, Verdict};
+pub use queue::{Action, Queue, Verdict};
 pub use scheme::Reason;
 pub use schemes::abc::fluid;
 

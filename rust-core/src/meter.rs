@@ -1,21 +1,19 @@
 //! Meters: objects that give each packet a reading and never drop one.
 
 use crate::Nanos;
-use crate::classify::{ClassKey, Classifier};
+use crate::classify::Classifier;
+use crate::config::Config;
+use crate::entry::Build;
 use crate::error::{Error, ErrorKind, Result};
-use crate::packet::{IpVersion, Packet};
-use crate::params::Config;
+use crate::packet::Packet;
 use crate::parts::Timeline;
-use crate::registry::Build;
-
-/// What a meter implements.
-pub(crate) trait Measure: Send {
-    fn measure(&mut self, now: Nanos, class: ClassKey, bytes: u32) -> f64;
-}
+use crate::scheme::Measure;
+use crate::table::Settings;
 
 /// A per-class meter: `activity`, `rate-share` or `class-number`.
 pub struct Meter {
     measure: Box<dyn Measure>,
+    settings: Settings,
     classifier: Classifier,
     timeline: Timeline,
 }
@@ -27,18 +25,31 @@ impl Meter {
             let message = format!("{} is a queue, not a meter", config.entry().name);
             return Err(Error::new(ErrorKind::UnknownScheme, message));
         };
-        let classifier = Classifier::new(config)?;
-        let measure = build(config, classifier.profiles())?;
-        Ok(Self { measure, classifier, timeline: Timeline::default() })
+        let settings = config.settings.clone();
+        let classifier = Classifier::new(&settings)?;
+        let measure = build(&settings, classifier.profiles())?;
+        Ok(Self { measure, settings, classifier, timeline: Timeline::default() })
     }
 
-    /// Counts a packet and returns the reading for its class. Packets that are not IP read 0.
+    /// Takes all the values of `config` and keeps its state, as [`crate::Queue::reconfigure`] does.
+    pub fn reconfigure(&mut self, now: Nanos, config: &Config) -> Result<()> {
+        self.settings.check_change_to(&config.settings)?;
+        let classifier = Classifier::new(&config.settings)?;
+        self.classifier.check_change_to(&classifier)?;
+        self.timeline.advance(now)?;
+        self.measure.retune(now, &config.settings, classifier.profiles());
+        (self.settings, self.classifier) = (config.settings.clone(), classifier);
+        Ok(())
+    }
+
+    /// Counts a packet and returns the reading for its class. A packet that is not IP reads 0,
+    /// unless it is data of a given class.
     pub fn measure(&mut self, now: Nanos, packet: &Packet) -> Result<f64> {
         packet.check()?;
         self.timeline.advance(now)?;
-        Ok(match packet.version {
-            IpVersion::None => 0.0,
-            _ => self.measure.measure(now, self.classifier.classify(packet), packet.bytes),
-        })
+        if !self.classifier.can_classify(packet) {
+            return Ok(0.0);
+        }
+        Ok(self.measure.measure(now, self.classifier.classify(packet), packet.bytes))
     }
 }

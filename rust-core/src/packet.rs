@@ -19,7 +19,7 @@ const MAX_PACKET_BYTES: u32 = 1 << 20;
 /// The network protocol of a packet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum IpVersion {
-    /// Not IP (ARP, say). Such packets are never policed.
+    /// Not IP. Such a packet is never policed, unless it [is data](Packet::is_data).
     #[default]
     None = 0,
     /// IPv4.
@@ -54,6 +54,9 @@ pub struct Packet {
     pub class_id: u32,
     /// The activity that an edge meter gave the packet.
     pub activity: Option<f64>,
+    /// Whether a packet that is not IP carries data, unlike ARP. It is then policed by RED, and
+    /// by the other schemes where it has a given class or an activity.
+    pub is_data: bool,
 }
 
 impl Packet {
@@ -75,6 +78,11 @@ impl Packet {
     /// A TCP packet of `bytes` bytes.
     pub fn tcp(source: SocketAddr, destination: SocketAddr, bytes: u32) -> Self {
         Self { protocol: TCP, ..Self::udp(source, destination, bytes) }
+    }
+
+    /// A packet of `bytes` bytes that carries data without an IP header.
+    pub fn data(bytes: u32) -> Self {
+        Self { bytes, is_data: true, ..Self::default() }
     }
 
     /// Reads the start of an IPv4 or IPv6 datagram. The size comes from its header.

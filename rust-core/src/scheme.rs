@@ -6,21 +6,11 @@ use crate::Nanos;
 use crate::classify::{ClassKey, Classifier, Profile};
 use crate::error::Result;
 use crate::flow_table::Slot;
+use crate::link::{LINK_RATE, Link};
 use crate::packet::Packet;
-use crate::params::{Config, MAX_RATE, Param};
-use crate::parts::Random;
+use crate::random::Random;
+use crate::table::{MAX_RATE, Param, Settings};
 use crate::units::Unit;
-
-const LINK_RATE: Param = Param::quantity("link_rate", "0bps", Unit::Rate, 0.0, MAX_RATE).help(
-    "The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device.",
-);
-pub(crate) const ECN: Param = Param::flag("ecn", false)
-    .help("Mark ECN-capable packets where the scheme would drop them as a congestion signal.");
-pub(crate) const MEAN_PACKET_SIZE: Param =
-    Param::quantity("mean_packet_size", "1500B", Unit::Bytes, 1.0, 65_535.0)
-        .help("Converts between bytes and packets, for a capacity in bytes and for idle time.");
-/// The parameters of every queue.
-pub(crate) const COMMON: &[Param] = &[ECN, LINK_RATE, MEAN_PACKET_SIZE];
 
 /// Why a packet was dropped or marked. The numbers are those of the C ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,7 +48,7 @@ impl Reason {
     }
 }
 
-/// A queue management scheme. It sees IP packets only. [`crate::Queue`] checks the input, keeps
+/// A queue management scheme. It sees only the packets that it can police. [`crate::Queue`] checks the input, keeps
 /// the order of time, turns signals into marks or drops, and enforces the capacity.
 pub(crate) trait Scheme: Send {
     /// Judges an arrival.
@@ -72,27 +62,51 @@ pub(crate) trait Scheme: Send {
 
     /// The value of a gauge, by its position in the registry entry.
     fn gauge(&self, index: usize) -> f64;
+
+    /// Takes new values and keeps its state. On an error it stays as it was.
+    fn retune(&mut self, setup: &Setup<'_>) -> Result<()>;
+
+    /// The largest queue that it aims at, in packets.
+    fn target_packets(&self) -> f64;
+
+    /// What keeps it from doing its job.
+    fn advice(&self, _setup: &Setup<'_>) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The present value of a parameter that it adapts as it runs.
+    fn adapted(&self, _param: &Param) -> Option<f64> {
+        None
+    }
+}
+
+/// What a meter implements.
+pub(crate) trait Measure: Send {
+    fn measure(&mut self, now: Nanos, class: ClassKey, bytes: u32) -> f64;
+
+    /// Takes new values and keeps its state.
+    fn retune(&mut self, now: Nanos, config: &Settings, profiles: &[Profile]);
 }
 
 /// What a scheme is built from.
 pub(crate) struct Setup<'a> {
-    pub config: &'a Config,
+    /// With the derived values filled in.
+    pub config: &'a Settings,
     /// The per-class values, by [`ClassKey::profile`].
     pub profiles: &'a [Profile],
-    /// The buffer in packets, through `mean_packet_size` where it is given in bytes.
-    pub capacity_packets: f64,
-    /// The buffer in bytes, through `mean_packet_size` where it is given in packets.
-    pub capacity_bytes: f64,
+    pub link: Link,
+    pub now: Nanos,
+    pub backlog: Backlog,
 }
 
 impl Setup<'_> {
     /// The link's rate in bytes per second, for schemes that cannot do without it.
     pub fn link_bytes_per_second(&self) -> Result<f64> {
         match self.config.number(&LINK_RATE) {
-            1.0.. => Ok(self.config.number(&LINK_RATE) / 8.0),
+            1.0.. => Ok(self.link.bytes_per_second),
             _ => Err(LINK_RATE.error(format!(
-                "{} needs the link's rate, and none is known; the range is {}",
-                self.config.entry().name,
+                "{} needs the link's rate, and none is known; set it, from {}, or set `estimate_link_rate`",
+                self.config.scheme(),
                 Unit::Rate.range(1.0, MAX_RATE)
             ))),
         }
@@ -110,7 +124,7 @@ pub(crate) struct Backlog {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Queued {
     pub bytes: u32,
-    /// `None` for a packet that is not IP.
+    /// `None` for a packet that the scheme did not see.
     pub ticket: Option<Slot>,
 }
 

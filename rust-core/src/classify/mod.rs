@@ -6,24 +6,27 @@ mod rules;
 pub(crate) use key::ClassKey;
 pub(crate) use rules::Profile;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::packet::{IpVersion, Packet, TCP, address_of};
-use crate::params::{Config, Param};
+use crate::table::{Param, Settings};
 use crate::units::Unit;
-use rules::Rule;
+use rules::{Rule, prefix_mask};
 
 const MODES: &[&str] =
     &["flow", "source", "destination", "dscp", "protocol", "tcp-or-not", "given"];
 pub(crate) const CLASSIFY: Param = Param::choice("classify", "flow", MODES)
-    .help("What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives.");
+    .help("What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives.").fixed();
 const IPV4_PREFIX: Param = Param::quantity("ipv4_prefix", "32", Unit::Count, 0.0, 32.0)
-    .help("The leading bits of an IPv4 address that count in classification.");
+    .help("The leading bits of an IPv4 address that count in classification.")
+    .fixed();
 const IPV6_PREFIX: Param = Param::quantity("ipv6_prefix", "128", Unit::Count, 0.0, 128.0)
-    .help("The leading bits of an IPv6 address that count in classification.");
+    .help("The leading bits of an IPv6 address that count in classification.")
+    .fixed();
 const RULES: Param = Param::text("rules", "")
     .help("Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.");
 pub(crate) const MAX_FLOWS: Param = Param::quantity("max_flows", "65536", Unit::Count, 1.0, 1e8)
-    .help("The most classes that have a record of their own. Further ones share one record.");
+    .help("The most classes that have a record of their own. Further ones share one record.")
+    .fixed();
 pub(crate) const WEIGHT: Param = Param::number("weight", "1", 1e-6, 1e6)
     .help("A class's claim on the link, relative to the others.")
     .per_class();
@@ -54,7 +57,7 @@ pub(crate) struct Classifier {
 }
 
 impl Classifier {
-    pub fn new(config: &Config) -> Result<Self> {
+    pub fn new(config: &Settings) -> Result<Self> {
         let mode = match config.text(&CLASSIFY) {
             "flow" => Mode::Flow,
             "source" => Mode::Source,
@@ -64,8 +67,11 @@ impl Classifier {
             "tcp-or-not" => Mode::TcpOrNot,
             _ => Mode::Given,
         };
+        let mut defaults = config.clone();
+        // Each profile would otherwise hold a copy of all the rules.
+        defaults.unset(RULES.name)?;
         let (rules, profiles) =
-            rules::parse(config.text(&RULES), config).map_err(|problem| RULES.error(problem))?;
+            rules::parse(config.text(&RULES), defaults).map_err(|problem| RULES.error(problem))?;
         Ok(Self {
             mode,
             ipv4_mask: prefix_mask(config.number(&IPV4_PREFIX) as u32),
@@ -78,6 +84,26 @@ impl Classifier {
     /// The sets of per-class values, indexed by [`ClassKey::profile`]. The first is the default.
     pub fn profiles(&self) -> &[Profile] {
         &self.profiles
+    }
+
+    pub fn profiles_mut(&mut self) -> &mut [Profile] {
+        &mut self.profiles
+    }
+
+    /// Refuses rules under which the records of running classes would mean something else.
+    pub fn check_change_to(&self, new: &Self) -> Result<()> {
+        let is_same_class =
+            |(a, b): (&Profile, &Profile)| a.path == b.path && a.is_one_class == b.is_one_class;
+        if self.rules == new.rules && self.profiles.iter().zip(&new.profiles).all(is_same_class) {
+            return Ok(());
+        }
+        let problem = "only their values can change after the start, not their matches or classes";
+        Err(Error::fixed(RULES.name, problem))
+    }
+
+    #[inline]
+    pub fn can_classify(&self, packet: &Packet) -> bool {
+        packet.version != IpVersion::None || (packet.is_data && self.mode == Mode::Given)
     }
 
     /// Whether ports, or IPv6's protocol behind extension headers, can change a packet's class.
@@ -114,7 +140,7 @@ impl Classifier {
 
     /// A readable name for the class of a packet.
     pub fn label(&self, packet: &Packet) -> String {
-        if packet.version == IpVersion::None {
+        if !self.can_classify(packet) {
             return "non-ip".to_owned();
         }
         let key = self.classify(packet);
@@ -136,8 +162,4 @@ impl Classifier {
             Mode::Given => format!("class-{}", packet.class_id),
         }
     }
-}
-
-fn prefix_mask(length: u32) -> u128 {
-    u128::MAX.checked_shl(128 - length).unwrap_or(0)
 }

@@ -3,10 +3,9 @@
 use std::net::IpAddr;
 use std::ops::RangeInclusive;
 
-use super::prefix_mask;
 use crate::error::did_you_mean;
 use crate::packet::{IpVersion, Packet, TCP, UDP, address_bytes};
-use crate::params::Config;
+use crate::table::Settings;
 
 const MAX_RULES: usize = 4096;
 const MAX_DEPTH: usize = 8;
@@ -15,20 +14,20 @@ const FIELDS: [&str; 6] = ["src", "dst", "sport", "dport", "proto", "dscp"];
 /// The per-class values that one or more rules give.
 #[derive(Clone, Debug)]
 pub(crate) struct Profile {
-    pub config: Config,
+    pub config: Settings,
     /// The place in the class hierarchy; empty without `class=`.
     pub path: Vec<String>,
     /// Whether all matching packets are one class, rather than one per key.
     pub is_one_class: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(super) struct Rule {
     conditions: Vec<Condition>,
     pub profile: u16,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 enum Condition {
     Source(Prefix),
     Destination(Prefix),
@@ -38,7 +37,7 @@ enum Condition {
     Dscp(u8),
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 struct Prefix {
     version: IpVersion,
     network: u128,
@@ -52,6 +51,7 @@ impl Rule {
                 && u128::from_be_bytes(address) & prefix.mask == prefix.network
         };
         self.conditions.iter().all(|condition| match condition {
+            _ if packet.version == IpVersion::None => false,
             Condition::Source(prefix) => contains(prefix, packet.source),
             Condition::Destination(prefix) => contains(prefix, packet.destination),
             Condition::SourcePort(ports) => ports.contains(&packet.source_port),
@@ -62,10 +62,7 @@ impl Rule {
     }
 }
 
-pub(super) fn parse(text: &str, base: &Config) -> Result<(Vec<Rule>, Vec<Profile>), String> {
-    let mut defaults = base.clone();
-    // Each profile would otherwise hold a copy of all the rules.
-    defaults.set(super::RULES.name, "").map_err(|error| error.to_string())?;
+pub(super) fn parse(text: &str, defaults: Settings) -> Result<(Vec<Rule>, Vec<Profile>), String> {
     let mut profiles = vec![Profile { config: defaults, path: Vec::new(), is_one_class: false }];
     let mut rules = Vec::new();
     for line in text.split([';', '\n']).map(str::trim).filter(|line| !line.is_empty()) {
@@ -122,11 +119,11 @@ fn parse_settings(text: &str, defaults: &Profile) -> Result<(Profile, bool), Str
             {
                 return Err(format!("class `{value}` needs 1 to {MAX_DEPTH} names joined by `/`"));
             }
-        } else if profile.config.find(name).is_ok_and(|(_, param)| param.per_class) {
+        } else if profile.config.find(name).is_ok_and(|param| param.per_class) {
             profile.config.set(name, value).map_err(|error| error.to_string())?;
             sets_values = true;
         } else {
-            let per_class = profile.config.entry().params().filter(|param| param.per_class);
+            let per_class = profile.config.params().filter(|param| param.per_class);
             let hint = did_you_mean(name, per_class.map(|param| param.name).chain(["class"]));
             return Err(format!("a rule cannot set `{name}`; {hint}"));
         }
@@ -176,4 +173,8 @@ fn parse_prefix(text: &str) -> Option<Prefix> {
 fn parse_ports(text: &str) -> Option<RangeInclusive<u16>> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     Some(first.parse().ok()?..=last.parse().ok()?).filter(|ports| !ports.is_empty())
+}
+
+pub(super) fn prefix_mask(length: u32) -> u128 {
+    u128::MAX.checked_shl(128 - length).unwrap_or(0)
 }

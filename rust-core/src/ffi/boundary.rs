@@ -1,6 +1,6 @@
 //! The one place where panics stop and raw pointers are checked.
 
-use std::ffi::{CStr, CString, c_char};
+use std::ffi::{CStr, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::status::*;
@@ -88,6 +88,16 @@ pub(super) unsafe fn destroy<T>(handle: *mut T) {
     });
 }
 
-pub(super) fn c_string(text: &str) -> CString {
-    CString::new(text.replace('\0', " ")).unwrap_or_default()
+/// Copies `text` and a NUL into a buffer of `size` bytes, if it fits.
+pub(super) unsafe fn write_text(text: &str, buffer: *mut c_char, size: u32, name: &str) -> Outcome {
+    if text.len() >= size as usize {
+        let message = format!("the {name} `{text}` does not fit in {size} bytes");
+        return Err(Failure::new(FAIRAQM_ERROR_OUT_OF_RANGE, &message));
+    }
+    unsafe {
+        output(buffer, name)?;
+        buffer.copy_from_nonoverlapping(text.as_ptr().cast(), text.len());
+        buffer.add(text.len()).write(0);
+    }
+    Ok(())
 }

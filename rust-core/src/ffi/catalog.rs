@@ -5,12 +5,12 @@ use std::ffi::{CString, c_char};
 
 use once_cell::sync::Lazy;
 
-use super::boundary::{Outcome, c_string, check_size, guard, text};
-use super::status::Failure;
+use super::boundary::{Outcome, check_size, guard, text};
+use super::status::{Failure, c_string};
 use super::{FAIRAQM_ERROR_OUT_OF_RANGE, FairaqmStatus};
 use crate::Reason;
-use crate::params::Kind;
 use crate::registry::{self, ENTRIES};
+use crate::table::Kind;
 use crate::units::Unit;
 
 /// True or false.

@@ -2,9 +2,11 @@
 
 use std::ffi::c_char;
 
-use super::FairaqmStatus;
-use super::boundary::{borrow_mut, create, destroy, guard, text};
+use super::boundary::{Outcome, borrow, borrow_mut, create, destroy, guard, output, text};
+use super::status::Failure;
+use super::{FAIRAQM_ERROR_INVALID_VALUE, FairaqmStatus};
 use crate::Config;
+use crate::params::Value;
 
 /// A scheme's name and the values of its parameters.
 pub struct FairaqmConfig(pub(super) Config);
@@ -24,7 +26,8 @@ pub unsafe extern "C" fn fairaqm_config_free(config: *mut FairaqmConfig) {
     unsafe { destroy(config) }
 }
 
-/// Sets a parameter from text with a unit, such as "50kbps".
+/// Sets a parameter from text with a unit, such as "50kbps". `tuning = auto` leaves
+/// alone what was set, even to its default.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fairaqm_config_set(
     config: *mut FairaqmConfig,
@@ -44,4 +47,28 @@ pub unsafe extern "C" fn fairaqm_config_set_number(
     value: f64,
 ) -> FairaqmStatus {
     guard(|| unsafe { Ok(borrow_mut(config, "config")?.0.set_number(text(name, "name")?, value)?) })
+}
+
+pub(super) fn number_of(name: &str, value: &Value) -> Outcome<f64> {
+    match value {
+        Value::Number(number) => Ok(*number),
+        Value::Text(_) => {
+            Err(Failure::new(FAIRAQM_ERROR_INVALID_VALUE, &format!("`{name}` is not a number")))
+        }
+    }
+}
+
+/// Reads what was set, or else the default, in bit/s, seconds or bytes; 0 or 1 for a flag.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fairaqm_config_get_number(
+    config: *const FairaqmConfig,
+    name: *const c_char,
+    value: *mut f64,
+) -> FairaqmStatus {
+    guard(|| unsafe {
+        let name = text(name, "name")?;
+        let number = number_of(name, borrow(config, "config")?.0.value(name)?)?;
+        output(value, "value")?.write(number);
+        Ok(())
+    })
 }

@@ -9,8 +9,8 @@ use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Level, Metadata, Subscriber};
 
-use super::boundary::{c_string, guard, null};
-use super::status::Failure;
+use super::boundary::{guard, null};
+use super::status::{Failure, c_string};
 use super::{FAIRAQM_ERROR_ALREADY_SET, FAIRAQM_ERROR_INVALID_VALUE, FairaqmStatus};
 
 /// Something that may make results differ from what the user expects.

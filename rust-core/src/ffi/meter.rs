@@ -22,7 +22,8 @@ pub unsafe extern "C" fn fairaqm_meter_free(meter: *mut FairaqmMeter) {
     unsafe { destroy(meter) }
 }
 
-/// Counts a packet and gives the reading for its class. Packets that are not IP read 0.
+/// Counts a packet and gives the reading for its class. A packet that is not IP reads 0,
+/// unless it is data of a given class.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fairaqm_meter_measure(
     meter: *mut FairaqmMeter,
@@ -34,5 +35,17 @@ pub unsafe extern "C" fn fairaqm_meter_measure(
         let reading = output(reading, "reading")?;
         reading.write(borrow_mut(meter, "meter")?.0.measure(now_ns, &packet::read(packet)?)?);
         Ok(())
+    })
+}
+
+/// Takes all the values of `config` and keeps its state, as `fairaqm_queue_reconfigure` does.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fairaqm_meter_reconfigure(
+    meter: *mut FairaqmMeter,
+    now_ns: u64,
+    config: *const FairaqmConfig,
+) -> FairaqmStatus {
+    guard(|| unsafe {
+        Ok(borrow_mut(meter, "meter")?.0.reconfigure(now_ns, &borrow(config, "config")?.0)?)
     })
 }

@@ -11,6 +11,7 @@
 
 mod boundary;
 mod catalog;
+mod change;
 mod config;
 mod log;
 mod meter;
@@ -19,6 +20,7 @@ mod queue;
 mod status;
 
 pub use catalog::*;
+pub use change::*;
 pub use config::*;
 pub use log::*;
 pub use meter::*;
@@ -27,7 +29,7 @@ pub use queue::*;
 pub use status::*;
 
 /// The version of the ABI that this header describes. Later versions only add to it.
-pub const FAIRAQM_ABI_VERSION: u32 = 1;
+pub const FAIRAQM_ABI_VERSION: u32 = 2;
 
 /// The version of the ABI that the library implements.
 #[unsafe(no_mangle)]

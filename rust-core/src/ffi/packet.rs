@@ -4,6 +4,10 @@ use super::FairaqmStatus;
 use super::boundary::{Outcome, bytes, check_size, guard};
 use crate::packet::{IpVersion, Packet, invalid};
 
+/// The `ip_version` of data without an IP header. RED polices it, and so do the other schemes
+/// where it has a given class or an activity.
+pub const FAIRAQM_IP_NONE_DATA: u8 = 255;
+
 /// The facts of one packet. Zero it, set `struct_size`, then fill in what is known.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,7 +24,7 @@ pub struct FairaqmPacket {
     pub source_port: u16,
     /// In host order; 0 for fragments and protocols without ports.
     pub destination_port: u16,
-    /// 4 or 6; 0 for a packet that is not IP, which is never policed.
+    /// 4, 6 or `FAIRAQM_IP_NONE_DATA`; 0 for others, such as ARP, which are never policed.
     pub ip_version: u8,
     /// The transport protocol's number.
     pub protocol: u8,
@@ -45,7 +49,10 @@ impl From<&Packet> for FairaqmPacket {
             destination: packet.destination,
             source_port: packet.source_port,
             destination_port: packet.destination_port,
-            ip_version: packet.version as u8,
+            ip_version: match packet.version {
+                IpVersion::None if packet.is_data => FAIRAQM_IP_NONE_DATA,
+                version => version as u8,
+            },
             protocol: packet.protocol,
             traffic_class: packet.dscp << 2 | u8::from(packet.ecn_capable) << 1,
             has_activity: packet.activity.is_some().into(),
@@ -72,10 +79,12 @@ pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
     let mut packet = Packet {
         bytes: facts.bytes,
         version: match facts.ip_version {
-            0 => IpVersion::None,
+            0 | FAIRAQM_IP_NONE_DATA => IpVersion::None,
             4 => IpVersion::V4,
             6 => IpVersion::V6,
-            other => return Err(invalid(format!("ip_version {other} is not 0, 4 or 6")).into()),
+            other => {
+                return Err(invalid(format!("ip_version {other} is not 0, 4, 6 or 255")).into());
+            }
         },
         source: address(&facts.source, facts.ip_version),
         destination: address(&facts.destination, facts.ip_version),
@@ -84,6 +93,7 @@ pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
         destination_port: facts.destination_port,
         class_id: facts.class_id,
         activity: (facts.has_activity != 0).then_some(facts.activity),
+        is_data: facts.ip_version == FAIRAQM_IP_NONE_DATA,
         ..Packet::default()
     };
     packet.set_traffic_class(facts.traffic_class);

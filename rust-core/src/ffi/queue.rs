@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{borrow, borrow_mut, check_size, create, destroy, guard, output};
+use super::boundary::{borrow, borrow_mut, check_size, create, destroy, guard, output, write_text};
 use super::status::Failure;
 use super::{FAIRAQM_ERROR_OUT_OF_RANGE, FairaqmConfig, FairaqmPacket, FairaqmStatus, packet};
 use crate::{Capacity, Queue};
@@ -35,7 +35,7 @@ pub const FAIRAQM_READS_PAYLOAD: u32 = 1;
 pub const FAIRAQM_READS_ACTIVITY: u32 = 2;
 
 /// The decisions of one FIFO queue, whose packets the caller holds.
-pub struct FairaqmQueue(Queue);
+pub struct FairaqmQueue(pub(super) Queue);
 
 /// The answer to an arrival. The queue takes it as carried out.
 #[repr(C)]
@@ -162,13 +162,6 @@ pub unsafe extern "C" fn fairaqm_queue_class_label(
 ) -> FairaqmStatus {
     guard(|| unsafe {
         let name = borrow(queue, "queue")?.0.class_label(&packet::read(packet)?);
-        if name.len() >= size as usize {
-            let message = format!("the label `{name}` does not fit in {size} bytes");
-            return Err(Failure::new(FAIRAQM_ERROR_OUT_OF_RANGE, &message));
-        }
-        output(label, "label")?;
-        label.copy_from_nonoverlapping(name.as_ptr().cast(), name.len());
-        label.add(name.len()).write(0);
-        Ok(())
+        write_text(&name, label, size, "label")
     })
 }

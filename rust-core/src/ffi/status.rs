@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 
-use super::boundary::c_string;
 use crate::{Error, ErrorKind};
 
 /// `FAIRAQM_OK` or a `FAIRAQM_ERROR_` number. A call that fails changes nothing.
@@ -31,6 +30,12 @@ pub const FAIRAQM_ERROR_STRUCT_SIZE: FairaqmStatus = 8;
 pub const FAIRAQM_ERROR_ALREADY_SET: FairaqmStatus = 9;
 /// A fault in the library. Free the handle, and please report it.
 pub const FAIRAQM_ERROR_INTERNAL: FairaqmStatus = 10;
+/// A running queue or meter cannot take this change.
+pub const FAIRAQM_ERROR_FIXED: FairaqmStatus = 11;
+
+pub(super) fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', " ")).unwrap_or_default()
+}
 
 #[derive(Default)]
 struct Details {
@@ -75,6 +80,7 @@ impl From<Error> for Failure {
             ErrorKind::TimeWentBackwards => FAIRAQM_ERROR_TIME,
             ErrorKind::InvalidPacket => FAIRAQM_ERROR_INVALID_PACKET,
             ErrorKind::OutOfRange => FAIRAQM_ERROR_OUT_OF_RANGE,
+            ErrorKind::Fixed => FAIRAQM_ERROR_FIXED,
         };
         let mut failure = Self::new(status, &error.to_string());
         failure.0.parameter = c_string(error.parameter().unwrap_or_default());

@@ -50,6 +50,12 @@ impl DropProfile {
         flat.last().map_or(0.0, |point| point.0)
     }
 
+    /// The first position at which the probability is that of the last point, and that probability.
+    pub fn end(&self) -> (f64, f64) {
+        let last = self.points[self.points.len() - 1];
+        *self.points.iter().find(|point| point.1 == last.1).unwrap_or(&last)
+    }
+
     #[inline]
     pub fn at(&self, position: f64) -> f64 {
         let mut before = self.points[0];

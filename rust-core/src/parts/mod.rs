@@ -2,12 +2,10 @@
 
 mod drop_profile;
 pub(crate) mod pie;
-mod random;
 pub(crate) mod red;
 mod timeline;
 mod token_bucket;
 
 pub(crate) use drop_profile::DropProfile;
-pub(crate) use random::Random;
 pub(crate) use timeline::{Ticker, Timeline};
 pub(crate) use token_bucket::{BucketShape, TokenBucket};

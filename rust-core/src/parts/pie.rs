@@ -1,15 +1,16 @@
 //! PIE's controller (RFC 8033, sections 4.1 to 4.4), as a source of a base probability.
 
-use super::Ticker;
+use super::timeline::Ticker;
 use crate::Nanos;
 use crate::error::Result;
-use crate::params::Param;
-use crate::scheme::{Backlog, MEAN_PACKET_SIZE, Setup};
+use crate::scheme::{Backlog, Setup};
+use crate::table::Param;
 use crate::units::Unit;
 
-const TARGET_DELAY: Param = Param::quantity("target_delay", "15ms", Unit::Time, 1e-6, 10.0)
-    .symbol("QDELAY_REF")
-    .help("With `base = pie`: the queueing delay to hold.");
+pub(crate) const TARGET_DELAY: Param =
+    Param::quantity("target_delay", "15ms", Unit::Time, 1e-6, 10.0)
+        .symbol("QDELAY_REF")
+        .help("With `base = pie`: the queueing delay to hold.");
 const UPDATE_INTERVAL: Param = Param::quantity("pie_interval", "15ms", Unit::Time, 1e-6, 10.0)
     .symbol("T_UPDATE")
     .help("With `base = pie`: the time between updates of the probability.");
@@ -54,12 +55,24 @@ impl Pie {
             beta: config.number(&BETA),
             max_burst: config.number(&MAX_BURST),
             link_bytes_per_second: setup.link_bytes_per_second()?,
-            two_packets: 2 * config.number(&MEAN_PACKET_SIZE) as u64,
-            ticker: Ticker::new(config.nanos(&UPDATE_INTERVAL)),
+            two_packets: 2 * setup.link.mean_packet_size as u64,
+            ticker: Ticker::new(config.nanos(&UPDATE_INTERVAL), setup.now),
             probability: 0.0,
             previous_delay: 0.0,
             burst_allowance: config.number(&MAX_BURST),
         })
+    }
+
+    /// Goes on where `old` is.
+    pub fn resume(&mut self, old: &Self) {
+        self.ticker.resume(&old.ticker);
+        self.probability = old.probability;
+        self.previous_delay = old.previous_delay;
+        self.burst_allowance = old.burst_allowance.min(self.max_burst);
+    }
+
+    pub fn target_bytes(&self) -> f64 {
+        self.target * self.link_bytes_per_second
     }
 
     /// Runs the updates that fell due while the queue held `queued_bytes`.

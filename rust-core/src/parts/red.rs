@@ -1,19 +1,21 @@
 //! RED's average and drop law (Floyd and Jacobson), under CPQ, CHOKe, FRED and RED itself.
 
-use super::{DropProfile, Random};
+use super::drop_profile::DropProfile;
+use crate::entry::Gauge;
 use crate::error::Result;
-use crate::params::Param;
-use crate::registry::Gauge;
-use crate::scheme::{Arrival, Decision, MEAN_PACKET_SIZE, Reason, Setup, Signal};
-use crate::{Nanos, units};
+use crate::link::{ECN, Link};
+use crate::random::Random;
+use crate::scheme::{Arrival, Decision, Reason, Setup, Signal};
+use crate::table::{Param, Settings};
+use crate::{Nanos, advice, units};
 
 pub(crate) const MIN_THRESHOLD: Param =
     Param::number("min_threshold", "0", 0.0, 1e9).symbol("min_th").help(
-        "The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer.",
+        "The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer; but a 0 that you set is 0 with `mark_forced`, or where a quarter is not below `max_threshold`.",
     );
 pub(crate) const MAX_THRESHOLD: Param = Param::number("max_threshold", "0", 0.0, 1e9)
     .symbol("max_th")
-    .help("The average queue, in packets, at which RED reaches `max_probability`. 0 is half of the buffer.");
+    .help("The average queue, in packets, at which RED reaches `max_probability`. 0 is half of the buffer. Equal thresholds make a step.");
 pub(crate) const MAX_PROBABILITY: Param = Param::number("max_probability", "0.02", 0.0, 1.0)
     .symbol("max_p")
     .help("RED's probability at `max_threshold`.");
@@ -22,16 +24,43 @@ pub(crate) const QUEUE_WEIGHT: Param = Param::number("queue_weight", "0.002", 1e
     .help("The weight of each sample in the average queue.");
 pub(crate) const GENTLE: Param = Param::flag("gentle", false)
     .help("Above `max_threshold`, rise to 1 at twice the threshold rather than at once.");
+pub(crate) const MARK_FORCED: Param = Param::flag("mark_forced", false).help(
+    "With `ecn`, mark rather than drop past the thresholds, as DCTCP needs. Unless you set it, it is on for equal thresholds and for a `min_threshold` that is truly 0.",
+);
 pub(crate) const PARAMS: &[Param] =
-    &[MIN_THRESHOLD, MAX_THRESHOLD, MAX_PROBABILITY, QUEUE_WEIGHT, GENTLE];
+    &[MIN_THRESHOLD, MAX_THRESHOLD, MAX_PROBABILITY, QUEUE_WEIGHT, GENTLE, MARK_FORCED];
 pub(crate) const AVERAGE_QUEUE: Gauge =
     Gauge::new("average_queue", "RED's average queue, in packets.");
+
+/// Fills in the thresholds.
+pub(crate) fn derive(config: &mut Settings, link: &Link) {
+    derive_up_to(config, link.capacity_packets / 2.0);
+}
+
+/// As [`derive`], with the upper threshold at `max` and the lower at half of that.
+pub(crate) fn derive_up_to(config: &mut Settings, max: f64) {
+    let means_zero = sets_zero_threshold(config)
+        && (config.flag(&MARK_FORCED) || max / 2.0 >= config.number(&MAX_THRESHOLD));
+    if !means_zero {
+        config.derive(&MIN_THRESHOLD, max / 2.0);
+    }
+    let is_step = config.number(&MIN_THRESHOLD) == config.number(&MAX_THRESHOLD);
+    if is_step || config.number(&MIN_THRESHOLD) == 0.0 {
+        config.propose(&MARK_FORCED, 1.0);
+    }
+    config.derive(&MAX_THRESHOLD, max);
+}
+
+fn sets_zero_threshold(config: &Settings) -> bool {
+    config.asked(&MIN_THRESHOLD) == Some(0.0) && config.asked(&MAX_THRESHOLD) > Some(0.0)
+}
 
 pub(crate) struct Red {
     pub average: f64,
     pub min_threshold: f64,
     pub max_threshold: f64,
     profile: DropProfile,
+    forced: Signal,
     weight: f64,
     packets_per_second: f64,
     decayed_until: Nanos,
@@ -41,10 +70,10 @@ pub(crate) struct Red {
 impl Red {
     pub fn new(setup: &Setup<'_>) -> Result<Self> {
         let config = setup.config;
-        let min = config.number_or(&MIN_THRESHOLD, setup.capacity_packets / 4.0);
-        let max = config.number_or(&MAX_THRESHOLD, setup.capacity_packets / 2.0);
-        if min >= max {
-            return Err(MIN_THRESHOLD.error(format!("{min} must be below max_threshold, {max}")));
+        let (min, max) = (config.number(&MIN_THRESHOLD), config.number(&MAX_THRESHOLD));
+        if min > max {
+            let problem = format!("{min} must be below max_threshold, {max}, or equal to it");
+            return Err(MIN_THRESHOLD.error(problem));
         }
         let certain_at = if config.flag(&GENTLE) { 2.0 * max } else { max };
         let max_probability = config.number(&MAX_PROBABILITY);
@@ -53,11 +82,48 @@ impl Red {
             min_threshold: min,
             max_threshold: max,
             profile: DropProfile::new(vec![(min, 0.0), (max, max_probability), (certain_at, 1.0)]),
+            forced: if config.flag(&MARK_FORCED) {
+                Signal::Congestion(Reason::Forced)
+            } else {
+                // RFC 3168, section 5: past the thresholds RED drops even ECN-capable packets.
+                Signal::Drop(Reason::Forced)
+            },
             weight: config.number(&QUEUE_WEIGHT),
-            packets_per_second: setup.link_bytes_per_second()? / config.number(&MEAN_PACKET_SIZE),
+            packets_per_second: setup.link_bytes_per_second()? / setup.link.mean_packet_size,
             decayed_until: 0,
             accepted_since_signal: 0.0,
         })
+    }
+
+    /// Takes new values and keeps the average.
+    pub fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
+        let Self { average, decayed_until, accepted_since_signal, .. } = *self;
+        *self = Self { average, decayed_until, accepted_since_signal, ..Self::new(setup)? };
+        Ok(())
+    }
+
+    pub fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+        let (config, link) = (setup.config, &setup.link);
+        let buffer = advice::acts_as_drop_tail(
+            link,
+            self.min_threshold,
+            "raise `capacity` or lower `min_threshold`",
+        )
+        .or_else(|| advice::buffer_too_small(link, self.max_threshold, MAX_THRESHOLD.name));
+        let is_meant_for_dctcp = config.flag(&ECN) && self.weight == 1.0;
+        let drops = (is_meant_for_dctcp && !config.flag(&MARK_FORCED)).then(|| {
+            "RED drops even ECN-capable packets above `max_threshold`, where DCTCP expects marks; \
+             set `mark_forced`"
+                .to_owned()
+        });
+        let zero = (sets_zero_threshold(config) && self.min_threshold > 0.0).then(|| {
+            format!(
+                "a `min_threshold` of 0 stands for {:.0} packets here; for a true 0, set \
+                 `mark_forced` or a tiny threshold",
+                self.min_threshold
+            )
+        });
+        [buffer, drops, zero].into_iter().flatten().collect()
     }
 
     /// Updates the average for an arrival.
@@ -99,8 +165,7 @@ impl Red {
         let base = self.probability(1.0);
         if base >= 1.0 {
             self.accepted_since_signal = 0.0;
-            // RFC 3168, section 5: past the thresholds RED drops even ECN-capable packets.
-            return Decision::certain(Signal::Drop(Reason::Forced));
+            return Decision::certain(self.forced);
         }
         // The count includes this packet, as in ns-3's RED and INET's.
         let count = self.accepted_since_signal + 1.0;

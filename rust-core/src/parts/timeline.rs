@@ -10,15 +10,27 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
+    pub fn last(&self) -> Nanos {
+        self.last
+    }
+
+    #[inline]
+    pub fn check(&self, now: Nanos) -> Result<()> {
+        if now < self.last { Err(ran_backwards(self.last, now)) } else { Ok(()) }
+    }
+
     #[inline]
     pub fn advance(&mut self, now: Nanos) -> Result<()> {
-        if now < self.last {
-            let message = format!("time ran backwards, from {} ns to {now} ns", self.last);
-            return Err(Error::new(ErrorKind::TimeWentBackwards, message));
-        }
+        self.check(now)?;
         self.last = now;
         Ok(())
     }
+}
+
+#[cold]
+fn ran_backwards(last: Nanos, now: Nanos) -> Error {
+    let message = format!("time ran backwards, from {last} ns to {now} ns");
+    Error::new(ErrorKind::TimeWentBackwards, message)
 }
 
 /// Counts the periods that have ended since it was last asked.
@@ -28,8 +40,13 @@ pub(crate) struct Ticker {
 }
 
 impl Ticker {
-    pub fn new(period: Nanos) -> Self {
-        Self { period, period_start: 0 }
+    pub fn new(period: Nanos, now: Nanos) -> Self {
+        Self { period, period_start: now }
+    }
+
+    /// Goes on with the period that `old` is in, so that frequent changes delay no work.
+    pub fn resume(&mut self, old: &Self) {
+        self.period_start = old.period_start.max(self.period_start.saturating_sub(self.period));
     }
 
     #[inline]

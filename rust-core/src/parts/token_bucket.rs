@@ -3,7 +3,7 @@
 use crate::{Nanos, units};
 
 /// What all buckets of one kind of class have in common.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct BucketShape {
     pub bytes_per_second: f64,
     pub size: f64,
@@ -22,7 +22,7 @@ impl TokenBucket {
     }
 
     #[inline]
-    fn fill_at(&self, now: Nanos, shape: &BucketShape) -> f64 {
+    pub fn fill_at(&self, now: Nanos, shape: &BucketShape) -> f64 {
         (self.fill + shape.bytes_per_second * units::seconds(now - self.last_refill))
             .min(shape.size)
     }
@@ -30,6 +30,19 @@ impl TokenBucket {
     #[inline]
     pub fn refill(&mut self, now: Nanos, shape: &BucketShape) {
         *self = Self::new(self.fill_at(now, shape), now);
+    }
+
+    pub fn last_refill(&self) -> Nanos {
+        self.last_refill
+    }
+
+    /// Makes the bucket as full at `now` in its `new` shape as it would be in the `old`. The time
+    /// of the last refill stays, so `fill` may be negative until the next.
+    pub fn reshape(&mut self, now: Nanos, old: &BucketShape, new: &BucketShape) {
+        if old != new {
+            let to_come = new.bytes_per_second * units::seconds(now - self.last_refill);
+            self.fill = self.fill_at(now, old) / old.size * new.size - to_come;
+        }
     }
 
     pub fn is_full(&self, now: Nanos, shape: &BucketShape) -> bool {

@@ -1,12 +1,13 @@
 //! CHOKe: RED, but an arrival that matches a randomly drawn queued packet takes it along.
 
 use crate::classify;
+use crate::entry::{Build, Entry};
+use crate::error::Result;
 use crate::flow_table::{FlowTable, Slot};
 use crate::packet::Packet;
-use crate::parts::Random;
 use crate::parts::red::{self, Red};
-use crate::registry::{Build, Entry};
-use crate::scheme::{Arrival, Decision, Departure, Outcome, Reason, Scheme, Signal};
+use crate::random::Random;
+use crate::scheme::{Arrival, Decision, Departure, Outcome, Reason, Scheme, Setup, Signal};
 
 pub(crate) static ENTRY: Entry = Entry {
     name: "choke",
@@ -14,7 +15,7 @@ pub(crate) static ENTRY: Entry = Entry {
     paper: "Pan, Prabhakar and Psounis, CHOKe: a stateless active queue management scheme for approximating fair bandwidth allocation",
     gauges: &[red::AVERAGE_QUEUE],
     tables: &[red::PARAMS, &classify::params("flow")],
-    build: Build::queue(|setup| {
+    build: Build::queue(red::derive, |setup| {
         Ok(Box::new(Choke { red: Red::new(setup)?, queued: FlowTable::new(setup.config) }))
     }),
 };
@@ -55,6 +56,18 @@ impl Scheme for Choke {
     fn departed(&mut self, departure: &Departure, _: &mut Random) {
         self.queued[departure.ticket] -= 1;
         self.forget_if_gone(departure.ticket);
+    }
+
+    fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
+        self.red.retune(setup)
+    }
+
+    fn target_packets(&self) -> f64 {
+        self.red.max_threshold
+    }
+
+    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+        self.red.advice(setup)
     }
 
     fn gauge(&self, _: usize) -> f64 {

@@ -1,11 +1,11 @@
 //! The classifier as a meter, for queues of the simulator's own that want a number per class.
 
 use crate::Nanos;
-use crate::classify::{self, ClassKey};
+use crate::classify::{self, ClassKey, Profile};
+use crate::entry::{Build, Entry};
 use crate::flow_table::FlowTable;
-use crate::meter::Measure;
-use crate::params::Param;
-use crate::registry::{Build, Entry};
+use crate::scheme::Measure;
+use crate::table::{Param, Settings};
 use crate::units::Unit;
 
 const IDLE_TIMEOUT: Param = Param::quantity("idle_timeout", "60s", Unit::Time, 1e-3, 1e9)
@@ -34,5 +34,9 @@ impl Measure for ClassNumber {
         let slot = self.last_seen.find_or_create(class, |_| now, is_idle);
         self.last_seen[slot] = now;
         slot.into()
+    }
+
+    fn retune(&mut self, _: Nanos, config: &Settings, _: &[Profile]) {
+        self.idle_timeout = config.nanos(&IDLE_TIMEOUT);
     }
 }

@@ -1,13 +1,14 @@
 //! Flow RED: RED with a count of each flow's queued packets.
 
 use crate::classify;
+use crate::entry::{Build, Entry, Gauge};
+use crate::error::Result;
 use crate::flow_table::{FlowTable, Slot};
 use crate::packet::Packet;
-use crate::params::Param;
-use crate::parts::Random;
 use crate::parts::red::{self, Red};
-use crate::registry::{Build, Entry, Gauge};
-use crate::scheme::{Arrival, Decision, Departure, Outcome, Reason, Scheme, Signal};
+use crate::random::Random;
+use crate::scheme::{Arrival, Decision, Departure, Outcome, Reason, Scheme, Setup, Signal};
+use crate::table::Param;
 
 const MIN_FLOW_PACKETS: Param = Param::number("min_flow_packets", "4", 0.0, 1e9)
     .symbol("min_q")
@@ -19,7 +20,7 @@ pub(crate) static ENTRY: Entry = Entry {
     paper: "Lin and Morris, Dynamics of Random Early Detection",
     gauges: &[red::AVERAGE_QUEUE, Gauge::new("active_flows", "The flows with queued packets.")],
     tables: &[&[MIN_FLOW_PACKETS], red::PARAMS, &classify::params("flow")],
-    build: Build::queue(|setup| {
+    build: Build::queue(red::derive, |setup| {
         Ok(Box::new(Fred {
             red: Red::new(setup)?,
             min_flow_packets: setup.config.number(&MIN_FLOW_PACKETS),
@@ -85,6 +86,20 @@ impl Scheme for Fred {
         self.red.sample(departure.backlog.packets);
         self.flows[departure.ticket].queued -= 1;
         self.forget_if_gone(departure.ticket);
+    }
+
+    fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
+        self.red.retune(setup)?;
+        self.min_flow_packets = setup.config.number(&MIN_FLOW_PACKETS);
+        Ok(())
+    }
+
+    fn target_packets(&self) -> f64 {
+        self.red.max_threshold
+    }
+
+    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+        self.red.advice(setup)
     }
 
     fn gauge(&self, index: usize) -> f64 {

@@ -2,14 +2,14 @@
 
 use crate::Nanos;
 use crate::classify::{self, ClassKey, Profile, WEIGHT};
+use crate::entry::{Build, Entry};
 use crate::flow_table::FlowTable;
-use crate::meter::Measure;
-use crate::params::{Config, MAX_BYTES, MAX_RATE, Param};
 use crate::parts::{BucketShape, TokenBucket};
-use crate::registry::{Build, Entry};
+use crate::scheme::Measure;
+use crate::table::{MAX_BYTES, MAX_RATE, Param, Settings};
 use crate::units::Unit;
 
-const REFERENCE_RATE: Param = Param::quantity("reference_rate", "50kbps", Unit::Rate, 1.0, MAX_RATE)
+pub(super) const REFERENCE_RATE: Param = Param::quantity("reference_rate", "50kbps", Unit::Rate, 1.0, MAX_RATE)
     .symbol("R_r")
     .help("The rate above which a user is active, times `weight`. Keep the sum over all users below the link's rate.")
     .per_class();
@@ -18,7 +18,7 @@ const BURST_ALLOWANCE: Param =
         .symbol("B")
         .help("What a rested user may send before the activity rises.")
         .per_class();
-const INERTIA: Param = Param::quantity("inertia", "600ms", Unit::Time, 1e-6, 1e6)
+pub(super) const INERTIA: Param = Param::quantity("inertia", "600ms", Unit::Time, 1e-6, 1e6)
     .symbol("I")
     .help("How slowly the activity follows the rate. At the reference rate it should span a packet or more.")
     .per_class();
@@ -50,7 +50,7 @@ pub(super) struct ActivityMeter {
 }
 
 impl ActivityMeter {
-    pub fn new(config: &Config, profiles: &[Profile]) -> Self {
+    pub fn new(config: &Settings, profiles: &[Profile]) -> Self {
         let contract = |Profile { config, .. }: &Profile| {
             let bytes_per_second = config.number(&REFERENCE_RATE) * config.number(&WEIGHT) / 8.0;
             Contract {
@@ -85,5 +85,18 @@ impl Measure for ActivityMeter {
         }
         let rounded = (activity / self.granularity).ceil() * self.granularity;
         if rounded.is_finite() { rounded } else { activity }
+    }
+
+    /// Each user keeps its activity: the same debt would read as a jump under a new contract.
+    fn retune(&mut self, now: Nanos, config: &Settings, profiles: &[Profile]) {
+        let old = std::mem::replace(self, Self::new(config, profiles));
+        self.users = old.users;
+        for (profile, bucket) in self.users.profiled_states_mut() {
+            let (old, new) = (&old.contracts[profile], &self.contracts[profile]);
+            bucket.refill(now, &old.bucket);
+            if bucket.fill < 0.0 {
+                bucket.fill *= old.activity_per_byte / new.activity_per_byte;
+            }
+        }
     }
 }

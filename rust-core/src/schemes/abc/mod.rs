@@ -3,14 +3,16 @@
 pub mod fluid;
 pub(crate) mod meter;
 
-use crate::classify;
+use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
-use crate::meter::Measure;
-use crate::params::Param;
+use crate::link::TUNING;
+use crate::parts::DropProfile;
 use crate::parts::pie::{self, Pie};
-use crate::parts::{DropProfile, Random};
-use crate::registry::{Build, Entry, Gauge};
+use crate::random::Random;
+use crate::scheme::Measure;
 use crate::scheme::{Arrival, Decision, Departure, Scheme, Setup};
+use crate::table::Param;
+use crate::{advice, classify};
 use meter::ActivityMeter;
 
 const PAPER: &str = "Menth and Zeitler, Activity-Based Congestion Management (ABC)";
@@ -36,7 +38,7 @@ pub(crate) static ENTRY: Entry = Entry {
         Gauge::new("base_probability", "The probability before activity is applied, p."),
     ],
     tables: &[
-        &[GAMMA, ACTIVITY_WEIGHT, PROFILE, BASE],
+        &[TUNING, GAMMA, ACTIVITY_WEIGHT, PROFILE, BASE],
         pie::PARAMS,
         meter::PARAMS,
         &classify::params("source"),
@@ -44,6 +46,7 @@ pub(crate) static ENTRY: Entry = Entry {
     build: Build::Queue {
         default_packets: 50,
         reads_activity: true,
+        derive: |_, _| (),
         build: |setup| Ok(Box::new(Abc::new(setup)?)),
     },
 };
@@ -63,9 +66,20 @@ enum Base {
     Pie(Pie),
 }
 
+impl Base {
+    fn new(setup: &Setup<'_>) -> Result<Self> {
+        let config = setup.config;
+        let profile =
+            DropProfile::parse(config.text(&PROFILE)).map_err(|why| PROFILE.error(why))?;
+        let is_pie = config.text(&BASE) == "pie";
+        Ok(if is_pie { Self::Pie(Pie::new(setup)?) } else { Self::Profile(profile) })
+    }
+}
+
 struct Abc {
     gamma: f64,
     activity_weight: f64,
+    mean_packet_size: f64,
     base: Base,
     meter: ActivityMeter,
     average_activity: f64,
@@ -75,20 +89,11 @@ struct Abc {
 impl Abc {
     fn new(setup: &Setup<'_>) -> Result<Self> {
         let config = setup.config;
-        let profile =
-            DropProfile::parse(config.text(&PROFILE)).map_err(|why| PROFILE.error(why))?;
-        let base = if config.text(&BASE) == "pie" {
-            Base::Pie(Pie::new(setup)?)
-        } else {
-            if setup.capacity_packets <= profile.onset() {
-                tracing::warn!("the buffer fills before abc's profile rises: it acts as drop-tail");
-            }
-            Base::Profile(profile)
-        };
         Ok(Self {
             gamma: config.number(&GAMMA),
             activity_weight: config.number(&ACTIVITY_WEIGHT),
-            base,
+            mean_packet_size: setup.link.mean_packet_size,
+            base: Base::new(setup)?,
             meter: ActivityMeter::new(config, setup.profiles),
             average_activity: 0.0,
             base_probability: 0.0,
@@ -123,6 +128,43 @@ impl Scheme for Abc {
         if let Base::Pie(pie) = &mut self.base {
             pie.catch_up(departure.now, departure.backlog.bytes + u64::from(departure.bytes));
         }
+    }
+
+    fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
+        let mut old = std::mem::replace(self, Self::new(setup)?);
+        if let (Base::Pie(pie), Base::Pie(old)) = (&mut self.base, &mut old.base) {
+            old.catch_up(setup.now, setup.backlog.bytes);
+            pie.resume(old);
+        }
+        old.meter.retune(setup.now, setup.config, setup.profiles);
+        self.meter = old.meter;
+        self.average_activity = old.average_activity;
+        self.base_probability = old.base_probability;
+        Ok(())
+    }
+
+    fn target_packets(&self) -> f64 {
+        match &self.base {
+            Base::Profile(profile) => profile.end().0,
+            Base::Pie(pie) => pie.target_bytes() / self.mean_packet_size,
+        }
+    }
+
+    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+        let (link, target) = (&setup.link, self.target_packets());
+        Vec::from_iter(match &self.base {
+            Base::Pie(_) => advice::buffer_too_small(link, target, pie::TARGET_DELAY.name),
+            Base::Profile(profile) => {
+                let signals_all = profile.end().1 == 1.0;
+                advice::acts_as_drop_tail(
+                    link,
+                    profile.onset(),
+                    "raise `capacity` or lower `profile`",
+                )
+                .or_else(|| advice::buffer_too_small(link, target, PROFILE.name))
+                .or(advice::buffer_unused(link, target, PROFILE.name).filter(|_| signals_all))
+            }
+        })
     }
 
     fn gauge(&self, index: usize) -> f64 {

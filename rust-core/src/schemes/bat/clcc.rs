@@ -6,8 +6,9 @@ use crate::Nanos;
 use crate::error::Result;
 use crate::fairness::{Claim, water_level};
 use crate::flow_table::FlowTable;
-use crate::params::{Config, Param};
 use crate::parts::Ticker;
+use crate::scheme::Setup;
+use crate::table::{Param, Settings};
 use crate::units::Unit;
 
 const CLCC: Param =
@@ -28,7 +29,7 @@ const MAX_DECREASE: Param = Param::number("max_decrease", "1", 1e-6, 1.0)
 pub(super) const PARAMS: &[Param] =
     &[CLCC, TARGET_RATIO, CONTROL_PERIOD, GAIN, MIN_DECREASE, MAX_DECREASE];
 
-pub(super) fn target_ratio(config: &Config) -> Option<f64> {
+pub(super) fn target_ratio(config: &Settings) -> Option<f64> {
     Some(config.number(&TARGET_RATIO)).filter(|ratio| *ratio > 0.0)
 }
 
@@ -43,7 +44,8 @@ pub(super) struct Clcc {
 }
 
 impl Clcc {
-    pub fn new(config: &Config, link_bytes_per_second: f64) -> Result<Option<Self>> {
+    pub fn new(setup: &Setup<'_>) -> Result<Option<Self>> {
+        let config = setup.config;
         if !config.flag(&CLCC) {
             return Ok(None);
         }
@@ -54,14 +56,24 @@ impl Clcc {
             return Err(DECREASE.error(format!("{decrease} is outside {bounds}")));
         }
         Ok(Some(Self {
-            ticker: Ticker::new(config.nanos(&CONTROL_PERIOD)),
-            link_bytes_per_period: link_bytes_per_second * config.number(&CONTROL_PERIOD),
+            ticker: Ticker::new(config.nanos(&CONTROL_PERIOD), setup.now),
+            link_bytes_per_period: setup.link.bytes_per_second * config.number(&CONTROL_PERIOD),
             gain: config.number(&GAIN),
             min_decrease: min,
             max_decrease: max,
             last_ratio: 0.0,
             last_decrease: decrease,
         }))
+    }
+
+    /// Goes on where `old` is.
+    pub fn resume(&mut self, old: &Self) {
+        self.ticker.resume(&old.ticker);
+        (self.last_ratio, self.last_decrease) = old.last_step();
+    }
+
+    pub fn bound(&self, decrease: f64) -> f64 {
+        decrease.clamp(self.min_decrease, self.max_decrease)
     }
 
     /// The ratio that was measured last, and the decrease factor that followed.
@@ -122,6 +134,6 @@ impl Clcc {
                 _ => 0.5,
             };
         // Equation 6, with b0 = β D.
-        (decrease + beta * decrease * error.max(-1e9)).clamp(self.min_decrease, self.max_decrease)
+        self.bound(decrease + beta * decrease * error.max(-1e9))
     }
 }

@@ -5,15 +5,17 @@
 mod clcc;
 
 use crate::classify::{self, WEIGHT};
+use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::flow_table::{FlowTable, Slot};
+use crate::link::{ESTIMATE_LINK_RATE, Link, TUNING};
 use crate::packet::{Packet, TCP};
-use crate::params::{Config, MAX_RATE, Param};
-use crate::parts::{Random, Ticker};
-use crate::registry::{Build, Entry, Gauge};
+use crate::parts::Ticker;
+use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Departure, Outcome, Scheme, Setup};
+use crate::table::{MAX_RATE, Param, Settings};
 use crate::units::Unit;
-use crate::{Nanos, units};
+use crate::{Nanos, advice, units};
 use clcc::Clcc;
 
 const MIN_RATE: Param = Param::quantity("min_rate", "0bps", Unit::Rate, 0.0, MAX_RATE)
@@ -22,7 +24,9 @@ const MIN_RATE: Param = Param::quantity("min_rate", "0bps", Unit::Rate, 0.0, MAX
     .per_class();
 const MAX_CLASS_RATE: Param = Param::quantity("max_rate", "0bps", Unit::Rate, 0.0, MAX_RATE)
     .symbol("f_max")
-    .help("The most that a class may get. 0 is the link's rate.")
+    .help(
+        "The most that a class may get. 0 is the link's rate, or no limit where that is estimated.",
+    )
     .per_class();
 const RESPONSIVE: Param = Param::choice("responsive", "if-tcp", &["if-tcp", "yes", "no"])
     .help("Whether a class backs off under loss. CLCC steers the classes that do not. `if-tcp` goes by the class's first packet.")
@@ -58,13 +62,21 @@ pub(crate) static ENTRY: Entry = Entry {
         Gauge::new("adapted_decrease", "The decrease factor that CLCC set last, D_UDP."),
     ],
     tables: &[
+        &[TUNING],
         &[MIN_RATE, MAX_CLASS_RATE, WEIGHT, RESPONSIVE, INTERVAL, COARSE_STEP, INCREASE, DECREASE],
         &[LOW_LEVEL, HIGH_LEVEL, EXCESS_WEIGHT, RATE_WEIGHT],
         clcc::PARAMS,
         &classify::params("tcp-or-not"),
     ],
-    build: Build::queue(|setup| Ok(Box::new(Bat::new(setup)?))),
+    build: Build::queue(derive, |setup| Ok(Box::new(Bat::new(setup)?))),
 };
+
+fn derive(config: &mut Settings, link: &Link) {
+    // A class that is held to an estimate builds no backlog, and so could never correct it.
+    let is_estimated = config.flag(&ESTIMATE_LINK_RATE);
+    config
+        .derive(&MAX_CLASS_RATE, if is_estimated { MAX_RATE } else { 8.0 * link.bytes_per_second });
+}
 
 /// Intervals replayed after a gap. A class that is silent for longer starts afresh.
 const MAX_CATCH_UP: u64 = 1024;
@@ -81,8 +93,8 @@ struct Contract {
 }
 
 impl Contract {
-    fn new(config: &Config, link_rate: f64) -> Result<Self> {
-        let (min, max) = (config.number(&MIN_RATE), config.number_or(&MAX_CLASS_RATE, link_rate));
+    fn new(config: &Settings, link_rate: f64) -> Result<Self> {
+        let (min, max) = (config.number(&MIN_RATE), config.number(&MAX_CLASS_RATE));
         if min > max {
             let [min, max] = [min, max].map(|rate| Unit::Rate.format(rate));
             return Err(MIN_RATE.error(format!("{min} must not exceed the maximum rate, {max}")));
@@ -111,6 +123,7 @@ struct Class {
     served_in_period: u64,
     contract: u16,
     responsive: bool,
+    is_tcp: bool,
 }
 
 struct Bat {
@@ -118,6 +131,7 @@ struct Bat {
     classes: FlowTable<Class>,
     clcc: Option<Clcc>,
     ticker: Ticker,
+    link: Link,
     link_bytes_per_interval: f64,
     coarse_step: f64,
     increase: f64,
@@ -150,14 +164,15 @@ impl Bat {
         Ok(Self {
             contracts,
             classes: FlowTable::new(config),
-            clcc: Clcc::new(config, link_bytes_per_second)?,
-            ticker: Ticker::new(interval),
+            clcc: Clcc::new(setup)?,
+            ticker: Ticker::new(interval, setup.now),
+            link: setup.link,
             link_bytes_per_interval: link_bytes_per_second * units::seconds(interval),
             coarse_step: config.number(&COARSE_STEP),
             increase: config.number(&INCREASE),
             decrease: config.number(&DECREASE),
-            low_bytes: low * setup.capacity_bytes,
-            high_bytes: high * setup.capacity_bytes,
+            low_bytes: low * setup.link.capacity_bytes,
+            high_bytes: high * setup.link.capacity_bytes,
             excess_weight: config.number(&EXCESS_WEIGHT),
             rate_weight: config.number(&RATE_WEIGHT),
             average_excess: 1.0,
@@ -225,6 +240,7 @@ impl Bat {
 impl Scheme for Bat {
     fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
         self.catch_up(arrival.now, arrival.backlog.bytes);
+        let is_tcp = arrival.packet.protocol == TCP;
         let new_class = |profile: usize| Class {
             transmit: 1.0,
             offered_rate: 0.0,
@@ -233,9 +249,8 @@ impl Scheme for Bat {
             offered_in_period: 0,
             served_in_period: 0,
             contract: profile as u16,
-            responsive: self.contracts[profile]
-                .responsive
-                .unwrap_or(arrival.packet.protocol == TCP),
+            responsive: self.contracts[profile].responsive.unwrap_or(is_tcp),
+            is_tcp,
         };
         let is_idle =
             |_, class: &Class| class.offered_rate == 0.0 && class.offered_in_interval == 0;
@@ -254,6 +269,40 @@ impl Scheme for Bat {
 
     fn departed(&mut self, departure: &Departure, _: &mut Random) {
         self.catch_up(departure.now, departure.backlog.bytes + u64::from(departure.bytes));
+    }
+
+    fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
+        let mut old = std::mem::replace(self, Self::new(setup)?);
+        old.catch_up(setup.now, setup.backlog.bytes);
+        self.ticker.resume(&old.ticker);
+        (self.average_excess, self.previous_bytes) = (old.average_excess, old.previous_bytes);
+        self.classes = old.classes;
+        if let (Some(clcc), Some(old)) = (&mut self.clcc, &old.clcc) {
+            clcc.resume(old);
+        }
+        for class in self.classes.states_mut() {
+            class.offered_rate *= old.link.bytes_per_second / self.link.bytes_per_second;
+            class.responsive =
+                self.contracts[usize::from(class.contract)].responsive.unwrap_or(class.is_tcp);
+            class.decrease = match &self.clcc {
+                Some(clcc) if !class.responsive => clcc.bound(class.decrease.into()),
+                _ => self.decrease,
+            } as f32;
+            if old.clcc.is_none() {
+                (class.offered_in_period, class.served_in_period) = (0, 0);
+            }
+        }
+        Ok(())
+    }
+
+    fn target_packets(&self) -> f64 {
+        self.high_bytes / self.link.mean_packet_size
+    }
+
+    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+        let onset = self.low_bytes / setup.link.mean_packet_size;
+        let cure = "lower `low_level`";
+        Vec::from_iter(advice::acts_as_drop_tail(&setup.link, onset, cure))
     }
 
     fn gauge(&self, index: usize) -> f64 {

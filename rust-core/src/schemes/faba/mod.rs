@@ -4,14 +4,17 @@
 
 mod shares;
 
+use crate::advice;
 use crate::classify::{self, WEIGHT};
+use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::flow_table::{FlowTable, Slot};
+use crate::link::TUNING;
 use crate::packet::Packet;
-use crate::params::Param;
-use crate::parts::{DropProfile, Random};
-use crate::registry::{Build, Entry, Gauge};
-use crate::scheme::{Arrival, Decision, Departure, MEAN_PACKET_SIZE, Outcome, Scheme, Setup};
+use crate::parts::DropProfile;
+use crate::random::Random;
+use crate::scheme::{Arrival, Decision, Departure, Outcome, Scheme, Setup};
+use crate::table::Param;
 use shares::Shares;
 
 const ALPHA: Param = Param::number("alpha", "1", 0.01, 100.0)
@@ -27,12 +30,13 @@ const MAX_PROBABILITY: Param = Param::number("max_probability", "0.02", 0.0, 1.0
     .symbol("max_p")
     .help("The probability at a fill of `lambda2`.");
 const BYTE_MODE: Param = Param::flag("byte_mode", false)
-    .help("Charge a packet by its size, which shares bytes rather than packets.");
+    .help("Charge a packet by its size, which shares bytes rather than packets.")
+    .fixed();
 
 pub(crate) static FABA: Entry = Entry {
     name: "faba",
     summary: "A token bucket per flow, refilled at random as packets leave. Constant time per packet.",
-    build: Build::queue(|setup| Ok(Box::new(Faba::new(setup, Variant::Faba)?))),
+    build: Build::queue(|_, _| (), |setup| Ok(Box::new(Faba::new(setup, Variant::Faba)?))),
     ..SFED
 };
 
@@ -45,10 +49,10 @@ pub(crate) static SFED: Entry = Entry {
         Gauge::new("spare_tokens", "The tokens in no bucket and no packet, σ."),
     ],
     tables: &[
-        &[ALPHA, LAMBDA1, LAMBDA2, MAX_PROBABILITY, BYTE_MODE, WEIGHT],
+        &[TUNING, ALPHA, LAMBDA1, LAMBDA2, MAX_PROBABILITY, BYTE_MODE, WEIGHT],
         &classify::params("flow"),
     ],
-    build: Build::queue(|setup| Ok(Box::new(Faba::new(setup, Variant::Sfed)?))),
+    build: Build::queue(|_, _| (), |setup| Ok(Box::new(Faba::new(setup, Variant::Sfed)?))),
 };
 
 type Tokens = i64;
@@ -96,12 +100,9 @@ impl Faba {
             return Err(LAMBDA2.error(format!("{lambda2} must not exceed lambda1, {lambda1}")));
         }
         let byte_mode = config.flag(&BYTE_MODE);
-        let token = if byte_mode {
-            config.number(&MEAN_PACKET_SIZE) as Tokens * PER_BYTE
-        } else {
-            PER_PACKET
-        };
-        let tokens = config.number(&ALPHA) * setup.capacity_packets;
+        let token =
+            if byte_mode { setup.link.mean_packet_size as Tokens * PER_BYTE } else { PER_PACKET };
+        let tokens = config.number(&ALPHA) * setup.link.capacity_packets;
         let most = if variant == Variant::Sfed { SFED_MAX_TOKENS } else { 1000 * SFED_MAX_TOKENS };
         if tokens > most as f64 {
             return Err(ALPHA
@@ -238,6 +239,25 @@ impl Scheme for Faba {
             Variant::Sfed => self.distribute_in_turn(),
             Variant::Faba => self.distribute_at_random(returned, departure.backlog.packets, random),
         }
+    }
+
+    fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
+        let old = std::mem::replace(self, Self::new(setup, self.variant)?);
+        self.spare = old.spare + self.total - old.total;
+        self.buckets = old.buckets;
+        self.shares.resume(old.shares);
+        Ok(())
+    }
+
+    fn target_packets(&self) -> f64 {
+        self.total as f64 / self.token as f64
+    }
+
+    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+        let (link, tokens) = (&setup.link, self.target_packets());
+        let onset = tokens * (1.0 - setup.config.number(&LAMBDA1));
+        let drop_tail = advice::acts_as_drop_tail(link, onset, "lower `alpha` or raise `lambda1`");
+        Vec::from_iter(drop_tail.or_else(|| advice::buffer_unused(link, tokens, ALPHA.name)))
     }
 
     fn gauge(&self, index: usize) -> f64 {

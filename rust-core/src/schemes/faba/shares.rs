@@ -4,7 +4,7 @@
 
 use crate::classify::{Profile, WEIGHT};
 use crate::flow_table::Slot;
-use crate::parts::Random;
+use crate::random::Random;
 
 const ROOT: usize = 0;
 
@@ -72,6 +72,14 @@ impl Shares {
             });
         }
         Self { nodes, pools }
+    }
+
+    /// Takes over the buckets of a tree of the same shape.
+    pub fn resume(&mut self, old: Self) {
+        for (pool, old) in self.pools.iter_mut().zip(old.pools) {
+            *pool = Pool { bucket_weight: pool.bucket_weight, ..old };
+        }
+        self.rebalance();
     }
 
     pub fn profiles(&self) -> usize {
@@ -167,11 +175,11 @@ impl Shares {
 mod tests {
     use super::*;
     use crate::classify::Classifier;
-    use crate::params::Config;
+    use crate::config::Config;
 
     #[test]
     fn a_deletion_costs_no_other_bucket_its_turn() {
-        let classifier = Classifier::new(&Config::new("sfed").unwrap()).unwrap();
+        let classifier = Classifier::new(&Config::new("sfed").unwrap().settings).unwrap();
         let mut shares = Shares::new(classifier.profiles());
         (0..4).for_each(|slot| _ = shares.add(0, slot));
         assert_eq!([(); 2].map(|()| shares.next_in_turn()), [Some(0), Some(1)]);

@@ -5,7 +5,8 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::classify::Classifier;
-use crate::params::Config;
+use crate::config::Config;
+use crate::link::{Capacity, Link};
 use crate::scheme::{Backlog, Signal};
 
 /// Drives the scheme directly, to see its buckets.
@@ -20,10 +21,11 @@ impl Rig {
     fn new(variant: Variant, settings: &[(&str, &str)]) -> Self {
         let mut config = Config::new("faba").unwrap();
         settings.iter().for_each(|(name, value)| config.set(name, value).unwrap());
-        let classifier = Classifier::new(&config).unwrap();
+        let link = Link::new(&config.settings, Capacity::packets(100)).unwrap();
+        let classifier = Classifier::new(&config.settings).unwrap();
         let profiles = classifier.profiles();
         let setup =
-            Setup { config: &config, profiles, capacity_packets: 100.0, capacity_bytes: 150_000.0 };
+            Setup { config: &config.settings, profiles, link, now: 0, backlog: Backlog::default() };
         let faba = Faba::new(&setup, variant).unwrap();
         Self { faba, classifier, random: Random::new(1), queued: VecDeque::new() }
     }

@@ -2,11 +2,11 @@
 
 use super::{HISTORY, SLOT_SIZE, slots_of};
 use crate::Nanos;
-use crate::classify::{self, ClassKey};
+use crate::classify::{self, ClassKey, Profile};
+use crate::entry::{Build, Entry};
 use crate::flow_table::FlowTable;
-use crate::meter::Measure;
-use crate::params::Config;
-use crate::registry::{Build, Entry};
+use crate::scheme::Measure;
+use crate::table::Settings;
 
 pub(crate) static ENTRY: Entry = Entry {
     name: "rate-share",
@@ -25,6 +25,12 @@ struct Estimate {
     slot: u64,
 }
 
+impl Estimate {
+    fn decayed(&self, slot: u64, retained: f64) -> f64 {
+        self.share * retained.powf((slot - self.slot) as f64)
+    }
+}
+
 struct Estimator {
     history: f64,
     slot_size: u32,
@@ -33,7 +39,7 @@ struct Estimator {
 }
 
 impl Estimator {
-    fn new(config: &Config) -> Self {
+    fn new(config: &Settings) -> Self {
         Self {
             history: config.number(&HISTORY),
             slot_size: config.number(&SLOT_SIZE) as u32,
@@ -48,7 +54,7 @@ impl Measure for Estimator {
         let slots = slots_of(bytes, self.slot_size);
         self.current_slot += u64::from(slots);
         let (slot, retained) = (self.current_slot, 1.0 - self.history.recip());
-        let decayed = |old: &Estimate| old.share * retained.powf((slot - old.slot) as f64);
+        let decayed = |old: &Estimate| old.decayed(slot, retained);
         let flow = self.flows.find_or_create(
             class,
             |_| Estimate { share: 0.0, slot },
@@ -58,5 +64,14 @@ impl Measure for Estimator {
         let share = decayed(&self.flows[flow]) + f64::from(slots) / self.history;
         self.flows[flow] = Estimate { share, slot };
         share
+    }
+
+    fn retune(&mut self, _: Nanos, config: &Settings, _: &[Profile]) {
+        let (slot, retained) = (self.current_slot, 1.0 - self.history.recip());
+        for flow in self.flows.states_mut() {
+            *flow = Estimate { share: flow.decayed(slot, retained), slot };
+        }
+        self.history = config.number(&HISTORY);
+        self.slot_size = config.number(&SLOT_SIZE) as u32;
     }
 }

@@ -2,14 +2,15 @@
 
 pub(crate) mod estimator;
 
-use crate::classify;
+use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::flow_table::{FlowTable, Slot};
-use crate::params::Param;
-use crate::parts::Random;
-use crate::registry::{Build, Entry, Gauge};
+use crate::link::{Link, TUNING};
+use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Reason, Scheme, Setup, Signal};
+use crate::table::{Param, Settings};
 use crate::units::Unit;
+use crate::{advice, classify};
 
 const PAPER: &str = "Ramaswamy, Cuéllar, Eidenbenz and Hengartner, Preventing Bandwidth Abuse at the Router through Sending Rate Estimate-based Active Queue Management";
 
@@ -24,7 +25,7 @@ const UPDATE_PACKETS: Param = Param::quantity("update_packets", "200", Unit::Cou
     .symbol("F")
     .help("The arrivals to wait after each change of K.");
 const EXPECTED_FLOWS: Param = Param::quantity("expected_flows", "0", Unit::Count, 0.0, 1e7)
-    .help("K starts at T over this. At 0 it starts at T, and falls to T/n when the queue is long and holds more flows, n, than ever before.");
+    .help("K starts at T over this. At 0 it starts at T, and falls to T/n when the queue is long and holds more flows, n, than ever before.").fixed();
 const MIN_QUEUE: Param = Param::number("min_queue", "0", 0.0, 1e9)
     .symbol("q_min")
     .help("The queue, in packets, below which K rises. 0 is a quarter of the buffer.");
@@ -43,11 +44,17 @@ pub(crate) static ENTRY: Entry = Entry {
         Gauge::new("active_flows", "The flows in the history."),
     ],
     tables: &[
+        &[TUNING],
         &[HISTORY, UPDATE_PACKETS, EXPECTED_FLOWS, MIN_QUEUE, MAX_QUEUE, COUNT_DROPPED, SLOT_SIZE],
         &classify::params("flow"),
     ],
-    build: Build::queue(|setup| Ok(Box::new(Fsreqm::new(setup)?))),
+    build: Build::queue(derive, |setup| Ok(Box::new(Fsreqm::new(setup)?))),
 };
+
+fn derive(config: &mut Settings, link: &Link) {
+    config.derive(&MIN_QUEUE, link.capacity_packets / 4.0);
+    config.derive(&MAX_QUEUE, link.capacity_packets / 2.0);
+}
 
 /// The rounded l/m of equation 13.
 #[inline]
@@ -76,8 +83,7 @@ struct Fsreqm {
 impl Fsreqm {
     fn new(setup: &Setup<'_>) -> Result<Self> {
         let config = setup.config;
-        let min_queue = config.number_or(&MIN_QUEUE, setup.capacity_packets / 4.0);
-        let max_queue = config.number_or(&MAX_QUEUE, setup.capacity_packets / 2.0);
+        let (min_queue, max_queue) = (config.number(&MIN_QUEUE), config.number(&MAX_QUEUE));
         if min_queue > max_queue {
             return Err(
                 MIN_QUEUE.error(format!("{min_queue} must not exceed max_queue, {max_queue}"))
@@ -163,6 +169,32 @@ impl Scheme for Fsreqm {
         } else {
             Decision::certain(Signal::Congestion(Reason::OverShare))
         }
+    }
+
+    fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
+        let old = std::mem::replace(self, Self::new(setup)?);
+        (self.history, self.counts, self.most_flows) = (old.history, old.counts, old.most_flows);
+        self.countdown = old.countdown.min(self.update_packets);
+        // K keeps its part of T. Slots are in no order, so the last ones are a fair sample to lose.
+        let part = f64::from(old.fair_share) / f64::from(old.history_size);
+        self.fair_share = ((part * f64::from(self.history_size)).round() as u32).max(1);
+        let kept = self.history.len().min(self.history_size as usize);
+        for owner in self.history.drain(kept..).flatten() {
+            self.counts[owner] -= 1;
+            if self.counts[owner] == 0 {
+                self.counts.remove(owner);
+            }
+        }
+        Ok(())
+    }
+
+    fn target_packets(&self) -> f64 {
+        self.max_queue
+    }
+
+    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+        let cure = "raise `capacity` or lower `max_queue`";
+        Vec::from_iter(advice::acts_as_drop_tail(&setup.link, self.max_queue, cure))
     }
 
     fn gauge(&self, index: usize) -> f64 {

@@ -5,8 +5,9 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::classify::Classifier;
+use crate::config::Config;
+use crate::link::{Capacity, Link};
 use crate::packet::Packet;
-use crate::params::Config;
 use crate::scheme::Backlog;
 
 proptest! {
@@ -22,8 +23,10 @@ proptest! {
         let mut config = Config::new("fsreqm").unwrap();
         let settings = [("history", history), ("count_dropped", count_dropped.into()), ("slot_size", slot_size), ("update_packets", 2)];
         settings.iter().for_each(|(name, value)| config.set_number(name, (*value).into()).unwrap());
-        let classifier = Classifier::new(&config).unwrap();
-        let setup = Setup { config: &config, profiles: &[], capacity_packets: 100.0, capacity_bytes: 150_000.0 };
+        let link = Link::new(&config.settings, Capacity::packets(100)).unwrap();
+        derive(&mut config.settings, &link);
+        let classifier = Classifier::new(&config.settings).unwrap();
+        let setup = Setup { config: &config.settings, profiles: &[], link, now: 0, backlog: Backlog::default() };
         let (mut scheme, mut random) = (Fsreqm::new(&setup).unwrap(), Random::new(1));
         for (port, bytes, packets) in arrivals {
             let arrival = Arrival {

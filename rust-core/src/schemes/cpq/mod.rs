@@ -1,15 +1,20 @@
 //! Congestion Policing Queues: a congestion allowance per customer, in front of one RED queue.
 
+mod customers;
+
 use crate::classify::{self, Profile, WEIGHT};
+use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
-use crate::flow_table::{FlowTable, Slot};
+use crate::flow_table::Slot;
+use crate::link::{ECN, Link, TUNING};
 use crate::packet::Packet;
-use crate::params::{MAX_BYTES, MAX_RATE, Param};
+use crate::parts::BucketShape;
 use crate::parts::red::{self, Red};
-use crate::parts::{BucketShape, Random, TokenBucket};
-use crate::registry::{Build, Entry, Gauge};
+use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Outcome, Reason, Scheme, Setup, Signal};
+use crate::table::{MAX_BYTES, MAX_RATE, Param, Settings};
 use crate::units::Unit;
+use customers::{Allowance, Census, Customers};
 
 const POLICERS: &[&str] =
     &["icp-step", "icp-slope", "icp-square", "afcp-a", "afcp-b", "aicp-a", "aicp-b", "none"];
@@ -46,17 +51,35 @@ pub(crate) static ENTRY: Entry = Entry {
         red::AVERAGE_QUEUE,
         Gauge::new("red_probability", "RED's probability, before any policer's change to it."),
         Gauge::new("bucket_fill", "How full the bucket of the last packet's customer is, 0 to 1."),
+        Gauge::new(
+            "empty_buckets",
+            "The part of the last second's customers whose bucket is below 2% full.",
+        ),
+        Gauge::new(
+            "mean_fill",
+            "How full the buckets of the last second's customers are on average.",
+        ),
+        Gauge::new("lowest_fill", "How full the emptiest of these buckets is."),
     ],
     tables: &[
-        &[POLICER, BUCKET_SIZE, FILL_RATE, WEIGHT, INITIAL_FILL, POLICER_ACTION],
+        &[TUNING, POLICER, BUCKET_SIZE, FILL_RATE, WEIGHT, INITIAL_FILL, POLICER_ACTION],
         &[ICP_THRESHOLD, POLICE_EMPTY_BUCKET, PENALTY_THRESHOLD, MAX_PENALTY],
         // AICP-b squares RED's probability, and the usual 0.02 would then never drain a bucket.
         &[red::MIN_THRESHOLD, red::MAX_THRESHOLD, red::MAX_PROBABILITY.with_default("0.1")],
-        &[red::QUEUE_WEIGHT, red::GENTLE],
+        &[red::QUEUE_WEIGHT, red::GENTLE, red::MARK_FORCED],
         &classify::params("source"),
     ],
-    build: Build::queue(|setup| Ok(Box::new(Cpq::new(setup)?))),
+    build: Build::queue(derive, |setup| Ok(Box::new(Cpq::new(setup)?))),
 };
+
+fn derive(config: &mut Settings, link: &Link) {
+    red::derive(config, link);
+    // Table I.
+    let is_icp = config.text(&POLICER).starts_with("icp");
+    let (size, bytes_per_second) = if is_icp { (350_000.0, 550.0) } else { (225_000.0, 300.0) };
+    config.derive(&BUCKET_SIZE, size);
+    config.derive(&FILL_RATE, 8.0 * bytes_per_second);
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Policer {
@@ -76,11 +99,6 @@ enum IcpCurve {
     Square,
 }
 
-struct Allowance {
-    shape: BucketShape,
-    initial_fill: f64,
-}
-
 struct Cpq {
     policer: Policer,
     policing: Signal,
@@ -88,10 +106,8 @@ struct Cpq {
     polices_empty_bucket: bool,
     penalty_threshold: f64,
     max_penalty: f64,
-    allowances: Vec<Allowance>,
-    customers: FlowTable<TokenBucket>,
+    customers: Customers,
     red: Red,
-    last_fill: f64,
 }
 
 impl Cpq {
@@ -109,21 +125,14 @@ impl Cpq {
         };
         let policing = match config.text(&POLICER_ACTION) {
             "drop" => Signal::Drop(Reason::Policed),
-            _ if config.flag(&crate::scheme::ECN) => Signal::Congestion(Reason::Policed),
+            _ if config.flag(&ECN) => Signal::Congestion(Reason::Policed),
             _ => return Err(POLICER_ACTION.error("`mark` needs ecn = true")),
-        };
-        // Table I.
-        let (size, bytes_per_second) = if matches!(policer, Policer::Icp(_)) {
-            (350_000.0, 550.0)
-        } else {
-            (225_000.0, 300.0)
         };
         let allowance = |Profile { config, .. }: &Profile| {
             let weight = config.number(&WEIGHT);
             let shape = BucketShape {
-                bytes_per_second: weight * config.number_or(&FILL_RATE, 8.0 * bytes_per_second)
-                    / 8.0,
-                size: weight * config.number_or(&BUCKET_SIZE, size),
+                bytes_per_second: weight * config.number(&FILL_RATE) / 8.0,
+                size: weight * config.number(&BUCKET_SIZE),
             };
             Allowance { shape, initial_fill: shape.size * config.number(&INITIAL_FILL) }
         };
@@ -134,32 +143,9 @@ impl Cpq {
             polices_empty_bucket: config.flag(&POLICE_EMPTY_BUCKET),
             penalty_threshold: config.number(&PENALTY_THRESHOLD),
             max_penalty: config.number(&MAX_PENALTY),
-            allowances: setup.profiles.iter().map(allowance).collect(),
-            customers: FlowTable::new(config),
+            customers: Customers::new(config, setup.profiles.iter().map(allowance).collect()),
             red: Red::new(setup)?,
-            last_fill: 1.0,
         })
-    }
-
-    fn refilled_bucket(&mut self, arrival: &Arrival<'_>) -> Slot {
-        let (allowances, now) = (&self.allowances, arrival.now);
-        let slot = self.customers.find_or_create(
-            arrival.class(),
-            |profile| TokenBucket::new(allowances[profile].initial_fill, now),
-            // Only a bucket that a new one would equal can be forgotten.
-            |profile, bucket| {
-                let Allowance { shape, initial_fill } = &allowances[profile];
-                *initial_fill == shape.size && bucket.is_full(now, shape)
-            },
-        );
-        let shape = &allowances[self.customers.profile(slot)].shape;
-        self.customers[slot].refill(now, shape);
-        self.last_fill = self.customers[slot].fill / shape.size;
-        slot
-    }
-
-    fn drain(&mut self, slot: Slot, bytes: f64) {
-        self.customers[slot].fill = (self.customers[slot].fill - bytes).max(0.0);
     }
 
     /// Lets the policer act with the given probability, and RED on what passes.
@@ -178,8 +164,8 @@ impl Cpq {
 impl Scheme for Cpq {
     fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
         self.red.observe(arrival);
-        let slot = self.refilled_bucket(arrival);
-        let (tokens, fill) = (self.customers[slot].fill, self.last_fill);
+        let slot = self.customers.refill(arrival.now, arrival.class());
+        let (tokens, fill) = (self.customers.tokens(slot), self.customers.last_fill);
         let size = f64::from(arrival.packet.bytes);
         let is_short = tokens < size * self.red.probability(1.0);
         let shortfall = |threshold: f64| (1.0 - fill / threshold).max(0.0);
@@ -222,10 +208,28 @@ impl Scheme for Cpq {
             Policer::AicpB if outcome.enqueued => self.red.probability(1.0).powi(2),
             _ => return,
         };
-        self.drain(slot, f64::from(packet.bytes) * congestion);
+        self.customers.drain(slot, f64::from(packet.bytes) * congestion);
+    }
+
+    fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
+        let mut old = std::mem::replace(self, Self::new(setup)?);
+        old.red.retune(setup)?;
+        self.red = old.red;
+        self.customers.resume(old.customers, setup.now);
+        Ok(())
+    }
+
+    fn target_packets(&self) -> f64 {
+        self.red.max_threshold
+    }
+
+    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+        self.red.advice(setup)
     }
 
     fn gauge(&self, index: usize) -> f64 {
-        [self.red.average, self.red.probability(1.0), self.last_fill][index]
+        let Census { empty_part, mean_fill, lowest_fill } = self.customers.census;
+        let (red, last_fill) = (&self.red, self.customers.last_fill);
+        [red.average, red.probability(1.0), last_fill, empty_part, mean_fill, lowest_fill][index]
     }
 }

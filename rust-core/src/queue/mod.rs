@@ -1,39 +1,26 @@
 //! A scheme together with the bookkeeping that all schemes share.
 
+mod change;
+mod plan;
+mod rate_estimator;
+
 use std::collections::VecDeque;
 
 use crate::Nanos;
-use crate::classify::{CLASSIFY, Classifier};
+use crate::classify::Classifier;
+use crate::config::Config;
+use crate::entry::{Build, Derive, Entry};
 use crate::error::{Error, ErrorKind, Result};
+use crate::link::Capacity;
 use crate::packet::{IpVersion, Packet};
-use crate::params::Config;
-use crate::parts::{Random, Timeline};
-use crate::registry::{Build, Entry};
+use crate::parts::Timeline;
+use crate::random::Random;
 use crate::scheme::{
-    Arrival, Backlog, Decision, Departure, ECN, MEAN_PACKET_SIZE, Outcome, Queued, Reason, Scheme,
-    Setup, Signal,
+    Arrival, Backlog, Decision, Departure, Outcome, Queued, Reason, Scheme, Signal,
 };
-
-/// The size of a buffer. A limit of 0 means none in that unit; one of the two must be set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Capacity {
-    /// The most packets.
-    pub packets: u32,
-    /// The most bytes.
-    pub bytes: u32,
-}
-
-impl Capacity {
-    /// A buffer limited in packets alone.
-    pub fn packets(packets: u32) -> Self {
-        Self { packets, bytes: 0 }
-    }
-
-    /// A buffer limited in bytes alone.
-    pub fn bytes(bytes: u32) -> Self {
-        Self { packets: 0, bytes }
-    }
-}
+use crate::table::Settings;
+use plan::Plan;
+use rate_estimator::RateEstimator;
 
 /// What to do with an arriving packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +53,12 @@ pub struct Verdict {
 pub struct Queue {
     entry: &'static Entry,
     scheme: Box<dyn Scheme>,
-    classifier: Option<Classifier>,
+    /// What the user set.
+    asked: Settings,
+    capacity: Capacity,
+    derive: Derive,
+    plan: Plan,
+    estimator: Option<RateEstimator>,
     random: Random,
     timeline: Timeline,
     queued: VecDeque<Queued>,
@@ -75,47 +67,41 @@ pub struct Queue {
     max_packets: usize,
     max_bytes: u64,
     ecn: bool,
+    warned: Vec<String>,
+    has_passed_data: bool,
 }
 
 impl Queue {
     /// Builds the configured scheme. The same seed and events give the same verdicts.
     pub fn new(config: &Config, capacity: Capacity, seed: u64) -> Result<Self> {
         let entry = config.entry();
-        let Build::Queue { build, .. } = entry.build else {
+        let Build::Queue { derive, build, .. } = entry.build else {
             let message = format!("{} is a meter, not a queue", entry.name);
             return Err(Error::new(ErrorKind::UnknownScheme, message));
         };
-        if capacity.packets == 0 && capacity.bytes == 0 {
-            let message = format!("capacity: set 1 to {} packets or bytes", u32::MAX);
-            return Err(Error::new(ErrorKind::InvalidValue, message));
-        }
-        let max_packets =
-            if capacity.packets == 0 { usize::MAX } else { capacity.packets as usize };
-        let max_bytes = if capacity.bytes == 0 { u64::MAX } else { capacity.bytes.into() };
-        let mean_size = config.number(&MEAN_PACKET_SIZE);
-        let capacity_bytes = (max_packets as f64 * mean_size).min(max_bytes as f64);
-        let classifies = config.find(CLASSIFY.name).is_ok();
-        let classifier = classifies.then(|| Classifier::new(config)).transpose()?;
-        let scheme = build(&Setup {
-            config,
-            profiles: classifier.as_ref().map_or(&[], Classifier::profiles),
-            capacity_packets: capacity_bytes / mean_size,
-            capacity_bytes,
-        })?;
-        tracing::debug!(scheme = entry.name, ?capacity, seed, "new queue");
-        Ok(Self {
+        let plan = Plan::new(&config.settings, capacity, None, derive)?;
+        let mut queue = Self {
             entry,
-            scheme,
-            classifier,
+            scheme: build(&plan.setup(0, Backlog::default()))?,
+            asked: config.settings.clone(),
+            capacity,
+            derive,
+            plan,
+            estimator: None,
             random: Random::new(seed),
             timeline: Timeline::default(),
             queued: VecDeque::new(),
             queued_bytes: 0,
             emptied_at: 0,
-            max_packets,
-            max_bytes,
-            ecn: config.flag(&ECN),
-        })
+            max_packets: 0,
+            max_bytes: 0,
+            ecn: false,
+            warned: Vec::new(),
+            has_passed_data: false,
+        };
+        tracing::debug!(scheme = entry.name, ?capacity, seed, "new queue");
+        queue.follow_plan();
+        Ok(queue)
     }
 
     /// Judges a packet that arrives at `now`.
@@ -123,8 +109,8 @@ impl Queue {
     pub fn enqueue(&mut self, now: Nanos, packet: &Packet) -> Result<Verdict> {
         packet.check()?;
         self.timeline.advance(now)?;
-        let is_ip = packet.version != IpVersion::None;
-        let decision = if is_ip { self.decide(now, packet) } else { Decision::ACCEPT };
+        let is_policed = packet.version != IpVersion::None || self.polices_without_ip(packet);
+        let decision = if is_policed { self.decide(now, packet) } else { Decision::ACCEPT };
         let (action, reason) = match decision.signal {
             Signal::Drop(reason) => (Action::Drop, Some(reason)),
             Signal::Congestion(reason) if !(self.ecn && packet.ecn_capable) => {
@@ -136,11 +122,11 @@ impl Queue {
         };
         let enqueued = action != Action::Drop;
         if enqueued {
-            let ticket = is_ip.then_some(decision.ticket);
+            let ticket = is_policed.then_some(decision.ticket);
             self.queued.push_back(Queued { bytes: packet.bytes, ticket });
             self.queued_bytes += u64::from(packet.bytes);
         }
-        if is_ip {
+        if is_policed {
             self.scheme.settled(packet, decision.ticket, Outcome { enqueued, reason });
         }
         if let Some(position) = decision.evict {
@@ -148,6 +134,23 @@ impl Queue {
         }
         tracing::trace!(now, ?action, ?reason, decision.probability, "arrival");
         Ok(Verdict { action, reason, evict: decision.evict, probability: decision.probability })
+    }
+
+    #[inline(never)]
+    fn polices_without_ip(&mut self, packet: &Packet) -> bool {
+        if !packet.is_data {
+            return false;
+        }
+        let is_policed = self.plan.classifier.as_ref().is_none_or(|c| c.can_classify(packet))
+            || (self.reads_activity() && packet.activity.is_some());
+        if !is_policed && !std::mem::replace(&mut self.has_passed_data, true) {
+            tracing::warn!(
+                "{} cannot tell packets without IP apart, and only drops them when the buffer is \
+                 full; set `classify` = given, and give each a class",
+                self.entry.name
+            );
+        }
+        is_policed
     }
 
     #[inline]
@@ -158,7 +161,7 @@ impl Queue {
             backlog: self.backlog(),
             empty_since: self.queued.is_empty().then_some(self.emptied_at),
             queued: &self.queued,
-            classifier: self.classifier.as_ref(),
+            classifier: self.plan.classifier.as_ref(),
         };
         self.scheme.decide(&arrival, &mut self.random)
     }
@@ -173,12 +176,35 @@ impl Queue {
     /// Notes that the packet at the head left for the link.
     #[inline]
     pub fn dequeue(&mut self, now: Nanos) -> Result<()> {
-        self.remove(now, 0)
+        let bytes = self.take(now, 0)?;
+        if self.estimator.is_some() {
+            self.estimate(now, Some(bytes));
+        }
+        Ok(())
     }
 
     /// Notes that the packet at `position` left in another way: a flush, or a mark that failed.
-    #[inline]
     pub fn remove(&mut self, now: Nanos, position: usize) -> Result<()> {
+        self.take(now, position)?;
+        self.estimate(now, None);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn estimate(&mut self, now: Nanos, sent_bytes: Option<u32>) {
+        let Some(estimator) = &mut self.estimator else { return };
+        let has_changed = sent_bytes.is_some_and(|bytes| estimator.sent(now, bytes));
+        if self.queued.is_empty() {
+            estimator.interrupt();
+        }
+        if has_changed {
+            self.follow_estimate(now);
+        }
+    }
+
+    /// Returns the packet's size.
+    #[inline(always)]
+    fn take(&mut self, now: Nanos, position: usize) -> Result<u32> {
         let Some(&Queued { bytes, ticket }) = self.queued.get(position) else {
             let message =
                 format!("no packet at position {position}: the queue holds {}", self.len());
@@ -195,7 +221,7 @@ impl Queue {
             let departure = Departure { now, bytes, ticket, backlog: self.backlog() };
             self.scheme.departed(&departure, &mut self.random);
         }
-        Ok(())
+        Ok(bytes)
     }
 
     #[inline]
@@ -220,7 +246,7 @@ impl Queue {
 
     /// Whether verdicts depend on anything behind the IP header. If not, callers may skip it.
     pub fn reads_payload(&self) -> bool {
-        self.classifier.as_ref().is_some_and(Classifier::reads_payload)
+        self.plan.classifier.as_ref().is_some_and(Classifier::reads_payload)
     }
 
     /// Whether verdicts depend on [`Packet::activity`].
@@ -230,6 +256,6 @@ impl Queue {
 
     /// A readable name for the class of a packet.
     pub fn class_label(&self, packet: &Packet) -> String {
-        self.classifier.as_ref().map_or_else(|| "all".to_owned(), |c| c.label(packet))
+        self.plan.classifier.as_ref().map_or_else(|| "all".to_owned(), |c| c.label(packet))
     }
 }

@@ -1,8 +1,4 @@
-//! Parameter tables: the one source of ns-3 attributes, NED parameters, scenario keys and docs.
-
-mod config;
-
-pub use config::Config;
+//! One row of a parameter table.
 
 use crate::error::{Error, Result, did_you_mean, same_name};
 use crate::units::Unit;
@@ -44,6 +40,8 @@ pub struct Param {
     pub symbol: &'static str,
     /// Whether a rule can give a class its own value.
     pub per_class: bool,
+    /// Whether a running queue or meter refuses another value.
+    pub is_fixed: bool,
 }
 
 /// A checked value.
@@ -60,7 +58,7 @@ pub(crate) const MAX_BYTES: f64 = 1e15;
 
 impl Param {
     const fn new(name: &'static str, default: &'static str, kind: Kind) -> Self {
-        Self { name, kind, default, help: "", symbol: "", per_class: false }
+        Self { name, kind, default, help: "", symbol: "", per_class: false, is_fixed: false }
     }
 
     /// A row for true or false.
@@ -113,6 +111,11 @@ impl Param {
         Self { per_class: true, ..self }
     }
 
+    /// Keeps a running queue or meter from changing the parameter.
+    pub const fn fixed(self) -> Self {
+        Self { is_fixed: true, ..self }
+    }
+
     /// Replaces the default.
     pub const fn with_default(self, default: &'static str) -> Self {
         Self { default, ..self }
@@ -133,6 +136,15 @@ impl Param {
         match self.parse(self.default) {
             Ok(Value::Number(number)) => Some(number),
             _ => None,
+        }
+    }
+
+    /// A value as a user would type it.
+    pub fn format(&self, value: &Value) -> String {
+        match (value, self.kind) {
+            (Value::Text(text), _) => text.clone(),
+            (Value::Number(number), Kind::Quantity { unit, .. }) => unit.format(*number),
+            (Value::Number(number), _) => (*number != 0.0).to_string(),
         }
     }
 
@@ -162,7 +174,7 @@ impl Param {
         }
     }
 
-    fn check(&self, number: f64) -> Result<Value> {
+    pub(super) fn check(&self, number: f64) -> Result<Value> {
         let checked = match self.kind {
             Kind::Flag => Unit::Count.check(number, 0.0, 1.0),
             Kind::Quantity { unit, min, max } => unit.check(number, min, max),

@@ -1,0 +1,54 @@
+//! A scheme, chosen by name, with what the user set.
+
+use crate::entry::Entry;
+use crate::error::Result;
+use crate::registry;
+use crate::table::{Settings, Value};
+
+/// A scheme's name and the values of its parameters. Each value is checked as it is set; values
+/// that must agree are checked when the queue or meter is built.
+///
+/// A parameter that was set, even to its default, is left alone by `tuning = auto`.
+#[derive(Clone, Debug)]
+pub struct Config {
+    entry: &'static Entry,
+    pub(crate) settings: Settings,
+}
+
+impl Config {
+    /// The defaults of the queue or meter called `scheme`.
+    pub fn new(scheme: &str) -> Result<Self> {
+        let entry = registry::find(scheme)?;
+        Ok(Self { entry, settings: Settings::new(entry.name, entry.params())? })
+    }
+
+    /// The scheme that this configures.
+    pub fn entry(&self) -> &'static Entry {
+        self.entry
+    }
+
+    /// Sets a parameter from text with a unit, such as `50kbps`.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
+        self.settings.set(name, text)
+    }
+
+    /// Sets a parameter from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
+    pub fn set_number(&mut self, name: &str, number: f64) -> Result<()> {
+        self.settings.set_number(name, number)
+    }
+
+    /// Gives a parameter back to its default, and to the tuning.
+    pub fn unset(&mut self, name: &str) -> Result<()> {
+        self.settings.unset(name)
+    }
+
+    /// The value that was set, or else the default.
+    pub fn value(&self, name: &str) -> Result<&Value> {
+        Ok(self.settings.value(self.settings.find(name)?))
+    }
+
+    /// Whether a parameter was set.
+    pub fn is_set(&self, name: &str) -> Result<bool> {
+        Ok(self.settings.is_set(self.settings.find(name)?))
+    }
+}

@@ -1,0 +1,77 @@
+//! How a scheme or meter describes itself.
+
+use crate::classify::Profile;
+use crate::error::Result;
+use crate::link::{COMMON, Link};
+use crate::scheme::{Measure, Scheme, Setup};
+use crate::table::{Param, Settings};
+
+/// All that is known of a scheme or meter without building it.
+#[derive(Debug)]
+pub struct Entry {
+    /// The name in configurations and scenarios.
+    pub name: &'static str,
+    /// What it does, in a sentence.
+    pub summary: &'static str,
+    /// The authors and title of its paper, or empty.
+    pub paper: &'static str,
+    /// The state that it exposes.
+    pub gauges: &'static [Gauge],
+    pub(crate) tables: &'static [&'static [Param]],
+    pub(crate) build: Build,
+}
+
+/// A number that tells a scheme's state: a trace source in ns-3, a signal in INET.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Gauge {
+    /// The name, in snake case.
+    pub name: &'static str,
+    /// What it shows.
+    pub help: &'static str,
+}
+
+impl Gauge {
+    pub(crate) const fn new(name: &'static str, help: &'static str) -> Self {
+        Self { name, help }
+    }
+}
+
+/// Fills in the values that follow from the link, for the queue and for each rule.
+pub(crate) type Derive = fn(&mut Settings, &Link);
+type BuildQueue = fn(&Setup<'_>) -> Result<Box<dyn Scheme>>;
+type BuildMeter = fn(&Settings, &[Profile]) -> Result<Box<dyn Measure>>;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Build {
+    Queue { default_packets: u32, reads_activity: bool, derive: Derive, build: BuildQueue },
+    Meter(BuildMeter),
+}
+
+impl Build {
+    /// A queue of 100 packets by default that ignores activity.
+    pub const fn queue(derive: Derive, build: BuildQueue) -> Self {
+        Self::Queue { default_packets: 100, reads_activity: false, derive, build }
+    }
+}
+
+impl Entry {
+    /// The parameter table.
+    pub fn params(&self) -> impl Iterator<Item = &'static Param> + Clone + use<> {
+        let common = if self.is_queue() { COMMON } else { &[] };
+        self.tables.iter().copied().flatten().chain(common)
+    }
+
+    /// Whether this is a queue rather than a meter.
+    pub fn is_queue(&self) -> bool {
+        self.default_packets().is_some()
+    }
+
+    /// The buffer of a queue whose user sets none.
+    pub fn default_packets(&self) -> Option<u32> {
+        match self.build {
+            Build::Queue { default_packets, .. } => Some(default_packets),
+            Build::Meter(_) => None,
+        }
+    }
+}

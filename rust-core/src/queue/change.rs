@@ -1,0 +1,103 @@
+//! Reading and changing the parameters of a running queue.
+
+use super::Queue;
+use super::plan::Plan;
+use crate::Nanos;
+use crate::config::Config;
+use crate::error::Result;
+use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE};
+use crate::table::{Settings, Value};
+
+impl Queue {
+    /// Changes a parameter, given as text with a unit. State and backlog stay, and derived values
+    /// follow. One that [`is_fixed`](crate::params::Param::is_fixed) is refused.
+    pub fn set(&mut self, now: Nanos, name: &str, text: &str) -> Result<()> {
+        let mut asked = self.asked.clone();
+        asked.set(name, text)?;
+        self.change(now, asked, self.capacity)
+    }
+
+    /// As [`Queue::set`], from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
+    pub fn set_number(&mut self, now: Nanos, name: &str, number: f64) -> Result<()> {
+        let mut asked = self.asked.clone();
+        asked.set_number(name, number)?;
+        self.change(now, asked, self.capacity)
+    }
+
+    /// As [`Queue::set`], for all parameters at once. What `config` leaves unset is unset again.
+    pub fn reconfigure(&mut self, now: Nanos, config: &Config) -> Result<()> {
+        self.change(now, config.settings.clone(), self.capacity)
+    }
+
+    /// Changes the buffer. Nothing is evicted: arrivals overflow until the backlog fits.
+    pub fn set_capacity(&mut self, now: Nanos, capacity: Capacity) -> Result<()> {
+        self.change(now, self.asked.clone(), capacity)
+    }
+
+    /// The value that the queue runs with: set, derived, tuned or estimated.
+    pub fn value(&self, name: &str) -> Result<Value> {
+        let param = self.plan.effective.find(name)?;
+        let adapted = self.scheme.adapted(param).map(Value::Number);
+        Ok(adapted.unwrap_or_else(|| self.plan.effective.value(param).clone()))
+    }
+
+    /// As [`Queue::value`], as a user would type it.
+    pub fn value_text(&self, name: &str) -> Result<String> {
+        Ok(self.plan.effective.find(name)?.format(&self.value(name)?))
+    }
+
+    /// The largest queue that the scheme aims at, in packets.
+    pub fn target_packets(&self) -> f64 {
+        self.scheme.target_packets()
+    }
+
+    /// What keeps the scheme from doing its job, each with the key to change. Keys stand in
+    /// backticks, and the buffer's is `capacity`. A sound set-up gets none.
+    pub fn advice(&self) -> Vec<String> {
+        self.scheme.advice(&self.plan.setup(self.timeline.last(), self.backlog()))
+    }
+
+    fn change(&mut self, now: Nanos, asked: Settings, capacity: Capacity) -> Result<()> {
+        self.timeline.check(now)?;
+        self.asked.check_change_to(&asked)?;
+        // Whoever gives a new rate knows more than the departures so far tell.
+        let keeps_estimate = asked.number(&LINK_RATE) == self.asked.number(&LINK_RATE);
+        let estimate = self.estimator.as_ref().filter(|_| keeps_estimate).and_then(|e| e.rate());
+        let plan = Plan::new(&asked, capacity, estimate, self.derive)?;
+        if let (Some(old), Some(new)) = (&self.plan.classifier, &plan.classifier) {
+            old.check_change_to(new)?;
+        }
+        self.scheme.retune(&plan.setup(now, self.backlog()))?;
+        (self.asked, self.capacity, self.plan) = (asked, capacity, plan);
+        self.estimator.take_if(|_| !keeps_estimate);
+        self.follow_plan();
+        self.timeline.advance(now)
+    }
+
+    #[cold]
+    pub(super) fn follow_estimate(&mut self, now: Nanos) {
+        if let Err(error) = self.change(now, self.asked.clone(), self.capacity) {
+            self.warn_once(format!("the queue cannot follow its link's rate: {error}"));
+        }
+    }
+
+    pub(super) fn follow_plan(&mut self) {
+        self.max_packets = self.capacity.max_packets();
+        self.max_bytes = self.capacity.max_bytes();
+        self.ecn = self.plan.effective.flag(&ECN);
+        let estimates = self.plan.effective.flag(&ESTIMATE_LINK_RATE);
+        self.estimator = estimates.then(|| self.estimator.take().unwrap_or_default());
+        for advice in self.advice() {
+            self.warn_once(format!("advice: {advice}"));
+        }
+    }
+
+    /// Warnings that differ only in their figures count as one.
+    fn warn_once(&mut self, warning: String) {
+        let words = warning.replace(|letter: char| !letter.is_alphabetic(), "");
+        if !self.warned.contains(&words) {
+            self.warned.push(words);
+            tracing::warn!("{warning}");
+        }
+    }
+}
