@@ -13,7 +13,7 @@
 /**
  * The version of the ABI that this header describes. Later versions only add to it.
  */
-#define FAIRAQM_ABI_VERSION 1
+#define FAIRAQM_ABI_VERSION 2
 
 /**
  * True or false.
@@ -69,6 +69,12 @@
  * Every arrival.
  */
 #define FAIRAQM_LOG_TRACE 3
+
+/**
+ * The `ip_version` of data without an IP header. RED polices it, and so do the other schemes
+ * where it has a given class or an activity.
+ */
+#define FAIRAQM_IP_NONE_DATA 255
 
 /**
  * Append the packet.
@@ -278,7 +284,7 @@ typedef struct FairaqmPacket {
    */
   uint16_t destination_port;
   /**
-   * 4 or 6; 0 for a packet that is not IP, which is never policed.
+   * 4, 6 or `FAIRAQM_IP_NONE_DATA`; 0 for others, such as ARP, which are never policed.
    */
   uint8_t ip_version;
   /**
@@ -392,6 +398,11 @@ typedef struct FairaqmVerdict {
  */
 #define FAIRAQM_ERROR_INTERNAL 10
 
+/**
+ * A running queue or meter cannot take this change.
+ */
+#define FAIRAQM_ERROR_FIXED 11
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -432,6 +443,71 @@ FairaqmStatus fairaqm_param_info(const char *scheme, uint32_t index, struct Fair
 FairaqmStatus fairaqm_gauge_info(const char *scheme, uint32_t index, struct FairaqmGaugeInfo *info);
 
 /**
+ * Changes a parameter of a running queue, given as text with a unit. State and backlog stay, and
+ * derived values follow. What cannot change gives `FAIRAQM_ERROR_FIXED`.
+ */
+FairaqmStatus fairaqm_queue_set(struct FairaqmQueue *queue,
+                                uint64_t now_ns,
+                                const char *name,
+                                const char *value);
+
+/**
+ * As `fairaqm_queue_set`, from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
+ */
+FairaqmStatus fairaqm_queue_set_number(struct FairaqmQueue *queue,
+                                       uint64_t now_ns,
+                                       const char *name,
+                                       double value);
+
+/**
+ * As `fairaqm_queue_set`, for all parameters at once. What `config` leaves unset is unset again.
+ */
+FairaqmStatus fairaqm_queue_reconfigure(struct FairaqmQueue *queue,
+                                        uint64_t now_ns,
+                                        const struct FairaqmConfig *config);
+
+/**
+ * Changes the buffer, given as for `fairaqm_queue_new`. Nothing is evicted: arrivals overflow
+ * until the backlog fits.
+ */
+FairaqmStatus fairaqm_queue_set_capacity(struct FairaqmQueue *queue,
+                                         uint64_t now_ns,
+                                         uint32_t max_packets,
+                                         uint32_t max_bytes);
+
+/**
+ * Writes the value that the queue runs with (set, derived, tuned or estimated), as a user would
+ * type it, into `value`, which holds `size` bytes.
+ */
+FairaqmStatus fairaqm_queue_get(const struct FairaqmQueue *queue,
+                                const char *name,
+                                char *value,
+                                uint32_t size);
+
+/**
+ * As `fairaqm_queue_get`, as a number in bit/s, seconds or bytes; 0 or 1 for a flag.
+ */
+FairaqmStatus fairaqm_queue_get_number(const struct FairaqmQueue *queue,
+                                       const char *name,
+                                       double *value);
+
+/**
+ * Tells the largest queue that the scheme aims at, in packets.
+ */
+FairaqmStatus fairaqm_queue_target(const struct FairaqmQueue *queue, double *packets);
+
+/**
+ * Writes one thing that keeps the scheme from doing its job into `advice`, which holds `size`
+ * bytes; 512 are enough. Past the last, and so at once for a sound set-up, the text is empty.
+ * Keys stand in backticks, and the buffer's is `capacity`. The log gets each text once as well,
+ * as a warning that starts with "advice: ".
+ */
+FairaqmStatus fairaqm_queue_advice(const struct FairaqmQueue *queue,
+                                   uint32_t index,
+                                   char *advice,
+                                   uint32_t size);
+
+/**
  * Makes a configuration with the defaults of the queue or meter called `scheme`.
  */
 FairaqmStatus fairaqm_config_new(const char *scheme, struct FairaqmConfig **out);
@@ -442,7 +518,8 @@ FairaqmStatus fairaqm_config_new(const char *scheme, struct FairaqmConfig **out)
 void fairaqm_config_free(struct FairaqmConfig *config);
 
 /**
- * Sets a parameter from text with a unit, such as "50kbps".
+ * Sets a parameter from text with a unit, such as "50kbps". `tuning = auto` leaves
+ * alone what was set, even to its default.
  */
 FairaqmStatus fairaqm_config_set(struct FairaqmConfig *config, const char *name, const char *value);
 
@@ -452,6 +529,13 @@ FairaqmStatus fairaqm_config_set(struct FairaqmConfig *config, const char *name,
 FairaqmStatus fairaqm_config_set_number(struct FairaqmConfig *config,
                                         const char *name,
                                         double value);
+
+/**
+ * Reads what was set, or else the default, in bit/s, seconds or bytes; 0 or 1 for a flag.
+ */
+FairaqmStatus fairaqm_config_get_number(const struct FairaqmConfig *config,
+                                        const char *name,
+                                        double *value);
 
 /**
  * Sends messages up to `max_level` to `callback`. It can be set once in a process.
@@ -469,12 +553,20 @@ FairaqmStatus fairaqm_meter_new(const struct FairaqmConfig *config, struct Faira
 void fairaqm_meter_free(struct FairaqmMeter *meter);
 
 /**
- * Counts a packet and gives the reading for its class. Packets that are not IP read 0.
+ * Counts a packet and gives the reading for its class. A packet that is not IP reads 0,
+ * unless it is data of a given class.
  */
 FairaqmStatus fairaqm_meter_measure(struct FairaqmMeter *meter,
                                     uint64_t now_ns,
                                     const struct FairaqmPacket *packet,
                                     double *reading);
+
+/**
+ * Takes all the values of `config` and keeps its state, as `fairaqm_queue_reconfigure` does.
+ */
+FairaqmStatus fairaqm_meter_reconfigure(struct FairaqmMeter *meter,
+                                        uint64_t now_ns,
+                                        const struct FairaqmConfig *config);
 
 /**
  * Fills all of `packet` but `struct_size` from the first `length` bytes of an IP datagram.
