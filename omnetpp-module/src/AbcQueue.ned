@@ -12,6 +12,7 @@ simple AbcQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 50 : -1);
+        string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
         double gamma = default(3); // How strongly activity changes the drop probability. 0 treats all packets alike. Allowed: 0 to 100.
         double activityWeight = default(0.99); // The weight of the past in the average activity. Allowed: 0 to 0.999999999.
         string profile = default("11:0 17:0.01 24:1"); // The base probability over the queue length, as `packets:probability` points or as `pf-Q0-Q1-Q2-p1`.
@@ -33,6 +34,7 @@ simple AbcQueue extends FairQueue
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
         bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
         double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(abc);
         // The average activity of the arrivals, A_avg.

@@ -12,8 +12,9 @@ simple BatQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
+        string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
         double minRate @unit(bps) = default(0bps); // The rate guaranteed to a class. Allowed: 0bps to 1000Tbps.
-        double maxRate @unit(bps) = default(0bps); // The most that a class may get. 0 is the link's rate. Allowed: 0bps to 1000Tbps.
+        double maxRate @unit(bps) = default(0bps); // The most that a class may get. 0 is the link's rate, or no limit where that is estimated. Allowed: 0bps to 1000Tbps.
         double weight = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
         string responsive = default("if-tcp"); // Whether a class backs off under loss. CLCC steers the classes that do not. `if-tcp` goes by the class's first packet. Allowed: if-tcp, yes, no.
         double interval @unit(s) = default(0.004s); // The time between updates of the transmit probabilities. Allowed: 1us to 10s.
@@ -37,6 +38,7 @@ simple BatQueue extends FairQueue
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
         bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
         double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(bat);
         // The average of the excess bandwidth signal B.

@@ -12,6 +12,7 @@ simple FabaQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
+        string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
         double alpha = default(1); // The tokens in the system, as a multiple of the buffer. Allowed: 0.01 to 100.
         double lambda1 = default(0.5); // The fill of a bucket below which drops begin. Allowed: 0 to 1.
         double lambda2 = default(0.25); // The fill at which the probability is `maxProbability`. It is 1 at an empty bucket. Allowed: 0 to 1.
@@ -25,6 +26,7 @@ simple FabaQueue extends FairQueue
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
         bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
         double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(faba);
         // The number of buckets, N.

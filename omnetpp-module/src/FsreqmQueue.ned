@@ -12,6 +12,7 @@ simple FsreqmQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
+        string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
         int history = default(400); // The slots in the history. Shares are multiples of 1/T, so they are coarse past about T/4 flows. Allowed: 1 to 10000000, whole.
         int updatePackets = default(200); // The arrivals to wait after each change of K. Allowed: 0 to 1000000000, whole.
         int expectedFlows = default(0); // K starts at T over this. At 0 it starts at T, and falls to T/n when the queue is long and holds more flows, n, than ever before. Allowed: 0 to 10000000, whole.
@@ -26,6 +27,7 @@ simple FsreqmQueue extends FairQueue
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
         bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
         double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(fsreqm);
         // The most slots that a flow may hold, K.
