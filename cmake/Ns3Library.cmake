@@ -36,6 +36,11 @@ install(FILES ${flattened}/fairaqm-module.h DESTINATION ${CMAKE_INSTALL_INCLUDED
 
 add_library(fairaqm-ns3 SHARED ${FAIRAQM_NS3_SOURCES})
 fairaqm_hide_core(fairaqm-ns3)
+list(TRANSFORM FAIRAQM_NS3_UNITY_SOURCES PREPEND ns3-module/)
+set_source_files_properties(${FAIRAQM_NS3_UNITY_SOURCES} PROPERTIES UNITY_GROUP discs)
+set_target_properties(fairaqm-ns3 PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+# Nobody replaces the library's own functions, so its calls to them can be direct.
+target_compile_options(fairaqm-ns3 PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 set_target_properties(fairaqm-ns3 PROPERTIES EXPORT_NAME ns3 INSTALL_RPATH ${ns3_lib_dir})
 target_compile_features(fairaqm-ns3 PUBLIC cxx_std_${ns3_standard})
 target_compile_definitions(fairaqm-ns3 PUBLIC ${ns3_defines})

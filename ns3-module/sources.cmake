@@ -5,17 +5,25 @@ set(FAIRAQM_NS3_SOURCES
     helper/fairaqm-helper.cc
     model/fairaqm-activity-meter.cc
     model/fairaqm-activity-tag.cc
+    model/fairaqm-device.cc
+    model/fairaqm-link.cc
+    model/fairaqm-metering.cc
     model/fairaqm-packet-facts.cc
     model/fairaqm-packet-filter.cc
+    model/fairaqm-parameter.cc
     model/fairaqm-queue-disc.cc
     model/fairaqm-schemes.cc
     model/fairaqm-settings.cc
+    model/fairaqm-warning.cc
 )
+# These can share one compilation, which reads ns-3's headers once and inlines across files.
+set(FAIRAQM_NS3_UNITY_SOURCES ${FAIRAQM_NS3_SOURCES})
 set(FAIRAQM_NS3_HEADERS
     helper/fairaqm-activity-meter-helper.h
     helper/fairaqm-helper.h
     model/fairaqm-activity-meter.h
     model/fairaqm-activity-tag.h
+    model/fairaqm-metering.h
     model/fairaqm-packet-filter.h
     model/fairaqm-queue-disc.h
     model/fairaqm-schemes.h
@@ -24,7 +32,9 @@ set(FAIRAQM_NS3_HEADERS
 # Paths are relative to this folder. The folders below are on the include path of the sources.
 set(FAIRAQM_NS3_INCLUDE_DIRS ../rust-core/include)
 set(FAIRAQM_NS3_TEST_SOURCES
+    test/fairaqm-attribute-test-suite.cc
     test/fairaqm-classifier-test-suite.cc
+    test/fairaqm-link-test-suite.cc
     test/fairaqm-network-test-suite.cc
     test/fairaqm-queue-disc-test-suite.cc
 )

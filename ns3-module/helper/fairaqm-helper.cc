@@ -2,13 +2,16 @@
 
 #include "fairaqm-helper.h"
 
+#include "../model/fairaqm-device.h"
+#include "../model/fairaqm-warning.h"
+
 #include "ns3/abort.h"
+#include "ns3/cobalt-queue-disc.h"
 #include "ns3/fairaqm-queue-disc.h"
+#include "ns3/mq-queue-disc.h"
 #include "ns3/net-device-queue-interface.h"
 #include "ns3/node.h"
 #include "ns3/pie-queue-disc.h"
-#include "ns3/pointer.h"
-#include "ns3/queue.h"
 #include "ns3/red-queue-disc.h"
 #include "ns3/traffic-control-layer.h"
 
@@ -26,44 +29,127 @@ AssignIf(Ptr<QueueDisc> disc, int64_t stream)
     return random ? random->AssignStreams(stream) : 0;
 }
 
+int64_t
+AssignToTree(Ptr<QueueDisc> disc, int64_t stream)
+{
+    int64_t used = AssignIf<FairaqmQueueDisc>(disc, stream) + AssignIf<RedQueueDisc>(disc, stream) +
+                   AssignIf<PieQueueDisc>(disc, stream) + AssignIf<CobaltQueueDisc>(disc, stream);
+    for (size_t index = 0; index < disc->GetNQueueDiscClasses(); ++index)
+    {
+        used += AssignToTree(disc->GetQueueDiscClass(index)->GetQueueDisc(), stream + used);
+    }
+    return used;
+}
+
+void
+ShrinkQueues(Ptr<NetDevice> device)
+{
+    for (const auto& [queue, needed, setting] : FairaqmFindDeviceQueues(device))
+    {
+        const QueueSize size = queue->GetMaxSize();
+        if (size.GetUnit() == QueueSizeUnit::PACKETS && size.GetValue() <= needed)
+        {
+            continue;
+        }
+        if (queue->GetNPackets() < needed)
+        {
+            queue->SetMaxSize(QueueSize(QueueSizeUnit::PACKETS, needed));
+        }
+        else
+        {
+            FairaqmWarn("FairaqmHelper cannot shrink the queue of a busy device. Set " + setting +
+                        " to " + std::to_string(needed) + "p before the run.");
+        }
+    }
+}
+
 } // namespace
+
+Ptr<QueueDisc>
+FairaqmHelper::MakeDisc() const
+{
+    auto disc = m_disc.Create<QueueDisc>();
+    NS_ABORT_MSG_UNLESS(disc,
+                        "FairaqmHelper: " << m_disc.GetTypeId().GetName() << " is no queue disc");
+    for (const ObjectFactory& filter : m_filters)
+    {
+        disc->AddPacketFilter(filter.Create<PacketFilter>());
+    }
+    return disc;
+}
+
+std::vector<Ptr<QueueDisc>>
+FairaqmHelper::InstallOn(Ptr<NetDevice> device) const
+{
+    auto layer = device->GetNode()->GetObject<TrafficControlLayer>();
+    NS_ABORT_MSG_UNLESS(layer,
+                        "FairaqmHelper: install the Internet stack on node "
+                            << device->GetNode()->GetId() << " first");
+    auto interface = device->GetObject<NetDeviceQueueInterface>();
+    NS_ABORT_MSG_UNLESS(interface,
+                        "FairaqmHelper: "
+                            << device->GetInstanceTypeId().GetName()
+                            << " has no flow control, so a queue disc on it would never hold a "
+                               "packet. Turn that on, or make the disc the child of a TbfQueueDisc "
+                               "whose Rate is below the link's.");
+    if (layer->GetRootQueueDiscOnDevice(device))
+    {
+        TrafficControlHelper().Uninstall(device);
+    }
+    ShrinkQueues(device);
+
+    Ptr<QueueDisc> root = MakeDisc();
+    std::vector<Ptr<QueueDisc>> discs{root};
+    if (interface->GetNTxQueues() > 1 && root->GetWakeMode() == QueueDisc::WAKE_ROOT)
+    {
+        while (discs.size() < interface->GetNTxQueues())
+        {
+            discs.push_back(MakeDisc());
+        }
+        root = CreateObject<MqQueueDisc>();
+        for (const auto& disc : discs)
+        {
+            auto holder = CreateObject<QueueDiscClass>();
+            holder->SetQueueDisc(disc);
+            root->AddQueueDiscClass(holder);
+        }
+    }
+    layer->SetRootQueueDiscOnDevice(device, root);
+    // The layer connects and starts its discs only as it starts itself.
+    if (layer->IsInitialized())
+    {
+        layer->ScanDevices();
+        root->Initialize();
+    }
+    return discs;
+}
 
 QueueDiscContainer
 FairaqmHelper::Install(const NetDeviceContainer& devices)
 {
-    for (auto it = devices.Begin(); it != devices.End(); ++it)
+    QueueDiscContainer firsts;
+    QueueDiscContainer others;
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
-        Ptr<NetDevice> device = *it;
-        auto trafficControl = device->GetNode()->GetObject<TrafficControlLayer>();
-        NS_ABORT_MSG_UNLESS(trafficControl,
-                            "FairaqmHelper: install the Internet stack on node "
-                                << device->GetNode()->GetId() << " first");
-        NS_ABORT_MSG_UNLESS(device->GetObject<NetDeviceQueueInterface>(),
-                            "FairaqmHelper: " << device->GetInstanceTypeId().GetName()
-                                              << " has no flow control, so a queue disc on it "
-                                                 "would never hold a packet");
-        if (trafficControl->GetRootQueueDiscOnDevice(device))
+        const auto discs = InstallOn(*device);
+        for (const auto& disc : discs)
         {
-            m_helper.Uninstall(device);
-        }
-        if (PointerValue queue; device->GetAttributeFailSafe("TxQueue", queue))
-        {
-            queue.Get<QueueBase>()->SetMaxSize(QueueSize("1p"));
+            (disc == discs.front() ? firsts : others).Add(disc);
         }
     }
-    return m_helper.Install(devices);
+    firsts.Add(others);
+    return firsts;
 }
 
 int64_t
 FairaqmHelper::AssignStreams(const QueueDiscContainer& discs, int64_t stream)
 {
-    int64_t next = stream;
+    int64_t used = 0;
     for (auto disc = discs.Begin(); disc != discs.End(); ++disc)
     {
-        next += AssignIf<FairaqmQueueDisc>(*disc, next) + AssignIf<RedQueueDisc>(*disc, next) +
-                AssignIf<PieQueueDisc>(*disc, next);
+        used += AssignToTree(*disc, stream + used);
     }
-    return next - stream;
+    return used;
 }
 
 } // namespace ns3

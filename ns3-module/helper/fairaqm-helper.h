@@ -4,8 +4,11 @@
 #define FAIRAQM_HELPER_H
 
 #include "ns3/net-device-container.h"
+#include "ns3/object-factory.h"
 #include "ns3/queue-disc-container.h"
 #include "ns3/traffic-control-helper.h"
+
+#include <vector>
 
 namespace ns3
 {
@@ -15,7 +18,8 @@ namespace ns3
  *
  * Installs a root queue disc, of this module or any other, so that it is the only queue that
  * matters: it replaces the disc that assigning addresses installs, and shrinks the device's own
- * queue to one packet. It works before and after addresses are assigned.
+ * queue to what the device needs. It works before and after addresses are assigned, and during a
+ * run. A device with several queues, as Wi-Fi with QoS, gets an MqQueueDisc with a disc for each.
  */
 class FairaqmHelper
 {
@@ -26,7 +30,7 @@ class FairaqmHelper
      */
     template <typename... Args>
     explicit FairaqmHelper(const std::string& type, Args&&... args)
-        : m_handle(m_helper.SetRootQueueDisc(type, std::forward<Args>(args)...))
+        : m_disc(type, std::forward<Args>(args)...)
     {
     }
 
@@ -38,26 +42,36 @@ class FairaqmHelper
     template <typename... Args>
     void AddPacketFilter(const std::string& type, Args&&... args)
     {
-        m_helper.AddPacketFilter(m_handle, type, std::forward<Args>(args)...);
+        m_filters.emplace_back(type, std::forward<Args>(args)...);
     }
 
     /**
      * @param devices Devices of nodes that have the Internet stack.
-     * @return The new queue discs.
+     * @return The new queue discs: at index i that of device i, for best effort where it has
+     *         several; after those, the discs of the other access categories.
      */
     QueueDiscContainer Install(const NetDeviceContainer& devices);
 
     /**
-     * Fixes the random streams of this module's discs, and of RED and PIE.
-     * @param discs The queue discs.
+     * Fixes the random streams of this module's discs, and of RED, PIE and Cobalt.
+     * @param discs The queue discs. Their children are included.
      * @param stream The first stream to use.
      * @return The number of streams used.
      */
     static int64_t AssignStreams(const QueueDiscContainer& discs, int64_t stream);
 
   private:
-    TrafficControlHelper m_helper; //!< Makes the discs
-    uint16_t m_handle;             //!< Names the root disc to m_helper
+    /// @return A new disc with its filters.
+    Ptr<QueueDisc> MakeDisc() const;
+
+    /**
+     * @param device A device.
+     * @return The new discs, by transmission queue.
+     */
+    std::vector<Ptr<QueueDisc>> InstallOn(Ptr<NetDevice> device) const;
+
+    ObjectFactory m_disc;                 //!< Makes the discs
+    std::vector<ObjectFactory> m_filters; //!< Make their filters
 };
 
 } // namespace ns3

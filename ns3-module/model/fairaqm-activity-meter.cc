@@ -8,50 +8,56 @@
 #include "ns3/abort.h"
 #include "ns3/ipv4.h"
 #include "ns3/ipv6.h"
-#include "ns3/simulator.h"
 
 namespace ns3
 {
 
 NS_OBJECT_ENSURE_REGISTERED(ActivityMeter);
 
-namespace
-{
-
-using MeterFunction = std::function<void(Ptr<const Packet>, const FairaqmPacket&)>;
-
 /// ns-3 has no ingress queue disc, but the packet that the Rx trace shows is the one forwarded.
 template <typename Ip, typename IpHeader>
-bool
-ConnectStack(Ptr<Node> node, const NetDevice* device, MeterFunction meter)
+class ActivityMeter::Tap : public SimpleRefCount<Tap<Ip, IpHeader>>
 {
-    auto stack = node->GetObject<Ip>();
-    if (!stack)
+  public:
+    Tap(Ptr<ActivityMeter> meter, const NetDevice* device)
+        : m_meter(meter),
+          m_device(device)
     {
-        return false;
     }
-    auto onReceive = [=](Ptr<const Packet> packet, Ptr<Ip> ip, uint32_t interface) {
-        if (!device || PeekPointer(ip->GetNetDevice(interface)) == device)
-        {
-            meter(packet, FairaqmDescribe(*packet));
-        }
-    };
-    auto onSend = [=](const IpHeader& header, Ptr<const Packet> packet, uint32_t) {
-        meter(packet, FairaqmDescribe(header, *packet));
-    };
-    stack->TraceConnectWithoutContext(
-        "Rx",
-        Callback<void, Ptr<const Packet>, Ptr<Ip>, uint32_t>(onReceive));
-    if (!device)
-    {
-        stack->TraceConnectWithoutContext(
-            "SendOutgoing",
-            Callback<void, const IpHeader&, Ptr<const Packet>, uint32_t>(onSend));
-    }
-    return true;
-}
 
-} // namespace
+    /// Returns whether the node has this version of IP.
+    bool Connect(Ptr<Node> node)
+    {
+        auto stack = node->GetObject<Ip>();
+        if (stack)
+        {
+            stack->TraceConnectWithoutContext("Rx", MakeCallback(&Tap::OnReceive, Ptr<Tap>(this)));
+        }
+        if (stack && !m_device)
+        {
+            stack->TraceConnectWithoutContext("SendOutgoing",
+                                              MakeCallback(&Tap::OnSend, Ptr<Tap>(this)));
+        }
+        return bool(stack);
+    }
+
+  private:
+    void OnReceive(Ptr<const Packet> packet, Ptr<Ip> ip, uint32_t interface)
+    {
+        if (!m_device || PeekPointer(ip->GetNetDevice(interface)) == m_device)
+        {
+            m_meter->Meter(packet, FairaqmDescribe(*packet));
+        }
+    }
+
+    void OnSend(const IpHeader& header, Ptr<const Packet> packet, uint32_t)
+    {
+        m_meter->Meter(packet, FairaqmDescribe(header, *packet));
+    }
+
+    Ptr<ActivityMeter> m_meter;
+    const NetDevice* m_device;
+};
 
 TypeId
 ActivityMeter::GetTypeId()
@@ -70,7 +76,7 @@ ActivityMeter::GetTypeId()
 }
 
 ActivityMeter::ActivityMeter()
-    : FairaqmSettings("activity")
+    : FairaqmMetering("activity")
 {
 }
 
@@ -89,16 +95,10 @@ ActivityMeter::Attach(Ptr<NetDevice> device)
 void
 ActivityMeter::Connect(Ptr<Node> node, const NetDevice* device)
 {
-    if (!m_meter)
-    {
-        m_meter = CreateMeter();
-    }
-    auto meter = [self = Ptr<ActivityMeter>(this)](Ptr<const Packet> packet,
-                                                   const FairaqmPacket& facts) {
-        self->Meter(packet, facts);
-    };
-    bool hasIpv4 = ConnectStack<Ipv4, Ipv4Header>(node, device, meter);
-    bool hasIpv6 = ConnectStack<Ipv6, Ipv6Header>(node, device, meter);
+    StartMeter();
+    const Ptr<ActivityMeter> self(this);
+    bool hasIpv4 = Create<Tap<Ipv4, Ipv4Header>>(self, device)->Connect(node);
+    bool hasIpv6 = Create<Tap<Ipv6, Ipv6Header>>(self, device)->Connect(node);
     NS_ABORT_MSG_UNLESS(hasIpv4 || hasIpv6,
                         "ns3::ActivityMeter: node " << node->GetId()
                                                     << " has no IP stack; install that first");
@@ -107,10 +107,13 @@ ActivityMeter::Connect(Ptr<Node> node, const NetDevice* device)
 void
 ActivityMeter::Meter(Ptr<const Packet> packet, const FairaqmPacket& facts)
 {
-    double activity = 0;
-    Require(
-        fairaqm_meter_measure(m_meter.get(), Simulator::Now().GetNanoSeconds(), &facts, &activity));
-    ActivityTag tag(activity);
+    ActivityTag tag;
+    if (packet->PeekPacketTag(tag) && tag.IsWrappedIn(facts.bytes))
+    {
+        return;
+    }
+    const double activity = Measure(facts);
+    tag = ActivityTag(activity, facts.bytes);
     // Adding a second tag would assert. Tags are no part of the packet's constant contents.
     ConstCast<Packet>(packet)->ReplacePacketTag(tag);
     m_activityTrace(packet, activity);

@@ -3,7 +3,7 @@
 #ifndef FAIRAQM_ACTIVITY_METER_H
 #define FAIRAQM_ACTIVITY_METER_H
 
-#include "fairaqm-settings.h"
+#include "fairaqm-metering.h"
 
 #include "ns3/net-device.h"
 #include "ns3/node.h"
@@ -11,18 +11,16 @@
 #include "ns3/packet.h"
 #include "ns3/traced-callback.h"
 
-struct FairaqmPacket;
-
 namespace ns3
 {
 
 /**
  * @ingroup fairaqm
  *
- * ABC's edge meter. It gives each IP packet an ActivityTag, in place of any earlier one.
- * ActivityMeterHelper installs it.
+ * ABC's edge meter. It gives each IP packet an ActivityTag, in place of any earlier one. A tunnel's
+ * outer packet keeps the tag of the packet inside it. ActivityMeterHelper installs the meter.
  */
-class ActivityMeter : public Object, public FairaqmSettings
+class ActivityMeter : public Object, public FairaqmMetering
 {
   public:
     /// @return The object TypeId.
@@ -50,6 +48,9 @@ class ActivityMeter : public Object, public FairaqmSettings
     typedef void (*ActivityCallback)(Ptr<const Packet> packet, double activity);
 
   private:
+    template <typename Ip, typename IpHeader>
+    class Tap;
+
     /**
      * Connects to a node's IP stacks.
      * @param node The node.
@@ -64,7 +65,6 @@ class ActivityMeter : public Object, public FairaqmSettings
      */
     void Meter(Ptr<const Packet> packet, const FairaqmPacket& facts);
 
-    std::shared_ptr<FairaqmMeter> m_meter;                     //!< Made when first attached
     TracedCallback<Ptr<const Packet>, double> m_activityTrace; //!< Fired for each packet
 };
 

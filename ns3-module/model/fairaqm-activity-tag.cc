@@ -17,8 +17,9 @@ ActivityTag::GetTypeId()
     return tid;
 }
 
-ActivityTag::ActivityTag(double activity)
-    : m_activity(activity)
+ActivityTag::ActivityTag(double activity, uint32_t meteredBytes)
+    : m_activity(activity),
+      m_meteredBytes(meteredBytes)
 {
 }
 
@@ -26,6 +27,12 @@ double
 ActivityTag::GetActivity() const
 {
     return m_activity;
+}
+
+bool
+ActivityTag::IsWrappedIn(uint32_t bytes) const
+{
+    return m_meteredBytes > 0 && bytes > m_meteredBytes;
 }
 
 TypeId
@@ -37,19 +44,21 @@ ActivityTag::GetInstanceTypeId() const
 uint32_t
 ActivityTag::GetSerializedSize() const
 {
-    return sizeof(m_activity);
+    return sizeof(m_activity) + sizeof(m_meteredBytes);
 }
 
 void
 ActivityTag::Serialize(TagBuffer buffer) const
 {
     buffer.WriteDouble(m_activity);
+    buffer.WriteU32(m_meteredBytes);
 }
 
 void
 ActivityTag::Deserialize(TagBuffer buffer)
 {
     m_activity = buffer.ReadDouble();
+    m_meteredBytes = buffer.ReadU32();
 }
 
 void

@@ -20,11 +20,20 @@ class ActivityTag : public Tag
     /// @return The object TypeId.
     static TypeId GetTypeId();
 
-    /// @param activity log2 of the user's rate over the reference rate, or 0.
-    explicit ActivityTag(double activity = 0);
+    /**
+     * @param activity log2 of the user's rate over the reference rate, or 0.
+     * @param meteredBytes The size of the datagram that was metered, or 0.
+     */
+    explicit ActivityTag(double activity = 0, uint32_t meteredBytes = 0);
 
     /// @return The activity.
     double GetActivity() const;
+
+    /**
+     * @param bytes The size of the datagram that carries the tag now.
+     * @return Whether the metered one has been wrapped in it, as by a tunnel.
+     */
+    bool IsWrappedIn(uint32_t bytes) const;
 
     TypeId GetInstanceTypeId() const override;
     uint32_t GetSerializedSize() const override;
@@ -33,7 +42,8 @@ class ActivityTag : public Tag
     void Print(std::ostream& os) const override;
 
   private:
-    double m_activity; //!< The activity
+    double m_activity;       //!< The activity
+    uint32_t m_meteredBytes; //!< The size of the datagram that was metered, or 0
 };
 
 } // namespace ns3

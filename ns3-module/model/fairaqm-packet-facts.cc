@@ -16,6 +16,7 @@ namespace ns3
 namespace
 {
 
+constexpr uint16_t ARP_ETHER_TYPE = 0x0806;
 constexpr uint32_t PORT_BYTES = 4;
 /// Enough for the IP header and any usual chain of IPv6 extension headers.
 constexpr uint32_t HEADER_CHAIN_BYTES = 256;
@@ -102,6 +103,11 @@ FairaqmDescribe(const QueueDiscItem& item, bool withPayload)
     {
         Read(facts, ipv6->GetHeader(), payload);
     }
+    else if (item.GetProtocol() != ARP_ETHER_TYPE)
+    {
+        facts.ip_version = FAIRAQM_IP_NONE_DATA;
+        item.GetUint8Value(QueueItem::IP_DSFIELD, facts.traffic_class);
+    }
     return facts;
 }
 
@@ -128,6 +134,25 @@ FairaqmDescribe(const Packet& datagram)
         facts.bytes = std::max(datagram.GetSize(), 1U);
     }
     return facts;
+}
+
+const char*
+FairaqmNameTunnel(const FairaqmPacket& facts)
+{
+    switch (facts.protocol)
+    {
+    case 4:
+    case 41:
+        return "IP-in-IP";
+    case 47:
+        return "GRE";
+    case 17:
+        return facts.destination_port == 2152   ? "GTP-U"
+               : facts.destination_port == 4789 ? "VXLAN"
+                                                : nullptr;
+    default:
+        return nullptr;
+    }
 }
 
 } // namespace ns3

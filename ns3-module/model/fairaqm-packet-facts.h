@@ -16,7 +16,7 @@ namespace ns3
 {
 
 /**
- * @param item An item of any kind; one that is not IP is described as such.
+ * @param item An item of any kind; one that is neither IP nor ARP counts as data.
  * @param withPayload Whether to look behind the IP header, which is slower.
  * @return The facts of the item, without its activity.
  */
@@ -37,6 +37,12 @@ FairaqmPacket FairaqmDescribe(const Ipv6Header& header, const Packet& payload);
  * @return The facts of the datagram; those of a packet that is not IP where it is malformed.
  */
 FairaqmPacket FairaqmDescribe(const Packet& datagram);
+
+/**
+ * @param facts The description of a packet, with its ports.
+ * @return The name of the well-known tunnel that it belongs to, or null.
+ */
+const char* FairaqmNameTunnel(const FairaqmPacket& facts);
 
 } // namespace ns3
 

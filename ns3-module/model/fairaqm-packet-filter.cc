@@ -4,8 +4,6 @@
 
 #include "fairaqm-packet-facts.h"
 
-#include "ns3/simulator.h"
-
 namespace ns3
 {
 
@@ -23,7 +21,7 @@ FairaqmPacketFilter::GetTypeId()
 }
 
 FairaqmPacketFilter::FairaqmPacketFilter()
-    : FairaqmSettings("class-number")
+    : FairaqmMetering("class-number")
 {
 }
 
@@ -32,7 +30,7 @@ void
 FairaqmPacketFilter::NotifyConstructionCompleted()
 {
     PacketFilter::NotifyConstructionCompleted();
-    m_numbers = CreateMeter();
+    StartMeter();
 }
 
 // FqCoDelQueueDisc drops what no filter takes, which must not happen to ARP.
@@ -46,10 +44,8 @@ int32_t
 FairaqmPacketFilter::DoClassify(Ptr<QueueDiscItem> item) const
 {
     FairaqmPacket facts = FairaqmDescribe(*item, true);
-    double number = 0;
-    Require(
-        fairaqm_meter_measure(m_numbers.get(), Simulator::Now().GetNanoSeconds(), &facts, &number));
-    return facts.ip_version == 0 ? 0 : static_cast<int32_t>(number) + 1;
+    const bool isIp = facts.ip_version == 4 || facts.ip_version == 6;
+    return isIp ? static_cast<int32_t>(Measure(facts)) + 1 : 0;
 }
 
 } // namespace ns3

@@ -3,7 +3,7 @@
 #ifndef FAIRAQM_PACKET_FILTER_H
 #define FAIRAQM_PACKET_FILTER_H
 
-#include "fairaqm-settings.h"
+#include "fairaqm-metering.h"
 
 #include "ns3/packet-filter.h"
 
@@ -16,9 +16,9 @@ namespace ns3
  * The library's classifier for ns-3's own queue discs. Each active class gets its own small
  * number, so FqCoDelQueueDisc becomes fair per user, without hash collisions while it has more
  * queues than there are classes. Packets that are not IP get number 0. Its attributes are
- * fixed at construction.
+ * fixed from the first packet on.
  */
-class FairaqmPacketFilter : public PacketFilter, public FairaqmSettings
+class FairaqmPacketFilter : public PacketFilter, public FairaqmMetering
 {
   public:
     /// @return The object TypeId.
@@ -30,8 +30,6 @@ class FairaqmPacketFilter : public PacketFilter, public FairaqmSettings
     void NotifyConstructionCompleted() override;
     bool CheckProtocol(Ptr<QueueDiscItem> item) const override;
     int32_t DoClassify(Ptr<QueueDiscItem> item) const override;
-
-    std::shared_ptr<FairaqmMeter> m_numbers; //!< Numbers the classes
 };
 
 } // namespace ns3

@@ -3,64 +3,50 @@
 #include "fairaqm-queue-disc.h"
 
 #include "fairaqm-activity-tag.h"
+#include "fairaqm-fifo.h"
+#include "fairaqm-link.h"
 #include "fairaqm-packet-facts.h"
+#include "fairaqm-parameter.h"
+#include "fairaqm-warning.h"
 #include "fairaqm.hpp"
 
 #include "ns3/abort.h"
-#include "ns3/channel.h"
 #include "ns3/data-rate.h"
-#include "ns3/net-device-queue-interface.h"
-#include "ns3/net-device.h"
-#include "ns3/pointer.h"
-#include "ns3/queue.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
-#include <iostream>
+#include <cstring>
 
 namespace ns3
 {
 
 NS_OBJECT_ENSURE_REGISTERED(FairaqmQueueDisc);
 
-/// A FIFO that can also give up a packet from its middle.
-class FairaqmQueueDisc::Fifo : public Queue<QueueDiscItem>
+namespace
 {
-  public:
-    static TypeId GetTypeId()
-    {
-        static TypeId tid = TypeId("ns3::FairaqmQueueDisc::Fifo")
-                                .SetParent<Queue<QueueDiscItem>>()
-                                .SetGroupName("Fairaqm");
-        return tid;
-    }
 
-    bool Enqueue(Ptr<QueueDiscItem> item) final
-    {
-        return DoEnqueue(GetContainer().end(), item);
-    }
+constexpr uint64_t LOOK_INTERVAL_NS = 1'000'000;
+constexpr uint64_t ADVICE_INTERVAL_NS = 1'000'000'000;
+/// A tunnel that matters is among the first packets that are dropped or marked.
+constexpr uint32_t TUNNEL_CHECKS = 100;
 
-    Ptr<QueueDiscItem> Dequeue() final
-    {
-        return DoDequeue(GetContainer().begin());
-    }
+/// QueueSize's own comparison takes five calls, and aborts where the units differ.
+bool
+IsSameSize(const QueueSize& one, const QueueSize& other)
+{
+    static_assert(std::has_unique_object_representations_v<QueueSize>);
+    return std::memcmp(&one, &other, sizeof(QueueSize)) == 0;
+}
 
-    Ptr<QueueDiscItem> DequeueAt(int64_t position)
-    {
-        return DoDequeue(std::next(GetContainer().begin(), position));
-    }
+/// The library's limit in one unit, where 0 is none.
+uint32_t
+LimitIn(QueueSizeUnit unit, QueueSize size)
+{
+    return size.GetUnit() == unit ? size.GetValue() : 0;
+}
 
-    Ptr<QueueDiscItem> Remove() final
-    {
-        return DoRemove(GetContainer().begin());
-    }
-
-    Ptr<const QueueDiscItem> Peek() const final
-    {
-        return DoPeek(GetContainer().begin());
-    }
-};
+} // namespace
 
 /// Connects to one gauge. Gauges are read per packet only once somebody has connected.
 class FairaqmQueueDisc::StateAccessor : public TraceSourceAccessor
@@ -115,12 +101,13 @@ FairaqmQueueDisc::GetTypeId()
         TypeId("ns3::FairaqmQueueDisc")
             .SetParent<QueueDisc>()
             .SetGroupName("Fairaqm")
-            .AddAttribute("Seed",
-                          "The scheme's seed, to replay a trace. At 0 it is drawn from the "
-                          "disc's random stream, and so follows RngSeed and RngRun.",
-                          UintegerValue(0),
-                          MakeUintegerAccessor(&FairaqmQueueDisc::m_seed),
-                          MakeUintegerChecker<uint64_t>());
+            .AddAttribute(
+                "Seed",
+                "The scheme's seed, to replay a trace. At 0 it is drawn from the "
+                "disc's random stream, and so follows RngSeed and RngRun.",
+                UintegerValue(0),
+                MakeUintegerAccessor(&FairaqmQueueDisc::SetSeed, &FairaqmQueueDisc::GetSeed),
+                MakeUintegerChecker<uint64_t>());
     return tid;
 }
 
@@ -137,16 +124,21 @@ FairaqmQueueDisc::AddScheme(TypeId tid, const char* scheme)
     size_t index = 0;
     for (const auto& gauge : fairaqm::Gauges(scheme))
     {
-        tid.AddTraceSource(fairaqm::Spell(gauge.name, fairaqm::Spelling::UpperCamel),
-                           gauge.help,
-                           Create<StateAccessor>(index++),
-                           "ns3::TracedValueCallback::Double");
+        const std::string name = fairaqm::Spell(gauge.name, fairaqm::Spelling::UpperCamel);
+        auto accessor = Create<StateAccessor>(index++);
+        if (tid.LookupTraceSourceByName(name))
+        {
+            NoteNameClash(tid, name);
+            continue;
+        }
+        tid.AddTraceSource(name, gauge.help, accessor, "ns3::TracedValueCallback::Double");
     }
     return AddSchemeAttributes(tid, scheme);
 }
 
+// With SINGLE_INTERNAL_QUEUE, SetMaxSize would abort for a size below the backlog.
 FairaqmQueueDisc::FairaqmQueueDisc(const char* scheme)
-    : QueueDisc(QueueDiscSizePolicy::SINGLE_INTERNAL_QUEUE),
+    : QueueDisc(QueueDiscSizePolicy::MULTIPLE_QUEUES),
       FairaqmSettings(scheme),
       m_random(CreateObject<UniformRandomVariable>()),
       m_state(fairaqm::Describe(scheme).gauge_count)
@@ -156,35 +148,89 @@ FairaqmQueueDisc::FairaqmQueueDisc(const char* scheme)
 FairaqmQueueDisc::~FairaqmQueueDisc() = default;
 
 void
+FairaqmQueueDisc::NotifyConstructionCompleted()
+{
+    QueueDisc::NotifyConstructionCompleted();
+    RequireAliasesToAgree();
+}
+
+void
 FairaqmQueueDisc::DoDispose()
 {
     m_random = nullptr;
     m_fifo = nullptr;
     m_core = nullptr;
+    m_link = nullptr;
     QueueDisc::DoDispose();
 }
 
 int64_t
 FairaqmQueueDisc::AssignStreams(int64_t stream)
 {
-    RefuseLateChange("the random stream");
+    NS_ABORT_MSG_IF(m_core,
+                    GetTypeName() << ": the random stream is in use already; assign it before the "
+                                     "disc starts, or set Seed");
     m_random->SetStream(stream);
     return 1;
 }
 
-void
+bool
+FairaqmQueueDisc::SetSeed(uint64_t seed)
+{
+    if (m_core && seed != m_seed)
+    {
+        return Refuse("Seed: it is in use already; set it before the disc starts");
+    }
+    m_seed = seed;
+    return true;
+}
+
+uint64_t
+FairaqmQueueDisc::GetSeed() const
+{
+    return m_seed;
+}
+
+bool
 FairaqmQueueDisc::SetCapacity(QueueSize size)
 {
-    RefuseLateChange("MaxSize");
-    NS_ABORT_MSG_UNLESS(SetMaxSize(size),
-                        GetTypeName() << ": MaxSize: " << size
-                                      << " is not allowed; the range is 1 to 4294967295");
+    if (size.GetValue() == 0)
+    {
+        const std::string reason = "MaxSize: 0 is not allowed; the range is 1 to 4294967295";
+        // ns-3 ignores a setter that fails during construction.
+        NS_ABORT_MSG_UNLESS(m_core, GetTypeName() << ": " << reason);
+        return Refuse(reason);
+    }
+    if (m_core)
+    {
+        if (fairaqm_queue_set_capacity(m_core.get(),
+                                       Simulator::Now().GetNanoSeconds(),
+                                       LimitIn(QueueSizeUnit::PACKETS, size),
+                                       LimitIn(QueueSizeUnit::BYTES, size)) != FAIRAQM_OK)
+        {
+            return Refuse(GetLastError());
+        }
+        m_capacity = size;
+        LimitFifo();
+        WarnOfSettings();
+    }
+    return SetMaxSize(size);
 }
 
 QueueSize
 FairaqmQueueDisc::GetCapacity() const
 {
     return GetMaxSize();
+}
+
+void
+FairaqmQueueDisc::LimitFifo()
+{
+    const QueueSizeUnit unit = m_capacity.GetUnit();
+    const uint32_t backlog =
+        unit == QueueSizeUnit::PACKETS ? m_fifo->GetNPackets() : m_fifo->GetNBytes();
+    m_fifoLimit = QueueSize(unit, std::max(m_capacity.GetValue(), backlog));
+    m_fifo->SetMaxSize(m_fifoLimit);
 }
 
 bool
@@ -195,11 +241,12 @@ FairaqmQueueDisc::CheckConfig()
                     GetTypeName() << " takes no classes or internal queues; use MaxSize and Rules");
     StringValue classify;
     GetAttributeFailSafe("Classify", classify);
-    NS_ABORT_MSG_IF((GetNPacketFilters() > 0) != (classify.Get() == "given"),
+    m_hasFilters = GetNPacketFilters() > 0;
+    NS_ABORT_MSG_IF(m_hasFilters != (classify.Get() == "given"),
                     GetTypeName() << ": packet filters and Classify = given go together");
     m_capacity = GetMaxSize();
-    m_fifo = CreateObject<Fifo>();
-    m_fifo->SetMaxSize(m_capacity);
+    m_fifo = CreateObject<FairaqmFifo>();
+    LimitFifo();
     AddInternalQueue(m_fifo);
     return true;
 }
@@ -207,7 +254,6 @@ FairaqmQueueDisc::CheckConfig()
 void
 FairaqmQueueDisc::InitializeParams()
 {
-    InspectDevice();
     uint64_t seed = m_seed;
     if (seed == 0)
     {
@@ -215,54 +261,161 @@ FairaqmQueueDisc::InitializeParams()
         seed = static_cast<uint64_t>(m_random->GetValue(0, twoTo32)) << 32;
         seed |= static_cast<uint64_t>(m_random->GetValue(0, twoTo32));
     }
-    bool inPackets = m_capacity.GetUnit() == QueueSizeUnit::PACKETS;
+    m_link = FairaqmLink::Find(*this);
+    std::shared_ptr<FairaqmConfig> config;
+    Require(MakeQueueConfig(config));
     FairaqmQueue* core = nullptr;
-    Require(fairaqm_queue_new(Freeze().get(),
-                              inPackets ? m_capacity.GetValue() : 0,
-                              inPackets ? 0 : m_capacity.GetValue(),
+    Require(fairaqm_queue_new(config.get(),
+                              LimitIn(QueueSizeUnit::PACKETS, m_capacity),
+                              LimitIn(QueueSizeUnit::BYTES, m_capacity),
                               seed,
                               &core));
     m_core.reset(core, fairaqm::Free());
     Require(fairaqm_queue_reads(core, &m_reads));
+
+    StringValue classify;
+    if (GetAttributeFailSafe("Classify", classify))
+    {
+        const std::string key = fairaqm::Get(core, "classify");
+        const bool isByAddress = key == "flow" || key == "source" || key == "destination";
+        m_tunnelChecksLeft = isByAddress ? TUNNEL_CHECKS : 0;
+    }
+    WarnOfLink();
+    WarnOfSettings();
+}
+
+bool
+FairaqmQueueDisc::FollowsLink() const
+{
+    auto rate = DynamicCast<const DataRateValue>(GetUserValue("link_rate"));
+    return m_link && (!rate || rate->Get().GetBitRate() == 0);
+}
+
+int32_t
+FairaqmQueueDisc::MakeQueueConfig(std::shared_ptr<FairaqmConfig>& config) const
+{
+    FairaqmStatus status = MakeConfig(config);
+    if (status != FAIRAQM_OK || !FollowsLink())
+    {
+        return status;
+    }
+    if (!m_link->IsRateExact() && !GetUserValue("estimate_link_rate"))
+    {
+        Require(fairaqm_config_set_number(config.get(), "estimate_link_rate", 1));
+    }
+    return fairaqm_config_set_number(config.get(), "link_rate", m_link->GetRate());
+}
+
+int32_t
+FairaqmQueueDisc::Reconfigure()
+{
+    if (!m_core)
+    {
+        return FAIRAQM_OK;
+    }
+    std::shared_ptr<FairaqmConfig> config;
+    const uint64_t now = Simulator::Now().GetNanoSeconds();
+    FairaqmStatus status = MakeQueueConfig(config);
+    if (status == FAIRAQM_OK &&
+        (status = fairaqm_queue_reconfigure(m_core.get(), now, config.get())) == FAIRAQM_OK)
+    {
+        Require(fairaqm_queue_reads(m_core.get(), &m_reads));
+        WarnOfSettings();
+    }
+    return status;
+}
+
+Ptr<const AttributeValue>
+FairaqmQueueDisc::GetChosenValue(const FairaqmParameter& param) const
+{
+    if (!m_core)
+    {
+        return nullptr;
+    }
+    const std::string name = param.GetName();
+    if (name == "link_rate" && FollowsLink())
+    {
+        return param.Read(m_core.get());
+    }
+    const bool isTuned = GetUserValue("tuning") && fairaqm::Get(m_core.get(), "tuning") == "auto";
+    return !GetUserValue(name) && (isTuned || name == "estimate_link_rate")
+               ? param.Read(m_core.get())
+               : nullptr;
 }
 
 void
-FairaqmQueueDisc::InspectDevice()
+FairaqmQueueDisc::LookAround(uint64_t now)
 {
-    auto interface = GetNetDeviceQueueInterface();
-    auto device = interface ? interface->GetObject<NetDevice>() : nullptr;
-    if (!device)
+    m_nextLook = now + LOOK_INTERVAL_NS;
+    const bool isDiscResized = !IsSameSize(GetMaxSize(), m_capacity);
+    if (isDiscResized || !IsSameSize(m_fifo->GetMaxSize(), m_fifoLimit))
     {
-        return;
+        // Whoever called SetMaxSize was told of success, so a refusal must not pass.
+        NS_ABORT_MSG_UNLESS(SetCapacity(isDiscResized ? GetMaxSize() : m_fifo->GetMaxSize()),
+                            GetTypeName() << ": the size given to SetMaxSize is refused");
     }
-    DataRateValue rate;
-    GetAttribute("LinkRate", rate);
-    auto channel = device->GetChannel();
-    if (rate.Get().GetBitRate() == 0 &&
-        (device->GetAttributeFailSafe("DataRate", rate) ||
-         (channel && channel->GetAttributeFailSafe("DataRate", rate))))
+    else if (!IsSameSize(m_fifoLimit, m_capacity))
     {
-        SetAttribute("LinkRate", rate);
+        LimitFifo();
     }
+    if (m_link && m_link->Refresh())
+    {
+        Require(Reconfigure());
+        WarnOfLink();
+    }
+    if (now >= m_nextAdvice)
+    {
+        m_nextAdvice = now + ADVICE_INTERVAL_NS;
+        double isEstimated = 0;
+        Require(fairaqm_queue_get_number(m_core.get(), "estimate_link_rate", &isEstimated));
+        if (isEstimated != 0)
+        {
+            WarnOfSettings();
+        }
+    }
+}
 
-    PointerValue pointer;
-    auto queue =
-        device->GetAttributeFailSafe("TxQueue", pointer) ? pointer.Get<QueueBase>() : nullptr;
-    const uint32_t harmlessPackets = 5;
-    if (queue &&
-        !queue->WouldOverflow(harmlessPackets + 1, (harmlessPackets + 1) * device->GetMtu()))
+void
+FairaqmQueueDisc::WarnOfLink() const
+{
+    for (const std::string& fault : m_link ? m_link->GetFaults() : std::vector<std::string>())
     {
-        std::clog << "fairaqm: warning: the device below " << GetTypeName() << " has a queue of "
-                  << queue->GetMaxSize()
-                  << ", which adds delay and distorts results. Install the disc with "
-                     "FairaqmHelper, or set the device's queue to 1p."
-                  << std::endl;
+        FairaqmWarn(GetTypeName() + " " + fault);
+    }
+}
+
+void
+FairaqmQueueDisc::WarnOfSettings() const
+{
+    for (const std::string& advice : fairaqm::Advice(m_core.get()))
+    {
+        FairaqmWarn(GetTypeName() + ": " +
+                    fairaqm::Respell(advice, fairaqm::Spelling::UpperCamel, "MaxSize"));
+    }
+}
+
+void
+FairaqmQueueDisc::WarnOfTunnel(const QueueDiscItem& item)
+{
+    --m_tunnelChecksLeft;
+    if (const char* tunnel = FairaqmNameTunnel(FairaqmDescribe(item, true)))
+    {
+        m_tunnelChecksLeft = 0;
+        FairaqmWarn(GetTypeName() + " sees only the outer header of " + tunnel +
+                    " packets, so it takes all users of a tunnel for one. Use AbcQueueDisc with an "
+                    "ActivityMeterHelper where the tunnel begins, or a packet filter with "
+                    "Classify = given.");
     }
 }
 
 bool
 FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
 {
+    const uint64_t now = Simulator::Now().GetNanoSeconds();
+    if (now >= m_nextLook || !IsSameSize(GetMaxSize(), m_capacity))
+    {
+        LookAround(now);
+    }
     FairaqmPacket facts = FairaqmDescribe(*item, m_reads & FAIRAQM_READS_PAYLOAD);
     if (ActivityTag tag;
         (m_reads & FAIRAQM_READS_ACTIVITY) && item->GetPacket()->PeekPacketTag(tag))
@@ -270,11 +423,10 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
         facts.has_activity = 1;
         facts.activity = tag.GetActivity();
     }
-    if (GetNPacketFilters() > 0)
+    if (m_hasFilters)
     {
         facts.class_id = Classify(item);
     }
-    const uint64_t now = Simulator::Now().GetNanoSeconds();
     auto verdict = fairaqm::Sized<FairaqmVerdict>();
     Require(fairaqm_queue_enqueue(m_core.get(), now, &facts, &verdict));
 
@@ -285,6 +437,10 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     }
     else
     {
+        if (m_tunnelChecksLeft > 0 && !facts.has_activity)
+        {
+            WarnOfTunnel(*item);
+        }
         const char* reason = fairaqm::ReasonNames()[verdict.reason];
         if (verdict.evict >= 0)
         {
@@ -300,14 +456,9 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
             isEnqueued = m_fifo->Enqueue(item);
         }
     }
-    if (!isEnqueued)
+    if (!isEnqueued && verdict.action != FAIRAQM_ACTION_DROP)
     {
-        NS_ABORT_MSG_IF(GetMaxSize() != m_capacity,
-                        GetTypeName() << ": MaxSize changed while the simulation ran");
-        if (verdict.action != FAIRAQM_ACTION_DROP)
-        {
-            Require(fairaqm_queue_remove(m_core.get(), now, m_fifo->GetNPackets()));
-        }
+        Require(fairaqm_queue_remove(m_core.get(), now, m_fifo->GetNPackets()));
     }
     TraceState();
     return isEnqueued;

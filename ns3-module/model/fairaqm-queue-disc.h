@@ -16,11 +16,15 @@ struct FairaqmQueue;
 namespace ns3
 {
 
+class FairaqmFifo;
+class FairaqmLink;
+
 /**
  * @ingroup fairaqm
  *
  * The base of all the module's queue discs: one FIFO, with every decision left to the library.
- * Each scheme adds its parameters as attributes and its state as trace sources.
+ * Each scheme adds its parameters as attributes and its state as trace sources. Attributes can
+ * change during a run. A change that is refused prints its reason and leaves the disc as it was.
  */
 class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
 {
@@ -60,10 +64,10 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
      */
     static TypeId AddScheme(TypeId tid, const char* scheme);
 
+    void NotifyConstructionCompleted() override;
     void DoDispose() override;
 
   private:
-    class Fifo;
     class StateAccessor;
 
     bool DoEnqueue(Ptr<QueueDiscItem> item) override;
@@ -71,18 +75,57 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     Ptr<const QueueDiscItem> DoPeek() override;
     bool CheckConfig() override;
     void InitializeParams() override;
+    int32_t Reconfigure() override;
+    Ptr<const AttributeValue> GetChosenValue(const FairaqmParameter& param) const override;
 
     /**
      * Sets the capacity. Unlike SetMaxSize, it does not ignore a wrong one.
      * @param size The capacity.
+     * @return Whether it was taken.
      */
-    void SetCapacity(QueueSize size);
+    bool SetCapacity(QueueSize size);
 
     /// @return The capacity. An accessor needs its getter and setter in one class.
     QueueSize GetCapacity() const;
 
-    /// Takes the link's rate from the device, and warns of a long queue in it.
-    void InspectDevice();
+    /**
+     * @param seed The seed, or 0 to draw one.
+     * @return Whether it was taken.
+     */
+    bool SetSeed(uint64_t seed);
+
+    /// @return The seed, or 0 where it is drawn.
+    uint64_t GetSeed() const;
+
+    /// @return Whether the link's rate is left to the disc to find.
+    bool FollowsLink() const;
+
+    /**
+     * @param config Receives the attributes that the user has set, and the link's rate.
+     * @return The library's status.
+     */
+    int32_t MakeQueueConfig(std::shared_ptr<FairaqmConfig>& config) const;
+
+    /**
+     * Takes up the changes that nobody announces: the link's rate, and a call of SetMaxSize.
+     * @param now The time in nanoseconds.
+     */
+    void LookAround(uint64_t now);
+
+    /// Gives the internal queue the disc's capacity, as far as its backlog allows.
+    void LimitFifo();
+
+    /// Warns of what is amiss with the device and the parents.
+    void WarnOfLink() const;
+
+    /// Warns of what the library finds amiss with the settings.
+    void WarnOfSettings() const;
+
+    /**
+     * Warns where the scheme signals to a tunnel, whose users it cannot tell apart.
+     * @param item A packet that is dropped or marked.
+     */
+    void WarnOfTunnel(const QueueDiscItem& item);
 
     /// Brings the trace sources up to date.
     void TraceState();
@@ -90,9 +133,15 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     Ptr<UniformRandomVariable> m_random;      //!< Gives the seed
     uint64_t m_seed{0};                       //!< The seed, where the user fixed it
     std::shared_ptr<FairaqmQueue> m_core;     //!< The scheme
-    Ptr<Fifo> m_fifo;                         //!< The one internal queue
+    Ptr<FairaqmFifo> m_fifo;                  //!< The one internal queue
+    std::unique_ptr<FairaqmLink> m_link;      //!< Null for a disc on no device
     QueueSize m_capacity;                     //!< What the scheme was told
+    QueueSize m_fifoLimit;                    //!< What the internal queue was told
+    uint64_t m_nextLook{0};                   //!< When to look around again, in nanoseconds
+    uint64_t m_nextAdvice{0};                 //!< When to judge an estimated rate again
+    uint32_t m_tunnelChecksLeft{0};           //!< How many more signals to check for a tunnel
     uint32_t m_reads{0};                      //!< The costly facts that the scheme needs
+    bool m_hasFilters{false};                 //!< Whether the classes are given
     std::vector<TracedValue<double>> m_state; //!< The scheme's gauges
     bool m_isStateTraced{false};              //!< Whether anyone listens to them
 };

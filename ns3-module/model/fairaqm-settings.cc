@@ -2,143 +2,82 @@
 
 #include "fairaqm-settings.h"
 
+#include "fairaqm-parameter.h"
+#include "fairaqm-warning.h"
 #include "fairaqm.hpp"
 
 #include "ns3/abort.h"
-#include "ns3/boolean.h"
-#include "ns3/data-rate.h"
-#include "ns3/double.h"
-#include "ns3/log.h"
-#include "ns3/nstime.h"
 #include "ns3/object-base.h"
 #include "ns3/string.h"
-#include "ns3/uinteger.h"
 
+#include <algorithm>
 #include <iostream>
-#include <limits>
 
 namespace ns3
 {
 
-NS_LOG_COMPONENT_DEFINE("Fairaqm");
-
 namespace
 {
 
-void
-Log(uint32_t level, const char* message)
+constexpr const char* UNSET_ATTRIBUTE = "Unset";
+
+std::vector<std::string>&
+NameClashes()
 {
-    if (level == FAIRAQM_LOG_WARN)
-    {
-        // NS_LOG is compiled out of optimized builds, where a warning matters as much.
-        std::clog << "fairaqm: warning: " << message << std::endl;
-    }
-    else if (level == FAIRAQM_LOG_DEBUG)
-    {
-        NS_LOG_DEBUG(message);
-    }
-    else
-    {
-        NS_LOG_LOGIC(message);
-    }
+    static std::vector<std::string> clashes;
+    return clashes;
 }
 
-void
-ForwardLogOnce()
+bool
+IsUntouched(const AttributeValue& value)
 {
-    [[maybe_unused]] static const auto status =
-        fairaqm_set_log_callback(Log,
-                                 g_log.IsEnabled(LOG_LOGIC)   ? FAIRAQM_LOG_TRACE
-                                 : g_log.IsEnabled(LOG_DEBUG) ? FAIRAQM_LOG_DEBUG
-                                                              : FAIRAQM_LOG_WARN);
+    return dynamic_cast<const FairaqmUntouched*>(&value) != nullptr;
 }
 
-/// Tells the library's default from an equal value that the user set.
-struct Untouched
+/// One entry of the Unset attribute.
+std::string
+Entry(const std::string& name, const AttributeValue& value, Ptr<const AttributeChecker> checker)
 {
-};
+    return "[" + name + "=" + value.SerializeToString(checker) + "]";
+}
 
-template <typename Value>
-class UntouchedValue : public Value, public Untouched
+/// The default of the Unset attribute, which lists the defaults that are still the library's.
+class UntouchedDefaults : public StringValue
 {
   public:
-    using Value::Value;
+    explicit UntouchedDefaults(TypeId tid)
+        : m_tid(tid)
+    {
+    }
 
     Ptr<AttributeValue> Copy() const override
     {
-        return Create<UntouchedValue>(*this);
+        return Create<UntouchedDefaults>(*this);
     }
+
+    std::string SerializeToString(Ptr<const AttributeChecker>) const override
+    {
+        std::string list;
+        for (size_t index = 0; index < m_tid.GetAttributeN(); ++index)
+        {
+            const auto info = m_tid.GetAttribute(index);
+            if (IsUntouched(*info.initialValue))
+            {
+                list += Entry(info.name, *info.initialValue, info.checker);
+            }
+        }
+        return list;
+    }
+
+  private:
+    TypeId m_tid;
 };
-
-/// The checker takes any value of the type: its refusal would not name the range.
-std::pair<Ptr<AttributeValue>, Ptr<const AttributeChecker>>
-DefaultAndChecker(const FairaqmParamInfo& param)
-{
-    const double number = param.default_number;
-    const double infinity = std::numeric_limits<double>::infinity();
-    switch (param.value_type)
-    {
-    case FAIRAQM_TYPE_FLAG:
-        return {Create<UntouchedValue<BooleanValue>>(number != 0), MakeBooleanChecker()};
-    case FAIRAQM_TYPE_NUMBER:
-        return {Create<UntouchedValue<DoubleValue>>(number),
-                MakeDoubleChecker<double>(-infinity, infinity)};
-    case FAIRAQM_TYPE_COUNT:
-    case FAIRAQM_TYPE_BYTES:
-        return {Create<UntouchedValue<UintegerValue>>(number), MakeUintegerChecker<uint64_t>()};
-    case FAIRAQM_TYPE_RATE:
-        return {Create<UntouchedValue<DataRateValue>>(DataRate(number)), MakeDataRateChecker()};
-    case FAIRAQM_TYPE_TIME:
-        return {Create<UntouchedValue<TimeValue>>(Seconds(number)), MakeTimeChecker()};
-    default:
-        return {Create<UntouchedValue<StringValue>>(param.default_text), MakeStringChecker()};
-    }
-}
-
-double
-NumberOf(const AttributeValue& value, uint32_t type)
-{
-    switch (type)
-    {
-    case FAIRAQM_TYPE_FLAG:
-        return dynamic_cast<const BooleanValue&>(value).Get();
-    case FAIRAQM_TYPE_NUMBER:
-        return dynamic_cast<const DoubleValue&>(value).Get();
-    case FAIRAQM_TYPE_RATE:
-        return dynamic_cast<const DataRateValue&>(value).Get().GetBitRate();
-    case FAIRAQM_TYPE_TIME:
-        return dynamic_cast<const TimeValue&>(value).Get().GetNanoSeconds() / 1e9;
-    default:
-        return dynamic_cast<const UintegerValue&>(value).Get();
-    }
-}
 
 } // namespace
 
-/// Keeps an attribute's value in the object's map.
-class FairaqmSettings::Accessor : public AttributeAccessor
+class FairaqmReadWriteAccessor : public AttributeAccessor
 {
   public:
-    Accessor(std::string param, Ptr<const AttributeChecker> checker)
-        : m_param(std::move(param)),
-          m_checker(checker)
-    {
-    }
-
-    bool Set(ObjectBase* object, const AttributeValue& value) const override
-    {
-        auto& settings = dynamic_cast<FairaqmSettings&>(*object);
-        settings.RefuseLateChange(fairaqm::Spell(m_param, fairaqm::Spelling::UpperCamel));
-        settings.m_values[m_param] = value.Copy();
-        return true;
-    }
-
-    bool Get(const ObjectBase* object, AttributeValue& value) const override
-    {
-        return m_checker->Copy(*dynamic_cast<const FairaqmSettings&>(*object).m_values.at(m_param),
-                               value);
-    }
-
     bool HasGetter() const override
     {
         return true;
@@ -148,10 +87,95 @@ class FairaqmSettings::Accessor : public AttributeAccessor
     {
         return true;
     }
+};
 
-  private:
-    std::string m_param;
-    Ptr<const AttributeChecker> m_checker;
+/// The attribute of one parameter.
+class FairaqmSettings::Accessor : public FairaqmReadWriteAccessor
+{
+  public:
+    Accessor(std::string attributeName, const FairaqmParameter& parameter)
+        : name(std::move(attributeName)),
+          param(parameter),
+          checker(parameter.MakeChecker())
+    {
+    }
+
+    bool Set(ObjectBase* object, const AttributeValue& value) const override
+    {
+        auto& owner = dynamic_cast<FairaqmSettings&>(*object);
+        std::vector<Setting> settings;
+        std::copy_if(owner.m_settings.begin(),
+                     owner.m_settings.end(),
+                     std::back_inserter(settings),
+                     [this](const Setting& setting) { return setting.accessor != this; });
+        if (!IsUntouched(value))
+        {
+            settings.push_back({this, value.Copy()});
+        }
+        return owner.Change(std::move(settings));
+    }
+
+    bool Get(const ObjectBase* object, AttributeValue& value) const override
+    {
+        return checker->Copy(*ValueOf(dynamic_cast<const FairaqmSettings&>(*object)), value);
+    }
+
+    Ptr<const AttributeValue> ValueOf(const FairaqmSettings& owner) const
+    {
+        if (auto chosen = owner.GetChosenValue(param))
+        {
+            return chosen;
+        }
+        auto set = owner.GetUserValue(param.GetName());
+        return set ? set : Ptr<const AttributeValue>(param.MakeDefault());
+    }
+
+    const std::string name;
+    const FairaqmParameter param;
+    const Ptr<const AttributeChecker> checker;
+};
+
+/**
+ * ConfigStore saves and loads every attribute, which would make each default the user's choice
+ * and so turn automatic tuning off. This one comes last in the file, and takes that back for the
+ * values that were not edited there.
+ */
+class FairaqmSettings::UnsetAccessor : public FairaqmReadWriteAccessor
+{
+  public:
+    bool Set(ObjectBase* object, const AttributeValue& value) const override
+    {
+        auto& owner = dynamic_cast<FairaqmSettings&>(*object);
+        const std::string list = dynamic_cast<const StringValue&>(value).Get();
+        std::vector<Setting> settings;
+        for (const Setting& setting : owner.m_settings)
+        {
+            const Accessor& accessor = *setting.accessor;
+            if (list.find(Entry(accessor.name, *setting.value, accessor.checker)) == list.npos)
+            {
+                settings.push_back(setting);
+            }
+        }
+        return owner.Change(std::move(settings));
+    }
+
+    bool Get(const ObjectBase* object, AttributeValue& value) const override
+    {
+        const auto& owner = dynamic_cast<const FairaqmSettings&>(*object);
+        std::string list;
+        for (const Accessor* accessor : accessors)
+        {
+            if (std::none_of(owner.m_settings.begin(),
+                             owner.m_settings.end(),
+                             [&](const Setting& setting) { return setting.accessor == accessor; }))
+            {
+                list += Entry(accessor->name, *accessor->ValueOf(owner), accessor->checker);
+            }
+        }
+        return MakeStringChecker()->Copy(StringValue(list), value);
+    }
+
+    std::vector<const Accessor*> accessors;
 };
 
 FairaqmSettings::FairaqmSettings(const char* scheme)
@@ -159,63 +183,116 @@ FairaqmSettings::FairaqmSettings(const char* scheme)
 {
 }
 
-TypeId
-FairaqmSettings::AddSchemeAttributes(TypeId tid, const char* scheme)
+const std::vector<std::string>&
+FairaqmSettings::GetNameClashes()
 {
-    for (const auto& param : fairaqm::Params(scheme))
-    {
-        std::string help = param.help;
-        if (param.value_type != FAIRAQM_TYPE_FLAG && param.value_type != FAIRAQM_TYPE_TEXT)
-        {
-            help += std::string(" Allowed: ") + param.allowed + ".";
-        }
-        auto [initial, checker] = DefaultAndChecker(param);
-        tid.AddAttribute(fairaqm::Spell(param.name, fairaqm::Spelling::UpperCamel),
-                         help,
-                         *initial,
-                         Create<Accessor>(param.name, checker),
-                         checker);
-    }
-    return tid;
-}
-
-std::shared_ptr<FairaqmConfig>
-FairaqmSettings::Freeze()
-{
-    ForwardLogOnce();
-    FairaqmConfig* config = nullptr;
-    Require(fairaqm_config_new(m_scheme, &config));
-    for (const auto& param : fairaqm::Params(m_scheme))
-    {
-        const AttributeValue& value = *m_values.at(param.name);
-        if (dynamic_cast<const Untouched*>(&value))
-        {
-            continue;
-        }
-        auto text = dynamic_cast<const StringValue*>(&value);
-        Require(
-            text
-                ? fairaqm_config_set(config, param.name, text->Get().c_str())
-                : fairaqm_config_set_number(config, param.name, NumberOf(value, param.value_type)));
-    }
-    m_frozen = true;
-    return {config, fairaqm::Free()};
-}
-
-std::shared_ptr<FairaqmMeter>
-FairaqmSettings::CreateMeter()
-{
-    FairaqmMeter* meter = nullptr;
-    Require(fairaqm_meter_new(Freeze().get(), &meter));
-    return {meter, fairaqm::Free()};
+    return NameClashes();
 }
 
 void
-FairaqmSettings::RefuseLateChange(const std::string& change) const
+FairaqmSettings::NoteNameClash(TypeId tid, const std::string& name)
 {
-    NS_ABORT_MSG_IF(m_frozen,
-                    GetTypeName() << ": " << change
-                                  << " is in use already; set it earlier, such as at construction");
+    NameClashes().push_back(tid.GetName() + "::" + name);
+}
+
+TypeId
+FairaqmSettings::AddSchemeAttributes(TypeId tid, const char* scheme)
+{
+    auto unset = Create<UnsetAccessor>();
+    auto add = [&](const std::string& name, const FairaqmParameter& param, std::string help) {
+        if (TypeId::AttributeInformation taken;
+            name == UNSET_ATTRIBUTE || tid.LookupAttributeByName(name, &taken))
+        {
+            NoteNameClash(tid, name);
+            return;
+        }
+        auto accessor = Create<Accessor>(name, param);
+        tid.AddAttribute(name, help, *param.MakeDefault(), accessor, accessor->checker);
+        unset->accessors.push_back(PeekPointer(accessor));
+    };
+    for (const auto& info : fairaqm::Params(scheme))
+    {
+        const FairaqmParameter param(scheme, info);
+        add(fairaqm::Spell(info.name, fairaqm::Spelling::UpperCamel), param, param.GetHelp());
+        if (param.GetName() == "ecn")
+        {
+            add("UseEcn", param, "Ecn, under the name that ns-3's own queue discs give it.");
+        }
+    }
+    return tid.AddAttribute(UNSET_ATTRIBUTE,
+                            "For ConfigStore: the attributes that nobody has set. Loading one with "
+                            "the value listed here does not count as setting it.",
+                            UntouchedDefaults(tid),
+                            unset,
+                            MakeStringChecker());
+}
+
+bool
+FairaqmSettings::Change(std::vector<Setting> settings)
+{
+    m_settings.swap(settings);
+    if (Reconfigure() == FAIRAQM_OK)
+    {
+        return true;
+    }
+    m_settings.swap(settings);
+    return Refuse(GetLastError());
+}
+
+int32_t
+FairaqmSettings::MakeConfig(std::shared_ptr<FairaqmConfig>& config) const
+{
+    FairaqmForwardLog();
+    FairaqmConfig* made = nullptr;
+    FairaqmStatus status = fairaqm_config_new(m_scheme, &made);
+    config.reset(made, fairaqm::Free());
+    for (auto it = m_settings.begin(); status == FAIRAQM_OK && it != m_settings.end(); ++it)
+    {
+        status = it->accessor->param.Write(made, *it->value);
+    }
+    return status;
+}
+
+Ptr<const AttributeValue>
+FairaqmSettings::GetChosenValue(const FairaqmParameter&) const
+{
+    return nullptr;
+}
+
+Ptr<const AttributeValue>
+FairaqmSettings::GetUserValue(const std::string& param) const
+{
+    auto latest = std::find_if(m_settings.rbegin(), m_settings.rend(), [&](const Setting& setting) {
+        return setting.accessor->param.GetName() == param;
+    });
+    return latest == m_settings.rend() ? nullptr : latest->value;
+}
+
+// Construction sets attributes in the order of their registration, so neither is the later choice.
+void
+FairaqmSettings::RequireAliasesToAgree() const
+{
+    for (const auto& [accessor, value] : m_settings)
+    {
+        const std::string param = accessor->param.GetName();
+        NS_ABORT_MSG_IF(value->SerializeToString(accessor->checker) !=
+                            GetUserValue(param)->SerializeToString(accessor->checker),
+                        GetTypeName() << ": " << accessor->name << " is set to another value under "
+                                      << "its second name; use one of the names throughout");
+    }
+}
+
+bool
+FairaqmSettings::Refuse(const std::string& reason) const
+{
+    std::clog << "fairaqm: refused: " << GetTypeName() << ": " << reason << std::endl;
+    return false;
+}
+
+std::string
+FairaqmSettings::GetLastError()
+{
+    return fairaqm::LastError(fairaqm::Spelling::UpperCamel, "MaxSize");
 }
 
 std::string
@@ -227,7 +304,7 @@ FairaqmSettings::GetTypeName() const
 void
 FairaqmSettings::AbortWithLastError() const
 {
-    NS_FATAL_ERROR(GetTypeName() << ": " << fairaqm::LastError(fairaqm::Spelling::UpperCamel));
+    NS_FATAL_ERROR(GetTypeName() << ": " << GetLastError());
 }
 
 } // namespace ns3

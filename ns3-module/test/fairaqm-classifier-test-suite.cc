@@ -87,6 +87,7 @@ FAIRAQM_TEST_CASE(GivenClasses, "With Classify = given, a disc takes its classes
     NS_TEST_EXPECT_MSG_EQ(disc->GetState().at(1), 3, "active flows");
 }
 
-FairaqmSuite<Ipv4Keys, Ipv6Keys, PerUserFqCoDel, GivenClasses> g_suite("fairaqm-classifier");
+FairaqmSuite<Ipv4Keys, Ipv6Keys, PerUserFqCoDel, GivenClasses> g_classifierSuite(
+    "fairaqm-classifier");
 
 } // namespace

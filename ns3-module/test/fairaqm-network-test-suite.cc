@@ -1,21 +1,11 @@
 // SPDX-License-Identifier: MIT
 // The discs, meters and helpers on real devices and stacks.
 
-#include "fairaqm-test-support.h"
+#include "fairaqm-test-network.h"
 
-#include "ns3/csma-helper.h"
-#include "ns3/data-rate.h"
 #include "ns3/fairaqm-activity-meter-helper.h"
 #include "ns3/fairaqm-activity-tag.h"
 #include "ns3/fairaqm-helper.h"
-#include "ns3/internet-stack-helper.h"
-#include "ns3/ipv4-address-generator.h"
-#include "ns3/ipv4-address-helper.h"
-#include "ns3/ipv4-global-routing-helper.h"
-#include "ns3/on-off-helper.h"
-#include "ns3/packet-sink-helper.h"
-#include "ns3/packet-sink.h"
-#include "ns3/point-to-point-helper.h"
 #include "ns3/point-to-point-net-device.h"
 #include "ns3/traffic-control-layer.h"
 
@@ -24,67 +14,6 @@ using namespace ns3::tests;
 
 namespace
 {
-
-/// Two hosts, two routers and a server. The last link, of 1 Mb/s, is the bottleneck.
-struct Network
-{
-    explicit Network(bool isCsma = false)
-    {
-        Ipv4AddressGenerator::Reset();
-        hosts.Create(2);
-        routers.Create(2);
-        InternetStackHelper().Install(NodeContainer(hosts, routers, server));
-        PointToPointHelper wire;
-        wire.SetDeviceAttribute("DataRate", StringValue("1Mbps"));
-        CsmaHelper bus;
-        bus.SetChannelAttribute("DataRate", StringValue("1Mbps"));
-        NodeContainer ends(routers.Get(1), server);
-        links.push_back(isCsma ? bus.Install(ends) : wire.Install(ends));
-        bottleneck = links[0].Get(0);
-        wire.SetDeviceAttribute("DataRate", StringValue("100Mbps"));
-        links.push_back(wire.Install(routers));
-        links.push_back(wire.Install(hosts.Get(0), routers.Get(0)));
-        links.push_back(wire.Install(hosts.Get(1), routers.Get(0)));
-    }
-
-    void AssignAddresses()
-    {
-        Ipv4AddressHelper addresses("10.0.0.0", "255.255.255.0");
-        for (const auto& link : links)
-        {
-            addresses.Assign(link);
-            addresses.NewNetwork();
-        }
-        Ipv4GlobalRoutingHelper::PopulateRoutingTables();
-    }
-
-    /// Host 0 offers 2 Mb/s in datagrams of this size, and host 1 offers 300 kb/s.
-    /// Returns the part of its traffic that host 1 gets through.
-    double LightUsersDelivery(uint32_t heavyBytes = 972)
-    {
-        Ptr<PacketSink> sink;
-        for (uint16_t host = 0; host < 2; ++host)
-        {
-            InetSocketAddress address("10.0.0.2", 5000 + host);
-            OnOffHelper source("ns3::UdpSocketFactory", address);
-            source.SetConstantRate(DataRate(host ? "300kbps" : "2Mbps"), host ? 937 : heavyBytes);
-            source.Install(hosts.Get(host));
-            sink = DynamicCast<PacketSink>(
-                PacketSinkHelper("ns3::UdpSocketFactory", address).Install(server).Get(0));
-        }
-        Advance(Seconds(10));
-        return 8.0 * sink->GetTotalRx() / 10 / 300e3;
-    }
-
-    NodeContainer hosts;
-    NodeContainer routers;
-    Ptr<Node> server{CreateObject<Node>()};
-    std::vector<NetDeviceContainer> links;
-    Ptr<NetDevice> bottleneck;
-};
-
-/// A FIFO would deliver about 0.43.
-constexpr double PROTECTED = 0.9;
 
 FAIRAQM_TEST_CASE(Helper, "The helper works before and after addresses are assigned")
 {
@@ -182,7 +111,7 @@ FAIRAQM_TEST_CASE(Arp, "ARP passes every disc on CSMA, and flows are told apart 
 {
     for (const auto& type : DISC_TYPES)
     {
-        Network network(true);
+        Network network(JoinByBus);
         network.AssignAddresses();
         FairaqmHelper(type).Install(network.bottleneck);
         const double delivery = network.LightUsersDelivery();
@@ -191,6 +120,6 @@ FAIRAQM_TEST_CASE(Arp, "ARP passes every disc on CSMA, and flows are told apart 
     }
 }
 
-FairaqmSuite<Helper, MetersInSeries, RoutersOnly, Fragments, Arp> g_suite("fairaqm-network");
+FairaqmSuite<Helper, MetersInSeries, RoutersOnly, Fragments, Arp> g_networkSuite("fairaqm-network");
 
 } // namespace

@@ -16,21 +16,12 @@ using namespace ns3::tests;
 namespace
 {
 
-/// Offers five packets for every four that leave, half of them one user's. Returns the verdicts.
-std::vector<bool>
-Overload(Ptr<QueueDisc> disc, uint32_t packets, Ipv4Header::EcnType ecn = Ipv4Header::ECN_NotECT)
+/// Counts the calls of a trace source with these arguments.
+template <typename... Args>
+Callback<void, Args...>
+Counter(uint32_t& count)
 {
-    std::vector<bool> verdicts;
-    for (uint32_t nth = 0; nth < packets; ++nth)
-    {
-        Advance(MicroSeconds(640));
-        verdicts.push_back(disc->Enqueue(MakeItem(UdpOverIpv4(nth % 2 ? nth % 10 : 0, ecn))));
-        if (nth % 5 != 0)
-        {
-            disc->Dequeue();
-        }
-    }
-    return verdicts;
+    return Callback<void, Args...>([&count](Args...) { ++count; });
 }
 
 FAIRAQM_TEST_CASE(Capacity, "A capacity of 1 or 1000 holds exactly that, in packets and in bytes")
@@ -75,26 +66,25 @@ FAIRAQM_TEST_CASE(Accounting,
     {
         auto disc = MakeDisc(type);
         std::map<std::string, uint32_t> fired;
-        auto listen = [&]<typename... Args>(const std::string& name) {
-            Callback<void, Args...> count([&fired, name](Args...) { ++fired[name]; });
-            NS_TEST_EXPECT_MSG_EQ(disc->TraceConnectWithoutContext(name, count),
+        auto listen = [&](const std::string& name, auto counter) {
+            NS_TEST_EXPECT_MSG_EQ(disc->TraceConnectWithoutContext(name, counter(fired[name])),
                                   true,
                                   type << " " << name);
         };
         using Item = Ptr<const QueueDiscItem>;
         for (auto name : {"Enqueue", "Dequeue", "Requeue", "Drop"})
         {
-            listen.operator()<Item>(name);
+            listen(name, Counter<Item>);
         }
         for (auto name : {"DropBeforeEnqueue", "DropAfterDequeue", "Mark"})
         {
-            listen.operator()<Item, const char*>(name);
+            listen(name, Counter<Item, const char*>);
         }
-        listen.operator()<uint32_t, uint32_t>("PacketsInQueue");
-        listen.operator()<uint32_t, uint32_t>("BytesInQueue");
-        listen.operator()<Time>("SojournTime");
+        listen("PacketsInQueue", Counter<uint32_t, uint32_t>);
+        listen("BytesInQueue", Counter<uint32_t, uint32_t>);
+        listen("SojournTime", Counter<Time>);
         const std::string gauge = disc->GetInstanceTypeId().GetTraceSource(0).name;
-        listen.operator()<double, double>(gauge);
+        listen(gauge, Counter<double, double>);
 
         Overload(disc, 3000);
         NS_TEST_EXPECT_MSG_EQ(fired["Enqueue"] + fired["DropBeforeEnqueue"], 3000, type);
@@ -145,6 +135,56 @@ FAIRAQM_TEST_CASE(Ecn, "With ECN on, ECT and CE packets are marked and others ar
     }
 }
 
+FAIRAQM_TEST_CASE(StepMarking, "Equal thresholds mark each arrival above them, as DCTCP needs")
+{
+    auto disc = MakeDisc(
+        "ns3::ClassicRedQueueDisc",
+        {{"UseEcn", "true"}, {"QueueWeight", "1"}, {"MinThreshold", "20"}, {"MaxThreshold", "20"}});
+    for (uint32_t found = 0; found < 60; ++found)
+    {
+        auto item = MakeItem(UdpOverIpv4(1, Ipv4Header::ECN_ECT0));
+        NS_TEST_EXPECT_MSG_EQ(disc->Enqueue(item), true, found);
+        NS_TEST_EXPECT_MSG_EQ((item->GetHeader().GetEcn() == Ipv4Header::ECN_CE),
+                              (found > 20),
+                              found);
+    }
+}
+
+/// A packet of a protocol that the module does not know.
+class OpaqueItem : public QueueDiscItem
+{
+  public:
+    OpaqueItem()
+        : QueueDiscItem(Create<Packet>(1000), Address(), 0x88b5)
+    {
+    }
+
+    void AddHeader() override
+    {
+    }
+
+    bool Mark() override
+    {
+        return false;
+    }
+};
+
+FAIRAQM_TEST_CASE(WithoutIp, "RED polices data without IP, and a scheme that cannot says so")
+{
+    Said said;
+    for (std::string type : {"ns3::ClassicRedQueueDisc", "ns3::FabaQueueDisc"})
+    {
+        auto disc = MakeDisc(type, {{"MaxSize", "100p"}});
+        for (int nth = 0; nth < 2000; ++nth)
+        {
+            disc->Enqueue(Create<OpaqueItem>());
+        }
+        const bool isRed = type == "ns3::ClassicRedQueueDisc";
+        NS_TEST_EXPECT_MSG_EQ((disc->GetStats().GetNDroppedPackets("forced") > 0), isRed, type);
+        NS_TEST_EXPECT_MSG_EQ(said.Count("given"), (isRed ? 0 : 1), said.Text());
+    }
+}
+
 FAIRAQM_TEST_CASE(Idle, "An hour of idle time takes no event, and ends the congestion")
 {
     for (const auto& type : DISC_TYPES)
@@ -161,7 +201,7 @@ FAIRAQM_TEST_CASE(Idle, "An hour of idle time takes no event, and ends the conge
     }
 }
 
-FAIRAQM_TEST_CASE(ExtremeRates, "Rates of 0, 1 b/s and 1 Tb/s leave the state finite")
+FAIRAQM_TEST_CASE(ExtremeRates, "Rates of 0, 1 bps and 1 Tbps leave the state finite")
 {
     std::vector<Ptr<FairaqmQueueDisc>> discs{
         MakeDisc("ns3::AbcQueueDisc", {{"LinkRate", "0bps"}}),
@@ -243,7 +283,16 @@ FAIRAQM_TEST_CASE(SameAsStockRed, "The library's RED settles at the queue and lo
         "early drops");
 }
 
-FairaqmSuite<Capacity, Accounting, Peek, Ecn, Idle, ExtremeRates, Streams, SameAsStockRed> g_suite(
-    "fairaqm-queue-disc");
+FairaqmSuite<Capacity,
+             Accounting,
+             Peek,
+             Ecn,
+             StepMarking,
+             WithoutIp,
+             Idle,
+             ExtremeRates,
+             Streams,
+             SameAsStockRed>
+    g_queueDiscSuite("fairaqm-queue-disc");
 
 } // namespace

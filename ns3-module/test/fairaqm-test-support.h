@@ -3,6 +3,8 @@
 #ifndef FAIRAQM_TEST_SUPPORT_H
 #define FAIRAQM_TEST_SUPPORT_H
 
+#include "ns3/config.h"
+#include "ns3/data-rate.h"
 #include "ns3/fairaqm-schemes.h"
 #include "ns3/ipv4-queue-disc-item.h"
 #include "ns3/object-factory.h"
@@ -11,10 +13,12 @@
 #include "ns3/test.h"
 #include "ns3/udp-header.h"
 
+#include <iostream>
+#include <sstream>
 #include <string>
 #include <vector>
 
-/// Defines a test case whose body follows, and which ends with a fresh simulator.
+/// Defines a test case whose body follows, and which ends with a fresh simulator and defaults.
 #define FAIRAQM_TEST_CASE(Name, description)                                                       \
     class Name : public TestCase                                                                   \
     {                                                                                              \
@@ -28,6 +32,7 @@
         void DoRun() override;                                                                     \
         void DoTeardown() override                                                                 \
         {                                                                                          \
+            Config::Reset();                                                                       \
             Simulator::Destroy();                                                                  \
         }                                                                                          \
     };                                                                                             \
@@ -104,6 +109,72 @@ Advance(Time delay)
     Simulator::Stop(delay);
     Simulator::Run();
 }
+
+/// Offers five packets for every four that leave, half of them one user's. Returns the verdicts.
+inline std::vector<bool>
+Overload(Ptr<QueueDisc> disc, uint32_t packets, Ipv4Header::EcnType ecn = Ipv4Header::ECN_NotECT)
+{
+    std::vector<bool> verdicts;
+    for (uint32_t nth = 0; nth < packets; ++nth)
+    {
+        Advance(MicroSeconds(640));
+        verdicts.push_back(disc->Enqueue(MakeItem(UdpOverIpv4(nth % 2 ? nth % 10 : 0, ecn))));
+        if (nth % 5 != 0)
+        {
+            disc->Dequeue();
+        }
+    }
+    return verdicts;
+}
+
+/// An attribute's value as text.
+inline std::string
+Text(Ptr<const Object> object, const std::string& attribute)
+{
+    StringValue value;
+    object->GetAttribute(attribute, value);
+    return value.Get();
+}
+
+/// The rate that a disc takes its link to have.
+inline double
+LinkMbps(Ptr<const QueueDisc> disc)
+{
+    DataRateValue rate;
+    disc->GetAttribute("LinkRate", rate);
+    return rate.Get().GetBitRate() / 1e6;
+}
+
+/// Keeps what the module tells the user, for as long as it lives.
+class Said
+{
+  public:
+    ~Said()
+    {
+        std::clog.rdbuf(m_before);
+    }
+
+    std::string Text() const
+    {
+        return m_text.str();
+    }
+
+    /// The lines that hold these words.
+    int Count(const std::string& words) const
+    {
+        std::istringstream lines(Text());
+        int count = 0;
+        for (std::string line; std::getline(lines, line);)
+        {
+            count += line.find(words) != line.npos;
+        }
+        return count;
+    }
+
+  private:
+    std::ostringstream m_text;
+    std::streambuf* m_before{std::clog.rdbuf(m_text.rdbuf())};
+};
 
 } // namespace ns3::tests
 
