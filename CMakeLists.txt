@@ -17,7 +17,8 @@ option(FAIRAQM_NS3 "Build the ns-3 queue discs as well as the C library" ON)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
-set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "Where the libraries go, below the prefix")
+# Not of type PATH, for which CMake would anchor a relative value at the current folder.
+set(CMAKE_INSTALL_LIBDIR lib CACHE STRING "Where the libraries go, below the prefix")
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 

@@ -5,13 +5,27 @@
 set -eu
 . "$(dirname "$0")/environment.sh"
 
+# Nothing but the library tells: a tree of any profile may have been configured with assertions.
+has_asserts() {
+    grep -q -a -e 'NS_ASSERT failed' -e 'assert failed\. cond' "$1"
+}
+
 describe() {
-    for include in "$1/build/include" "$1/include" ""; do
+    # Up to 3.35, waf keeps the headers in build/ and installs them in a folder with the version.
+    for include in "$1/build/include" "$1/include" "$1/build" "$1"/include/ns3[.-]* ""; do
         [ -f "$include/ns3/queue-disc.h" ] && break
     done
     [ -n "$include" ] || return 1
-    for core in "$1"/build/lib/libns3*-core*.so "$1"/lib*/libns3*-core*.so "$1"/lib/*/libns3*-core*.so ""; do
-        [ -f "$core" ] && break
+    # Of several profiles, the first without assertions, or else the first.
+    core=
+    for library in "$1"/build/lib/libns3*-core*.so "$1"/lib*/libns3*-core*.so "$1"/lib/*/libns3*-core*.so; do
+        case $library in *-core-test*) continue ;; esac
+        [ -f "$library" ] || continue
+        if ! has_asserts "$library"; then
+            core=$library asserts=0
+            break
+        fi
+        core=${core:-$library} asserts=1
     done
     [ -n "$core" ] || return 1
 
@@ -25,7 +39,8 @@ describe() {
         *) version=${prefix#libns} ;;
     esac
     case $version in
-        3.3[0-9] | 3.4[0-5] | 3.4[0-5].*) standard=20 ;;
+        3.3[0-9] | 3.3[0-9].* | 3.40) standard=17 ;;
+        3.4[1-5] | 3.4[1-5].*) standard=20 ;;
         *) standard=23 ;;
     esac
     case $suffix in
@@ -33,7 +48,8 @@ describe() {
         *) defines= ;;
     esac
     printf '%s\n' "version=$version" "include_dir=$include" "lib_dir=$(dirname "$core")" \
-        "lib_prefix=${prefix#lib}-" "lib_suffix=$suffix" "standard=$standard" "defines=$defines"
+        "lib_prefix=${prefix#lib}-" "lib_suffix=$suffix" "standard=$standard" "defines=$defines" \
+        "asserts=$asserts"
 }
 
 if [ -n "${NS3_DIR:-}" ]; then

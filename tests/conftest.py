@@ -7,6 +7,9 @@ from pathlib import Path
 import pytest
 from support import ROOT, Fairaqm, install, run
 
+# PyPI's pkg-config would look for itself in an active environment, such as OMNeT++'s.
+os.environ.pop("VIRTUAL_ENV", None)
+
 
 @pytest.fixture
 def fairaqm(tmp_path: Path) -> Fairaqm:

@@ -3,15 +3,13 @@
 // Prints what a user with ten flows gets over what a user with one flow gets.
 
 #include "ns3/bulk-send-helper.h"
-#include "ns3/command-line.h"
-#include "ns3/config.h"
+#include "ns3/core-module.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/ipv4-global-routing-helper.h"
 #include "ns3/packet-sink-helper.h"
 #include "ns3/packet-sink.h"
 #include "ns3/point-to-point-helper.h"
-#include "ns3/string.h"
 #include "ns3/traffic-control-helper.h"
 
 #include <iostream>
