@@ -4,16 +4,33 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 FAIRAQM = $(CARGO_TARGET_DIR)/release/fairaqm
 MODE ?= release
+NS3_PACKAGES = libgsl-dev libns3-dev libsqlite3-dev
+TEST_PACKAGES = $(NS3_PACKAGES) iperf3 iproute2 munge python3-venv slurm-client slurmctld slurmd \
+	valgrind xz-utils
+VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+# The tools' pkg-config would look for itself in an active environment, such as OMNeT++'s.
+unexport VIRTUAL_ENV
 WITH_TOOLS = tools=$$(sh scripts/install-tools.sh) && PATH=$$tools:$$PATH &&
+PYTEST = $(WITH_TOOLS) FAIRAQM=$(abspath $(FAIRAQM)) MAKEFLAGS= pytest
+# These need an idle machine.
+REAL_TIME_TESTS = tests/test_linux.py
 C_DIRS = $(wildcard benchmarks examples ns3-module nsc-adapter omnetpp-module rust-core/tests \
 	rust-core/include tests validation)
 C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
-.PHONY: build ns3 demo test lint format generate omnetpp bench soak fuzz dist
+.PHONY: build fast ns3 demo test test-contrib test-rest lint format generate omnetpp bench soak fuzz \
+	dist dist-library dist-source dist-wheel
 
 build: ns3
 	$(CARGO) build --release --locked
+
+# The command on an ns-3 without assertions: the one in NS3_DIR, or Debian's.
+fast:
+	@[ -n "$(NS3_DIR)" ] || sh scripts/install-system-packages.sh $(NS3_PACKAGES)
+	@NS3_DIR="$(or $(NS3_DIR),/usr)" sh scripts/check-fast-ns3.sh
+	NS3_DIR="$(or $(NS3_DIR),/usr)" $(CARGO) build --release --locked
+	@echo "The command is $(FAIRAQM)"
 
 ns3:
 	@[ -n "$(NS3_DIR)" ] || sh scripts/fetch-ns3-wheel.sh || sh scripts/find-ns3.sh >/dev/null
@@ -25,10 +42,18 @@ demo: build
 
 test: export FAIRAQM_WERROR = 1
 test:
-	@sh scripts/install-system-packages.sh
+	@sh scripts/install-system-packages.sh $(TEST_PACKAGES)
 	$(MAKE) lint build
-	$(CARGO) test --release --locked --workspace
-	$(WITH_TOOLS) FAIRAQM=$(abspath $(FAIRAQM)) pytest
+	$(MAKE) -j2 --output-sync test-contrib test-rest
+	$(PYTEST) $(REAL_TIME_TESTS)
+
+# Building ns-3 takes the processor time that the other tests leave.
+test-contrib:
+	$(PYTEST) tests/test_contrib.py
+
+test-rest:
+	MAKEFLAGS= $(CARGO) test --release --locked --workspace
+	$(PYTEST) $(addprefix --ignore=,tests/test_contrib.py $(REAL_TIME_TESTS))
 
 lint: ns3
 	$(CARGO) fmt --all --check
@@ -62,7 +87,20 @@ fuzz:
 	$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz
 	for target in $$($(CARGO) fuzz list); do sh fuzz/run.sh $$target $(FUZZ_SECONDS) || exit; done
 
-dist:
-	$(WITH_TOOLS) cmake -S . -B build/dist -DFAIRAQM_NS3=OFF && cmake --build build/dist && \
+dist: dist-library dist-source dist-wheel
+
+dist-library:
+	$(WITH_TOOLS) cmake -S . -B build/dist -DFAIRAQM_NS3=OFF \
+		-DFAIRAQM_CARGO_TARGET_DIR="$(abspath $(CARGO_TARGET_DIR))" && cmake --build build/dist && \
 		cpack --config build/dist/CPackConfig.cmake -B dist
 	@rm -r dist/_CPack_Packages
+
+dist-source:
+	@mkdir -p build dist
+	git ls-files -z >build/source-files
+	tar -czf dist/fairaqm-$(VERSION)-source.tar.gz --owner=0 --group=0 \
+		--transform 's,^,fairaqm/,S' --null -T build/source-files
+
+dist-wheel:
+	$(WITH_TOOLS) CARGO="$(CARGO)" CARGO_TARGET_DIR="$(abspath $(CARGO_TARGET_DIR))" \
+		sh packaging/make-wheel.sh $(VERSION)

@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import signal
 import subprocess
 import time
 from collections.abc import Callable
@@ -14,7 +15,7 @@ PROGRAMS = ROOT / "tests/programs"
 EXAMPLE = ROOT / "examples/heavy-and-light.toml"
 BINARY = Path(os.environ.get("FAIRAQM", ROOT / "target/release/fairaqm"))
 # Shared by all builds of the core, so that it is compiled once.
-CARGO_TARGET = ROOT / "target/system-tests"
+CARGO_TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
 WARNINGS = ["-Wall", "-Wextra", "-Werror"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 SCHEMES = ["abc", "faba", "sfed", "bat", "cpq", "fsreqm", "choke", "fred", "classic-red"]
@@ -52,6 +53,11 @@ def processes_in(folder: Path) -> list[str]:
     return found
 
 
+def newest(pattern: str) -> Path:
+    """What `make dist` has made last."""
+    return max(ROOT.glob(f"dist/{pattern}"), key=lambda file: file.stat().st_mtime)
+
+
 def camel(scheme: str) -> str:
     return scheme.title().replace("-", "")
 
@@ -61,6 +67,8 @@ def install(folder: Path, sanitize: bool = False, **env: Word) -> Path:
     build, prefix = folder / "build", folder / "prefix"
     settings = {
         "CMAKE_INSTALL_PREFIX": prefix,
+        # As packagers give it: relative, and without a type.
+        "CMAKE_INSTALL_LIBDIR": "lib",
         "CMAKE_BUILD_TYPE": "None",
         "CMAKE_CXX_FLAGS": flags,
         "FAIRAQM_CARGO_TARGET_DIR": CARGO_TARGET,
@@ -72,7 +80,7 @@ def install(folder: Path, sanitize: bool = False, **env: Word) -> Path:
         "-B",
         build,
         *(f"-D{k}={v}" for k, v in settings.items()),
-        cwd=None,
+        cwd=folder,
         **env,
     )
     run("cmake", "--build", build, "-j2")
@@ -107,7 +115,13 @@ class Fairaqm:
         return attempt(BINARY, *words, cwd=self.folder, **env)
 
     def start(self, *words: Word) -> subprocess.Popen[bytes]:
-        return subprocess.Popen([BINARY, *words], cwd=self.folder, stdout=subprocess.PIPE)
+        return subprocess.Popen(
+            [BINARY, *words],
+            cwd=self.folder,
+            stdout=subprocess.PIPE,
+            # A shell's background job inherits an ignored SIGINT.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
 
     def json(self, *words: Word) -> Any:
         return json.loads(run(BINARY, *words, "--json", cwd=self.folder))

@@ -1,4 +1,4 @@
-"""The repository as a module in an ns-3 tree: Debian's source package, or FAIRAQM_NS3_TREE."""
+"""The source archive as a module in an ns-3 tree: Debian's source package, or FAIRAQM_NS3_TREE."""
 
 import os
 import re
@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import CARGO_TARGET, ROOT, attempt, run
+from support import CARGO_TARGET, ROOT, attempt, newest, run
 
 CONFIGURE = [
     *("./ns3", "configure", "-G", "Ninja", "--build-profile=debug", "--enable-modules=fairaqm"),
@@ -24,13 +24,12 @@ def tree() -> Path:
     if not given and not Path("/etc/debian_version").exists():
         pytest.skip("this is not Debian: set FAIRAQM_NS3_TREE to an ns-3 source tree")
     tree = Path(given or run("sh", ROOT / "scripts/fetch-ns3-source.sh").strip())
-    module = tree / "contrib/fairaqm"
-    shutil.rmtree(module, ignore_errors=True)
-    for name in run("git", "ls-files", cwd=ROOT).splitlines():
-        (module / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy2(ROOT / name, module / name)
+    shutil.rmtree(tree / "contrib/fairaqm", ignore_errors=True)
+    (tree / "contrib").mkdir(exist_ok=True)
+    run("make", "dist-source", cwd=ROOT)
+    run("tar", "-xf", newest("*-source.tar.gz"), "-C", tree / "contrib")
     run(*CONFIGURE, "-UFAIRAQM_CARGO", cwd=tree)
-    run("./ns3", "build", "-j2", cwd=tree)
+    run("nice", "./ns3", "build", "-j2", cwd=tree)
     return tree
 
 
@@ -39,7 +38,7 @@ def example(tree: Path, name: str) -> list[float]:
     return [float(rate) for rate in re.findall(r": ([\d.]+) Mb/s", output)]
 
 
-@pytest.mark.parametrize("suite", ["queue-disc", "classifier", "network"])
+@pytest.mark.parametrize("suite", ["attribute", "classifier", "link", "network", "queue-disc"])
 def test_suite(tree: Path, suite: str) -> None:
     assert "1 of 1 tests passed" in run(
         "./test.py", "--no-build", "-s", f"fairaqm-{suite}", cwd=tree
@@ -66,4 +65,4 @@ def test_example_holds_its_first_user_to_its_share(
 def test_without_cargo_the_rest_of_ns3_builds(tree: Path) -> None:
     done = attempt(*CONFIGURE, "-DFAIRAQM_CARGO=OFF", cwd=tree)
     assert done.returncode == 0 and "fairaqm needs cargo" in done.stdout + done.stderr
-    run("./ns3", "build", "-j2", cwd=tree)
+    run("nice", "./ns3", "build", "-j2", cwd=tree)

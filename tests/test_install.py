@@ -2,10 +2,22 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
-from support import BINARY, PROGRAMS, ROOT, SANITIZERS, attempt, compile_with, install, run
+from support import (
+    BINARY,
+    EXAMPLE,
+    PROGRAMS,
+    ROOT,
+    SANITIZERS,
+    attempt,
+    compile_with,
+    install,
+    newest,
+    run,
+)
 
 CLIENT = ROOT / "rust-core/tests/c/client.c"
 
@@ -13,20 +25,22 @@ CLIENT = ROOT / "rust-core/tests/c/client.c"
 def assert_fair_per_user(program: Path) -> None:
     """The program prints what ten flows get over what one flow gets. It keeps ns-3's long device
     queue, which costs some fairness; without ABC the ratio is near 10."""
-    assert float(run(program, ASAN_OPTIONS="detect_leaks=0")) < 2.5
+    done = attempt(program, ASAN_OPTIONS="detect_leaks=0")
+    assert done.returncode == 0 and float(done.stdout) < 2.5, done.stderr
+    assert done.stderr.count("has a queue of 100p") == 1
 
 
 def test_one_line_is_enough_with_pkg_config(prefix: Path, tmp_path: Path) -> None:
     program = compile_with(prefix, "fairaqm-ns3", PROGRAMS / "one-line.cc", tmp_path, *SANITIZERS)
     assert_fair_per_user(program)
-    assert "has a queue of 100p" in attempt(program, ASAN_OPTIONS="detect_leaks=0").stderr
 
-    for attribute, words in [
-        ("Gamma=-1", "Gamma: -1 is not allowed; the range is 0 to 100"),
-        ("Classify=sorce", "did you mean `source`"),
-        ("MaxSize=0p", "MaxSize"),
+    for attributes, words in [
+        (["Gamma=-1"], "Gamma: -1 is not allowed; the range is 0 to 100"),
+        (["Classify=sorce"], "did you mean `source`"),
+        (["MaxSize=0p"], "MaxSize"),
+        (["Ecn=true", "UseEcn=false"], "use one of the names"),
     ]:
-        done = attempt(program, f"--ns3::AbcQueueDisc::{attribute}")
+        done = attempt(program, *(f"--ns3::AbcQueueDisc::{one}" for one in attributes))
         assert done.returncode != 0 and words in done.stderr and not done.stdout, done.stderr
 
 
@@ -40,26 +54,9 @@ def test_one_line_is_enough_on_debians_ns3_with_find_package(tmp_path: Path) -> 
     assert_fair_per_user(tmp_path / "user/one-line")
 
 
-def test_the_suites_pass_under_sanitizers(prefix: Path, tmp_path: Path) -> None:
-    suites = sorted(ROOT.glob("ns3-module/test/*.cc"))
-    runner = compile_with(
-        prefix, "fairaqm-ns3", PROGRAMS / "test-runner.cc", tmp_path, *SANITIZERS, *suites
-    )
-    # ns-3's runner looks for the top of a source tree.
-    (tmp_path / "VERSION").touch()
-    (tmp_path / "LICENSE").touch()
-    for suite in suites:
-        name = suite.stem.removesuffix("-test-suite")
-        assert run(
-            runner, f"--suite={name}", "--verbose", ASAN_OPTIONS="detect_leaks=0"
-        ).startswith("PASS")
-
-
 def test_the_archive_works_wherever_it_is_unpacked(tmp_path: Path) -> None:
-    run("make", "dist", cwd=ROOT)
-    shutil.unpack_archive(
-        max(ROOT.glob("dist/*.tar.gz"), key=lambda f: f.stat().st_mtime), tmp_path
-    )
+    run("make", "dist-library", cwd=ROOT)
+    shutil.unpack_archive(newest("*-Linux-*.tar.gz"), tmp_path)
     (prefix,) = tmp_path.glob("fairaqm-*")
     assert "passed" in run(compile_with(prefix, "fairaqm", CLIENT, tmp_path))
     run("cmake", "-S", PROGRAMS, "-B", tmp_path / "user", f"-DCMAKE_PREFIX_PATH={prefix}")
@@ -82,6 +79,8 @@ def test_cargo_installs_the_command_with_its_papers(tmp_path: Path) -> None:
         tmp_path,
         "--target-dir",
         tmp_path / "target",
+        # What is checked here is that nothing is missing, and optimizing takes most of the time.
+        "--config=profile.release.package.fairaqm.opt-level=0",
         "fairaqm",
     )
     assert "fsreqm/1" in run(
@@ -89,13 +88,70 @@ def test_cargo_installs_the_command_with_its_papers(tmp_path: Path) -> None:
     )
 
 
-def test_a_python_script_on_the_wheel_installs_a_disc(tmp_path: Path) -> None:
+def test_make_fast_refuses_an_ns3_with_assertions() -> None:
+    wheel = pinned_wheel() / "ns3"
+    done = attempt("make", "fast", f"NS3_DIR={wheel}", "CARGO=echo", cwd=ROOT)
+    assert done.returncode != 0 and "has assertions" in done.stderr
+    if Path("/usr/include/ns3/queue-disc.h").exists():
+        said = run("make", "fast", "NS3_DIR=/usr", "CARGO=echo", cwd=ROOT)
+        assert "without assertions" in said and 'NS3_DIR="/usr" echo build' in said
+
+
+def pinned_wheel() -> Path:
+    folder = Path(
+        run("sh", "-c", ". scripts/environment.sh; echo $NS3_WHEEL_DIR", cwd=ROOT).strip()
+    )
+    if not folder.exists():
+        pytest.skip("the pinned ns-3 wheel is not in the cache")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel() -> Path:
+    pinned_wheel()
+    if os.environ.get("NS3_DIR"):
+        pytest.skip("NS3_DIR is set, and the wheel would replace the command under test")
+    run("make", "dist-wheel", cwd=ROOT)
+    return newest("*.whl")
+
+
+def test_the_wheel_compares_without_rust_or_a_checkout(wheel: Path, tmp_path: Path) -> None:
+    environment = tmp_path / "environment"
+    run(sys.executable, "-m", "venv", "--without-pip", environment)
+    pip: list[str | Path] = [sys.executable, "-m", "pip", "--python", environment / "bin/python"]
+    run(*pip, "install", "--no-deps", "--no-index", wheel)
+    shutil.copy(EXAMPLE, tmp_path)
+    short = ["--set=duration=2s", "--set=warmup=1s", "--set=bottleneck.rate=2Mbps", "--runs=1"]
+    compare: list[str | Path] = [environment / "bin/fairaqm", "compare", EXAMPLE.name, *short]
+    done = attempt(*compare, cwd=tmp_path, PATH="")
+    assert done.returncode == 1 and "pip install ns3==3.44.post0" in done.stderr
+
+    # The cache holds that wheel unpacked, which spares its download.
+    (packages,) = environment.glob("lib/*/site-packages")
+    (packages / "ns3").symlink_to(pinned_wheel() / "ns3")
+    assert "fsreqm" in run(*compare, cwd=tmp_path, PATH="")
+    for binary in ["bin/fairaqm", "lib/libfairaqm-ns3.so"]:
+        found = [
+            line
+            for line in run("ldd", packages / "fairaqm" / binary).splitlines()
+            if "libns3" in line
+        ]
+        assert found and all(str(packages) in line for line in found), found
+
+
+def test_a_python_script_finds_the_wheels_discs(wheel: Path, tmp_path: Path) -> None:
     python = os.environ.get("FAIRAQM_NS3_PYTHON")
     if not python:
-        pytest.skip("set FAIRAQM_NS3_PYTHON to a Python that has the ns3 wheel and its cppyy")
-    packages = run(python, "-c", "import sysconfig; print(sysconfig.get_path('platlib'))").strip()
-    library = install(tmp_path, NS3_DIR=f"{packages}/ns3") / "lib/libfairaqm-ns3.so"
-    heavy, light = map(
-        float, run(python, ROOT / "examples/abc_in_python.py", library, cwd=tmp_path).split()
-    )
+        pytest.skip(
+            "set FAIRAQM_NS3_PYTHON to the Python of an environment to install the wheel in"
+        )
+    run(python, "-m", "pip", "install", wheel)
+    run(python, "-m", "pip", "install", "--force-reinstall", "--no-deps", wheel)
+    heavy, light = map(float, run(python, ROOT / "examples/abc_in_python.py", cwd=tmp_path).split())
     assert light > 3.7 and heavy + light > 9.5
+    run(
+        python,
+        "-c",
+        "import fairaqm; from ns import ns; fairaqm.load(); ns.FairaqmHelper",
+        cwd=tmp_path,
+    )

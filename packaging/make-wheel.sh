@@ -1,0 +1,52 @@
+#!/bin/sh
+# Usage: make-wheel.sh VERSION. Packs the command and the ns-3 library for the pinned ns-3 wheel.
+set -eu
+cd "$(dirname "$0")/.."
+. scripts/environment.sh
+version=$1
+
+sh scripts/fetch-ns3-wheel.sh
+# Without NS3_DIR, the builds take the pinned wheel.
+unset NS3_DIR
+"$CARGO" build --release --locked
+
+stage=$PWD/build/wheel/stage
+package=$stage/fairaqm
+info=$stage/fairaqm-$version.dist-info
+rm -rf "$stage"
+cmake -S . -B build/wheel -DCMAKE_INSTALL_PREFIX="$package" \
+    -DFAIRAQM_CARGO_TARGET_DIR="$CARGO_TARGET_DIR"
+cmake --build build/wheel --parallel 2
+cmake --install build/wheel --strip
+# The C library has an archive of its own, and the files for build systems name this machine's ns-3.
+(cd "$package" && rm -r share lib/cmake lib/pkgconfig lib/libfairaqm.a include/fairaqm.h*)
+install -D -s "$CARGO_TARGET_DIR/release/fairaqm" "$package/bin/fairaqm"
+cp packaging/fairaqm/*.py packaging/fairaqm/py.typed "$package"
+for binary in bin/fairaqm lib/libfairaqm-ns3.so; do
+    patchelf --set-rpath '$ORIGIN/../../ns3/lib64' "$package/$binary"
+done
+
+install -D -m 644 LICENSE "$info/licenses/LICENSE"
+cat - README.md >"$info/METADATA" <<END
+Metadata-Version: 2.4
+Name: fairaqm
+Version: $version
+Summary: Fair queue management for ns-3, and a command that compares the schemes
+License-Expression: MIT AND GPL-2.0-only
+License-File: LICENSE
+Requires-Python: >=3.8
+Requires-Dist: ns3==$NS3_WHEEL_VERSION
+Description-Content-Type: text/markdown
+
+END
+# The binaries need at most the C library that they were linked against.
+glibc=$(getconf GNU_LIBC_VERSION | sed 's/.* //; s/\./_/')
+cat >"$info/WHEEL" <<END
+Wheel-Version: 1.0
+Generator: fairaqm
+Root-Is-Purelib: false
+Tag: py3-none-manylinux_${glibc}_x86_64
+END
+printf '[console_scripts]\nfairaqm = fairaqm.__main__:main\n' >"$info/entry_points.txt"
+mkdir -p dist
+wheel pack --dest-dir dist "$stage"
