@@ -34,10 +34,10 @@ Sysctls ParseSysctls(const std::string& text);
 struct Verdict
 {
     std::string error; ///< Empty if all is well.
-    std::string stack; ///< Such as "linux2.6.26", if the library loads.
+    std::string stack; ///< "linux2.6.26", if the library loads.
 };
 
-/// Tries the library that NSC_LIBRARY names, and the sysctls on it. Does not throw.
+/// Tries the library that NSC_LIBRARY names, and the sysctls on it. Throws no Error.
 Verdict Check(const Sysctls& sysctls);
 
 /// What a wrapper says when it is given an IPv6 address.
