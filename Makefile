@@ -95,11 +95,11 @@ dist-library:
 		cpack --config build/dist/CPackConfig.cmake -B dist
 	@rm -r dist/_CPack_Packages
 
+# `git stash create` names the work tree where it differs from HEAD, and changes nothing.
 dist-source:
-	@mkdir -p build dist
-	git ls-files -z >build/source-files
-	tar -czf dist/fairaqm-$(VERSION)-source.tar.gz --owner=0 --group=0 \
-		--transform 's,^,fairaqm/,S' --null -T build/source-files
+	@mkdir -p dist
+	tree=$$(git stash create) && git archive --prefix=fairaqm/ \
+		--output=dist/fairaqm-$(VERSION)-source.tar.gz $${tree:-HEAD}
 
 dist-wheel:
 	$(WITH_TOOLS) CARGO="$(CARGO)" CARGO_TARGET_DIR="$(abspath $(CARGO_TARGET_DIR))" \

@@ -1,10 +1,18 @@
-"""Usage: abc_in_python.py LIBFAIRAQM-NS3.SO. Prints the Mb/s of an 18 and a 4 Mb/s user under ABC."""
+"""Prints the Mb/s of an 18 and a 4 Mb/s user under ABC.
+
+Usage: abc_in_python.py [LIBFAIRAQM-NS3.SO]. Without a library, it takes that of fairaqm's wheel.
+"""
 
 import sys
 
 from ns import ns
 
-ns.cppyy.load_library(sys.argv[1])
+if len(sys.argv) > 1:
+    ns.cppyy.load_library(sys.argv[1])
+else:
+    import fairaqm
+
+    fairaqm.load()
 
 nodes = ns.NodeContainer()
 nodes.Create(4)

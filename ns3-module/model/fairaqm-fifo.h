@@ -8,58 +8,173 @@
 #include "ns3/queue-item.h"
 #include "ns3/queue.h"
 
+#include <deque>
+#include <functional>
+#include <type_traits>
+
 namespace ns3
 {
 
-/// A FIFO that can also give up a packet from its middle.
-class FairaqmFifo final : public Queue<QueueDiscItem>
+/**
+ * Holds the packets in a deque, with their sizes, and leaves the limit to the scheme. Queue's own
+ * list allocates for each packet and measures it again, which costs about as much as a scheme.
+ */
+template <typename Base>
+class FairaqmDequeStore : public Base
 {
-    template <typename Self>
-    static auto Items(const Self* self) -> decltype(self->GetContainer())
+  public:
+    /// Queue keeps its two traces private, so these take their place. Call it before SetParent.
+    static TypeId AddTraces(TypeId tid)
     {
-        return self->GetContainer();
+        return tid
+            .AddTraceSource("Enqueue",
+                            "Enqueue a packet in the queue.",
+                            MakeTraceSourceAccessor(&FairaqmDequeStore::m_pushed),
+                            "ns3::QueueDiscItem::TracedCallback")
+            .AddTraceSource("Dequeue",
+                            "Dequeue a packet from the queue.",
+                            MakeTraceSourceAccessor(&FairaqmDequeStore::m_popped),
+                            "ns3::QueueDiscItem::TracedCallback");
     }
 
-    /// Before ns-3.37, a queue is its own container.
-    template <typename Self, typename = decltype(std::declval<const Self&>().begin())>
-    static const Self& Items(const Self* self)
+    bool Push(const Ptr<QueueDiscItem>& item, uint32_t bytes)
     {
-        return *self;
+        m_entries.emplace_back(item, bytes);
+        this->m_nTotalReceivedBytes += bytes;
+        ++this->m_nTotalReceivedPackets;
+        this->m_nBytes.Set(this->m_nBytes.Get() + bytes);
+        this->m_nPackets.Set(this->m_nPackets.Get() + 1);
+        m_pushed(item);
+        return true;
     }
 
+    Ptr<QueueDiscItem> Pop(size_t position)
+    {
+        const auto entry = position == 0 ? m_entries.begin() : m_entries.begin() + position;
+        Ptr<QueueDiscItem> item = entry->first;
+        const uint32_t bytes = entry->second;
+        if (position == 0)
+        {
+            m_entries.pop_front();
+        }
+        else
+        {
+            m_entries.erase(entry);
+        }
+        this->m_nBytes.Set(this->m_nBytes.Get() - bytes);
+        this->m_nPackets.Set(this->m_nPackets.Get() - 1);
+        m_popped(item);
+        return item;
+    }
+
+    bool HasItems() const
+    {
+        return !m_entries.empty();
+    }
+
+    Ptr<const QueueDiscItem> Peek() const override
+    {
+        return HasItems() ? m_entries.front().first : nullptr;
+    }
+
+  private:
+    std::deque<std::pair<Ptr<QueueDiscItem>, uint32_t>> m_entries;
+    TracedCallback<Ptr<const QueueDiscItem>> m_pushed;
+    TracedCallback<Ptr<const QueueDiscItem>> m_popped;
+};
+
+/// Holds the packets in Queue's own list. Before ns-3.37, nothing else can keep its counts.
+template <typename Base>
+class FairaqmListStore : public Base
+{
+  public:
+    static TypeId AddTraces(TypeId tid)
+    {
+        return tid;
+    }
+
+    bool Push(const Ptr<QueueDiscItem>& item, uint32_t)
+    {
+        return this->DoEnqueue(this->end(), item);
+    }
+
+    Ptr<QueueDiscItem> Pop(size_t position)
+    {
+        return this->DoDequeue(std::next(this->begin(), position));
+    }
+
+    bool HasItems() const
+    {
+        return !this->IsEmpty();
+    }
+
+    Ptr<const QueueDiscItem> Peek() const override
+    {
+        return this->DoPeek(this->begin());
+    }
+};
+
+/// Picks the store by whether a subclass can reach the counts.
+struct FairaqmStoreChooser : QueueBase
+{
+    template <typename Self, typename = decltype(std::declval<Self&>().m_nPackets)>
+    static FairaqmDequeStore<Queue<QueueDiscItem>>* Choose(Self*);
+    static FairaqmListStore<Queue<QueueDiscItem>>* Choose(...);
+};
+
+using FairaqmStore = std::remove_pointer_t<decltype(FairaqmStoreChooser::Choose(
+    static_cast<FairaqmStoreChooser*>(nullptr)))>;
+
+/**
+ * A FIFO that can also give up a packet from its middle. Its disc calls Push and Pop. Queue's
+ * interface is for a user who reaches in, as to flush it.
+ */
+class FairaqmFifo final : public FairaqmStore
+{
   public:
     static TypeId GetTypeId()
     {
-        static TypeId tid = TypeId("ns3::FairaqmQueueDisc::Fifo")
+        static TypeId tid = AddTraces(TypeId("ns3::FairaqmQueueDisc::Fifo").SetParent<QueueBase>())
                                 .SetParent<Queue<QueueDiscItem>>()
                                 .SetGroupName("Fairaqm");
         return tid;
     }
 
-    bool Enqueue(Ptr<QueueDiscItem> item) override
+    /// @param onTaken Called before a user takes the packet at the head.
+    explicit FairaqmFifo(std::function<void()> onTaken)
+        : m_onTaken(std::move(onTaken))
     {
-        return DoEnqueue(Items(this).end(), item);
+    }
+
+    bool Enqueue(Ptr<QueueDiscItem>) override
+    {
+        NS_FATAL_ERROR("A fairaqm queue disc must judge each packet: call Enqueue on the disc, "
+                       "not on its internal queue");
+        return false;
     }
 
     Ptr<QueueDiscItem> Dequeue() override
     {
-        return DoDequeue(Items(this).begin());
-    }
-
-    Ptr<QueueDiscItem> DequeueAt(int64_t position)
-    {
-        return DoDequeue(std::next(Items(this).begin(), position));
+        if (!HasItems())
+        {
+            return nullptr;
+        }
+        m_onTaken();
+        return Pop(0);
     }
 
     Ptr<QueueDiscItem> Remove() override
     {
-        return DoRemove(Items(this).begin());
+        Ptr<QueueDiscItem> item = Dequeue();
+        if (item)
+        {
+            DropAfterDequeue(item);
+        }
+        return item;
     }
 
-    Ptr<const QueueDiscItem> Peek() const override
-    {
-        return DoPeek(Items(this).begin());
-    }
+  private:
+    std::function<void()> m_onTaken;
 };
 
 } // namespace ns3

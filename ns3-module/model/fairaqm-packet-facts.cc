@@ -90,10 +90,10 @@ DescribeDatagram(const IpHeader& header, const Packet& payload)
 } // namespace
 
 FairaqmPacket
-FairaqmDescribe(const QueueDiscItem& item, bool withPayload)
+FairaqmDescribe(const QueueDiscItem& item, uint32_t bytes, bool withPayload)
 {
     auto facts = fairaqm::Sized<FairaqmPacket>();
-    facts.bytes = std::max(item.GetSize(), 1U);
+    facts.bytes = std::max(bytes, 1U);
     const Packet* payload = withPayload ? PeekPointer(item.GetPacket()) : nullptr;
     if (auto ipv4 = As<Ipv4QueueDiscItem>(item))
     {

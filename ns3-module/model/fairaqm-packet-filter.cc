@@ -43,7 +43,7 @@ FairaqmPacketFilter::CheckProtocol(Ptr<QueueDiscItem>) const
 int32_t
 FairaqmPacketFilter::DoClassify(Ptr<QueueDiscItem> item) const
 {
-    FairaqmPacket facts = FairaqmDescribe(*item, true);
+    FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), true);
     const bool isIp = facts.ip_version == 4 || facts.ip_version == 6;
     return isIp ? static_cast<int32_t>(Measure(facts)) + 1 : 0;
 }

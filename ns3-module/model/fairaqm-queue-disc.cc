@@ -245,7 +245,9 @@ FairaqmQueueDisc::CheckConfig()
     NS_ABORT_MSG_IF(m_hasFilters != (classify.Get() == "given"),
                     GetTypeName() << ": packet filters and Classify = given go together");
     m_capacity = GetMaxSize();
-    m_fifo = CreateObject<FairaqmFifo>();
+    m_fifo = CreateObject<FairaqmFifo>([this] {
+        Require(fairaqm_queue_remove(m_core.get(), Simulator::Now().GetNanoSeconds(), 0));
+    });
     LimitFifo();
     AddInternalQueue(m_fifo);
     return true;
@@ -398,7 +400,7 @@ void
 FairaqmQueueDisc::WarnOfTunnel(const QueueDiscItem& item)
 {
     --m_tunnelChecksLeft;
-    if (const char* tunnel = FairaqmNameTunnel(FairaqmDescribe(item, true)))
+    if (const char* tunnel = FairaqmNameTunnel(FairaqmDescribe(item, item.GetSize(), true)))
     {
         m_tunnelChecksLeft = 0;
         FairaqmWarn(GetTypeName() + " sees only the outer header of " + tunnel +
@@ -416,11 +418,12 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     {
         LookAround(now);
     }
-    FairaqmPacket facts = FairaqmDescribe(*item, m_reads & FAIRAQM_READS_PAYLOAD);
-    if (ActivityTag tag;
-        (m_reads & FAIRAQM_READS_ACTIVITY) && item->GetPacket()->PeekPacketTag(tag))
+    const uint32_t bytes = item->GetSize();
+    FairaqmPacket facts = FairaqmDescribe(*item, bytes, m_reads & FAIRAQM_READS_PAYLOAD);
+    if (m_reads & FAIRAQM_READS_ACTIVITY)
     {
-        facts.has_activity = 1;
+        ActivityTag tag;
+        facts.has_activity = item->GetPacket()->PeekPacketTag(tag);
         facts.activity = tag.GetActivity();
     }
     if (m_hasFilters)
@@ -433,7 +436,7 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     bool isEnqueued = false;
     if (verdict.action == FAIRAQM_ACTION_ACCEPT && verdict.evict < 0)
     {
-        isEnqueued = m_fifo->Enqueue(item);
+        isEnqueued = m_fifo->Push(item, bytes);
     }
     else
     {
@@ -444,7 +447,7 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
         const char* reason = fairaqm::ReasonNames()[verdict.reason];
         if (verdict.evict >= 0)
         {
-            DropAfterDequeue(m_fifo->DequeueAt(verdict.evict), MATCHED_DROP);
+            DropAfterDequeue(m_fifo->Pop(verdict.evict), MATCHED_DROP);
         }
         if (verdict.action == FAIRAQM_ACTION_DROP ||
             (verdict.action == FAIRAQM_ACTION_MARK && !Mark(item, reason)))
@@ -453,28 +456,34 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
         }
         else
         {
-            isEnqueued = m_fifo->Enqueue(item);
+            isEnqueued = m_fifo->Push(item, bytes);
         }
     }
     if (!isEnqueued && verdict.action != FAIRAQM_ACTION_DROP)
     {
         Require(fairaqm_queue_remove(m_core.get(), now, m_fifo->GetNPackets()));
     }
-    TraceState();
+    if (m_isStateTraced)
+    {
+        TraceState();
+    }
     return isEnqueued;
 }
 
 Ptr<QueueDiscItem>
 FairaqmQueueDisc::DoDequeue()
 {
-    if (m_fifo->IsEmpty())
+    if (!m_fifo->HasItems())
     {
         return nullptr;
     }
     // The scheme hears first: the Dequeue trace may lead straight to another arrival.
     Require(fairaqm_queue_dequeue(m_core.get(), Simulator::Now().GetNanoSeconds()));
-    Ptr<QueueDiscItem> item = m_fifo->Dequeue();
-    TraceState();
+    Ptr<QueueDiscItem> item = m_fifo->Pop(0);
+    if (m_isStateTraced)
+    {
+        TraceState();
+    }
     return item;
 }
 
@@ -498,7 +507,7 @@ FairaqmQueueDisc::GetState() const
 void
 FairaqmQueueDisc::TraceState()
 {
-    for (size_t index = 0; m_isStateTraced && index < m_state.size(); ++index)
+    for (size_t index = 0; index < m_state.size(); ++index)
     {
         double value = 0;
         Require(fairaqm_queue_gauge(m_core.get(), index, &value));

@@ -109,6 +109,36 @@ FAIRAQM_TEST_CASE(Peek, "Peeking leaves the packet in the queue")
     NS_TEST_EXPECT_MSG_EQ(disc->Dequeue(), item, "the head");
 }
 
+FAIRAQM_TEST_CASE(InternalQueue,
+                  "The internal queue keeps its counts and traces, and can be flushed")
+{
+    auto disc = MakeDisc("ns3::ChokeQueueDisc");
+    auto queue = disc->GetInternalQueue(0);
+    std::map<std::string, uint32_t> fired;
+    for (auto name : {"Enqueue", "Dequeue", "Drop"})
+    {
+        queue->TraceConnectWithoutContext(name, Counter<Ptr<const QueueDiscItem>>(fired[name]));
+    }
+    queue->TraceConnectWithoutContext("BytesInQueue", Counter<uint32_t, uint32_t>(fired["Bytes"]));
+    Overload(disc, 2000);
+    const auto stats = disc->GetStats();
+    const uint32_t backlog = disc->GetNPackets();
+    NS_TEST_EXPECT_MSG_GT(stats.nTotalDroppedPacketsAfterDequeue, 0, "some left from the middle");
+    NS_TEST_EXPECT_MSG_EQ(queue->GetNPackets(), backlog, "packets");
+    NS_TEST_EXPECT_MSG_EQ(queue->GetNBytes(), 1000 * backlog, "bytes");
+    NS_TEST_EXPECT_MSG_EQ(queue->GetTotalReceivedBytes(), stats.nTotalEnqueuedBytes, "in all");
+    NS_TEST_EXPECT_MSG_EQ(fired["Enqueue"], stats.nTotalEnqueuedPackets, "Enqueue");
+    NS_TEST_EXPECT_MSG_EQ(fired["Dequeue"], stats.nTotalDequeuedPackets, "Dequeue");
+    NS_TEST_EXPECT_MSG_EQ(fired["Bytes"], fired["Enqueue"] + fired["Dequeue"], "BytesInQueue");
+
+    queue->Flush();
+    NS_TEST_EXPECT_MSG_EQ(fired["Drop"], backlog, "flushed");
+    NS_TEST_EXPECT_MSG_EQ(disc->GetNPackets(), 0, "the disc knows");
+    disc->SetMaxSize(QueueSize("1p"));
+    Advance(Seconds(10));
+    NS_TEST_EXPECT_MSG_EQ(disc->Enqueue(MakeItem(UdpOverIpv4(1))), true, "the scheme knows");
+}
+
 FAIRAQM_TEST_CASE(Ecn, "With ECN on, ECT and CE packets are marked and others are dropped")
 {
     for (auto ecn :
@@ -286,6 +316,7 @@ FAIRAQM_TEST_CASE(SameAsStockRed, "The library's RED settles at the queue and lo
 FairaqmSuite<Capacity,
              Accounting,
              Peek,
+             InternalQueue,
              Ecn,
              StepMarking,
              WithoutIp,
