@@ -1,4 +1,4 @@
-//! Compiles the ns-3 module and the scenario driver into the command, and embeds the papers.
+//! Compiles the ns-3 module and the scenario driver into the command, and embeds its scenarios.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -11,7 +11,12 @@ const NS3_MODULES: &[&str] =
     &["core", "network", "internet", "point-to-point", "traffic-control", "fd-net-device"];
 const MODULE_DIRS: [&str; 2] = ["ns3-module/model", "ns3-module/helper"];
 const DRIVER_DIR: &str = "validation/driver";
-const BRIDGE: &str = "validation/src/simulation/bridge.rs";
+const NSC_DIR: &str = "nsc-adapter";
+const BRIDGES: [&str; 3] = [
+    "validation/src/simulation/plan/types.rs",
+    "validation/src/simulation/network/ns3/bridge.rs",
+    "validation/src/simulation/stack/nsc.rs",
+];
 /// All that can change what a simulation measures.
 const RESULT_SOURCES: &[&str] = &[
     "rust-core/src",
@@ -19,6 +24,9 @@ const RESULT_SOURCES: &[&str] = &[
     MODULE_DIRS[0],
     MODULE_DIRS[1],
     DRIVER_DIR,
+    NSC_DIR,
+    "validation/src/distribution.rs",
+    "validation/src/spelling.rs",
     "validation/scenario/src",
     "validation/src/simulation",
 ];
@@ -44,7 +52,14 @@ fn main() {
     }
     println!("cargo::rustc-env=FAIRAQM_NS3_VERSION={}{}", ns3["version"], ns3["lib_suffix"]);
     println!("cargo::rustc-env=FAIRAQM_BUILD_ID={}", build_id());
-    embed_papers(&out);
+    println!(
+        "cargo::rustc-env=FAIRAQM_NS3_ASSERTS={}",
+        ns3.get("asserts").map_or("0", String::as_str)
+    );
+    println!("cargo::rustc-env=FAIRAQM_NS3_FLAGS={}", plugin_flags(&ns3));
+    println!("cargo::rustc-env=FAIRAQM_COMMIT={}", commit());
+    embed("papers", &out);
+    embed("evaluation", &out);
 }
 
 fn fail(message: &str) -> ! {
@@ -71,6 +86,9 @@ fn find_ns3() -> HashMap<String, String> {
 /// The files below `dir` with a name that ends so, in a fixed order.
 fn files(dir: impl AsRef<Path>, ending: &str) -> Vec<PathBuf> {
     println!("cargo::rerun-if-changed={}", dir.as_ref().display());
+    if dir.as_ref().is_file() {
+        return vec![dir.as_ref().to_owned()];
+    }
     let mut found = Vec::new();
     for entry in fs::read_dir(dir).unwrap() {
         match entry.unwrap().path() {
@@ -83,6 +101,49 @@ fn files(dir: impl AsRef<Path>, ending: &str) -> Vec<PathBuf> {
     found
 }
 
+/// One source that includes several: most of the time for each goes into ns-3's headers.
+fn unit(path: &Path, sources: &[PathBuf]) -> PathBuf {
+    let include =
+        |source: &PathBuf| format!("#include \"{}\"\n", source.canonicalize().unwrap().display());
+    fs::write(path, sources.iter().map(include).collect::<String>()).unwrap();
+    path.to_owned()
+}
+
+/// What a user's library is to be compiled with. The command brings ns-3's symbols.
+fn plugin_flags(ns3: &HashMap<String, String>) -> String {
+    let defines = ns3["defines"].split_whitespace().map(|define| format!(" -D{define}"));
+    let include = Some(format!(" -isystem {}", ns3["include_dir"]))
+        .filter(|_| ns3["include_dir"] != "/usr/include");
+    format!("-std=c++{}{}", ns3["standard"], defines.chain(include).collect::<String>())
+}
+
+/// With `+` where the sources of results differ from it. An archive has it in `.commit`.
+fn commit() -> String {
+    let git = |arguments: &[&str]| {
+        let output = Command::new("git")
+            .args(arguments)
+            .output()
+            .ok()
+            .filter(|_| Path::new(".git").exists())?;
+        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    };
+    let Some(hash) = git(&["rev-parse", "HEAD"]) else {
+        let archived = fs::read_to_string(".commit").ok().filter(|hash| !hash.starts_with('$'));
+        return archived.map_or("unknown".to_owned(), |hash| hash.trim().to_owned());
+    };
+    if let Some(log) =
+        git(&["rev-parse", "--git-path", "logs/HEAD"]).filter(|log| Path::new(log).exists())
+    {
+        println!("cargo::rerun-if-changed={log}");
+    }
+    let changes = git(&[
+        &["status", "--porcelain", "--", "validation/src", "validation/papers"],
+        RESULT_SOURCES,
+    ]
+    .concat());
+    hash + if changes.is_some_and(|changes| !changes.is_empty()) { "+" } else { "" }
+}
+
 fn compile(ns3: &HashMap<String, String>, out: &Path) {
     // ns-3 keeps the public headers of all modules in one folder.
     let flattened = out.join("include/ns3");
@@ -91,18 +152,31 @@ fn compile(ns3: &HashMap<String, String>, out: &Path) {
         let forward = format!("#include \"{}\"\n", header.canonicalize().unwrap().display());
         fs::write(flattened.join(header.file_name().unwrap()), forward).unwrap();
     }
-    let mut build = cxx_build::bridge(BRIDGE);
+    let mut build = cxx_build::bridges(BRIDGES);
     for define in ns3["defines"].split_whitespace() {
         build.define(define, None);
     }
     if ns3["include_dir"] != "/usr/include" {
         build.flag("-isystem").flag(&ns3["include_dir"]);
     }
+    let (nsc_module, module): (Vec<_>, Vec<_>) =
+        (MODULE_DIRS.iter().flat_map(|dir| files(dir, ".cc")))
+            .partition(|file| file.to_string_lossy().contains("nsc"));
     println!("cargo::rerun-if-env-changed=FAIRAQM_WERROR");
     build
         .std(&format!("c++{}", ns3["standard"]))
-        .includes([&out.join("include"), Path::new("rust-core/include"), Path::new(DRIVER_DIR)])
-        .files(MODULE_DIRS.iter().chain([&DRIVER_DIR]).flat_map(|dir| files(dir, ".cc")))
+        .includes([
+            &out.join("include"),
+            Path::new("rust-core/include"),
+            Path::new(DRIVER_DIR),
+            Path::new(NSC_DIR),
+        ])
+        .files([
+            unit(&out.join("module.cc"), &module),
+            unit(&out.join("nsc-module.cc"), &nsc_module),
+            unit(&out.join("driver.cc"), &files(DRIVER_DIR, ".cc")),
+            unit(&out.join("nsc.cc"), &files(NSC_DIR, ".cc")),
+        ])
         .warnings_into_errors(env::var_os("FAIRAQM_WERROR").is_some())
         .debug(false)
         // Queue discs are found by name at run time, so nothing refers to their objects.
@@ -120,11 +194,13 @@ fn build_id() -> String {
     digest.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn embed_papers(out: &Path) {
+/// Lists the scenarios in a folder of `validation`, each by its path without the ending.
+fn embed(name: &str, out: &Path) {
+    let folder = Path::new("validation").join(name);
     let entry = |file: PathBuf| {
-        let name = file.strip_prefix("validation/papers").unwrap().with_extension("");
+        let name = file.strip_prefix(&folder).unwrap().with_extension("");
         format!("({name:?}, include_str!({:?})),", file.canonicalize().unwrap())
     };
-    let entries: String = files("validation/papers", ".toml").into_iter().map(entry).collect();
-    fs::write(out.join("papers.rs"), format!("&[{entries}]")).unwrap();
+    let entries: String = files(&folder, ".toml").into_iter().map(entry).collect();
+    fs::write(out.join(name).with_extension("rs"), format!("&[{entries}]")).unwrap();
 }

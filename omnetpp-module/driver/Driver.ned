@@ -18,13 +18,22 @@ simple Addressing
 }
 
 //
-// Prints what happens at the bottlenecks, an event per line.
+// Prints what the users send and what happens at the bottlenecks, an event per line.
 //
 simple Probe
 {
     parameters:
         xml plan;
         double sampleInterval @unit(s);
+}
+
+//
+// Changes the rates of a plan's links, and has them lose packets.
+//
+simple Links
+{
+    parameters:
+        xml plan;
 }
 
 //

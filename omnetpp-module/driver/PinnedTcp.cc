@@ -3,8 +3,12 @@
 #include "Compatibility.h"
 
 #include "inet/common/ModuleAccess.h"
+#include "inet/transportlayer/tcp/flavours/DcTcp.h"
 #include "inet/transportlayer/tcp/flavours/TcpNewReno.h"
 #include "inet/transportlayer/tcp/flavours/TcpReno.h"
+#include "inet/transportlayer/tcp/flavours/TcpTahoe.h"
+#include "inet/transportlayer/tcp/flavours/TcpVegas.h"
+#include "inet/transportlayer/tcp/flavours/TcpWestwood.h"
 
 namespace fairaqm {
 
@@ -76,14 +80,17 @@ class Pinned : public Algorithm
     int quickAcksLeft = 0;
 };
 
-class PinnedReno : public Pinned<tcp::TcpReno>
-{
-};
-class PinnedNewReno : public Pinned<tcp::TcpNewReno>
-{
-};
+#define FAIRAQM_PIN(name, Algorithm)                                                                         \
+    class Pinned##name : public Pinned<tcp::Algorithm>                                                       \
+    {                                                                                                        \
+    };                                                                                                       \
+    Register_Class(Pinned##name)
 
-Register_Class(PinnedReno);
-Register_Class(PinnedNewReno);
+FAIRAQM_PIN(Reno, TcpReno);
+FAIRAQM_PIN(NewReno, TcpNewReno);
+FAIRAQM_PIN(Tahoe, TcpTahoe);
+FAIRAQM_PIN(Vegas, TcpVegas);
+FAIRAQM_PIN(Westwood, TcpWestwood);
+FAIRAQM_PIN(DcTcp, DcTcp);
 
 } // namespace fairaqm

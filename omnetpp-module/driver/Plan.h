@@ -25,6 +25,11 @@ inline cModule *moduleOf(const cXMLElement *element, const char *attribute)
     return getSimulation()->getSystemModule()->getModuleByPath(path.c_str());
 }
 
+inline cModule *submoduleOf(const cXMLElement *element, const char *attribute, const char *name)
+{
+    return moduleOf(element, attribute)->getSubmodule(name);
+}
+
 /// Prints an event: `@`, its kind, the time in nanoseconds, and its fields.
 template <typename... Fields>
 void report(const char *kind, const Fields &...fields)

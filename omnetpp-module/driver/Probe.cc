@@ -3,9 +3,12 @@
 #include "FairQueue.h"
 #include "Plan.h"
 
+#include "inet/common/ProtocolTag_m.h"
 #include "inet/linklayer/ppp/PppFrame_m.h"
+#include "inet/transportlayer/tcp/TcpConnection.h"
 
 #include <arpa/inet.h>
+#include <unordered_map>
 
 namespace fairaqm {
 
@@ -18,61 +21,31 @@ std::string sourceOf(const Datagram &datagram)
                      sizeof(text));
 }
 
-class LinkListener : public cListener
+bool isMarked(const Packet *packet)
+{
+    return (Datagram(packet, 0).facts.traffic_class & 3) == 3;
+}
+
+/// Calls a function with the source and the packet of each signal.
+class PacketListener : public cListener
 {
   public:
-    LinkListener(size_t link, const cXMLElement *element)
-        : link(link), fifo(check_and_cast<queueing::PacketQueue *>(moduleOf(element, "fifo")))
-    {
-        for (simsignal_t signal : {packetPushEndedSignal, packetPulledSignal, packetMarkedSignal})
-            fifo->subscribe(signal, this);
-        moduleOf(element, "queue")->subscribe(packetDroppedSignal, this);
-        moduleOf(element, "receiver")->subscribe(packetSentToUpperSignal, this);
-    }
-
-    void sample() const
-    {
-        if (auto ours = dynamic_cast<FairQueue *>(fifo)) {
-            std::string values;
-            for (double value : ours->getState())
-                values += opp_stringf(" %.17g", value);
-            report("sampled", link, values);
-        }
-    }
+    using Function = std::function<void(cComponent *, Packet *)>;
+    explicit PacketListener(Function function) : function(std::move(function)) {}
 
     using cListener::receiveSignal;
-
-    void receiveSignal(cComponent *source, simsignal_t signal, cObject *object, cObject *) override
+    void receiveSignal(cComponent *source, simsignal_t, cObject *object, cObject *) override
     {
-        auto packet = static_cast<Packet *>(object);
-        if (signal == packetPushEndedSignal || signal == packetPulledSignal)
-            report("queue", link, fifo->getNumPackets());
-        if (signal == packetPulledSignal)
-            report("sent", link, (simTime() - packet->getArrivalTime()).inUnit(SIMTIME_NS));
-        else if (signal == packetMarkedSignal)
-            report("marked", link);
-        // A compound queue repeats the drops of its parts.
-        else if (signal == packetDroppedSignal &&
-                 !cModule::SubmoduleIterator(static_cast<cModule *>(source)).end())
-            return;
-        else if (signal == packetDroppedSignal)
-            report("dropped", link, sourceOf(Datagram(packet, 0)));
-        else if (signal == packetSentToUpperSignal) {
-            const Datagram datagram(packet, 0);
-            const int64_t frameBytes = datagram.ipBytes + bytesOf(PPP_HEADER_LENGTH + PPP_TRAILER_LENGTH);
-            report("crossed", link, frameBytes, sourceOf(datagram), datagram.ipBytes);
-        }
+        function(source, dynamic_cast<Packet *>(object));
     }
 
   private:
-    const size_t link;
-    queueing::PacketQueue *const fifo;
-    const simsignal_t packetMarkedSignal = cComponent::registerSignal("packetMarked");
+    const Function function;
 };
 
 } // namespace
 
-class Probe : public cSimpleModule
+class Probe : public cSimpleModule, public cListener
 {
   public:
     ~Probe() override { cancelEvent(&timer); }
@@ -80,22 +53,161 @@ class Probe : public cSimpleModule
   protected:
     void initialize() override
     {
-        for (const cXMLElement *element : par("plan").xmlValue()->getChildrenByTagName("bottleneck"))
-            links.push_back(std::make_unique<LinkListener>(links.size(), element));
+        const cXMLElement *plan = par("plan");
+        for (const cXMLElement *link : plan->getChildrenByTagName("link"))
+            watchLink(link);
+        for (const cXMLElement *user : plan->getChildrenByTagName("user"))
+            watchUser(user);
+        const auto endJourney = [this](cComponent *, Packet *packet) { journeys.erase(packet->getTreeId()); };
+        for (const cXMLElement *sink : plan->getChildrenByTagName("sink"))
+            listen(submoduleOf(sink, "interface", "ppp"), packetSentToUpperSignal, endJourney);
+        listen(getSystemModule(), packetDroppedSignal, endJourney);
         scheduleAt(par("sampleInterval").doubleValue() / 2, &timer);
     }
 
     void handleMessage(cMessage *) override
     {
-        for (const auto &link : links)
-            link->sample();
+        for (size_t link = 0; link < queues.size(); link++)
+            if (auto ours = dynamic_cast<FairQueue *>(queues[link])) {
+                std::string values;
+                for (double value : ours->getState())
+                    values += opp_stringf(" %.17g", value);
+                report("sampled", link, values);
+            }
+        for (const auto &[key, window] : windows)
+            if (window.bytes > 0 && (window.stop == SIMTIME_ZERO || simTime() < window.stop))
+                report("window", window.connection, window.bytes);
         scheduleAfter(par("sampleInterval"), &timer);
     }
 
     void finish() override { report("end"); }
+    using cListener::finish;
+
+    using cListener::receiveSignal;
+    void receiveSignal(cComponent *source, simsignal_t, uintval_t bytes, cObject *) override
+    {
+        if (auto connection = dynamic_cast<tcp::TcpConnection *>(source))
+            if (auto found = windows.find({connection->localAddr, connection->localPort});
+                found != windows.end())
+                found->second.bytes = bytes;
+    }
 
   private:
-    std::vector<std::unique_ptr<LinkListener>> links;
+    struct Journey {
+        int64_t leftAt;
+        int64_t waited;
+    };
+
+    struct Stay {
+        int64_t since;
+        bool cameMarked;
+    };
+
+    struct Window {
+        int64_t connection;
+        simtime_t stop;
+        uint64_t bytes;
+    };
+
+    void listen(cModule *module, simsignal_t signal, PacketListener::Function function)
+    {
+        listeners.push_back(std::make_unique<PacketListener>(std::move(function)));
+        module->subscribe(signal, listeners.back().get());
+    }
+
+    /// A compound queue also passes on the signals of its parts.
+    void listenToQueue(cModule *queue, simsignal_t signal, std::function<void(Packet *)> function)
+    {
+        listen(queue, signal, [=](cComponent *source, Packet *packet) {
+            if (source == queue)
+                function(packet);
+        });
+    }
+
+    void watchUser(const cXMLElement *user)
+    {
+        listenToQueue(
+            submoduleOf(user, "interface", "queue"), packetPushStartedSignal, [this](Packet *packet) {
+                journeys[packet->getTreeId()] = {int64_t(nowInNanoseconds()), 0};
+                const Datagram datagram(packet, 0);
+                if (datagram.facts.protocol == IPPROTO_TCP) {
+                    const B ipHeader(datagram.facts.ip_version == 6 ? 40 : 20);
+                    const auto header = packet->peekDataAt<tcp::TcpHeader>(ipHeader);
+                    report("segment", sourceOf(datagram), header->getSrcPort(), header->getSequenceNo(),
+                           datagram.ipBytes - bytesOf(ipHeader + header->getHeaderLength()));
+                }
+            });
+        for (const cXMLElement *flow : user->getChildrenByTagName("connection"))
+            if (integerOf(flow, "watched"))
+                windows[{L3Address(user->getAttribute("own")), integerOf(flow, "port")}] = {
+                    integerOf(flow, "number"), timeOf(flow, "stop"), 0};
+        moduleOf(user, "id")->subscribe("cwnd", this);
+    }
+
+    void watchLink(const cXMLElement *element)
+    {
+        const size_t link = queues.size();
+        cModule *queue = queues.emplace_back(submoduleOf(element, "sender", "queue"));
+        auto collection = check_and_cast<queueing::IPacketCollection *>(queue);
+        listenToQueue(queue, packetPushStartedSignal, [this](Packet *packet) {
+            stays[packet->getTreeId()] = {int64_t(nowInNanoseconds()), isMarked(packet)};
+        });
+        listenToQueue(queue, packetPushEndedSignal,
+                      [=](Packet *) { report("queue", link, collection->getNumPackets()); });
+        listenToQueue(queue, packetPulledSignal, [this, link, collection](Packet *packet) {
+            report("queue", link, collection->getNumPackets());
+            noteDeparture(link, packet);
+        });
+        listen(queue, packetDroppedSignal, [this, link](cComponent *, Packet *packet) {
+            if (stays.erase(packet->getTreeId()))
+                report("dropped", link, sourceOf(Datagram(packet, 0)));
+        });
+        cModule *receiver = submoduleOf(element, "receiver", "ppp");
+        listen(receiver, packetSentToUpperSignal,
+               [this, link](cComponent *, Packet *packet) { noteCrossing(link, packet); });
+        listen(receiver, packetDroppedSignal, [link](cComponent *, Packet *frame) {
+            Packet packet("lost",
+                          frame->peekDataAt(PPP_HEADER_LENGTH,
+                                            frame->getDataLength() - PPP_HEADER_LENGTH - PPP_TRAILER_LENGTH));
+            const bool isIpv6 = frame->peekAtFront<PppHeader>()->getProtocol() == PPP_IPV6;
+            packet.addTag<PacketProtocolTag>()->setProtocol(isIpv6 ? &Protocol::ipv6 : &Protocol::ipv4);
+            report("lost", link, frame->getByteLength(), sourceOf(Datagram(&packet, 0)));
+        });
+    }
+
+    void noteDeparture(size_t link, const Packet *packet)
+    {
+        const auto stay = stays.extract(packet->getTreeId());
+        if (stay.empty())
+            throw cRuntimeError("The queue sends a packet that it never announced by packetPushStarted");
+        const int64_t sojourn = nowInNanoseconds() - stay.mapped().since;
+        report("sent", link, sojourn);
+        if (isMarked(packet) && !stay.mapped().cameMarked)
+            report("marked", link);
+        if (auto journey = journeys.find(packet->getTreeId()); journey != journeys.end())
+            journey->second.waited += sojourn;
+    }
+
+    void noteCrossing(size_t link, const Packet *packet) const
+    {
+        const Datagram datagram(packet, 0);
+        const int64_t frameBytes = datagram.ipBytes + bytesOf(PPP_HEADER_LENGTH + PPP_TRAILER_LENGTH);
+        const auto found = journeys.find(packet->getTreeId());
+        if (found == journeys.end())
+            report("crossed", link, frameBytes, sourceOf(datagram), datagram.ipBytes);
+        else
+            report("crossed", link, frameBytes, sourceOf(datagram), datagram.ipBytes, found->second.leftAt,
+                   found->second.waited);
+    }
+
+    static constexpr int PPP_IPV6 = 0x57;
+
+    std::vector<cModule *> queues;
+    /// By the tree id, which a packet keeps from hop to hop.
+    std::unordered_map<msgid_t, Journey> journeys;
+    std::unordered_map<msgid_t, Stay> stays;
+    std::map<std::pair<L3Address, int>, Window> windows;
+    std::vector<std::unique_ptr<PacketListener>> listeners;
     cMessage timer{"sample"};
 };
 

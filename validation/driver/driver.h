@@ -1,20 +1,28 @@
 // SPDX-License-Identifier: MIT
-// Carries out a plan in ns-3.
+// What the command asks of ns-3. The Rust side of the bridge describes each call.
 
 #ifndef FAIRAQM_DRIVER_H
 #define FAIRAQM_DRIVER_H
+
+#include "rust/cxx.h"
 
 #include <cstdint>
 
 namespace fairaqm
 {
 
+struct AttributeFacts;
 struct Plan;
+struct Setting;
 struct Ns3Setup;
 struct Observer;
 
-/// Returns the time at which the simulation ended, in nanoseconds.
 uint64_t Simulate(const Plan& plan, const Ns3Setup& setup, Observer& observer);
+
+void LoadLibrary(rust::Str path);
+rust::Vec<rust::String> Subtypes(rust::Str base);
+rust::Vec<AttributeFacts> Attributes(rust::Str typeId);
+bool Accepts(rust::Str typeId, const Setting& setting);
 
 } // namespace fairaqm
 

@@ -13,6 +13,7 @@
 #include "ns3/ipv6-static-routing-helper.h"
 #include "ns3/point-to-point-helper.h"
 #include "ns3/string.h"
+#include "ns3/uinteger.h"
 
 using namespace ns3;
 
@@ -93,15 +94,17 @@ AddRoute(const Plan& plan, const Network& network, const Route& route)
 }
 
 NetDeviceContainer
-Connect(const Wire& wire, const NodeContainer& nodes)
+Connect(const Wire& wire, uint32_t mtu, const NodeContainer& nodes)
 {
     PointToPointHelper helper;
     helper.SetDeviceAttribute("DataRate", DataRateValue(DataRate(wire.rate)));
+    helper.SetDeviceAttribute("Mtu", UintegerValue(mtu));
     helper.SetChannelAttribute("Delay", TimeValue(NanoSeconds(wire.delay)));
     helper.SetQueue("ns3::DropTailQueue",
                     "MaxSize",
                     QueueSizeValue(QueueSize(QueueSizeUnit::PACKETS, wire.buffer_packets)));
     NetDeviceContainer devices = helper.Install(nodes.Get(wire.from), nodes.Get(wire.to));
+    devices.Get(1)->SetAttribute("DataRate", DataRateValue(DataRate(wire.reverse_rate)));
     AssignAddress(devices.Get(0), wire.from_address, wire.prefix_length);
     AssignAddress(devices.Get(1), wire.to_address, wire.prefix_length);
     return devices;
@@ -116,7 +119,7 @@ InstallDisc(const Disc& spec, Ptr<NetDevice> device)
         helper.AddPacketFilter("ns3::FairaqmPacketFilter");
     }
     Ptr<QueueDisc> disc = helper.Install(device).Get(0);
-    for (const Attribute& attribute : spec.attributes)
+    for (const Setting& attribute : spec.attributes)
     {
         disc->SetAttribute(std::string(attribute.name), StringValue(std::string(attribute.value)));
     }
@@ -127,18 +130,18 @@ void
 InstallEdgeMeters(const Plan& plan, const Ns3Setup& setup, const Network& network)
 {
     ActivityMeterHelper meters;
-    for (const Attribute& attribute : setup.edge_meter)
+    for (const Setting& attribute : setup.edge_meter)
     {
         meters.SetAttribute(std::string(attribute.name), StringValue(std::string(attribute.value)));
     }
-    for (size_t wire = plan.bottlenecks; wire < network.wires.size(); ++wire)
+    for (size_t wire = plan.bottlenecks; wire < plan.bottlenecks + plan.users; ++wire)
     {
         meters.Install(NetDeviceContainer(network.wires[wire].Get(1)));
     }
 }
 
 void
-AttachTap(const Tap& tap, Ptr<Node> node)
+AttachTap(const TapDevice& tap, Ptr<Node> node)
 {
     auto device = CreateObject<FdNetDevice>();
     device->SetAddress(Mac48Address::Allocate());
@@ -159,9 +162,9 @@ BuildNetwork(const Plan& plan, const Ns3Setup& setup)
     InstallStacks(plan, network.nodes);
     for (const Wire& wire : plan.wires)
     {
-        network.wires.push_back(Connect(wire, network.nodes));
+        network.wires.push_back(Connect(wire, plan.mtu, network.nodes));
     }
-    for (const Tap& tap : setup.taps)
+    for (const TapDevice& tap : setup.taps)
     {
         AttachTap(tap, network.nodes.Get(tap.node));
     }
@@ -169,9 +172,9 @@ BuildNetwork(const Plan& plan, const Ns3Setup& setup)
     {
         AddRoute(plan, network, route);
     }
-    for (size_t link = 0; link < plan.bottlenecks; ++link)
+    for (size_t link = 0; link < plan.links.size(); ++link)
     {
-        Ptr<NetDevice> device = network.wires[link].Get(0);
+        Ptr<NetDevice> device = network.Sender(plan.links[link]);
         network.discs.Add(InstallDisc(setup.discs[link], device));
         if (!plan.pcap_prefix.empty())
         {

@@ -173,11 +173,9 @@ SendQuickAcks(Ptr<Socket> receiver, uint32_t count)
 }
 
 void
-MakeEverySegmentEct(Ptr<Socket> socket, TypeId variant)
+MakeEverySegmentEct(Ptr<Socket> socket)
 {
-    auto tcp = DynamicCast<TcpSocketBase>(socket);
-    tcp->SetCongestionControlAlgorithm(CreateObject<AlwaysEct>());
-    tcp->SetCongestionControlAlgorithm(ObjectFactory(variant.GetName()).Create<TcpCongestionOps>());
+    DynamicCast<TcpSocketBase>(socket)->SetCongestionControlAlgorithm(CreateObject<AlwaysEct>());
 }
 
 } // namespace fairaqm

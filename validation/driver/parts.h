@@ -4,8 +4,9 @@
 #ifndef FAIRAQM_DRIVER_PARTS_H
 #define FAIRAQM_DRIVER_PARTS_H
 
-#include "fairaqm/validation/src/simulation/bridge.rs.h"
+#include "fairaqm/validation/src/simulation/network/ns3/bridge.rs.h"
 
+#include "ns3/abort.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
 #include "ns3/queue-disc-container.h"
@@ -22,22 +23,48 @@ struct Network
     ns3::NodeContainer nodes;
     /// The devices of each wire: first that of `from`, then that of `to`.
     std::vector<ns3::NetDeviceContainer> wires;
-    /// One per bottleneck.
+    /// One per link.
     ns3::QueueDiscContainer discs;
+
+    ns3::Ptr<ns3::NetDevice> Sender(const Link& link) const
+    {
+        return wires[link.wire].Get(link.is_reversed);
+    }
+
+    ns3::Ptr<ns3::NetDevice> Receiver(const Link& link) const
+    {
+        return wires[link.wire].Get(!link.is_reversed);
+    }
 };
+
+constexpr uint32_t PPP_HEADER_BYTES = 2;
 
 /// Fixed random streams, so that one scheme's draws do not shift the traffic's.
 constexpr int64_t TRAFFIC_STREAM = 0;
 constexpr int64_t FIRST_DISC_STREAM = 1;
+constexpr int64_t FIRST_LOSS_STREAM = 1000000;
 
 Network BuildNetwork(const Plan& plan, const Ns3Setup& setup);
+void ShapeLinks(const Plan& plan, const Network& network, Observer& observer);
 void AttachProbes(const Plan& plan, const Network& network, Observer& observer);
+void SetUpTcp(const Plan& plan, const Network& network);
 void StartTraffic(const Plan& plan, const Network& network, Observer& observer);
+
+ns3::Ptr<ns3::Socket> CreateSocket(const Plan& plan, ns3::Ptr<ns3::Node> node, const Sink& sink);
 
 ns3::TypeId RecoveryType(const std::string& name);
 ns3::TypeId AckCountingRenoType();
 void SendQuickAcks(ns3::Ptr<ns3::Socket> receiver, uint32_t count);
-void MakeEverySegmentEct(ns3::Ptr<ns3::Socket> socket, ns3::TypeId variant);
+void MakeEverySegmentEct(ns3::Ptr<ns3::Socket> socket);
+
+template <typename... Args, typename Function>
+void
+Listen(ns3::Ptr<ns3::Object> source, const char* trace, Function function)
+{
+    bool isConnected =
+        source->TraceConnectWithoutContext(trace, ns3::Callback<void, Args...>(function));
+    NS_ABORT_MSG_UNLESS(isConnected, "this ns-3 has no trace source " << trace);
+}
 
 inline uint64_t
 Now()

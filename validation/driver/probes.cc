@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: MIT
-// Reports what happens at the bottlenecks.
+// Reports what the users send, and what happens at the bottlenecks.
 
 #include "ns3/fairaqm-packet-facts.h"
 #include "parts.h"
 
 #include "ns3/fairaqm-queue-disc.h"
+#include "ns3/tag.h"
 
 using namespace ns3;
 
@@ -14,15 +15,72 @@ namespace fairaqm
 namespace
 {
 
-constexpr uint32_t PPP_HEADER_BYTES = 2;
-constexpr uint32_t IPV6_HEADER_BYTES = 40;
-
-template <typename... Args, typename Function>
-void
-Listen(Ptr<Object> source, const char* trace, Function function)
+class JourneyTag : public Tag
 {
-    bool isConnected = source->TraceConnectWithoutContext(trace, Callback<void, Args...>(function));
-    NS_ABORT_MSG_UNLESS(isConnected, "this ns-3 has no trace source " << trace);
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("fairaqm::JourneyTag").SetParent<Tag>();
+        return tid;
+    }
+
+    TypeId GetInstanceTypeId() const override
+    {
+        return GetTypeId();
+    }
+
+    uint32_t GetSerializedSize() const override
+    {
+        return 2 * sizeof(uint64_t);
+    }
+
+    void Serialize(TagBuffer buffer) const override
+    {
+        buffer.WriteU64(journey.left_at);
+        buffer.WriteU64(journey.waited);
+    }
+
+    void Deserialize(TagBuffer buffer) override
+    {
+        journey = {true, buffer.ReadU64(), buffer.ReadU64()};
+    }
+
+    void Print(std::ostream& out) const override
+    {
+        out << "left at " << journey.left_at << ", waited " << journey.waited;
+    }
+
+    Journey journey{};
+};
+
+/// The IP header of a frame's packet, and the fixed part of a TCP header behind it.
+class Headers
+{
+  public:
+    explicit Headers(const Packet& frame)
+        : m_length(frame.CopyData(m_bytes, sizeof(m_bytes)))
+    {
+    }
+
+    operator rust::Slice<const uint8_t>() const
+    {
+        return {m_bytes + PPP_HEADER_BYTES, m_length - PPP_HEADER_BYTES};
+    }
+
+  private:
+    uint8_t m_bytes[PPP_HEADER_BYTES + 40 + 20];
+    const size_t m_length;
+};
+
+void
+AttachToUser(Ptr<NetDevice> device, Observer* observer)
+{
+    Listen<Ptr<const Packet>>(device, "MacTx", [=](Ptr<const Packet> frame) {
+        JourneyTag tag;
+        tag.journey.left_at = Now();
+        frame->AddPacketTag(tag);
+        observer->left(tag.journey.left_at, Headers(*frame));
+    });
 }
 
 /// The Dequeue and SojournTime traces also fire for packets that are then dropped.
@@ -31,7 +89,13 @@ ListenToSends(Ptr<QueueDisc> disc, size_t link, Observer* observer)
 {
     disc->SetSendCallback([=, send = disc->GetSendCallback()](Ptr<QueueDiscItem> item) {
         const uint64_t now = Now();
-        observer->sent(link, now, now - item->GetTimeStamp().GetNanoSeconds());
+        const uint64_t sojourn = now - item->GetTimeStamp().GetNanoSeconds();
+        observer->sent(link, now, sojourn);
+        if (JourneyTag tag; item->GetPacket()->PeekPacketTag(tag))
+        {
+            tag.journey.waited += sojourn;
+            item->GetPacket()->ReplacePacketTag(tag);
+        }
         send(item);
     });
 }
@@ -59,10 +123,14 @@ AttachToLink(const Plan& plan, const Network& network, size_t link, Observer* ob
         disc,
         "Mark",
         [=](Ptr<const QueueDiscItem>, const char*) { observer->marked(link, Now()); });
-    Listen<Ptr<const Packet>>(network.wires[link].Get(1), "PhyRxEnd", [=](Ptr<const Packet> frame) {
-        uint8_t bytes[PPP_HEADER_BYTES + IPV6_HEADER_BYTES];
-        const uint32_t length = frame->CopyData(bytes, sizeof(bytes)) - PPP_HEADER_BYTES;
-        observer->crossed(link, Now(), frame->GetSize(), {bytes + PPP_HEADER_BYTES, length});
+    Ptr<NetDevice> receiver = network.Receiver(plan.links[link]);
+    Listen<Ptr<const Packet>>(receiver, "PhyRxEnd", [=](Ptr<const Packet> frame) {
+        JourneyTag tag;
+        frame->PeekPacketTag(tag);
+        observer->crossed(link, Now(), frame->GetSize(), Headers(*frame), tag.journey);
+    });
+    Listen<Ptr<const Packet>>(receiver, "PhyRxDrop", [=](Ptr<const Packet> frame) {
+        observer->lost(link, Now(), frame->GetSize(), Headers(*frame));
     });
     // The disc gets its send callback when its node starts, which was scheduled earlier.
     Simulator::ScheduleNow(ListenToSends, disc, link, observer);
@@ -78,7 +146,11 @@ AttachToLink(const Plan& plan, const Network& network, size_t link, Observer* ob
 void
 AttachProbes(const Plan& plan, const Network& network, Observer& observer)
 {
-    for (size_t link = 0; link < plan.bottlenecks; ++link)
+    for (size_t user = 0; user < plan.users; ++user)
+    {
+        AttachToUser(network.wires[plan.bottlenecks + user].Get(0), &observer);
+    }
+    for (size_t link = 0; link < plan.links.size(); ++link)
     {
         AttachToLink(plan, network, link, &observer);
     }

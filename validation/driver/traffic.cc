@@ -3,17 +3,13 @@
 
 #include "parts.h"
 
+#include "ns3/boolean.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/inet6-socket-address.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/socket.h"
-#include "ns3/string.h"
-#include "ns3/tcp-l4-protocol.h"
-#include "ns3/udp-socket-factory.h"
-#include "ns3/uinteger.h"
 
 #include <cmath>
-#include <map>
 #include <utility>
 
 using namespace ns3;
@@ -32,31 +28,6 @@ SocketAddress(const Plan& plan, const std::string& host, uint16_t port)
         return Inet6SocketAddress(host.empty() ? "::" : host.c_str(), port);
     }
     return InetSocketAddress(host.empty() ? "0.0.0.0" : host.c_str(), port);
-}
-
-Ptr<Socket>
-CreateSocket(const Plan& plan, Ptr<Node> node, const Sink& sink)
-{
-    static const std::map<std::string, std::string> variants{{"reno", "ns3::TcpLinuxReno"},
-                                                             {"newreno", "ns3::TcpNewReno"},
-                                                             {"cubic", "ns3::TcpCubic"},
-                                                             {"bbr", "ns3::TcpBbr"}};
-    if (sink.variant.empty())
-    {
-        return Socket::CreateSocket(node, UdpSocketFactory::GetTypeId());
-    }
-    TypeId variant = plan.tcp.counts_acks && sink.variant == "reno"
-                         ? AckCountingRenoType()
-                         : TypeId::LookupByName(variants.at(std::string(sink.variant)));
-    Ptr<Socket> socket = node->GetObject<TcpL4Protocol>()->CreateSocket(variant);
-    socket->SetAttribute("SegmentSize", UintegerValue(sink.payload_bytes));
-    socket->SetAttribute("RcvBufSize", UintegerValue(sink.receive_buffer));
-    socket->SetAttribute("UseEcn", StringValue(sink.ecn ? "On" : "Off"));
-    if (sink.ecn && plan.tcp.always_ect)
-    {
-        MakeEverySegmentEct(socket, variant);
-    }
-    return socket;
 }
 
 void
@@ -134,16 +105,28 @@ class TcpSource : public SimpleRefCount<TcpSource>
     {
     }
 
-    void Open(Ptr<Node> node)
+    void Open(Ptr<Node> node, Observer* observer)
     {
         const Sink& sink = m_plan.sinks[m_connection.sink];
         m_socket = CreateSocket(m_plan, node, sink);
+        if (m_connection.is_watched)
+        {
+            Listen<uint32_t, uint32_t>(
+                m_socket,
+                "CongestionWindow",
+                [self = Self()](uint32_t, uint32_t bytes) { self->m_window = bytes; });
+            const uint64_t interval = m_plan.sample_interval;
+            const uint64_t wait = interval - (Now() + interval / 2) % interval;
+            Simulator::Schedule(NanoSeconds(wait), &TcpSource::Sample, Self(), observer);
+        }
         m_socket->Bind(SocketAddress(m_plan, "", m_connection.source_port));
         m_socket->SetConnectCallback(MakeCallback(&TcpSource::Begin, Self()), {});
-        m_socket->Connect(SocketAddress(m_plan, std::string(sink.address), sink.port));
+        const Address peer = SocketAddress(m_plan, std::string(sink.address), sink.port);
+        NS_ABORT_MSG_IF(m_socket->Connect(peer) != 0, "a user's TCP refuses to open a connection");
         m_socket->ShutdownRecv();
         if (m_connection.stop)
         {
+            m_canDiscard = m_socket->SetAttributeFailSafe("AbortOnClose", BooleanValue(true));
             Simulator::Schedule(NanoSeconds(m_connection.stop - Now()), &TcpSource::Close, Self());
         }
     }
@@ -158,6 +141,18 @@ class TcpSource : public SimpleRefCount<TcpSource>
         return this;
     }
 
+    void Sample(Observer* observer)
+    {
+        if (m_socket)
+        {
+            observer->window_sampled(&m_connection - m_plan.connections.data(), Now(), m_window);
+            Simulator::Schedule(NanoSeconds(m_plan.sample_interval),
+                                &TcpSource::Sample,
+                                Self(),
+                                observer);
+        }
+    }
+
     void Begin(Ptr<Socket>)
     {
         if (!m_socket)
@@ -168,7 +163,7 @@ class TcpSource : public SimpleRefCount<TcpSource>
         {
             WriteAndPause();
         }
-        else if (m_connection.stop)
+        else if (m_connection.stop && !m_canDiscard)
         {
             // ns-3 cannot discard a full send buffer, which would go on draining after the stop.
             m_socket->SetDataSentCallback(MakeCallback(&TcpSource::Owe, Self()));
@@ -247,6 +242,8 @@ class TcpSource : public SimpleRefCount<TcpSource>
     const uint32_t m_segmentBytes;
     uint64_t m_remaining;
     uint64_t m_owed{0};
+    uint32_t m_window{0};
+    bool m_canDiscard{false};
     Ptr<UniformRandomVariable> m_random;
     Ptr<Socket> m_socket;
 };
@@ -321,7 +318,8 @@ StartTraffic(const Plan& plan, const Network& network, Observer& observer)
                                        NanoSeconds(connection.start),
                                        &TcpSource::Open,
                                        Create<TcpSource>(plan, connection, random),
-                                       network.nodes.Get(connection.node));
+                                       network.nodes.Get(connection.node),
+                                       &observer);
     }
     for (const Stream& stream : plan.streams)
     {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, value_parser};
 use fairaqm_scenario::limits;
 
-use crate::simulation::Engine;
+use crate::simulation::{Engine, Library};
 
 /// Fair queue management for network simulators
 #[derive(Parser)]
@@ -17,10 +17,12 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Simulate a scenario, at every point of its sweep
+    /// Simulate a scenario at every point of its sweep, or a stored result again
     Run(ScenarioArguments),
     /// Rank all schemes and the simulator's stock queues on a scenario's traffic
-    Compare(ScenarioArguments),
+    Compare(CompareArguments),
+    /// Run queues through the scenarios of RFC 7928, and those of per-user fairness
+    Evaluate(EvaluateArguments),
     /// Check the schemes against the tables of their papers
     Validate(ValidateArguments),
     /// Redraw the papers' figures and check the values that they state
@@ -32,6 +34,8 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Print the compiler flags for a library of your own that --load is to bring into ns-3
+    Ns3Flags,
     /// Write the files of a checkout that derive from its tables and results
     #[command(hide = true)]
     Generate {
@@ -48,10 +52,38 @@ pub enum Command {
     SlurmTask { out: PathBuf, list: PathBuf, task: usize, tasks: usize },
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ScenarioArguments {
-    /// A scenario in TOML
+    /// A scenario in TOML; for `run`, also the JSON of a result
     pub file: PathBuf,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+pub struct CompareArguments {
+    /// One more queue, such as ns3::CobaltQueueDisc or abc/auto,gamma=2. `--only queue=fifo,abc`
+    /// replaces the usual ones
+    #[arg(long)]
+    pub queue: Vec<String>,
+    #[command(flatten)]
+    pub scenario: ScenarioArguments,
+}
+
+#[derive(Args)]
+pub struct EvaluateArguments {
+    /// Queues such as fifo, faba/user/auto or ns3::CobaltQueueDisc,Target=10ms; none means the
+    /// five schemes with auto tuning, fifo, codel, pie and fqcodel
+    pub queues: Vec<String>,
+    /// One run of each scenario
+    #[arg(long)]
+    pub quick: bool,
+    /// Write the scenario files into a folder, and simulate nothing
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["queues", "quick", "scenarios"])]
+    pub export: Option<PathBuf>,
+    /// Run the scenario files of this folder in place of the built-in ones
+    #[arg(long, value_name = "DIR")]
+    pub scenarios: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
 }
@@ -78,11 +110,17 @@ pub struct FigureArguments {
     pub options: Options,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Options {
-    /// Where the simulations run
-    #[arg(long, value_enum, default_value = "ns3", ignore_case = true)]
-    pub engine: Engine,
+    /// Where the simulations run [default: ns3]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub engine: Option<Engine>,
+    /// Whose TCP the hosts run; nsc is Linux's, from NSC_LIBRARY [default: the file's, or simulator]
+    #[arg(long, value_parser = ["simulator", "nsc"], ignore_case = true)]
+    pub stack: Option<String>,
+    /// A shared library with queues or congestion controls of your own
+    #[arg(long, value_name = "FILE")]
+    pub load: Vec<PathBuf>,
     /// Override a key of the scenario, as in bottleneck.params.gamma=2
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
@@ -110,4 +148,32 @@ pub struct Options {
     /// Submit the missing runs as a Slurm job array, and wait for them
     #[arg(long)]
     pub slurm: bool,
+}
+
+impl Options {
+    pub fn engine(&self) -> Engine {
+        self.engine.unwrap_or_default()
+    }
+
+    pub fn is_nsc(&self) -> bool {
+        self.stack.as_ref().is_some_and(|stack| stack.eq_ignore_ascii_case("nsc"))
+    }
+
+    /// Loads those of `--load`, so that what is in them is known by name.
+    pub fn libraries(&self) -> anyhow::Result<Vec<Library>> {
+        self.load.iter().map(|path| Library::load(path, self.engine())).collect()
+    }
+
+    /// Takes out the cases that `--only` gives for an axis that a command adds to the file's.
+    pub fn take_only(&mut self, axis: &str) -> Option<Vec<String>> {
+        let cases_of = |choice: &str| {
+            let (_, cases) =
+                choice.split_once('=').filter(|(name, _)| fairaqm_core::same_name(name, axis))?;
+            Some(cases.split(',').map(|case| case.trim().to_owned()).collect::<Vec<_>>())
+        };
+        let cases: Vec<_> =
+            self.only.iter().filter_map(|choice| cases_of(choice)).flatten().collect();
+        self.only.retain(|choice| cases_of(choice).is_none());
+        Some(cases).filter(|cases| !cases.is_empty())
+    }
 }

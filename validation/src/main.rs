@@ -2,8 +2,11 @@
 
 mod cli;
 mod commands;
+mod digest;
+mod distribution;
 mod jobs;
 mod papers;
+mod process;
 mod report;
 mod simulation;
 mod spelling;
@@ -23,6 +26,8 @@ fn main() -> ExitCode {
     let outcome = match cli::Cli::parse().command {
         Command::Run(arguments) => commands::run::run(&arguments),
         Command::Compare(arguments) => commands::compare::run(&arguments),
+        Command::Evaluate(arguments) => commands::evaluate::run(&arguments),
+        Command::Ns3Flags => report::print(env!("FAIRAQM_NS3_FLAGS")),
         Command::Validate(arguments) => commands::validate::run(&arguments),
         Command::Figures(arguments) => commands::figures::run(&arguments),
         Command::Schemes { name, json } => commands::schemes::run(name.as_deref(), json),

@@ -42,6 +42,23 @@ impl Estimate {
     }
 }
 
+/// The outline at one standard deviation of the normal distribution that best explains the pairs.
+/// Empty for fewer than three, which always lie on a line.
+pub fn covariance_ellipse(xs: &[f64], ys: &[f64]) -> Vec<(f64, f64)> {
+    let (x0, y0) = (mean(xs.iter().copied()), mean(ys.iter().copied()));
+    let moment =
+        |term: fn(f64, f64) -> f64| mean(xs.iter().zip(ys).map(|(x, y)| term(x - x0, y - y0)));
+    // The Cholesky factor of the covariance maps the unit circle to the ellipse.
+    let a = moment(|x, _| x * x).sqrt();
+    let b = if a > 0.0 { moment(|x, y| x * y) / a } else { 0.0 };
+    let c = (moment(|_, y| y * y) - b * b).max(0.0).sqrt();
+    let at = |step: i32| {
+        let (sin, cos) = (f64::from(step) * std::f64::consts::TAU / 36.0).sin_cos();
+        (x0 + a * cos, y0 + b * cos + c * sin)
+    };
+    (0..=36).filter(|_| xs.len() >= 3).map(at).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -53,6 +70,14 @@ mod tests {
         assert!((estimate.ci95.unwrap() - 4.302_653 / 3_f64.sqrt()).abs() < 1e-5);
         assert_eq!(Estimate::of_mean(&[7.0]), Some(Estimate { mean: 7.0, ci95: None }));
         assert_eq!(Estimate::of_mean(&[]), None);
+    }
+
+    #[test]
+    fn an_ellipse_has_the_spread_and_the_tilt_of_its_points() {
+        let upright = covariance_ellipse(&[1.0, 3.0, 1.0, 3.0], &[0.0, 0.0, 4.0, 4.0]);
+        assert!(upright.iter().all(|(x, y)| ((x - 2.0).hypot((y - 2.0) / 2.0) - 1.0).abs() < 1e-9));
+        let tilted = covariance_ellipse(&[1.0, 2.0, 3.0], &[2.0, 4.0, 6.0]);
+        assert!(tilted.len() > 10 && tilted.iter().all(|(x, y)| (2.0 * x - y).abs() < 1e-6));
     }
 
     #[test]

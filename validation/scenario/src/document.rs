@@ -1,12 +1,11 @@
 //! A scenario file, decoded and parsed, before its sweep is expanded.
 
-use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use anyhow::{Context, Result, ensure};
 
 use crate::sweep::{self, Axis, Point};
+use crate::text::{decode, read_bytes};
 use crate::tree::{Assignment, Node};
 use crate::{Fields, limits};
 
@@ -14,7 +13,11 @@ use crate::{Fields, limits};
 pub struct Document {
     pub(crate) root: Node,
     pub(crate) axes: Vec<Axis>,
+    /// What the paths in it are relative to; `None` where it is not from a file.
+    pub(crate) folder: Option<PathBuf>,
     paper: Option<Node>,
+    /// What the scenario is about, for reports.
+    pub title: Option<String>,
     /// How often each point is simulated, where the file says so.
     pub runs: Option<u32>,
     pub seed: Option<u32>,
@@ -22,11 +25,9 @@ pub struct Document {
 
 impl Document {
     pub fn load(path: &Path) -> Result<Self> {
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
-            .with_context(|| format!("cannot read {}", path.display()))?;
-        Self::parse(&bytes, &path.display().to_string())
+        let bytes = read_bytes(path, limits::FILE_BYTES)?;
+        let folder = path.parent().map(Path::to_owned);
+        Ok(Self { folder, ..Self::parse(&bytes, &path.display().to_string())? })
     }
 
     /// `file` names the source in messages.
@@ -37,9 +38,11 @@ impl Document {
             limits::FILE_BYTES
         );
         let mut root = Node::parse(&decode(bytes, file)?, file)?;
-        Fields::with_any_keys(&root, "")?;
+        let title = Fields::with_any_keys(&root, "")?.text("title")?;
+        root.take("title");
         let axes = root.take("sweep").map_or(Ok(Vec::new()), |sweep| sweep::axes(&sweep))?;
-        let mut document = Self { paper: root.take("paper"), root, axes, runs: None, seed: None };
+        let paper = root.take("paper");
+        let mut document = Self { root, axes, folder: None, paper, title, runs: None, seed: None };
         document.take_repetition()?;
         Ok(document)
     }
@@ -58,6 +61,10 @@ impl Document {
     /// Narrows the sweep to `axis=case,case`.
     pub fn restrict(&mut self, choice: &str) -> Result<()> {
         sweep::restrict(&mut self.axes, choice).with_context(|| format!("--only {choice}"))
+    }
+
+    pub fn has_axis(&self, name: &str) -> bool {
+        self.axes.iter().any(|axis| fairaqm_core::same_name(&axis.name, name))
     }
 
     /// Overrides a key at every point. A sweep over that key is dropped.
@@ -85,23 +92,4 @@ impl Document {
     pub fn points_where(&self, wanted: impl Fn(&[(String, String)]) -> bool) -> Result<Vec<Point>> {
         sweep::expand(self, wanted)
     }
-}
-
-/// Text as editors save it: UTF-8 or UTF-16, with or without a mark, with any line ends.
-fn decode(bytes: &[u8], file: &str) -> Result<String> {
-    let (encoding, mark_bytes) = match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            bail!("{file}: this is UTF-32; save it as UTF-8")
-        }
-        [1..=0x7f, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=0x7f, ..] => (UTF_16BE, 0),
-        _ => Encoding::for_bom(bytes).unwrap_or((UTF_8, 0)),
-    };
-    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark_bytes..]);
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    if is_damaged {
-        let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;
-        bail!("{file}:{line}: this is not valid {}; save the file as UTF-8", encoding.name());
-    }
-    Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned())
 }

@@ -1,14 +1,15 @@
 //! Typed, checked reading of one table, with errors that name the place, key and value.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use anyhow::{Error, Result, anyhow};
 use fairaqm_core::params::{Param, Value as Checked};
-use fairaqm_core::units::Unit;
+use fairaqm_core::units::{self, Unit};
 use fairaqm_core::{did_you_mean, same_name};
 
-use crate::tree::{Assignment, Node, Value};
-use crate::{Span, limits};
+use crate::tree::{Assignment, COMMAND_LINE, Node, Value};
+use crate::{Buffer, Span, Step, limits};
 
 pub struct Fields<'a> {
     node: &'a Node,
@@ -159,6 +160,51 @@ impl<'a> Fields<'a> {
             [min, max] if min <= max => Ok(Some(Span { min, max })),
             _ => Err(self.error(key, "expected one value, or a range as [least, most]")),
         }
+    }
+
+    /// A size in packets or in bytes.
+    pub(crate) fn buffer(&self, key: &str) -> Result<Option<Buffer>> {
+        let Some(text) = self.text(key)? else { return Ok(None) };
+        let (number, suffix) = units::split(&text).map_err(|why| self.error(key, why))?;
+        if suffix.is_empty() {
+            let problem = format!("`{text}` has no unit; write 50p for packets or 64kB for bytes");
+            return Err(self.error(key, problem));
+        }
+        let is_in_packets =
+            ["p", "pkt", "pkts", "packet", "packets"].iter().any(|name| same_name(&suffix, name));
+        Ok(Some(if is_in_packets {
+            let packets =
+                self.checked(key, &number.to_string(), Unit::Count, 1.0, limits::BUFFER)?;
+            Buffer::Packets(packets as u32)
+        } else {
+            Buffer::Bytes(self.checked(key, &text, Unit::Bytes, 1500.0, limits::BUFFER)? as u32)
+        }))
+    }
+
+    /// A list of rates, each with how long it lasts.
+    pub(crate) fn steps(&self, key: &str, least_rate: f64) -> Result<Vec<Step>> {
+        let rate =
+            |step: &Self, key: &str| step.quantity(key, Unit::Rate, least_rate, limits::RATE);
+        let step = |step: &Self| {
+            Ok(Step {
+                rate: step.require("rate", rate)?,
+                seconds: step.require("for", Self::period)?,
+            })
+        };
+        self.tables(key, &["rate", "for"])?.iter().map(step).collect()
+    }
+
+    /// A table that only a simulator or a stack can check. Nested keys are joined by dots.
+    pub(crate) fn foreign_settings(&self, key: &str) -> Result<BTreeMap<String, String>> {
+        let setting = |Assignment { path, node }| match node.value {
+            Value::Scalar(text) if !text.contains(char::is_control) => Ok((path, text)),
+            _ => Err(self.error(key, format!("`{path}` needs a single value on one line"))),
+        };
+        self.assignments(key)?.into_iter().map(setting).collect()
+    }
+
+    pub(crate) fn is_from_command_line(&self, key: &str) -> bool {
+        self.node.get(key).is_some_and(|node| &*node.origin == COMMAND_LINE)
     }
 
     pub fn table(&self, key: &str, allowed: &[&str]) -> Result<Option<Fields<'a>>> {

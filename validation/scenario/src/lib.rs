@@ -3,20 +3,28 @@
 //! This crate is a part of the `fairaqm` command and has no stable interface.
 
 pub mod address;
+mod contender;
+pub mod data;
 mod document;
 mod fields;
+mod hosts;
 pub mod limits;
+mod links;
 mod model;
 pub mod queues;
 mod read;
+mod stored;
 mod sweep;
+mod text;
 mod traffic;
 mod tree;
 
+pub use contender::Contender;
 pub use document::Document;
 pub use fields::Fields;
 pub use model::*;
 pub use sweep::Point;
+pub use text::decode;
 pub use tree::{Assignment, Node};
 
 #[cfg(test)]

@@ -1,8 +1,12 @@
 //! A checked scenario. Rates are in bit/s, times in seconds, sizes in bytes.
+//!
+//! Results hold it as JSON, so each field that the first release lacked has a default.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+
+use crate::data::{DataFile, SizeDistribution, Trace};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scenario {
@@ -21,7 +25,10 @@ pub struct Scenario {
 /// What all TCP endpoints share.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TcpStack {
-    pub initial_window: u32,
+    #[serde(default)]
+    pub stack: Stack,
+    /// `None` leaves it to a real stack.
+    pub initial_window: Option<u32>,
     pub min_rto: f64,
     pub delayed_ack: f64,
     pub socket_buffer: u32,
@@ -33,6 +40,17 @@ pub struct TcpStack {
     pub always_ect: bool,
     /// Reno grows per ACK, not per segment, and a receiver acknowledges at once after a loss.
     pub old_linux_acks: bool,
+    #[serde(default)]
+    pub sysctl: BTreeMap<String, String>,
+}
+
+/// Whose TCP the hosts run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stack {
+    #[default]
+    Simulator,
+    Nsc,
 }
 
 /// The link of each user to the first router on its path.
@@ -45,11 +63,21 @@ pub struct Access {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bottleneck {
+    /// The long-run mean, where it varies.
     pub rate: f64,
     pub delay: f64,
     pub buffer: Buffer,
     pub scheme: String,
     pub params: Params,
+    /// The rates that the link cycles through, if it does.
+    #[serde(default)]
+    pub steps: Vec<Step>,
+    pub trace: Option<DataFile>,
+    /// The part of the packets that is lost on the wire, behind the queue.
+    #[serde(default)]
+    pub loss: f64,
+    /// The other direction, where it has a rate and a queue of its own.
+    pub reverse: Option<Box<Bottleneck>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -86,6 +114,9 @@ pub struct Group {
     pub first: usize,
     /// The index of the last bottleneck crossed.
     pub last: usize,
+    /// Whether its data flows from the last bottleneck to the first.
+    #[serde(default)]
+    pub is_reversed: bool,
     pub rtt: Option<Span>,
     pub start: Span,
     pub stop: Option<f64>,
@@ -107,6 +138,13 @@ pub enum Traffic {
 pub struct Tcp {
     pub flows: usize,
     pub variant: String,
+    /// The simulator's own settings of the congestion control.
+    #[serde(default)]
+    pub params: BTreeMap<String, String>,
+    pub initial_window: Option<u32>,
+    /// Each transfer is split over so many connections at once, as a web page is.
+    #[serde(default = "one")]
+    pub connections: usize,
     pub ecn: bool,
     /// The receiver's window, in segments.
     pub window: Option<u32>,
@@ -115,18 +153,31 @@ pub struct Tcp {
     pub rate: Option<f64>,
 }
 
+fn one() -> usize {
+    1
+}
+
 /// What the application above TCP does.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Source {
     /// Always has data.
     Bulk,
     /// Sends so many bytes, once or on a new connection at normally distributed intervals.
     Transfer { bytes: f64, bytes_sd: f64, every: Option<f64>, every_sd: f64 },
+    /// Starts transfers at random, so that their packets offer `load`.
+    Poisson { sizes: Sizes, load: f64 },
     /// Always has data, on connections that follow each other.
     Http { lifetime: f64 },
     /// Writes one segment at a time, with exponential gaps of this mean.
     Telnet { gap: f64 },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sizes {
+    Fixed(f64),
+    Drawn(DataFile),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -136,6 +187,8 @@ pub struct Udp {
     pub steps: Vec<Step>,
     /// Whether the steps' lengths are exponential around their values.
     pub exponential: bool,
+    /// The shape of the Pareto distribution of the steps' lengths, if they have one.
+    pub pareto: Option<f64>,
     /// How far into its time slot a packet may be sent, 0 to 1.
     pub jitter: f64,
 }
@@ -158,24 +211,121 @@ impl Scenario {
         self.groups.iter().map(|group| group.count).sum()
     }
 
+    /// Each direction that has a queue: the bottlenecks, then the reverse ones. A link's number
+    /// is its place here.
+    pub fn links(&self) -> impl Iterator<Item = Link<'_>> + Clone {
+        let numbered = self.bottlenecks.iter().enumerate();
+        let forward = numbered.clone().map(|(hop, spec)| Link { hop, is_reversed: false, spec });
+        forward.chain(numbered.filter_map(|(hop, forward)| {
+            Some(Link { hop, is_reversed: true, spec: forward.reverse.as_deref()? })
+        }))
+    }
+
+    pub fn link(&self, number: usize) -> Link<'_> {
+        self.links().nth(number).expect("a link's number comes from `links`")
+    }
+
+    /// The numbers of the links that a group's data crosses, in that order.
+    pub fn path(&self, group: &Group) -> Vec<usize> {
+        let is_crossed = |link: &Link<'_>| {
+            link.is_reversed == group.is_reversed && (group.first..=group.last).contains(&link.hop)
+        };
+        let crossed = self.links().enumerate().filter(|(_, link)| is_crossed(link));
+        let mut path: Vec<_> = crossed.map(|(number, _)| number).collect();
+        if group.is_reversed {
+            path.reverse();
+        }
+        path
+    }
+
+    /// The IP and transport headers of each of a group's packets.
+    pub fn header_bytes(&self, group: &Group) -> u32 {
+        let transport = group.tcp().map_or(8, |_| if self.tcp.timestamps { 32 } else { 20 });
+        transport + if self.ipv6 { 40 } else { 20 }
+    }
+
     /// The round trip through a group's bottlenecks, without access links or queueing.
     pub fn core_rtt(&self, group: &Group) -> f64 {
         2.0 * self.bottlenecks[group.first..=group.last].iter().map(|link| link.delay).sum::<f64>()
     }
 }
 
-impl Group {
-    /// When the group's sources fall silent, in a run of this length.
-    pub fn end(&self, duration: f64) -> f64 {
-        self.stop.unwrap_or(duration)
+/// One direction of a bottleneck.
+#[derive(Clone, Copy, Debug)]
+pub struct Link<'a> {
+    /// The bottleneck's index.
+    pub hop: usize,
+    pub is_reversed: bool,
+    pub spec: &'a Bottleneck,
+}
+
+impl Link<'_> {
+    /// Such as `2`, or `2 reverse`.
+    pub fn name(&self) -> String {
+        format!("{}{}", self.hop + 1, if self.is_reversed { " reverse" } else { "" })
     }
 }
 
-impl Udp {
-    /// The long-run rate of one flow.
-    pub fn mean_rate(&self) -> f64 {
-        let bits: f64 = self.steps.iter().map(|step| step.rate * step.seconds).sum();
-        bits / self.steps.iter().map(|step| step.seconds).sum::<f64>()
+impl Bottleneck {
+    /// The rates that the link cycles through, whichever way they are given.
+    pub fn cycle(&self) -> Vec<Step> {
+        match self.deliveries() {
+            Some(trace) => trace.steps(),
+            None if self.steps.is_empty() => vec![Step { rate: self.rate, seconds: f64::INFINITY }],
+            None => self.steps.clone(),
+        }
+    }
+
+    pub fn peak_rate(&self) -> f64 {
+        Step::peak_rate(&self.cycle())
+    }
+
+    pub fn deliveries(&self) -> Option<Trace> {
+        self.trace.as_ref().map(|file| Trace::parse(file).expect("a checked scenario's trace"))
+    }
+}
+
+impl Step {
+    pub fn mean_rate(steps: &[Self]) -> f64 {
+        let bits: f64 = steps.iter().map(|step| step.rate * step.seconds).sum();
+        bits / steps.iter().map(|step| step.seconds).sum::<f64>()
+    }
+
+    pub fn peak_rate(steps: &[Self]) -> f64 {
+        steps.iter().map(|step| step.rate).fold(0.0, f64::max)
+    }
+}
+
+impl Sizes {
+    pub fn distribution(&self) -> SizeDistribution {
+        match self {
+            Self::Fixed(bytes) => SizeDistribution::fixed(*bytes),
+            Self::Drawn(file) => SizeDistribution::parse(file).expect("a checked scenario's sizes"),
+        }
+    }
+}
+
+impl Source {
+    pub fn has_transfers(&self) -> bool {
+        matches!(self, Self::Transfer { .. } | Self::Poisson { .. })
+    }
+}
+
+impl Group {
+    pub fn tcp(&self) -> Option<&Tcp> {
+        match &self.traffic {
+            Traffic::Tcp(tcp) => Some(tcp),
+            _ => None,
+        }
+    }
+
+    pub fn has_transfers(&self) -> bool {
+        self.tcp().is_some_and(|tcp| tcp.source.has_transfers())
+    }
+
+    /// When the group's sources fall silent, in a run of this length.
+    pub fn end(&self, duration: f64) -> f64 {
+        self.stop.unwrap_or(duration)
     }
 }
 

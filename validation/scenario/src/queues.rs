@@ -5,7 +5,7 @@ use fairaqm_core::registry::{self, Entry};
 use fairaqm_core::units::Unit;
 use fairaqm_core::{Config, Queue, did_you_mean, same_name};
 
-use crate::{Buffer, Group, Params, Scenario, Setting, address};
+use crate::{Bottleneck, Buffer, Group, Params, Scenario, Setting, address};
 
 /// A queue of the simulator's own.
 #[derive(Debug)]
@@ -47,6 +47,11 @@ pub const STOCK: &[Stock] = &[
     },
     Stock { name: "pie", summary: "ns-3's PIE.", params: &[TARGET_DELAY, ECN] },
     Stock {
+        name: "codel",
+        summary: "ns-3's CoDel.",
+        params: &[TARGET_DELAY.with_default("5ms"), ECN],
+    },
+    Stock {
         name: "fqcodel",
         summary: "ns-3's FqCoDel, per flow or per user.",
         params: &[CLASSIFY, TARGET_DELAY.with_default("5ms"), ECN],
@@ -59,26 +64,38 @@ pub const STOCK: &[Stock] = &[
 ];
 
 #[derive(Clone, Copy, Debug)]
-pub enum Scheme {
+pub enum Scheme<'a> {
     Ours(&'static Entry),
     Stock(&'static Stock),
+    /// Any queue by the simulator's name for it: a TypeId or a NED type. Only the simulator can
+    /// check its parameters.
+    Foreign(&'a str),
 }
 
-impl Scheme {
+impl<'a> Scheme<'a> {
     pub fn all() -> impl Iterator<Item = Self> {
         registry::queues().map(Self::Ours).chain(STOCK.iter().map(Self::Stock))
     }
 
-    pub fn find(name: &str) -> Result<Self, String> {
+    pub fn find(name: &'a str) -> Result<Self, String> {
+        let is_part_of_name = |letter: char| letter.is_alphanumeric() || "_:.<>".contains(letter);
+        if name.contains([':', '.']) && name.trim().chars().all(is_part_of_name) {
+            return Ok(Self::Foreign(name.trim()));
+        }
         Self::all().find(|scheme| same_name(name, scheme.name())).ok_or_else(|| {
-            format!("`{name}` is unknown; {}", did_you_mean(name, Self::all().map(Self::name)))
+            let hint = did_you_mean(name, Self::all().map(Self::name));
+            format!(
+                "`{name}` is unknown; {hint}. Any other queue goes by its full name, such as \
+                     ns3::CobaltQueueDisc or inet.queueing.queue.DropHeadQueue"
+            )
         })
     }
 
-    pub fn name(self) -> &'static str {
+    pub fn name(self) -> &'a str {
         match self {
             Self::Ours(entry) => entry.name,
             Self::Stock(stock) => stock.name,
+            Self::Foreign(name) => name,
         }
     }
 
@@ -86,6 +103,7 @@ impl Scheme {
         match self {
             Self::Ours(entry) => entry.params().collect(),
             Self::Stock(stock) => stock.params.iter().collect(),
+            Self::Foreign(_) => Vec::new(),
         }
     }
 
@@ -96,7 +114,7 @@ impl Scheme {
     pub fn default_packets(self) -> u32 {
         match self {
             Self::Ours(entry) => entry.default_packets().unwrap_or_default(),
-            Self::Stock(_) => 100,
+            Self::Stock(_) | Self::Foreign(_) => 100,
         }
     }
 }
@@ -129,34 +147,77 @@ impl Setting {
 }
 
 /// A bottleneck's queue with all that its scheme is to be told.
-pub struct Resolved {
-    pub scheme: Scheme,
-    /// For our schemes what differs from the defaults; for stock queues everything.
+pub struct Resolved<'a> {
+    pub scheme: Scheme<'a>,
+    pub link: &'a Bottleneck,
+    /// For our schemes what the user set; for stock queues everything.
     pub settings: Vec<(&'static Param, Setting)>,
 }
 
-impl Resolved {
-    pub fn new(scenario: &Scenario, link: usize) -> Self {
-        let bottleneck = &scenario.bottlenecks[link];
+impl<'a> Resolved<'a> {
+    pub fn new(scenario: &'a Scenario, link: usize) -> Self {
+        let bottleneck = scenario.link(link).spec;
         let scheme =
             Scheme::find(&bottleneck.scheme).expect("a checked scenario has known schemes");
         let mut params = bottleneck.params.clone();
         match scheme {
-            Scheme::Ours(_) => add_group_rules(&mut params, scheme, scenario),
+            Scheme::Ours(_) => {
+                add_group_rules(&mut params, scheme, scenario);
+                // A link that delivers at given moments has no rate to read.
+                if bottleneck.trace.is_some() && !params.contains_key("link_rate") {
+                    params.insert("link_rate".to_owned(), Setting::Number(bottleneck.rate.round()));
+                    params.entry("estimate_link_rate".to_owned()).or_insert(Setting::Number(1.0));
+                }
+            }
+            Scheme::Foreign(_) => {}
             Scheme::Stock(stock) => add_stock_defaults(&mut params, stock, bottleneck.buffer),
         }
         let settings =
             scheme.params().into_iter().filter_map(|p| Some((p, params.remove(p.name)?)));
-        Self { scheme, settings: settings.collect() }
+        Self { scheme, link: bottleneck, settings: settings.collect() }
     }
 
     /// The settings of the edge meters: those of the first ABC queue, as far as a meter has them.
-    pub fn edge_meter(scenario: &Scenario) -> Option<Vec<(&'static Param, Setting)>> {
+    pub fn edge_meter(scenario: &'a Scenario) -> Option<Vec<(&'static Param, Setting)>> {
         let link = scenario.bottlenecks.iter().position(|link| link.scheme == "abc")?;
         let meter = registry::find("activity").ok().filter(|_| scenario.edge_meters)?;
-        let mut settings = Self::new(scenario, link).settings;
+        let queue = Self::new(scenario, link);
+        let is_tuned = queue.get("tuning") == Some(&Setting::Text("auto".to_owned()));
+        let mut settings = if is_tuned { queue.effective() } else { queue.settings };
         settings.retain(|(param, _)| meter.params().any(|own| own.name == param.name));
         Some(settings)
+    }
+
+    /// One of our queues, as it starts on this link; `None` for any other.
+    pub fn build(&self) -> Option<fairaqm_core::Result<Queue>> {
+        let Scheme::Ours(entry) = self.scheme else { return None };
+        let build = || {
+            let mut config = Config::new(entry.name)?;
+            for (param, setting) in &self.settings {
+                config.set(param.name, &setting.text(param))?;
+            }
+            if self.number("link_rate") == 0.0 {
+                let first_rate = self.link.steps.first().map_or(self.link.rate, |step| step.rate);
+                config.set_number("link_rate", first_rate)?;
+            }
+            Queue::new(&config, self.link.buffer.into(), 0)
+        };
+        Some(build())
+    }
+
+    /// Every parameter with the value that it has at the start, derived and tuned ones too.
+    pub fn effective(&self) -> Vec<(&'static Param, Setting)> {
+        let Some(Ok(queue)) = self.build() else { return self.settings.clone() };
+        let value = |param: &'static Param| Some((param, queue.value(param.name).ok()?.into()));
+        self.scheme.params().into_iter().filter_map(value).collect()
+    }
+
+    /// The settings of a foreign queue, as the user typed them.
+    pub fn foreign_settings(&self) -> impl Iterator<Item = (&'a str, &'a str)> + use<'a> {
+        self.link.params.iter().filter_map(|(name, setting)| match setting {
+            Setting::Text(text) => Some((name.as_str(), text.as_str())),
+            Setting::Number(_) => None,
+        })
     }
 
     pub fn get(&self, name: &str) -> Option<&Setting> {
@@ -173,7 +234,7 @@ impl Resolved {
 }
 
 /// The values that a group asks for, by name; `None` where `scheme` has no use for one.
-fn group_terms(group: &Group, scheme: Scheme) -> Vec<(&str, Option<String>)> {
+fn group_terms<'g>(group: &'g Group, scheme: Scheme<'_>) -> Vec<(&'g str, Option<String>)> {
     let weight = (group.weight != 1.0).then_some(("weight", Setting::Number(group.weight)));
     let asked =
         group.params.iter().map(|(name, value)| (name.as_str(), value.clone())).chain(weight);
@@ -184,7 +245,7 @@ fn group_terms(group: &Group, scheme: Scheme) -> Vec<(&str, Option<String>)> {
     asked.map(|asked| (asked.0, term(asked))).collect()
 }
 
-fn add_group_rules(params: &mut Params, scheme: Scheme, scenario: &Scenario) {
+fn add_group_rules(params: &mut Params, scheme: Scheme<'_>, scenario: &Scenario) {
     let mut rules = Vec::new();
     for (index, group) in scenario.groups.iter().enumerate() {
         let terms: Vec<_> =
@@ -218,22 +279,11 @@ fn add_stock_defaults(params: &mut Params, stock: &Stock, buffer: Buffer) {
 
 /// Builds the queue once, so that what is wrong with it shows before any simulation.
 pub fn check(scenario: &Scenario, link: usize) -> Result<(), String> {
-    let bottleneck = &scenario.bottlenecks[link];
     let queue = Resolved::new(scenario, link);
-    match (queue.scheme, bottleneck.buffer) {
-        (Scheme::Ours(entry), buffer) => {
-            let build = || {
-                let mut config = Config::new(entry.name)?;
-                for (param, setting) in &queue.settings {
-                    config.set(param.name, &setting.text(param))?;
-                }
-                if queue.number("link_rate") == 0.0 {
-                    config.set_number("link_rate", bottleneck.rate)?;
-                }
-                Queue::new(&config, buffer.into(), 0)
-            };
-            build().map(drop).map_err(|error| error.to_string())
-        }
+    if let Some(built) = queue.build() {
+        return built.map(drop).map_err(|error| error.to_string());
+    }
+    match (queue.scheme, queue.link.buffer) {
         (Scheme::Stock(Stock { name: name @ ("fqcodel" | "drr"), .. }), Buffer::Bytes(_)) => {
             Err(format!("{name} needs a buffer in packets"))
         }
@@ -250,8 +300,11 @@ pub fn check(scenario: &Scenario, link: usize) -> Result<(), String> {
 pub fn unused_group_values(scenario: &Scenario) -> Vec<String> {
     let mut notes = Vec::new();
     for group in &scenario.groups {
-        let schemes: Vec<_> =
-            (group.first..=group.last).map(|link| Resolved::new(scenario, link).scheme).collect();
+        let schemes: Vec<_> = scenario
+            .path(group)
+            .into_iter()
+            .map(|link| Resolved::new(scenario, link).scheme)
+            .collect();
         for (at, (name, _)) in group_terms(group, schemes[0]).into_iter().enumerate() {
             if schemes.iter().all(|scheme| group_terms(group, *scheme)[at].1.is_none()) {
                 notes.push(format!(

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use fairaqm_core::{did_you_mean, same_name};
 
+use crate::data::Files;
 use crate::tree::{Assignment, Node, Value};
 use crate::{Document, Fields, Scenario, limits, read};
 
@@ -27,7 +28,7 @@ fn title(labels: &[(String, String)]) -> String {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
-    name: String,
+    pub name: String,
     cases: Vec<(String, Vec<Assignment>)>,
 }
 
@@ -128,6 +129,7 @@ pub(crate) fn expand(
     wanted: impl Fn(&[(String, String)]) -> bool,
 ) -> Result<Vec<Point>> {
     let axes = &document.axes;
+    let files = Files::new(document.folder.as_deref());
     let mut points = Vec::new();
     for number in 0..axes.iter().map(|axis| axis.cases.len()).product() {
         // The last axis varies fastest.
@@ -144,7 +146,7 @@ pub(crate) fn expand(
         for assignment in (0..axes.len()).flat_map(|at| &case_on(at).1) {
             root.assign(assignment)?;
         }
-        let scenario = match read::scenario(&root) {
+        let scenario = match read::scenario(&root, &files) {
             failed @ Err(_) if !labels.is_empty() => {
                 failed.context(format!("at {}", title(&labels)))
             }

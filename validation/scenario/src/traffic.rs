@@ -1,14 +1,16 @@
 //! Reading what a group sends.
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 use fairaqm_core::units::Unit;
 
-use crate::{Fields, Group, Program, Source, Span, Step, Tcp, Traffic, Udp, limits};
+use crate::data::{Files, SizeDistribution};
+use crate::{Fields, Group, Program, Sizes, Source, Span, Step, Tcp, Traffic, Udp, hosts, limits};
 
-const VARIANTS: &[&str] = &["reno", "newreno", "cubic", "bbr", "lwip"];
 const TCP_KEYS: &[&str] = &[
     "flows",
     "variant",
+    "params",
+    "initial_window",
     "ecn",
     "window",
     "rate",
@@ -16,16 +18,20 @@ const TCP_KEYS: &[&str] = &[
     "transfer_sd",
     "every",
     "every_sd",
+    "sizes",
+    "load",
+    "connections",
     "http",
     "telnet",
 ];
-const UDP_KEYS: &[&str] = &["flows", "rate", "on", "off", "steps", "exponential", "jitter"];
+const UDP_KEYS: &[&str] =
+    &["flows", "rate", "on", "off", "steps", "exponential", "pareto", "jitter"];
 
-pub(crate) fn read(group: &Fields<'_>) -> Result<Traffic> {
+pub(crate) fn read(group: &Fields<'_>, files: &Files<'_>) -> Result<Traffic> {
     let tcp_table = group.table("tcp", TCP_KEYS)?;
     let udp_table = group.table("udp", UDP_KEYS)?;
     match (tcp_table, udp_table, group.table("program", &["client", "server"])?) {
-        (Some(fields), None, None) => tcp(&fields).map(Traffic::Tcp),
+        (Some(fields), None, None) => tcp(&fields, files).map(Traffic::Tcp),
         (None, Some(fields), None) => udp(&fields).map(Traffic::Udp),
         (None, None, Some(fields)) => program(&fields).map(Traffic::Program),
         _ => Err(group.error("tcp", "a group needs exactly one of tcp, udp and program")),
@@ -38,6 +44,8 @@ pub(crate) fn default_start(traffic: &Traffic, warmup: f64) -> Span {
         Traffic::Tcp(Tcp { source: Source::Transfer { .. }, .. }) => {
             Span { min: warmup, max: warmup }
         }
+        // From the outset, so that the warm-up reaches the steady state.
+        Traffic::Tcp(Tcp { source: Source::Poisson { .. }, .. }) => Span { min: 0.0, max: 0.0 },
         Traffic::Tcp(_) => Span { min: 0.0, max: (warmup / 3.0).min(5.0) },
         _ => Span { min: 0.0, max: 0.0 },
     }
@@ -47,12 +55,17 @@ pub(crate) fn default_start(traffic: &Traffic, warmup: f64) -> Span {
 pub(crate) fn flows_per_user(group: &Group, duration: f64) -> f64 {
     let repeats = |period: f64| ((group.end(duration) - group.start.min) / period).ceil();
     match &group.traffic {
-        Traffic::Tcp(Tcp { flows, source, .. }) => match *source {
-            Source::Transfer { every: Some(period), .. } | Source::Http { lifetime: period } => {
-                *flows as f64 * repeats(period)
-            }
-            _ => *flows as f64,
-        },
+        Traffic::Tcp(tcp) => {
+            let starts = match &tcp.source {
+                Source::Transfer { every: Some(period), .. }
+                | Source::Http { lifetime: period } => repeats(*period),
+                Source::Poisson { sizes, load } => {
+                    repeats(8.0 * sizes.distribution().mean() / load)
+                }
+                _ => 1.0,
+            };
+            (tcp.flows * tcp.connections) as f64 * starts
+        }
         Traffic::Udp(Udp { flows, steps, .. }) => {
             (flows * steps.len()) as f64 * repeats(steps.iter().map(|step| step.seconds).sum())
         }
@@ -71,41 +84,77 @@ fn check_needs(fields: &Fields<'_>, needs: &[(&str, &str)]) -> Result<()> {
     }
 }
 
-fn tcp(fields: &Fields<'_>) -> Result<Tcp> {
-    check_needs(
-        fields,
-        &[("transfer_sd", "transfer"), ("every", "transfer"), ("every_sd", "every")],
-    )?;
+fn source(fields: &Fields<'_>, files: &Files<'_>) -> Result<Source> {
+    let mut kinds =
+        ["transfer", "sizes", "http", "telnet"].into_iter().filter(|key| fields.has(key));
+    if let Some(second) = kinds.nth(1) {
+        return Err(
+            fields.error(second, "at most one of transfer, sizes, http and telnet is allowed")
+        );
+    }
     let transfer = fields.quantity("transfer", Unit::Bytes, 1.0, 1e15)?;
-    let source = match (transfer, fields.period("http")?, fields.period("telnet")?) {
-        (None, None, None) => Source::Bulk,
-        (Some(bytes), None, None) => {
-            let every = fields.period("every")?;
-            Source::Transfer {
-                bytes,
-                bytes_sd: fields.quantity("transfer_sd", Unit::Bytes, 0.0, bytes)?.unwrap_or(0.0),
-                every,
-                every_sd: fields
-                    .quantity("every_sd", Unit::Time, 0.0, every.unwrap_or(0.0))?
-                    .unwrap_or(0.0),
-            }
-        }
-        (None, Some(lifetime), None) => Source::Http { lifetime },
-        (None, None, Some(gap)) => Source::Telnet { gap },
-        _ => {
+    if let Some(load) = fields.rate("load")? {
+        if let Some(key) = ["flows", "every", "transfer_sd"].into_iter().find(|key| fields.has(key))
+        {
             return Err(
-                fields.error("transfer", "at most one of transfer, http and telnet is allowed")
+                fields.error(key, "does not go with `load`, which starts transfers at random")
             );
         }
-    };
+        let drawn = files.read(fields, "sizes", SizeDistribution::parse)?.map(Sizes::Drawn);
+        let sizes = drawn.or(transfer.map(Sizes::Fixed));
+        let sizes =
+            sizes.ok_or_else(|| fields.error("load", "needs `sizes` or `transfer` beside it"))?;
+        return Ok(Source::Poisson { sizes, load });
+    }
+    if let Some(bytes) = transfer {
+        let every = fields.period("every")?;
+        let deviation =
+            |key, unit, most| Ok::<_, Error>(fields.quantity(key, unit, 0.0, most)?.unwrap_or(0.0));
+        let bytes_sd = deviation("transfer_sd", Unit::Bytes, bytes)?;
+        let every_sd = deviation("every_sd", Unit::Time, every.unwrap_or(0.0))?;
+        return Ok(Source::Transfer { bytes, bytes_sd, every, every_sd });
+    }
+    let http = fields.period("http")?.map(|lifetime| Source::Http { lifetime });
+    Ok(http.or(fields.period("telnet")?.map(|gap| Source::Telnet { gap })).unwrap_or(Source::Bulk))
+}
+
+/// Only the stack knows which there are. A TypeId keeps its case.
+fn variant(fields: &Fields<'_>) -> Result<String> {
+    let name = fields.text("variant")?.unwrap_or_else(|| "reno".to_owned());
+    Ok(if name.contains("::") { name.trim().to_owned() } else { name.trim().to_lowercase() })
+}
+
+fn tcp(fields: &Fields<'_>, files: &Files<'_>) -> Result<Tcp> {
+    check_needs(
+        fields,
+        &[
+            ("transfer_sd", "transfer"),
+            ("every", "transfer"),
+            ("every_sd", "every"),
+            ("sizes", "load"),
+        ],
+    )?;
+    let source = source(fields, files)?;
     if fields.has("rate") && fields.has("telnet") {
         return Err(fields.error("rate", "telnet has a rate of its own"));
+    }
+    if fields.has("connections") && !source.has_transfers() {
+        return Err(fields.error("connections", "splits a transfer; for endless ones, set `flows`"));
+    }
+    let variant = variant(fields)?;
+    let is_dctcp = variant.to_lowercase().ends_with("dctcp");
+    let ecn = fields.flag("ecn")?.unwrap_or(is_dctcp);
+    if is_dctcp && !ecn {
+        return Err(fields.error("ecn", "dctcp cannot do without it"));
     }
     Ok(Tcp {
         rate: fields.rate("rate")?,
         flows: flows(fields)?,
-        variant: fields.choice("variant", VARIANTS)?.unwrap_or_else(|| "reno".to_owned()),
-        ecn: fields.flag("ecn")?.unwrap_or(false),
+        variant,
+        params: fields.foreign_settings("params")?,
+        initial_window: hosts::initial_window(fields)?,
+        connections: fields.count("connections", 1, 100)?.unwrap_or(1),
+        ecn,
         window: fields.count("window", 1, 500_000)?.map(|segments| segments as u32),
         source,
     })
@@ -113,16 +162,9 @@ fn tcp(fields: &Fields<'_>) -> Result<Tcp> {
 
 fn udp(fields: &Fields<'_>) -> Result<Udp> {
     check_needs(fields, &[("on", "off"), ("off", "on"), ("on", "rate")])?;
-    let rate = |fields: &Fields<'_>, key: &str| fields.quantity(key, Unit::Rate, 0.0, limits::RATE);
-    let step = |step: &Fields<'_>| {
-        Ok(Step {
-            rate: step.require("rate", rate)?,
-            seconds: step.require("for", Fields::period)?,
-        })
-    };
-    let listed: Vec<_> =
-        fields.tables("steps", &["rate", "for"])?.iter().map(step).collect::<Result<_>>()?;
-    let steps = match (rate(fields, "rate")?, fields.period("on")?.zip(fields.period("off")?)) {
+    let listed = fields.steps("steps", 0.0)?;
+    let rate = fields.quantity("rate", Unit::Rate, 0.0, limits::RATE)?;
+    let steps = match (rate, fields.period("on")?.zip(fields.period("off")?)) {
         (None, _) if !listed.is_empty() => listed,
         (Some(rate), None) if listed.is_empty() => vec![Step { rate, seconds: limits::SECONDS }],
         (Some(rate), Some((on, off))) if listed.is_empty() => {
@@ -131,11 +173,17 @@ fn udp(fields: &Fields<'_>) -> Result<Udp> {
         _ => return Err(fields.error("rate", "exactly one of rate and steps is needed")),
     };
     let exponential = fields.flag("exponential")?.unwrap_or(false);
-    if exponential && steps.len() == 1 {
-        return Err(fields.error("exponential", "needs on and off, or several steps"));
+    // At a shape of 1 or less there is no mean.
+    let pareto = fields.quantity("pareto", Unit::Number, 1.01, 100.0)?;
+    if exponential && pareto.is_some() {
+        return Err(fields.error("pareto", "at most one of exponential and pareto is allowed"));
+    }
+    if (exponential || pareto.is_some()) && steps.len() == 1 {
+        let key = if exponential { "exponential" } else { "pareto" };
+        return Err(fields.error(key, "needs on and off, or several steps"));
     }
     let jitter = fields.quantity("jitter", Unit::Number, 0.0, 1.0)?.unwrap_or(1.0);
-    Ok(Udp { flows: flows(fields)?, steps, exponential, jitter })
+    Ok(Udp { flows: flows(fields)?, steps, exponential, pareto, jitter })
 }
 
 fn program(fields: &Fields<'_>) -> Result<Program> {

@@ -29,9 +29,15 @@ pub struct Assignment {
     pub(crate) node: Node,
 }
 
+/// The origin of the values that are not from a file.
+pub(crate) const COMMAND_LINE: &str = "--set";
 const MAX_PATH_SEGMENTS: usize = 8;
 
 impl Node {
+    pub(crate) fn empty_table() -> Self {
+        Self { value: Value::Table(Vec::new()), origin: "".into() }
+    }
+
     pub(crate) fn parse(text: &str, file: &str) -> Result<Self> {
         let line_starts: Vec<_> = text.match_indices('\n').map(|(at, _)| at + 1).collect();
         let line_of = |offset| line_starts.partition_point(|start| *start <= offset) + 1;
@@ -176,10 +182,15 @@ fn hint(line: &str) -> &'static str {
 impl Assignment {
     /// Reads `key=value` as given to `--set`. A value that is not TOML is text.
     pub fn parse(text: &str) -> Result<Self> {
+        Self::parse_from(text, COMMAND_LINE)
+    }
+
+    /// `origin` stands for the assignment in messages.
+    pub fn parse_from(text: &str, origin: &str) -> Result<Self> {
         let Some((path, value)) = text.split_once('=') else {
-            bail!("--set {text}: expected key=value, as in bottleneck.params.gamma=2");
+            bail!("{origin} {text}: expected key=value, as in bottleneck.params.gamma=2");
         };
-        let origin: Rc<str> = "--set".into();
+        let origin: Rc<str> = origin.into();
         let node = match DeValue::parse(value.trim()) {
             Ok(parsed) => Node::convert(&parsed, &|_| origin.clone()),
             Err(_) => Node { value: Value::Scalar(value.trim().to_owned()), origin },

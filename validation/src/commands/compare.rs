@@ -1,119 +1,95 @@
 //! `fairaqm compare`.
 
-use anyhow::Result;
-use fairaqm_scenario::queues::{self, Scheme};
-use fairaqm_scenario::{Params, Point, Setting};
+use anyhow::{Context, Result};
+use fairaqm_scenario::queues::Scheme;
+use fairaqm_scenario::{Contender, Document, Point};
 use maud::html;
 
-use crate::cli::ScenarioArguments;
-use crate::jobs;
-use crate::report::{self, Report, points};
-use crate::simulation::Engine;
-use crate::summary::Summary;
+use super::contest::{Contest, rank};
+use crate::cli::CompareArguments;
+use crate::report::{self, Folder, Report, charts, json, points, tables};
 
-/// A queue in the contest.
-struct Contender {
-    label: String,
-    scheme: Scheme,
-    per_user: bool,
-}
-
-/// Every scheme with its defaults, and once more per user where the default is per flow.
-fn contenders() -> Vec<Contender> {
-    let mut contenders = Vec::new();
-    for scheme in Scheme::all() {
-        contenders.push(Contender { label: scheme.name().to_owned(), scheme, per_user: false });
-        if scheme.param("classify").is_some_and(|param| param.default == "flow") {
-            contenders.push(Contender {
-                label: format!("{}/user", scheme.name()),
-                scheme,
-                per_user: true,
-            });
+/// All that have a short name, and the file's own if it has none.
+fn usual_queues(base: &Point) -> Result<Vec<Contender>> {
+    let mut queues = Contender::all();
+    for link in &base.scenario.bottlenecks {
+        if let Ok(Scheme::Foreign(name)) = Scheme::find(&link.scheme)
+            && queues.iter().all(|queue| queue.label != name)
+        {
+            queues.push(Contender::parse(name)?);
         }
     }
-    contenders
+    Ok(queues)
 }
 
-impl Contender {
-    /// The point with this queue at every bottleneck. The file's own scheme keeps its parameters.
-    fn enter(&self, base: &Point, engine: Engine) -> Result<Point> {
-        let mut point = base.clone();
-        point.labels.push(("queue".to_owned(), self.label.clone()));
-        point.scenario.edge_meters &= self.scheme.name() == "abc";
-        for link in &mut point.scenario.bottlenecks {
-            if link.scheme != self.scheme.name() {
-                (link.scheme, link.params) = (self.scheme.name().to_owned(), Params::new());
-            }
-            if self.per_user {
-                link.params.insert("classify".to_owned(), Setting::Text("source".to_owned()));
-            }
-        }
-        for link in 0..point.scenario.bottlenecks.len() {
-            queues::check(&point.scenario, link).map_err(anyhow::Error::msg)?;
-        }
-        engine.check(&point.scenario)?;
-        Ok(point)
-    }
-}
-
-fn distance(summary: &Summary) -> f64 {
-    summary.overall.estimate("max_min_distance").map_or(f64::INFINITY, |estimate| estimate.mean)
-}
-
-pub fn run(arguments: &ScenarioArguments) -> Result<()> {
-    let document = arguments.load()?;
-    let mut requests = Vec::new();
-    let mut field_sizes = Vec::new();
-    let mut left_out = Vec::new();
+fn enter(arguments: &CompareArguments) -> Result<Contest> {
+    let mut scenario = arguments.scenario.clone();
+    // A file's own axis of that name keeps the option.
+    let has_own_axis = Document::load(&scenario.file)?.has_axis("queue");
+    let chosen = if has_own_axis { None } else { scenario.options.take_only("queue") };
+    let named = chosen.iter().flatten().chain(&arguments.queue);
+    let named: Vec<_> = named.map(|label| Contender::parse(label)).collect::<Result<_>>()?;
+    let document = scenario.load()?;
+    scenario.options.libraries()?;
+    let mut contest = Contest::default();
     for base in document.points()? {
-        let entered = requests.len();
-        let mut last_error = None;
-        for contender in contenders() {
-            match contender.enter(&base, arguments.options.engine) {
-                Ok(point) => requests.push(super::request(&document, point)),
-                Err(error) => {
-                    left_out.push(format!("{} is left out: {error:#}", contender.label));
-                    last_error = Some(error);
-                }
+        let mut queues = if chosen.is_some() { Vec::new() } else { usual_queues(&base)? };
+        queues.retain(|queue| named.iter().all(|other| other.label != queue.label));
+        let is_named = |label: &str| {
+            named.iter().any(|queue| queue.label == label)
+                || base
+                    .scenario
+                    .bottlenecks
+                    .iter()
+                    .any(|link| link.scheme == label && label.contains([':', '.']))
+        };
+        queues.extend(named.clone());
+        let refusals = contest.add(&document, &base, &queues, &scenario.options);
+        let is_hopeless = refusals.len() == queues.len();
+        for (label, why) in refusals {
+            if is_hopeless || is_named(&label) {
+                return if is_named(&label) { Err(why).context(label) } else { Err(why) };
             }
+            contest.leave_out(&label, &why);
         }
-        if let Some(error) = last_error.filter(|_| requests.len() == entered) {
-            return Err(error);
-        }
-        field_sizes.push(requests.len() - entered);
     }
-    left_out.sort();
-    left_out.dedup();
-    left_out.iter().for_each(|note| eprintln!("fairaqm: note: {note}"));
-    let outcome = jobs::execute(requests, &arguments.options)?;
-    outcome.check()?;
+    Ok(contest)
+}
 
-    let mut summaries = outcome.summaries.iter().flatten();
-    let mut json = report::json_head(&arguments.options, &outcome, super::seed(&document));
+pub fn run(arguments: &CompareArguments) -> Result<()> {
+    let options = &arguments.scenario.options;
+    let mut contest = enter(arguments)?;
+    let outcome = contest.run(options)?;
+    let mut folder = Folder::new(format!("compare-{}", arguments.scenario.scenario_name()));
     let (mut ranked, mut json_points, mut texts, mut sections) = (vec![], vec![], vec![], vec![]);
-    for size in field_sizes {
-        let mut field: Vec<_> = summaries.by_ref().take(size).collect();
-        field.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    for mut field in contest.fields(&outcome) {
+        rank(&mut field);
         for (summary, rank) in field.iter().zip(1..) {
-            let mut point = points::json(summary);
+            let mut point = json::point(summary);
             point["queue"] = point["labels"]["queue"].clone();
             point["rank"] = serde_json::json!(rank);
             json_points.push(point);
         }
-        let tables = [points::overall_table(&field), points::group_table(&field)];
-        texts.extend(tables.iter().map(report::Table::text));
-        sections.push(html! { (points::shares_plot(&field)?) @for table in &tables { (table) } });
+        let mut tables = tables::all(&field);
+        tables[0].number_rows("rank");
+        let (text, tables) = points::show_tables(&tables);
+        let shares = folder.plot("shares", charts::shares(&points::named(&field))?);
+        texts.push(text);
+        sections.push(html! { (shares) (tables) });
         ranked.extend(field);
     }
-    json["points"] = json_points.into();
-    json["left_out"] = left_out.clone().into();
+    let mut json = report::json_head(options, &outcome);
+    json["left_out"] = contest.left_out.clone().into();
+    json::add_points(&mut json, json_points)?;
     let html = html! {
-        p { "Queues are ranked by their distance from the max-min share, the fairest first." }
+        p {
+            "Queues are ranked by their distance from the max-min share, the fairest first. Those "
+            "that keep transfers from finishing come last."
+        }
         @for section in sections { (section) }
-        @for note in &left_out { p { (note) } }
-        @for summary in ranked.iter().take(points::MAX_DETAILS) { (points::details(summary, false)?) }
+        @for note in &contest.left_out { p { (note) } }
+        (points::details(&ranked, &mut folder)?)
     };
-    let name = format!("compare-{}", arguments.scenario_name());
-    Report { name, text: texts.join("\n\n"), json, csv: points::csv(&ranked), html }
-        .publish(&arguments.options)
+    let (csv, warnings) = (tables::csv(&ranked), points::warnings(&ranked));
+    Report { text: texts.join("\n\n"), json, csv, html, warnings, folder }.publish(options)
 }

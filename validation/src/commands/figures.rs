@@ -9,7 +9,7 @@ use crate::cli::FigureArguments;
 use crate::jobs::{self, write_atomically};
 use crate::papers::figure::{self, Check, PaperFigure};
 use crate::papers::{analytic, select};
-use crate::report::{self, Report, Table};
+use crate::report::{self, Folder, Report, Table};
 
 enum Source {
     Analytic(analytic::Draw),
@@ -67,7 +67,6 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
         }
         counts.push(requests.len() - before);
     }
-    let seed = requests.first().map_or(1, |request| request.seed);
     let outcome = jobs::execute(requests, options)?;
     outcome.check()?;
 
@@ -83,17 +82,25 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
         let mut plots = Vec::new();
         for (plot, number) in drawing.plots.iter().zip(1..) {
             let part = if drawing.plots.len() > 1 { format!("-{number}") } else { String::new() };
-            let (file, svg) = (format!("{}{part}.svg", name.replace('/', "-")), plot.svg()?);
+            let Some(svg) = plot.svg()? else { continue };
+            let file = format!("{}{part}.svg", name.replace('/', "-"));
             write_atomically(&options.out.join(&file), svg.0.as_bytes())?;
             plots.push(file);
             svgs.push(svg);
         }
         figures.push(Checked { name: (*name).to_owned(), plots, checks: drawing.checks });
     }
-    let mut json = report::json_head(options, &outcome, seed);
+    let mut json = report::json_head(options, &outcome);
     json["figures"] = json!(figures);
     let table = check_table(&figures);
     let html = html! { @for svg in &svgs { (svg) } (table) };
-    Report { name: "figures".to_owned(), text: table.text(), json, csv: table, html }
-        .publish(options)
+    Report {
+        folder: Folder::new("figures".to_owned()),
+        warnings: Vec::new(),
+        text: table.text(),
+        json,
+        csv: table,
+        html,
+    }
+    .publish(options)
 }

@@ -1,8 +1,11 @@
 //! One module per subcommand.
 
 pub mod compare;
+mod contest;
+pub mod evaluate;
 pub mod figures;
 pub mod generate;
+mod rerun;
 pub mod run;
 pub mod schemes;
 pub mod validate;
@@ -15,11 +18,14 @@ use crate::jobs::Request;
 
 const DEFAULT_RUNS: u32 = 3;
 
-/// Applies `--only`, `--set`, `--runs` and `--seed`.
+/// Applies `--only`, `--set`, `--stack`, `--runs` and `--seed`.
 fn apply_options(document: &mut Document, options: &Options) -> Result<()> {
     options.only.iter().try_for_each(|choice| document.restrict(choice))?;
     for text in &options.set {
         document.assign(&Assignment::parse(text)?)?;
+    }
+    if let Some(stack) = &options.stack {
+        document.assign(&Assignment::parse_from(&format!("tcp.stack={stack}"), "--stack")?)?;
     }
     document.runs = options.runs.or(document.runs);
     document.seed = options.seed.or(document.seed);
@@ -27,11 +33,7 @@ fn apply_options(document: &mut Document, options: &Options) -> Result<()> {
 }
 
 fn request(document: &Document, point: Point) -> Request {
-    Request { point, runs: document.runs.unwrap_or(DEFAULT_RUNS), seed: seed(document) }
-}
-
-fn seed(document: &Document) -> u32 {
-    document.seed.unwrap_or(1)
+    Request { point, runs: document.runs.unwrap_or(DEFAULT_RUNS), seed: document.seed.unwrap_or(1) }
 }
 
 impl ScenarioArguments {

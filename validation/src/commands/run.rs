@@ -1,45 +1,49 @@
 //! `fairaqm run`.
 
-use std::collections::BTreeSet;
-
 use anyhow::Result;
-use fairaqm_scenario::queues::unused_group_values;
 use maud::html;
 
-use crate::cli::ScenarioArguments;
-use crate::jobs;
-use crate::report::{self, Report, points};
+use super::rerun;
+use crate::cli::{Options, ScenarioArguments};
+use crate::jobs::{self, Outcome};
+use crate::report::{self, Folder, Report, charts, json, points, tables};
 
 pub fn run(arguments: &ScenarioArguments) -> Result<()> {
-    let document = arguments.load()?;
-    let points = document.points()?;
-    for note in points
-        .iter()
-        .flat_map(|point| unused_group_values(&point.scenario))
-        .collect::<BTreeSet<_>>()
-    {
-        eprintln!("fairaqm: warning: {note}");
+    if let Some(stored) = rerun::Stored::read(&arguments.file)? {
+        return stored.run(arguments);
     }
-    let requests = points.into_iter().map(|point| super::request(&document, point)).collect();
-    let outcome = jobs::execute(requests, &arguments.options)?;
+    let document = arguments.load()?;
+    let requests = document.points()?.into_iter().map(|point| super::request(&document, point));
+    let outcome = jobs::execute(requests.collect(), &arguments.options)?;
+    let name = format!("run-{}", arguments.scenario_name());
+    report(name, document.title.as_deref(), &outcome, &arguments.options)?
+        .publish(&arguments.options)
+}
+
+pub fn report(
+    name: String,
+    title: Option<&str>,
+    outcome: &Outcome,
+    options: &Options,
+) -> Result<Report> {
     outcome.check()?;
     let summaries: Vec<_> = outcome.summaries.iter().flatten().collect();
-
-    let mut json = report::json_head(&arguments.options, &outcome, super::seed(&document));
-    json["points"] = summaries.iter().map(|summary| points::json(summary)).collect();
-    let tables = [points::overall_table(&summaries), points::group_table(&summaries)];
-    let details = summaries.iter().map(|summary| points::details(summary, summaries.len() == 1));
+    let mut json = report::json_head(options, outcome);
+    json::add_points(&mut json, summaries.iter().map(|summary| json::point(summary)).collect())?;
+    let (text, tables) = points::show_tables(&tables::all(&summaries));
+    let mut folder = Folder::new(name);
     let html = html! {
-        @if summaries.len() > 1 { (points::shares_plot(&summaries)?) }
-        @for table in &tables { (table) }
-        @for section in details.take(points::MAX_DETAILS) { (section?) }
+        @if let Some(title) = title { p { (title) } }
+        (folder.plot("shares", charts::shares(&points::named(&summaries))?))
+        (tables)
+        (points::details(&summaries, &mut folder)?)
     };
-    let report = Report {
-        name: format!("run-{}", arguments.scenario_name()),
-        text: format!("{}\n\n{}", tables[0].text(), tables[1].text()),
+    Ok(Report {
+        text,
         json,
-        csv: points::csv(&summaries),
+        csv: tables::csv(&summaries),
         html,
-    };
-    report.publish(&arguments.options)
+        warnings: points::warnings(&summaries),
+        folder,
+    })
 }

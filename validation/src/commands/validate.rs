@@ -11,7 +11,7 @@ use crate::papers::select;
 use crate::papers::table::{self, Depth};
 use crate::report::cells::{self, Cell};
 use crate::report::plot::{Line, LinePlot};
-use crate::report::{self, Report};
+use crate::report::{self, Folder, Report};
 
 const RECORD: &str = include_str!("../../results.json");
 
@@ -36,7 +36,7 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         .retain(|table| depth != Depth::Quick || table.is_headline || !arguments.tables.is_empty());
     let (mut points, mut requests, mut settings) = (Vec::new(), Vec::new(), json!({}));
     for table in &mut tables {
-        table.prepare(depth, options.engine)?;
+        table.prepare(depth, options.engine(), options.is_nsc())?;
         super::apply_options(&mut table.document, options)?;
         let own = table.points()?;
         ensure!(
@@ -57,7 +57,7 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         cells.extend(table.cells(&points.into_iter().zip(summaries.by_ref()).collect::<Vec<_>>())?);
     }
 
-    let mut json = report::json_head(options, &outcome, super::seed(&tables[0].document));
+    let mut json = report::json_head(options, &outcome);
     json["depth"] = depth.name().into();
     json["settings"] = settings;
     json["cells"] = cells.iter().map(|cell| json!(cell)).collect::<Value>();
@@ -71,16 +71,20 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         .map(|(title, cells)| format!("{title}\n{}\n\n", cells::table(cells).text()))
         .collect();
     text += &cells::score_table(&cells).text();
+    let mut folder = Folder::new("validate".to_owned());
     let html = html! {
         (cells::score_table(&cells))
-        @for (title, cells) in titled() { h2 { (title) } (agreement_plot(cells).svg()?) (cells::table(cells)) }
+        @for (title, cells) in titled() { h2 { (title) } (folder.plot(&cells[0].table, agreement_plot(cells).svg()?)) (cells::table(cells)) }
     };
-    Report { name: "validate".to_owned(), text, json, csv: cells::csv(&cells), html }
+    Report { folder, warnings: Vec::new(), text, json, csv: cells::csv(&cells), html }
         .publish(options)?;
 
     outcome.check()?;
     let record: Record = serde_json::from_str(RECORD)?;
-    if record.engine != options.engine.name() || !options.set.is_empty() {
+    if record.engine != options.engine().name()
+        || !options.set.is_empty()
+        || options.stack.is_some()
+    {
         return Ok(());
     }
     let lost: Vec<_> = cells.iter().filter(|cell| has_regressed(cell, &record)).collect();
@@ -105,20 +109,22 @@ fn has_regressed(cell: &Cell, record: &Record) -> bool {
 }
 
 fn agreement_plot(cells: &[Cell]) -> LinePlot {
-    let line = |name: &str, value: fn(&Cell) -> Option<f64>| {
-        let points =
-            cells.iter().zip(1..).filter_map(|(cell, row)| Some((f64::from(row), value(cell)?)));
-        Line { name: name.to_owned(), points: points.collect() }
+    type WithError = Option<(f64, Option<f64>)>;
+    let line = |name: &str, value: fn(&Cell) -> WithError| {
+        let values =
+            || cells.iter().zip(1..).filter_map(|(cell, row)| Some((f64::from(row), value(cell)?)));
+        Line {
+            errors: values().map(|(_, (_, error))| error.unwrap_or(0.0)).collect(),
+            ..Line::new(name, values().map(|(row, (value, _))| (row, value)))
+        }
     };
+    let lines = vec![
+        line("published, with its tolerance", |cell| Some((cell.published, cell.tolerance))),
+        line("measured", |cell| Some((cell.measured?, cell.ci95))),
+    ];
     LinePlot {
-        title: cells[0].table.clone(),
-        x_label: "row of the table below".to_owned(),
-        y_label: "value".to_owned(),
-        log_x: false,
-        lines: vec![
-            line("published", |cell| Some(cell.published)),
-            line("measured", |cell| cell.measured),
-        ],
+        is_scatter: true,
+        ..LinePlot::new(&cells[0].table, "row of the table", "value", lines)
     }
 }
 

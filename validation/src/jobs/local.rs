@@ -10,16 +10,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::cost;
 use super::store::{self, Store};
-use crate::simulation::{BUILD, Job, die_with_parent};
+use crate::process::die_with_parent;
+use crate::simulation::{BUILD, Job};
 
 /// EX_IOERR: the disk is full, so no other run could be kept either.
 const STORAGE_FULL: u8 = 74;
+const QUEUE_WARNING: &str = "fairaqm: warning:";
 
 /// Returns why jobs failed, by key.
 pub fn run(jobs: &[Job], store: &Store, parallel: usize) -> HashMap<String, String> {
-    let weight = |job: &Job| (cost(job) * 100.0).clamp(1.0, 1e12) as u64;
+    let weight = |job: &Job| (job.cost() * 100.0).clamp(1.0, 1e12) as u64;
     let style = ProgressStyle::with_template("{wide_bar} {msg} runs, {eta} left")
         .expect("a valid template");
     let bar = ProgressBar::new(jobs.iter().map(weight).sum()).with_style(style);
@@ -32,6 +33,9 @@ pub fn run(jobs: &[Job], store: &Store, parallel: usize) -> HashMap<String, Stri
             let (code, message) =
                 run_in_child(job, store).unwrap_or_else(|error| (Some(1), format!("{error:#}")));
             if code == Some(0) {
+                // The summary gives the queues' warnings, with the scenario's keys.
+                let others = message.lines().filter(|line| !line.starts_with(QUEUE_WARNING));
+                let message = others.collect::<Vec<_>>().join("\n");
                 if !message.is_empty() && warnings.lock().unwrap().insert(message.clone()) {
                     bar.suspend(|| eprintln!("{message}"));
                 }
@@ -76,7 +80,7 @@ fn run_in_child(job: &Job, store: &Store) -> Result<(Option<i32>, String)> {
 pub fn simulate_from_stdin(out: &Path) -> ExitCode {
     let simulate = || -> Result<()> {
         let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
-        let version = job.engine.version()?;
+        let version = job.engine.platform(&job.scenario)?.version()?;
         ensure!(
             job.build == BUILD && job.engine_version == version,
             "the job is for build {} on {}, but this is build {BUILD} on {version}",

@@ -4,15 +4,16 @@ pub mod local;
 pub mod slurm;
 mod store;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use fairaqm_scenario::{Point, limits};
 use indicatif::HumanDuration;
 
 use crate::cli::Options;
-use crate::simulation::{BUILD, Engine, Job};
+use crate::simulation::{BUILD, Job, Library};
 use crate::summary::Summary;
 use store::Store;
 pub use store::write_atomically;
@@ -27,6 +28,9 @@ pub struct Request {
 /// What came of a list of requests.
 pub struct Outcome {
     pub engine_version: String,
+    /// That of the first request.
+    pub seed: u32,
+    pub libraries: Vec<Library>,
     /// `None` where a run of the point failed.
     pub summaries: Vec<Option<Summary>>,
     failures: BTreeSet<String>,
@@ -50,29 +54,33 @@ impl Outcome {
 }
 
 pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
-    let engine = options.engine;
+    let engine = options.engine();
     let total: usize = requests.iter().map(|request| request.runs as usize).sum();
     ensure!(
         total <= limits::SIMULATIONS,
         "this is {total} simulations; the most is {}",
         limits::SIMULATIONS
     );
+    let libraries = options.libraries()?;
+    requests.iter().try_for_each(|request| engine.check(&request.point.scenario))?;
+    let mut versions = BTreeMap::new();
     for Request { point, .. } in &requests {
-        engine
-            .check(&point.scenario)
-            .with_context(|| format!("--engine {} cannot run this", engine.name()))?;
+        if let Entry::Vacant(entry) = versions.entry(point.scenario.tcp.stack) {
+            entry.insert(engine.platform(&point.scenario)?.version()?);
+        }
     }
-    let engine_version = engine.version()?;
+    let seed = requests.first().map_or(1, |request| request.seed);
     let store = Store::open(&options.out)?;
     let jobs_of = |request: &Request| -> Vec<Job> {
         let job = |run| Job {
             engine,
-            engine_version: engine_version.clone(),
+            engine_version: versions[&request.point.scenario.tcp.stack].clone(),
             build: BUILD.to_owned(),
             seed: request.seed,
             run,
             pcap: options.pcap && run == 1,
             scenario: request.point.scenario.clone(),
+            libraries: libraries.clone(),
         };
         (1..=request.runs).map(job).collect()
     };
@@ -80,7 +88,7 @@ pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
     let is_missing = |job: &Job| seen.insert(store::key(job)) && store.load(job).is_none();
     let mut missing: Vec<_> = requests.iter().flat_map(jobs_of).filter(is_missing).collect();
     // Long runs first, so that no core is left with one at the end.
-    missing.sort_by(|a, b| cost(b).total_cmp(&cost(a)));
+    missing.sort_by(|a, b| b.cost().total_cmp(&a.cost()));
     let errors = run_missing(&missing, seen.len(), &store, options)?;
 
     let mut failures = BTreeSet::new();
@@ -104,24 +112,11 @@ pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
             }
             measurements.push(measurement);
         }
-        Some(Summary::new(request.point, measurements))
+        Some(Summary::new(request.point, request.seed, measurements))
     };
     let summaries = requests.into_iter().map(&mut summarize).collect();
-    Ok(Outcome { engine_version, summaries, failures })
-}
-
-/// A rough guess at the seconds that one run takes on one core.
-fn cost(Job { engine, scenario, .. }: &Job) -> f64 {
-    let per_packet = match engine {
-        Engine::Ns3 => 3e-5,
-        Engine::Inet => 1.5e-4,
-        Engine::Linux => return scenario.duration + 1.0,
-    };
-    let smallest = scenario.groups.iter().map(|group| group.packet_size).min().unwrap_or(1500);
-    let bits: f64 = scenario.bottlenecks.iter().map(|link| link.rate * scenario.duration).sum();
-    let expected_part = if scenario.stop_when_finished { 0.2 } else { 1.0 };
-    let crowding = 1.0 + scenario.users() as f64 / 200.0;
-    0.05 + per_packet * crowding * expected_part * bits / (8.0 * f64::from(smallest))
+    let engine_version = versions.into_values().collect::<Vec<_>>().join("; ");
+    Ok(Outcome { engine_version, seed, libraries, summaries, failures })
 }
 
 /// Returns why jobs failed, by key; the empty key has a reason that holds for any other.
@@ -136,11 +131,13 @@ fn run_missing(
         return Ok(HashMap::new());
     }
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let parallel = match options.engine {
-        Engine::Linux => 1,
-        _ => options.jobs.map_or(cores, |jobs| jobs as usize).min(missing.len()),
-    };
-    let seconds: f64 = missing.iter().map(cost).sum();
+    let wanted = options.jobs.map_or(cores, |jobs| jobs as usize).min(missing.len());
+    let parallel = if missing.iter().any(Job::is_real_time) { 1 } else { wanted };
+    let network = options.engine().network();
+    if let Some(advice) = missing.iter().find_map(|job| network.advice_on_speed(&job.scenario)) {
+        eprintln!("fairaqm: note: {advice}");
+    }
+    let seconds: f64 = missing.iter().map(Job::cost).sum();
     let estimate = |cores: usize| {
         HumanDuration(Duration::from_secs_f64((seconds / cores as f64).clamp(1.0, 1e12)))
     };

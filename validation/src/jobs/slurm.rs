@@ -9,7 +9,9 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::local;
 use super::store::{self, Store, write_atomically};
-use crate::simulation::{Job, die_with_parent};
+use crate::digest;
+use crate::process::die_with_parent;
+use crate::simulation::Job;
 
 /// Slurm's default MaxArraySize is 1001. Beyond it, each task takes several jobs.
 const MAX_TASKS: usize = 1000;
@@ -17,7 +19,7 @@ const MAX_TASKS: usize = 1000;
 /// Submits the jobs and waits. Returns where to look should any have no result.
 pub fn run(jobs: &[Job], store: &Store, parallel: Option<u32>) -> Result<HashMap<String, String>> {
     let list_text: String = jobs.iter().map(|job| store::job_text(job) + "\n").collect();
-    let folder = store.out().join("slurm").join(&store::digest(&list_text)[..16]);
+    let folder = store.out().join("slurm").join(&digest::of(&list_text)[..16]);
     std::fs::create_dir_all(&folder)
         .with_context(|| format!("cannot make {}", folder.display()))?;
     let list = folder.join("jobs.jsonl");

@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use sha2::{Digest, Sha256};
 
-use crate::simulation::{Job, Measurement};
+use crate::digest;
+use crate::simulation::Job;
+use crate::simulation::measurement::Measurement;
 
 const FORMAT: u32 = 1;
 
@@ -27,16 +28,12 @@ pub struct Store {
     runs: PathBuf,
 }
 
-pub fn digest(text: &str) -> String {
-    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
 pub fn job_text(job: &Job) -> String {
     serde_json::to_string(job).expect("a job is plain data")
 }
 
 pub fn key(job: &Job) -> String {
-    digest(&job_text(job))[..32].to_owned()
+    digest::of(job_text(job))[..32].to_owned()
 }
 
 /// Readers see the old file or the whole new one, whatever happens to this process or the disk.
@@ -72,7 +69,7 @@ impl Store {
     }
 
     pub fn captures(&self, job: &Job) -> Vec<PathBuf> {
-        let links = if job.pcap { job.scenario.bottlenecks.len() } else { 0 };
+        let links = if job.pcap { job.scenario.links().count() } else { 0 };
         (1..=links).map(|link| self.path(job, &format!("link{link}.pcap"))).collect()
     }
 
@@ -82,7 +79,7 @@ impl Store {
             serde_json::from_slice(&fs::read(self.path(job, "json")).ok()?).ok()?;
         let is_whole = file.format == FORMAT
             && file.job.get() == job_text(job)
-            && file.sha256 == digest(&[file.job.get(), file.measurement.get()].concat())
+            && file.sha256 == digest::of([file.job.get(), file.measurement.get()].concat())
             && self.captures(job).iter().all(|capture| capture.exists());
         serde_json::from_str(file.measurement.get()).ok().filter(|_| is_whole)
     }
@@ -127,7 +124,7 @@ impl Store {
         let (job_text, measurement) = (job_text(job), serde_json::to_string(measurement)?);
         let file = ResultFile {
             format: FORMAT,
-            sha256: digest(&[job_text.as_str(), &measurement].concat()),
+            sha256: digest::of([job_text.as_str(), &measurement].concat()),
             job: RawValue::from_string(job_text)?,
             measurement: RawValue::from_string(measurement)?,
         };

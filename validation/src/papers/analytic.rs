@@ -15,13 +15,7 @@ pub const FIGURES: &[(&str, Draw)] =
     &[("abc/fig1", abc_1), ("abc/fig3", abc_3), ("abc/fig4", abc_4), ("fsreqm/fig5", fsreqm_5)];
 
 fn plot(title: &str, x_label: &str, y_label: &str, lines: Vec<Line>) -> Vec<LinePlot> {
-    vec![LinePlot {
-        title: title.into(),
-        x_label: x_label.into(),
-        y_label: y_label.into(),
-        log_x: false,
-        lines,
-    }]
+    vec![LinePlot::new(title, x_label, y_label, lines)]
 }
 
 /// Within 2% of a stated value.
@@ -34,10 +28,7 @@ fn packet(port: u16, bytes: u32) -> Packet {
 }
 
 fn thinned(name: String, points: &[(f64, f64)]) -> Line {
-    Line {
-        name,
-        points: points.iter().copied().step_by(points.len().div_ceil(300).max(1)).collect(),
-    }
+    Line::new(name, points.iter().copied().step_by(points.len().div_ceil(300).max(1)))
 }
 
 /// The activity of a user who sends for 5 s. One byte every 50 ms then reads the meter.
@@ -71,9 +62,8 @@ fn abc_1() -> Result<Drawing> {
         near("At 2 Mb/s it settles at 1", 1.0, at_end(&curves[0])),
         near("At 8 Mb/s it settles at 3", 3.0, at_end(&curves[1])),
     ];
-    let line = |((mbps, burst, inertia), curve): (_, &Vec<_>)| Line {
-        name: format!("{mbps}Mb/s {burst} {inertia}"),
-        points: curve.clone(),
+    let line = |((mbps, burst, inertia), curve): (_, &Vec<_>)| {
+        Line::new(format!("{mbps}Mb/s {burst} {inertia}"), curve.clone())
     };
     let lines = cases.into_iter().zip(&curves).map(line).map(|line| {
         let (sending, probing) = line.points.split_at(line.points.len() - 80);
@@ -96,7 +86,7 @@ fn fluid_curve(name: String, other_rate: f64, gamma: f64) -> Result<Line> {
         let rate = f64::from(step) / 4.0;
         Ok((rate, first_throughput(&[(rate, 2.0), (other_rate, 1.0)], gamma)?))
     };
-    Ok(Line { name, points: (0..=120).map(point).collect::<Result<_>>()? })
+    Ok(Line::new(name, (0..=120).map(point).collect::<Result<Vec<_>>>()?))
 }
 
 fn abc_3() -> Result<Drawing> {

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::quantity::{self, Quantity};
 use super::{FIGURES_FOLDER, FILES, fill};
+use crate::report::charts;
 use crate::report::plot::{Line, LinePlot};
-use crate::report::points::rate_lines;
 use crate::summary::Summary;
 
 /// A value that a paper states, beside ours.
@@ -104,13 +104,10 @@ impl PaperFigure {
     }
 
     fn plot(&self, subtitle: &str, lines: Vec<Line>) -> LinePlot {
-        let title = format!("{} {subtitle}", self.title).trim().to_owned();
+        let title = format!("{} {subtitle}", self.title);
         LinePlot {
-            title,
-            x_label: self.x_label.clone(),
-            y_label: self.y_label.clone(),
             log_x: self.log_x,
-            lines,
+            ..LinePlot::new(title.trim(), &self.x_label, &self.y_label, lines)
         }
     }
 
@@ -122,10 +119,13 @@ impl PaperFigure {
                 .map_err(anyhow::Error::msg)?;
             for (template, quantity) in &self.curves {
                 let name = fill(template, labels);
-                let point = quantity.estimate(summary)?.map(|estimate| (x, estimate.mean));
-                match lines.iter_mut().find(|line| line.name == name) {
-                    Some(line) => line.points.extend(point),
-                    None => lines.push(Line { name, points: point.into_iter().collect() }),
+                let at = lines.iter().position(|line| line.name == name).unwrap_or_else(|| {
+                    lines.push(Line::new(name, []));
+                    lines.len() - 1
+                });
+                if let Some(estimate) = quantity.estimate(summary)? {
+                    lines[at].points.push((x, estimate.mean));
+                    lines[at].errors.push(estimate.ci95.unwrap_or(0.0));
                 }
             }
         }
@@ -137,7 +137,10 @@ impl PaperFigure {
             Some(axis) => vec![self.plot("", self.curves(axis, summaries)?)],
             None => summaries
                 .iter()
-                .map(|one| self.plot(&one.point.title(), rate_lines(one, false)))
+                .map(|one| LinePlot {
+                    warmup: one.point.scenario.warmup,
+                    ..self.plot(&one.point.title(), charts::lines(one, "group", "mbps"))
+                })
                 .collect(),
         };
         let check = |rule: &CheckRule| {

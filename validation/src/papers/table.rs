@@ -47,6 +47,7 @@ pub struct PaperTable {
     /// What brings each simulator's TCP nearer to the paper's.
     in_ns3: Vec<Assignment>,
     in_inet: Vec<Assignment>,
+    in_nsc: Vec<Assignment>,
     rules: Vec<CellRule>,
     published: Vec<Published>,
 }
@@ -85,7 +86,7 @@ impl PaperTable {
         let fields = Fields::new(
             &node,
             "paper",
-            &["title", "headline", "fitted", "quick", "full", "ns3", "inet", "cells"],
+            &["title", "headline", "fitted", "quick", "full", "ns3", "inet", "nsc", "cells"],
         )?;
         let rule = |fields: &Fields<'_>| {
             Ok(CellRule {
@@ -104,20 +105,22 @@ impl PaperTable {
             full: fields.assignments("full")?,
             in_ns3: fields.assignments("ns3")?,
             in_inet: fields.assignments("inet")?,
+            in_nsc: fields.assignments("nsc")?,
             rules: fields.tables("cells", &rule_keys)?.iter().map(rule).collect::<Result<_>>()?,
             published: Vec::new(),
             document,
         })
     }
 
-    pub fn prepare(&mut self, depth: Depth, engine: Engine) -> Result<()> {
+    pub fn prepare(&mut self, depth: Depth, engine: Engine, is_nsc: bool) -> Result<()> {
         let changes = match depth {
             Depth::Quick => &self.quick[..],
             Depth::Default => &[],
             Depth::Full => &self.full,
         };
         let in_engine = match engine {
-            Engine::Ns3 => &self.in_ns3[..],
+            _ if is_nsc => &self.in_nsc[..],
+            Engine::Ns3 => &self.in_ns3,
             Engine::Inet => &self.in_inet,
             Engine::Linux => &[],
         };
@@ -176,7 +179,7 @@ mod tests {
         for depth in [Depth::Quick, Depth::Default, Depth::Full] {
             let mut judged = 0;
             for mut table in all().unwrap() {
-                table.prepare(depth, Engine::Ns3).unwrap();
+                table.prepare(depth, Engine::Ns3, false).unwrap();
                 let points: Vec<_> =
                     table.points().unwrap().into_iter().map(|point| (point, None)).collect();
                 let cells = table.cells(&points).unwrap();

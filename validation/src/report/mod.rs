@@ -1,9 +1,14 @@
 //! What a command prints, and the files that it leaves.
 
 pub mod cells;
+pub mod charts;
+mod folder;
+pub mod json;
 pub mod plot;
 pub mod points;
+mod series;
 mod table;
+pub mod tables;
 
 use std::io::{ErrorKind, Write};
 
@@ -15,20 +20,23 @@ use crate::cli::Options;
 use crate::jobs::{Outcome, write_atomically};
 use crate::simulation::BUILD;
 use crate::statistics::Estimate;
+pub use folder::Folder;
 pub use table::Table;
 
 /// The version of the JSON documents. Keys are added without raising it.
 pub const FORMAT: u32 = 1;
 
-const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;max-width:1180px;padding:0 1em;color:#222}\
+const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;max-width:1180px;padding:0 1em;color:#222;overflow-wrap:anywhere}\
+    .scrolls,pre{overflow-x:auto}.warnings{background:#fff4dc;padding:.1em .8em;border-left:4px solid #b36b00}\
     table{border-collapse:collapse;margin:1.2em 0;font-variant-numeric:tabular-nums;font-size:14px}\
-    th,td{padding:.2em .7em;text-align:left;border-bottom:1px solid #ddd}th{border-color:#888}\
+    th,td{padding:.2em .7em;text-align:left;white-space:nowrap;border-bottom:1px solid #ddd}th{border-color:#888}\
     svg{max-width:100%;height:auto}summary{cursor:pointer;font-weight:600;margin:.4em 0}\
     pre{font-size:12px}.provenance{color:#666}";
 
 pub struct Report {
-    /// The stem of the files' names.
-    pub name: String,
+    /// Its name is also the stem of the other files' names.
+    pub folder: Folder,
+    pub warnings: Vec<String>,
     pub text: String,
     /// Starts as [`json_head`].
     pub json: Value,
@@ -36,14 +44,16 @@ pub struct Report {
     pub html: Markup,
 }
 
-pub fn json_head(options: &Options, outcome: &Outcome, seed: u32) -> Value {
+pub fn json_head(options: &Options, outcome: &Outcome) -> Value {
     json!({
         "format": FORMAT,
         "fairaqm": env!("CARGO_PKG_VERSION"),
+        "commit": env!("FAIRAQM_COMMIT"),
         "build": BUILD,
-        "engine": options.engine.name(),
+        "engine": options.engine().name(),
         "engine_version": outcome.engine_version,
-        "seed": seed,
+        "seed": outcome.seed,
+        "libraries": outcome.libraries,
         "set": options.set,
     })
 }
@@ -53,9 +63,11 @@ impl Report {
     pub fn publish(&self, options: &Options) -> Result<()> {
         let json = format!("{:#}", self.json);
         print(if options.json { &json } else { &self.text })?;
-        let path = |ending| options.out.join(format!("{}.{ending}", self.name));
+        self.warnings.iter().for_each(|warning| eprintln!("fairaqm: warning: {warning}"));
+        let path = |ending| options.out.join(format!("{}.{ending}", self.folder.name));
         write_atomically(&path("json"), (json + "\n").as_bytes())?;
         write_atomically(&path("csv"), &self.csv.csv()?)?;
+        self.folder.write(&options.out)?;
         write_atomically(&path("html"), self.page().into_string().as_bytes())?;
         eprintln!("\nReport: {} (also .csv and .json)", path("html").display());
         Ok(())
@@ -66,13 +78,19 @@ impl Report {
         html! {
             (DOCTYPE)
             html lang="en" {
-                head { meta charset="utf-8"; title { "fairaqm " (self.name) } style { (PreEscaped(STYLE)) } }
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { "fairaqm " (self.folder.name) }
+                    style { (PreEscaped(STYLE)) }
+                }
                 body {
-                    h1 { (self.name) }
+                    h1 { (self.folder.name) }
                     p.provenance {
-                        "fairaqm " (head("fairaqm")) " (build " (head("build")) ") on " (head("engine_version"))
+                        "fairaqm " (head("fairaqm")) " (commit " (head("commit")) ") on " (head("engine_version"))
                         ", seed " (self.json["seed"]) ". Means over the runs, ± 95% confidence intervals."
                     }
+                    (points::warning_list(&self.warnings))
                     (self.html)
                 }
             }

@@ -19,6 +19,16 @@ impl Table {
         self.rows.push(row.into_iter().map(Into::into).collect());
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// Adds a first column that counts from 1.
+    pub fn number_rows(&mut self, heading: &str) {
+        self.header.insert(0, heading.to_owned());
+        self.rows.iter_mut().enumerate().for_each(|(at, row)| row.insert(0, (at + 1).to_string()));
+    }
+
     /// Drops the columns that hold nothing but blanks and dashes.
     pub fn without_empty_columns(mut self) -> Self {
         for column in (0..self.header.len()).rev() {
@@ -79,10 +89,10 @@ fn defuse(cell: &str) -> String {
 impl Render for Table {
     fn render(&self) -> Markup {
         html! {
-            table {
+            div.scrolls { table {
                 tr { @for name in &self.header { th { (name) } } }
                 @for row in &self.rows { tr { @for cell in row { td { (cell) } } } }
-            }
+            } }
         }
     }
 }

@@ -1,31 +1,23 @@
-//! One simulation: scenario -> plan -> engine -> measurement.
+//! One simulation: scenario -> plan -> a stack on a network -> measurement.
 
-#[allow(unsafe_code)]
-mod bridge;
-mod inet;
-mod linux;
-mod ns3;
+pub mod feature;
+pub mod measurement;
+mod network;
 mod plan;
+mod platform;
 mod recorder;
+mod shares;
+mod stack;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-use fairaqm_scenario::{Scenario, Traffic};
+use anyhow::{Context, Result, ensure};
+use fairaqm_scenario::Scenario;
 use serde::{Deserialize, Serialize};
 
-pub use recorder::{LinkMeasurement, Measurement};
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum Engine {
-    /// ns-3, which is built into this command
-    Ns3,
-    /// Your OMNeT++ and INET, found by INET_ROOT and opp_run
-    Inet,
-    /// This machine's kernel TCP, through ns-3 in real time
-    Linux,
-}
+use crate::digest;
+use measurement::Measurement;
+pub use platform::{Engine, PLATFORMS};
 
 /// All that decides the outcome of one simulation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,83 +29,73 @@ pub struct Job {
     pub run: u32,
     pub pcap: bool,
     pub scenario: Scenario,
+    #[serde(default)]
+    pub libraries: Vec<Library>,
+}
+
+/// A user's own queues or congestion controls.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Library {
+    pub path: PathBuf,
+    pub sha256: String,
 }
 
 /// A digest of the sources that can change a measurement.
 pub const BUILD: &str = env!("FAIRAQM_BUILD_ID");
 
-impl Engine {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ns3 => "ns3",
-            Self::Inet => "inet",
-            Self::Linux => "linux",
-        }
-    }
-
-    /// Finds the engine. Fails, with advice, where it cannot run here.
-    pub fn version(self) -> Result<String> {
-        match self {
-            Self::Ns3 => Ok(ns3::VERSION.to_owned()),
-            Self::Inet => inet::version(),
-            Self::Linux => linux::version(),
-        }
-    }
-
-    /// Refuses, by name, what this engine cannot do.
-    pub fn check(self, scenario: &Scenario) -> Result<()> {
-        for group in &scenario.groups {
-            match &group.traffic {
-                Traffic::Program(_) if self != Self::Linux => {
-                    bail!("users.{}.program needs --engine linux", group.name);
-                }
-                Traffic::Tcp(tcp) if tcp.variant == "lwip" && self != Self::Inet => {
-                    bail!("users.{}.tcp.variant: lwip needs --engine inet", group.name);
-                }
-                _ => {}
-            }
-        }
-        let tcp = &scenario.tcp;
-        ensure!(
-            self == Self::Ns3 || !(tcp.recovery.is_some() || tcp.always_ect),
-            "tcp.recovery and tcp.always_ect need --engine ns3"
-        );
-        ensure!(
-            self != Self::Linux || !tcp.old_linux_acks,
-            "tcp.old_linux_acks needs --engine ns3 or inet"
-        );
-        match self {
-            Self::Ns3 => Ok(()),
-            Self::Inet => inet::check(scenario),
-            Self::Linux => linux::check(scenario),
-        }
+impl Library {
+    pub fn load(path: &Path, engine: Engine) -> Result<Self> {
+        let load = || {
+            let path = path.canonicalize()?;
+            engine.network().load(&path)?;
+            anyhow::Ok(Self { sha256: digest::of(std::fs::read(&path)?), path })
+        };
+        load().with_context(|| format!("cannot load {}", path.display()))
     }
 }
 
 impl Job {
     /// Runs in this process, which can run nothing afterwards. Captures go to `scratch`.
     pub fn simulate(&self, scratch: &Path) -> Result<Measurement> {
-        let plan = plan::expand(self, scratch);
-        let recorder = recorder::Recorder::new(&self.scenario, &plan);
-        match self.engine {
-            Engine::Ns3 => ns3::simulate(&self.scenario, plan, recorder, None),
-            Engine::Inet => inet::simulate(&self.scenario, plan, recorder, scratch),
-            Engine::Linux => linux::simulate(&self.scenario, plan, recorder, scratch),
+        let (scenario, platform) = (&self.scenario, self.engine.platform(&self.scenario)?);
+        for library in &self.libraries {
+            let found = Library::load(&library.path, self.engine)?;
+            ensure!(
+                found == *library,
+                "{} has changed since the command began",
+                found.path.display()
+            );
         }
-    }
-}
-
-/// Has the kernel kill a child when its parent's thread ends, as by `kill -9`.
-#[allow(unsafe_code)]
-pub fn die_with_parent(command: &mut std::process::Command) -> &mut std::process::Command {
-    use std::os::unix::process::CommandExt;
-    let parent = nix::unistd::getpid();
-    // SAFETY: the closure makes only async-signal-safe system calls.
-    unsafe {
-        command.pre_exec(move || {
-            nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGKILL)?;
-            // The parent may have died before the call above.
-            if nix::unistd::getppid() == parent { Ok(()) } else { Err(nix::Error::ESRCH.into()) }
+        let libraries: Vec<_> = self.libraries.iter().map(|library| library.path.clone()).collect();
+        let mut plan = plan::expand(scenario, self.seed, self.run);
+        if self.pcap {
+            plan.pcap_prefix = scratch.join("link").display().to_string();
+        }
+        let hosts = platform.stack.prepare(scenario, &mut plan, scratch)?;
+        platform.network.simulate(network::Run {
+            scenario,
+            plan,
+            hosts,
+            libraries: &libraries,
+            scratch,
         })
+    }
+
+    pub fn is_real_time(&self) -> bool {
+        self.engine.platform(&self.scenario).is_ok_and(|platform| platform.stack.is_real_time())
+    }
+
+    /// A rough guess at the seconds that it takes on one core.
+    pub fn cost(&self) -> f64 {
+        let scenario = &self.scenario;
+        if self.is_real_time() {
+            return scenario.duration + 1.0;
+        }
+        let smallest = scenario.groups.iter().map(|group| group.packet_size).min().unwrap_or(1500);
+        let bits: f64 = scenario.links().map(|link| link.spec.rate * scenario.duration).sum();
+        let expected_part = if scenario.stop_when_finished { 0.2 } else { 1.0 };
+        let crowding = 1.0 + scenario.users() as f64 / 200.0;
+        let packets = expected_part * bits / (8.0 * f64::from(smallest));
+        0.05 + self.engine.network().seconds_per_packet(scenario) * crowding * packets
     }
 }

@@ -1,17 +1,22 @@
 //! From the measurements of a point's runs to the figures that are reported.
 
-mod max_min;
+mod run;
+pub mod transfers;
+mod warnings;
 
-use fairaqm_core::fairness::jain;
-use fairaqm_scenario::{Point, Scenario, Source, Tcp, Traffic};
+use fairaqm_scenario::Point;
 
-use crate::simulation::{LinkMeasurement, Measurement};
-use crate::statistics::{Estimate, mean};
+use crate::distribution::Distribution;
+use crate::simulation::measurement::Measurement;
+use crate::statistics::Estimate;
+use run::Run;
 
 /// A figure, with its value in each run: NaN where it has none.
 pub struct Metric {
     pub name: &'static str,
     pub runs: Vec<f64>,
+    /// A percentile of all runs together, which the mean of their percentiles is not.
+    pooled: Option<f64>,
 }
 
 #[derive(Default)]
@@ -19,28 +24,66 @@ pub struct Metrics(pub Vec<Metric>);
 
 pub struct Summary {
     pub point: Point,
+    pub seed: u32,
     pub measurements: Vec<Measurement>,
     /// Over all users and all bottlenecks.
     pub overall: Metrics,
     pub groups: Vec<Metrics>,
+    /// By group and user.
+    pub users: Vec<Vec<Metrics>>,
     pub links: Vec<Metrics>,
+    pub warnings: Vec<String>,
 }
+
+const DELAYS: [(&str, f64); 2] = [("delay_median_ms", 0.5), ("delay_p99_ms", 0.99)];
+const FINISH_TIMES: [(&str, f64); 3] =
+    [("finish_median_seconds", 0.5), ("finish_p95_seconds", 0.95), ("finish_p99_seconds", 0.99)];
 
 impl Metric {
     /// Over the runs in which the figure has a value.
     pub fn estimate(&self) -> Option<Estimate> {
-        Estimate::of_mean(
-            &self.runs.iter().copied().filter(|value| !value.is_nan()).collect::<Vec<_>>(),
-        )
+        let values: Vec<_> = self.runs.iter().copied().filter(|value| !value.is_nan()).collect();
+        let estimate = Estimate::of_mean(&values)?;
+        Some(Estimate { mean: self.pooled.unwrap_or(estimate.mean), ..estimate })
     }
 }
 
 impl Metrics {
-    fn add_run(&mut self, values: Vec<(&'static str, f64)>) {
-        if self.0.is_empty() {
-            self.0 = values.iter().map(|(name, _)| Metric { name, runs: Vec::new() }).collect();
+    fn of(runs: impl Iterator<Item = Vec<(&'static str, f64)>>) -> Self {
+        let mut metrics: Vec<Metric> = Vec::new();
+        for values in runs {
+            if metrics.is_empty() {
+                metrics = values
+                    .iter()
+                    .map(|(name, _)| Metric { name, runs: Vec::new(), pooled: None })
+                    .collect();
+            }
+            metrics.iter_mut().zip(values).for_each(|(metric, (_, value))| metric.runs.push(value));
         }
-        self.0.iter_mut().zip(values).for_each(|(metric, (_, value))| metric.runs.push(value));
+        Self(metrics)
+    }
+
+    fn with_percentiles<'a>(
+        mut self,
+        percentiles: &[(&'static str, f64)],
+        scale: f64,
+        runs: impl Iterator<Item = &'a Distribution> + Clone,
+    ) -> Self {
+        let all = Distribution::pool(runs.clone());
+        for &(name, part) in percentiles {
+            let value = |times: &Distribution| times.quantile(part).map(|seconds| scale * seconds);
+            let runs = runs.clone().map(|run| value(run).unwrap_or(f64::NAN)).collect();
+            self.0.push(Metric { name, runs, pooled: value(&all) });
+        }
+        self
+    }
+
+    fn with_delays<'a>(self, runs: impl Iterator<Item = &'a Distribution> + Clone) -> Self {
+        self.with_percentiles(&DELAYS, 1e3, runs)
+    }
+
+    fn with_finish_times(self, runs: impl Iterator<Item = Distribution>) -> Self {
+        self.with_percentiles(&FINISH_TIMES, 1.0, runs.collect::<Vec<_>>().iter())
     }
 
     pub fn get(&self, name: &str) -> Option<&Metric> {
@@ -50,21 +93,49 @@ impl Metrics {
     pub fn estimate(&self, name: &str) -> Option<Estimate> {
         self.get(name)?.estimate()
     }
+
+    pub fn mean(&self, name: &str) -> Option<f64> {
+        self.estimate(name).map(|estimate| estimate.mean)
+    }
 }
 
 impl Summary {
-    pub fn new(point: Point, measurements: Vec<Measurement>) -> Self {
+    pub fn new(point: Point, seed: u32, measurements: Vec<Measurement>) -> Self {
         let scenario = &point.scenario;
-        let mut overall = Metrics::default();
-        let mut groups: Vec<_> = scenario.groups.iter().map(|_| Metrics::default()).collect();
-        let mut links: Vec<_> = scenario.bottlenecks.iter().map(|_| Metrics::default()).collect();
-        for measurement in &measurements {
-            let run = Run::new(scenario, measurement);
-            overall.add_run(run.overall());
-            groups.iter_mut().enumerate().for_each(|(at, metrics)| metrics.add_run(run.group(at)));
-            links.iter_mut().enumerate().for_each(|(at, metrics)| metrics.add_run(run.link(at)));
-        }
-        Self { point, measurements, overall, groups, links }
+        let runs = || measurements.iter().map(|measurement| Run { scenario, measurement });
+        let group = |at: usize| {
+            let measured = measurements.iter().map(|run| &run.groups[at]);
+            let metrics = Metrics::of(runs().map(|run| run.group(at)))
+                .with_delays(measured.clone().map(|group| &group.one_way));
+            if !scenario.groups[at].has_transfers() {
+                return metrics;
+            }
+            metrics.with_finish_times(
+                measured.map(|group| Distribution::of(group.finish_seconds.iter().copied())),
+            )
+        };
+        let users = |at: usize| {
+            (0..scenario.groups[at].count)
+                .map(|user| Metrics::of(runs().map(|run| run.user(at, user))))
+                .collect()
+        };
+        let link = |at: usize| {
+            Metrics::of(runs().map(|run| run.link(at)))
+                .with_delays(measurements.iter().map(|run| &run.links[at].delays))
+        };
+        let mut summary = Self {
+            overall: Metrics::of(runs().map(|run| run.overall()))
+                .with_delays(measurements.iter().map(|run| &run.queueing)),
+            groups: (0..scenario.groups.len()).map(group).collect(),
+            users: (0..scenario.groups.len()).map(users).collect(),
+            links: (0..scenario.links().count()).map(link).collect(),
+            warnings: Vec::new(),
+            point,
+            seed,
+            measurements,
+        };
+        summary.warnings = warnings::of(&summary);
+        summary
     }
 
     /// The first group's throughput per user over the second's, where there are just two.
@@ -77,111 +148,16 @@ impl Summary {
 
     /// The overall figures, the groups' and the links', each with the kind and name of its scope.
     pub fn scopes(&self) -> impl Iterator<Item = (&'static str, String, &Metrics)> {
-        let names = self.point.scenario.groups.iter().map(|group| group.name.clone());
-        let groups = names.zip(&self.groups).map(|(name, metrics)| ("group", name, metrics));
-        let links = self
-            .links
+        let scenario = &self.point.scenario;
+        let groups = scenario
+            .groups
             .iter()
-            .zip(1..)
-            .map(|(metrics, n): (_, u32)| ("bottleneck", n.to_string(), metrics));
+            .zip(&self.groups)
+            .map(|(group, metrics)| ("group", group.name.clone(), metrics));
+        let links = scenario
+            .links()
+            .zip(&self.links)
+            .map(|(link, metrics)| ("bottleneck", link.name(), metrics));
         [("overall", String::new(), &self.overall)].into_iter().chain(groups).chain(links)
     }
-}
-
-/// One run, with each user's throughput and max-min share in Mb/s.
-struct Run<'a> {
-    scenario: &'a Scenario,
-    measurement: &'a Measurement,
-    rates: Vec<Vec<f64>>,
-    shares: Vec<Vec<f64>>,
-}
-
-impl<'a> Run<'a> {
-    fn new(scenario: &'a Scenario, measurement: &'a Measurement) -> Self {
-        let rates = measurement.groups.iter().map(|group| {
-            group.users.iter().map(|user| mbps(user.delivered_bytes, measurement)).collect()
-        });
-        Self {
-            scenario,
-            measurement,
-            rates: rates.collect(),
-            shares: max_min::shares(scenario, measurement),
-        }
-    }
-
-    fn overall(&self) -> Vec<(&'static str, f64)> {
-        let groups = self.scenario.groups.iter().zip(&self.rates);
-        let weighted =
-            groups.flat_map(|(group, rates)| rates.iter().map(|rate| rate / group.weight));
-        let (rates, shares) = (self.rates.iter().flatten(), self.shares.iter().flatten());
-        let distance: f64 =
-            rates.clone().zip(shares.clone()).map(|(rate, share)| (rate - share).abs()).sum();
-        let users = self.measurement.groups.iter().flat_map(|group| &group.users);
-        let dropped = users.clone().map(|user| user.dropped_packets).sum();
-        let links: Vec<_> = (0..self.measurement.links.len()).map(|link| self.link(link)).collect();
-        let mut values = vec![
-            ("jain", jain(rates.copied()).unwrap_or(f64::NAN)),
-            ("weighted_jain", jain(weighted).unwrap_or(f64::NAN)),
-            ("max_min_distance", distance / shares.sum::<f64>()),
-            ("loss", part(dropped, users.map(|user| user.delivered_packets).sum())),
-        ];
-        let over_links = |at: usize| (links[0][at].0, mean(links.iter().map(|link| link[at].1)));
-        values.extend((0..links[0].len()).map(over_links).filter(|(name, _)| *name != "loss"));
-        values.extend(self.measurement.lag_seconds.map(|lag| ("lag_p99_ms", 1e3 * lag)));
-        values
-    }
-
-    fn group(&self, index: usize) -> Vec<(&'static str, f64)> {
-        let group = &self.measurement.groups[index];
-        let traffic = &self.scenario.groups[index].traffic;
-        let goodput = match traffic {
-            Traffic::Program(_) => f64::NAN,
-            _ => mean(group.users.iter().map(|user| mbps(user.goodput_bytes, self.measurement))),
-        };
-        let dropped = group.users.iter().map(|user| user.dropped_packets).sum();
-        let mut values = vec![
-            ("mbps_per_user", mean(self.rates[index].iter().copied())),
-            ("mbps", self.rates[index].iter().fold(0.0, |sum, rate| sum + rate)),
-            ("goodput_mbps_per_user", goodput),
-            ("max_min_mbps_per_user", mean(self.shares[index].iter().copied())),
-            ("loss", part(dropped, group.users.iter().map(|user| user.delivered_packets).sum())),
-        ];
-        if let Traffic::Tcp(Tcp { source: Source::Transfer { .. }, .. }) = traffic {
-            let times = group.finish_seconds.iter().copied();
-            values.extend([
-                ("finish_seconds", mean(times.clone())),
-                ("finish_min_seconds", times.clone().fold(f64::NAN, f64::min)),
-                ("finish_max_seconds", times.fold(f64::NAN, f64::max)),
-                ("finished", group.finish_seconds.len() as f64),
-                ("unfinished", group.unfinished as f64),
-            ]);
-        }
-        values
-    }
-
-    fn link(&self, index: usize) -> Vec<(&'static str, f64)> {
-        let link: &LinkMeasurement = &self.measurement.links[index];
-        let delay_ms = |seconds: f64| if link.sent_packets > 0 { 1e3 * seconds } else { f64::NAN };
-        let rate = self.scenario.bottlenecks[index].rate;
-        vec![
-            ("utilization", 1e6 * mbps(link.frame_bytes, self.measurement) / rate),
-            ("loss", part(link.dropped_packets, link.sent_packets)),
-            (
-                "marked",
-                link.marked_packets as f64 / (link.sent_packets + link.dropped_packets) as f64,
-            ),
-            ("queue_packets", link.mean_queue_packets),
-            ("delay_mean_ms", delay_ms(link.mean_delay_seconds)),
-            ("delay_median_ms", delay_ms(link.median_delay_seconds)),
-            ("delay_p99_ms", delay_ms(link.p99_delay_seconds)),
-        ]
-    }
-}
-
-fn mbps(bytes: u64, measurement: &Measurement) -> f64 {
-    8e-6 * bytes as f64 / measurement.seconds
-}
-
-fn part(these: u64, others: u64) -> f64 {
-    these as f64 / (these + others) as f64
 }

@@ -10,13 +10,20 @@ use anyhow::{Context, Result, ensure};
 
 use super::schemes::descriptions;
 use crate::jobs::write_atomically;
+use crate::report::Table;
+use crate::simulation::PLATFORMS;
+use crate::simulation::feature::REQUESTS;
 
 pub fn run(checkout: &Path, only_check: bool) -> Result<()> {
     let mut files = ned::files();
     files.push(("docs/parameters.md".to_owned(), parameter_reference()));
-    for page in ["docs/schemes.md", "docs/validation.md"] {
+    let block = |name: &str| {
+        if name == "features" { Ok(feature_table()) } else { records::block(checkout, name) }
+    };
+    for page in ["docs/evaluation.md", "docs/scenarios.md", "docs/schemes.md", "docs/validation.md"]
+    {
         let text = fs::read_to_string(checkout.join(page)).context(page)?;
-        files.push((page.to_owned(), fill_blocks(&text, |name| records::block(checkout, name))?));
+        files.push((page.to_owned(), fill_blocks(&text, block)?));
     }
     for (name, text) in files {
         let path = checkout.join(&name);
@@ -41,6 +48,18 @@ fn fill_blocks(page: &str, block: impl Fn(&str) -> Result<String>) -> Result<Str
             &format!("{START}{name} -->\n{}\n{END}{after}", block(name).context(name.to_owned())?);
     }
     Ok(filled)
+}
+
+fn feature_table() -> String {
+    let options = PLATFORMS.iter().map(|platform| format!("`{}`", platform.options));
+    let mut table = Table::new([String::new()].into_iter().chain(options));
+    for request in REQUESTS {
+        let answers = PLATFORMS
+            .iter()
+            .map(|platform| if platform.has(request.feature) { "yes" } else { "no" });
+        table.push([request.key].into_iter().chain(answers));
+    }
+    table.markdown()
 }
 
 fn parameter_reference() -> String {

@@ -1,0 +1,87 @@
+//! Reading a bottleneck: its rate, its queue, and its other direction.
+
+use anyhow::Result;
+use fairaqm_core::params::Param;
+use fairaqm_core::units::Unit;
+use fairaqm_core::{did_you_mean, same_name};
+
+use crate::data::{Files, Trace};
+use crate::queues::Scheme;
+use crate::{Bottleneck, Buffer, Fields, Params, Setting, Step};
+
+pub(crate) const KEYS: &[&str] =
+    &["rate", "steps", "trace", "loss", "buffer", "scheme", "params", "delay", "reverse"];
+/// Both directions have one delay.
+const REVERSE_KEYS: &[&str] = KEYS.split_at(KEYS.len() - 2).0;
+const RATE_KEYS: [&str; 3] = ["rate", "steps", "trace"];
+
+pub(crate) fn read(fields: &Fields<'_>, files: &Files<'_>) -> Result<Bottleneck> {
+    let delay = fields.require("delay", Fields::time)?;
+    let forward = direction(fields, files, delay, None)?;
+    let reverse = |fields| direction(&fields, files, delay, Some(forward.rate)).map(Box::new);
+    let reverse = fields.table("reverse", REVERSE_KEYS)?.map(reverse).transpose()?;
+    Ok(Bottleneck { reverse, ..forward })
+}
+
+/// Data that flows against the chain meets a FIFO like the forward buffer, unless it is told more.
+pub(crate) fn add_default_reverse(link: &mut Bottleneck) {
+    let fifo = Bottleneck {
+        scheme: "fifo".to_owned(),
+        params: Params::new(),
+        steps: Vec::new(),
+        trace: None,
+        loss: 0.0,
+        ..link.clone()
+    };
+    link.reverse.get_or_insert(Box::new(fifo));
+}
+
+fn direction(
+    fields: &Fields<'_>,
+    files: &Files<'_>,
+    delay: f64,
+    default_rate: Option<f64>,
+) -> Result<Bottleneck> {
+    if let Some(second) = RATE_KEYS.into_iter().filter(|key| fields.has(key)).nth(1) {
+        return Err(fields.error(second, "only one of rate, steps and trace is allowed"));
+    }
+    let steps = fields.steps("steps", 1.0)?;
+    let trace = files.read(fields, "trace", Trace::parse)?;
+    let rate = match &trace {
+        Some(file) => Some(Trace::parse(file)?.mean_rate()),
+        None if steps.is_empty() => fields.rate("rate")?.or(default_rate),
+        None => Some(Step::mean_rate(&steps)),
+    };
+    let name = fields.text("scheme")?.unwrap_or_else(|| "fifo".to_owned());
+    let scheme = Scheme::find(&name).map_err(|why| fields.error("scheme", why))?;
+    Ok(Bottleneck {
+        rate: rate.ok_or_else(|| fields.error("rate", "is missing"))?,
+        delay,
+        buffer: fields.buffer("buffer")?.unwrap_or(Buffer::Packets(scheme.default_packets())),
+        scheme: scheme.name().to_owned(),
+        params: queue_params(fields, scheme)?,
+        steps,
+        trace,
+        loss: fields.quantity("loss", Unit::Number, 0.0, 0.999)?.unwrap_or(0.0),
+        reverse: None,
+    })
+}
+
+pub(crate) fn queue_params(fields: &Fields<'_>, scheme: Scheme<'_>) -> Result<Params> {
+    let Scheme::Foreign(_) = scheme else { return params(fields, &scheme.params()) };
+    let settings = fields.foreign_settings("params")?.into_iter();
+    Ok(settings.map(|(name, text)| (name, Setting::Text(text))).collect())
+}
+
+pub(crate) fn params(parent: &Fields<'_>, known: &[&Param]) -> Result<Params> {
+    let Some(fields) = parent.open_table("params")? else { return Ok(Params::new()) };
+    let setting = |key: &str| {
+        let param = known.iter().find(|param| same_name(key, param.name)).ok_or_else(|| {
+            let hint = did_you_mean(key, known.iter().map(|param| param.name));
+            fields.error(key, format!("unknown parameter; {hint}"))
+        })?;
+        let value = fields.require(key, |fields, key| fields.param(key, param))?;
+        Ok((param.name.to_owned(), value.into()))
+    };
+    fields.keys().map(setting).collect()
+}

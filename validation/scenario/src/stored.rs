@@ -1,0 +1,120 @@
+//! Checking a scenario that comes from a result, where no reader has vouched for it.
+
+use anyhow::{Error, Result, ensure};
+
+use crate::data::{SizeDistribution, Trace};
+use crate::queues::{self, Scheme};
+use crate::{Bottleneck, Group, Scenario, Sizes, Source, Step, Traffic, limits, read, traffic};
+
+fn within(key: &str, value: f64, min: f64, max: f64) -> Result<()> {
+    ensure!((min..=max).contains(&value), "{key}: {value} is not between {min} and {max}");
+    Ok(())
+}
+
+fn period(key: &str, seconds: f64) -> Result<()> {
+    within(key, seconds, 1e-6, limits::SECONDS)
+}
+
+fn check_steps(steps: &[Step], least_rate: f64) -> Result<()> {
+    steps.iter().try_for_each(|step| {
+        within("steps.rate", step.rate, least_rate, limits::RATE)?;
+        period("steps.seconds", step.seconds)
+    })
+}
+
+fn check_link(link: &Bottleneck) -> Result<()> {
+    link.trace.as_ref().map(Trace::parse).transpose()?;
+    check_steps(&link.steps, 1.0)?;
+    within("rate", link.rate, 1e-3, limits::RATE)?;
+    within("delay", link.delay, 0.0, limits::SECONDS)?;
+    within("loss", link.loss, 0.0, 1.0)?;
+    let scheme = Scheme::find(&link.scheme).map_err(Error::msg)?;
+    let is_known =
+        |name: &&String| matches!(scheme, Scheme::Foreign(_)) || scheme.param(name).is_some();
+    let unknown = link.params.keys().find(|name| !is_known(name));
+    unknown.map_or(Ok(()), |name| Err(Error::msg(format!("{} has no `{name}`", link.scheme))))
+}
+
+fn check_traffic(traffic: &Traffic) -> Result<()> {
+    match traffic {
+        Traffic::Tcp(tcp) => {
+            within("connections", tcp.connections as f64, 1.0, 100.0)?;
+            match &tcp.source {
+                Source::Transfer { bytes, every, .. } => {
+                    within("bytes", *bytes, 1.0, 1e15)?;
+                    every.map_or(Ok(()), |every| period("every", every))
+                }
+                Source::Poisson { sizes, load } => {
+                    match sizes {
+                        Sizes::Fixed(bytes) => within("sizes", *bytes, 1.0, 1e15)?,
+                        Sizes::Drawn(file) => _ = SizeDistribution::parse(file)?,
+                    }
+                    within("load", *load, 1.0, limits::RATE)
+                }
+                Source::Http { lifetime: seconds } | Source::Telnet { gap: seconds } => {
+                    period("source", *seconds)
+                }
+                Source::Bulk => Ok(()),
+            }
+        }
+        Traffic::Udp(udp) => {
+            within("pareto", udp.pareto.unwrap_or(2.0), 1.01, 100.0)?;
+            check_steps(&udp.steps, 0.0)
+        }
+        Traffic::Program(_) => Ok(()),
+    }
+}
+
+fn check_group(scenario: &Scenario, group: &Group) -> Result<()> {
+    let hops = scenario.bottlenecks.len();
+    ensure!(
+        group.first <= group.last
+            && group.last < hops
+            && scenario.path(group).len() == group.last - group.first + 1,
+        "it crosses a bottleneck that is missing"
+    );
+    within("count", group.count as f64, 0.0, limits::USERS as f64)?;
+    within("weight", group.weight, 1e-6, 1e6)?;
+    within("start", group.start.min, 0.0, group.start.max)?;
+    within("stop", group.end(scenario.duration), group.start.max, scenario.duration)?;
+    within(
+        "packet_size",
+        group.packet_size.into(),
+        limits::LEAST_PACKET_BYTES.into(),
+        limits::PACKET_BYTES.into(),
+    )?;
+    read::check_packet_size(scenario, group).map_err(Error::msg)?;
+    check_traffic(&group.traffic)?;
+    within(
+        "flows",
+        traffic::flows_per_user(group, scenario.duration),
+        0.0,
+        limits::FLOWS_PER_USER as f64,
+    )
+}
+
+impl Scenario {
+    /// Fails where a stored scenario is not one that a file could have given.
+    pub fn check_stored(&self) -> Result<()> {
+        within("duration", self.duration, 1e-3, limits::SECONDS)?;
+        within("warmup", self.warmup, 0.0, self.duration - 1e-7)?;
+        within("access.rate", self.access.rate, 1e-3, 10.0 * limits::RATE)?;
+        within(
+            "the count of bottlenecks",
+            self.bottlenecks.len() as f64,
+            1.0,
+            limits::BOTTLENECKS as f64,
+        )?;
+        within("the count of groups", self.groups.len() as f64, 1.0, limits::GROUPS as f64)?;
+        for link in self.links() {
+            check_link(link.spec)
+                .map_err(|why| why.context(format!("bottleneck {}", link.name())))?;
+        }
+        for group in &self.groups {
+            check_group(self, group)
+                .map_err(|why| why.context(format!("group `{}`", group.name)))?;
+        }
+        within("the count of users", self.users() as f64, 0.0, limits::USERS as f64)?;
+        (0..self.links().count()).try_for_each(|link| queues::check(self, link).map_err(Error::msg))
+    }
+}

@@ -1,0 +1,188 @@
+//! The plots of simulated points.
+
+use anyhow::Result;
+use fairaqm_core::registry;
+use maud::{Markup, html};
+use serde_json::json;
+
+use super::plot::{self, Dot, Line, LinePlot, Row, Svg};
+use super::{Folder, series};
+use crate::distribution::Distribution;
+use crate::simulation::measurement::Measurement;
+use crate::statistics::{Estimate, covariance_ellipse, mean};
+use crate::summary::Summary;
+
+/// More single users than this behind their group's mean would only make it a band.
+const MAX_SINGLE_LINES: usize = 12;
+
+/// A point, with the name that sets it apart from the others of a plot.
+pub type Named<'a> = (String, &'a Summary);
+
+/// Shows at a glance which points are fair.
+pub fn shares(points: &[Named<'_>]) -> Result<Option<Svg>> {
+    let mut names: Vec<&str> = Vec::new();
+    for group in points.iter().flat_map(|(_, summary)| &summary.point.scenario.groups) {
+        if !names.contains(&group.name.as_str()) {
+            names.push(&group.name);
+        }
+    }
+    let dot = |summary: &Summary, name: &str| {
+        let at = summary.point.scenario.groups.iter().position(|group| group.name == name)?;
+        let runs = |metric| summary.groups[at].get(metric).map(|metric| metric.runs.clone());
+        let rates = [runs("mbps_per_user")?, runs("max_min_mbps_per_user")?];
+        // Of one run: a mean over the runs would hide that some users fare worse in each.
+        let users =
+            summary.measurements[0].groups[at].users.iter().filter(|user| user.fair_bytes > 0.0);
+        Some(Dot {
+            group: Estimate::of_function(&rates, |means| means[0] / means[1])?,
+            users: users.map(|user| user.delivered_bytes as f64 / user.fair_bytes).collect(),
+        })
+    };
+    let row = |(label, summary): &Named<'_>| {
+        let figures =
+            summary.overall.mean("utilization").zip(summary.overall.mean("delay_mean_ms"));
+        Row {
+            label: label.clone(),
+            note: figures.map_or(String::new(), |(used, delay)| {
+                format!("{:.0}%, {delay:.0} ms", 100.0 * used)
+            }),
+            dots: names.iter().map(|name| dot(summary, name)).collect(),
+        }
+    };
+    let title = "Throughput over the fair share: group means, and single users as ticks. On the right, utilization and mean queueing.";
+    plot::shares(title, &names, &points.iter().map(row).collect::<Vec<_>>())
+}
+
+fn cdf(name: &str, summary: &Summary, delays: impl Fn(&Measurement) -> &Distribution) -> Line {
+    let pooled = Distribution::pool(summary.measurements.iter().map(delays));
+    let parts = (0..=400).map(|step| f64::from(step) / 400.0).map(|part| part.min(0.999));
+    Line::new(name, parts.filter_map(|part| Some((1e3 * pooled.quantile(part)?, part))))
+}
+
+pub fn queueing_cdf(title: &str, points: &[Named<'_>]) -> LinePlot {
+    let lines = points.iter().map(|(name, summary)| cdf(name, summary, |run| &run.queueing));
+    LinePlot::new(title, "queueing delay (ms)", "part of the packets", lines.collect())
+}
+
+/// The plot of RFC 7928, section 2.7: the median run, and an ellipse for the spread of all.
+pub fn goodput_over_delay(title: &str, points: &[Named<'_>]) -> LinePlot {
+    let line = |(name, summary): &Named<'_>| {
+        let runs =
+            |metric| summary.overall.get(metric).map_or(Vec::new(), |metric| metric.runs.clone());
+        let (delays, goodputs) = (runs("delay_mean_ms"), runs("goodput_mbps"));
+        let median = |values: &[f64]| {
+            let mut sorted = values.to_vec();
+            sorted.sort_by(f64::total_cmp);
+            mean([sorted[(sorted.len() - 1) / 2], sorted[sorted.len() / 2]])
+        };
+        Line {
+            companions: vec![covariance_ellipse(&delays, &goodputs)],
+            ..Line::new(name, [(median(&delays), median(&goodputs))])
+        }
+    };
+    let lines = points.iter().map(line).collect();
+    LinePlot {
+        is_scatter: true,
+        ..LinePlot::new(title, "mean queueing delay (ms)", "goodput (Mb/s)", lines)
+    }
+}
+
+fn time_plot(summary: &Summary, title: &str, y_label: &str, lines: Vec<Line>) -> LinePlot {
+    LinePlot {
+        warmup: summary.point.scenario.warmup,
+        ..LinePlot::new(title, "time (s)", y_label, lines)
+    }
+}
+
+/// A line for each series of the first run with this scope and metric.
+pub fn lines(summary: &Summary, scope: &str, metric: &str) -> Vec<Line> {
+    let all = series::of(&summary.point.scenario, &summary.measurements[0]).into_iter();
+    let wanted = all.filter(|series| series.scope == scope && series.metric == metric);
+    wanted.map(|series| Line::new(series.name, series.points)).collect()
+}
+
+/// The first bottleneck's delay under each of several queues.
+pub fn delay_over_time(title: &str, points: &[Named<'_>]) -> LinePlot {
+    let line = |(name, summary): &Named<'_>| Line {
+        name: name.clone(),
+        ..lines(summary, "bottleneck", "delay_ms").swap_remove(0)
+    };
+    time_plot(points[0].1, title, "queueing delay (ms)", points.iter().map(line).collect())
+}
+
+fn rates_over_time(summary: &Summary) -> LinePlot {
+    let mut groups = lines(summary, "group", "mbps_per_user");
+    for user in series::of(&summary.point.scenario, &summary.measurements[0]) {
+        let is_one_of_few = || (2..=MAX_SINGLE_LINES).contains(&summary.users[user.owner].len());
+        if user.scope == "user" && is_one_of_few() {
+            groups[user.owner].companions.push(user.points);
+        }
+    }
+    time_plot(summary, "Throughput per user; single users in thin lines", "Mb/s", groups)
+}
+
+/// The first connection of each group.
+fn windows_over_time(summary: &Summary) -> LinePlot {
+    let mut windows = series::of(&summary.point.scenario, &summary.measurements[0]);
+    windows.retain(|series| series.scope == "connection");
+    windows.dedup_by_key(|series| series.owner);
+    let line = |series: series::Series| {
+        Line::new(series.name, series.points.into_iter().map(|(time, bytes)| (time, bytes / 1e3)))
+    };
+    time_plot(
+        summary,
+        "Congestion window of each group's first connection",
+        "kB",
+        windows.into_iter().map(line).collect(),
+    )
+}
+
+/// The plots of one point, and its settings.
+pub fn details(summary: &Summary, is_open: bool, folder: &mut Folder) -> Result<Markup> {
+    let scenario = &summary.point.scenario;
+    let one_way = scenario
+        .groups
+        .iter()
+        .enumerate()
+        .map(|(at, group)| cdf(&group.name, summary, |run| &run.groups[at].one_way));
+    let of_links = |title, y_label, metric| {
+        time_plot(summary, title, y_label, lines(summary, "bottleneck", metric))
+    };
+    let mut plots = vec![
+        ("throughput", rates_over_time(summary)),
+        ("queue", of_links("Queue, by bottleneck", "packets", "queue_packets")),
+        ("delay", of_links("Queueing delay, by bottleneck", "ms", "delay_ms")),
+        (
+            "delay-cdf",
+            LinePlot::new(
+                "One-way delay, all runs",
+                "ms",
+                "part of the packets",
+                one_way.collect(),
+            ),
+        ),
+        ("window", windows_over_time(summary)),
+    ];
+    let entries = scenario.links().filter_map(|link| registry::find(&link.spec.scheme).ok());
+    for (entry, gauge) in
+        entries.flat_map(|entry| entry.gauges.iter().map(move |gauge| (entry, gauge)))
+    {
+        if plots.iter().all(|plot| plot.0 != gauge.name) {
+            let title = format!("{}: {}", entry.name, gauge.name.replace('_', " "));
+            plots.push((
+                gauge.name,
+                time_plot(summary, &title, "", lines(summary, "bottleneck", gauge.name)),
+            ));
+        }
+    }
+    let title = summary.point.title();
+    let mut settings = json!({});
+    super::json::add_points(&mut settings, vec![json!(scenario)])?;
+    Ok(html! {
+        details open[is_open] {
+            summary { "First run " (title) }
+            @for (name, plot) in plots { (folder.plot(&format!("{title} {name}"), plot.svg()?)) }
+            details { summary { "Settings, in bit/s, seconds and bytes" } pre { (format!("{:#}", settings["points"][0])) } }
+        }
+    })
+}

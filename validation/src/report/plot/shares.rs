@@ -1,0 +1,101 @@
+//! Throughput over the fair share, a row for each point.
+
+use anyhow::Result;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::{FONT, Frame, GRID, LETTER_WIDTH, Svg, colour, draw_marker, shorten, tick};
+use crate::statistics::Estimate;
+
+/// The axis ends at 1/16 and 16.
+const OCTAVES: f64 = 4.0;
+const MAX_LABEL_LETTERS: usize = 26;
+
+pub struct Row {
+    pub label: String,
+    /// Stands to the right.
+    pub note: String,
+    /// By series.
+    pub dots: Vec<Option<Dot>>,
+}
+
+pub struct Dot {
+    pub group: Estimate,
+    pub users: Vec<f64>,
+}
+
+fn place(value: f64) -> f64 {
+    value.max(0.0).log2().clamp(-OCTAVES, OCTAVES)
+}
+
+/// `None` for a single dot.
+pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Svg>> {
+    let dots = || rows.iter().flat_map(|row| row.dots.iter().flatten());
+    if dots().map(|dot| dot.users.len().max(1)).sum::<usize>() < 2 {
+        return Ok(None);
+    }
+    let values =
+        dots().flat_map(|dot| dot.users.iter().chain([&dot.group.mean])).map(|value| place(*value));
+    let (left, right) =
+        values.fold((-1.0_f64, 1.0_f64), |(left, right), x| (left.min(x), right.max(x)));
+    let width_of = |text: fn(&Row) -> &String| {
+        let letters = rows.iter().map(|row| text(row).chars().count()).max().unwrap_or(0);
+        24 + LETTER_WIDTH * letters.min(MAX_LABEL_LETTERS) as i32
+    };
+    let row_height = (10 + 18 * series.len() as i32).clamp(38, 200);
+    let frame = Frame { title, series: series.to_vec(), has_lines: false, has_markers: true };
+    let count = rows.len() as f64;
+    let svg = frame.render(60 + row_height * rows.len() as i32, |whole, area| {
+        let mut chart = ChartBuilder::on(area)
+            .margin(6)
+            .margin_left(width_of(|row| &row.label))
+            .margin_right(width_of(|row| &row.note))
+            .x_label_area_size(48)
+            .build_cartesian_2d(left - 0.25..right + 0.25, 0.0..count)?;
+        let step = if right - left > 4.5 { 2 } else { 1 };
+        let text = |horizontal| TextStyle::from(FONT).pos(Pos::new(horizontal, VPos::Center));
+        for octave in (left.ceil() as i32..=right as i32).filter(|octave| octave % step == 0) {
+            let x = f64::from(octave);
+            chart.draw_series([PathElement::new(
+                [(x, 0.0), (x, count)],
+                if octave == 0 { BLACK } else { GRID }.stroke_width(2),
+            )])?;
+            let label =
+                if octave < 0 { format!("1/{}", tick((-x).exp2())) } else { tick(x.exp2()) };
+            let (x, y) = chart.backend_coord(&(x, 0.0));
+            whole.draw_text(&label, &text(HPos::Center), (x, y + 26))?;
+        }
+        for (row, above) in rows.iter().zip(0..) {
+            let top = count - f64::from(above);
+            let ends = [left - 0.25, right + 0.25];
+            chart.draw_series([PathElement::new(ends.map(|x| (x, top - 1.0)), GRID)])?;
+            let [(x_left, y), (x_right, _)] = ends.map(|x| chart.backend_coord(&(x, top - 0.5)));
+            whole.draw_text(
+                &shorten(&row.label, MAX_LABEL_LETTERS),
+                &text(HPos::Right),
+                (x_left - 10, y),
+            )?;
+            whole.draw_text(&row.note, &text(HPos::Left), (x_right + 10, y))?;
+            for (index, dot) in row.dots.iter().enumerate() {
+                let Some(Dot { group: Estimate { mean, ci95 }, users }) = dot else { continue };
+                let y = top - (index as f64 + 0.8) / (series.len() as f64 + 0.6);
+                let spot =
+                    |value: f64| chart.backend_coord(&(place(value).clamp(ends[0], ends[1]), y));
+                for (x, y) in users.iter().filter(|_| users.len() > 1).map(|user| spot(*user)) {
+                    whole.draw(&PathElement::new(
+                        [(x, y - 8), (x, y + 8)],
+                        colour(index).mix(0.5).stroke_width(2),
+                    ))?;
+                }
+                let error = ci95.unwrap_or(0.0);
+                whole.draw(&PathElement::new(
+                    [spot(mean - error), spot(mean + error)],
+                    colour(index).stroke_width(2),
+                ))?;
+                draw_marker(whole, index, spot(*mean))?;
+            }
+        }
+        Ok(())
+    });
+    svg.map(Some)
+}

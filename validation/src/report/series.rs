@@ -1,0 +1,99 @@
+//! What a run measured over time, for plots and as tidy CSV.
+
+use fairaqm_core::registry;
+use fairaqm_scenario::Scenario;
+
+use super::Table;
+use super::tables::{by_point, user_name};
+use crate::simulation::measurement::Measurement;
+use crate::summary::Summary;
+
+pub struct Series {
+    /// `bottleneck`, `group`, `user` or `connection`.
+    pub scope: &'static str,
+    /// The number of its link or group.
+    pub owner: usize,
+    pub name: String,
+    pub metric: &'static str,
+    /// The middle of each sample, and its value.
+    pub points: Vec<(f64, f64)>,
+}
+
+pub fn of(scenario: &Scenario, run: &Measurement) -> Vec<Series> {
+    let mut all = Vec::new();
+    let step = run.series_step_seconds;
+    let mut add = |scope, owner, name: &str, metric, values: &mut dyn Iterator<Item = f64>| {
+        let points = values.zip(0..).map(|(value, at)| ((f64::from(at) + 0.5) * step, value));
+        all.push(Series {
+            scope,
+            owner,
+            name: name.to_owned(),
+            metric,
+            points: points.filter(|point| !point.1.is_nan()).collect(),
+        });
+    };
+    let mbps = |bytes: &u64| 8e-6 * *bytes as f64 / step;
+    for (at, (link, measured)) in scenario.links().zip(&run.links).enumerate() {
+        let mut add = |metric, values: &mut dyn Iterator<Item = f64>| {
+            add("bottleneck", at, &link.name(), metric, values)
+        };
+        add("queue_packets", &mut measured.queue_series.iter().copied());
+        add(
+            "delay_ms",
+            &mut measured.delay_series.iter().map(|delay| 1e3 * delay.unwrap_or(f64::NAN)),
+        );
+        add("mbps", &mut measured.frame_bytes_series.iter().map(mbps));
+        let gauges = registry::find(&link.spec.scheme).map_or(&[][..], |entry| entry.gauges);
+        for (gauge, values) in gauges.iter().zip(&measured.gauge_series) {
+            add(gauge.name, &mut values.iter().copied());
+        }
+    }
+    for (at, (group, measured)) in scenario.groups.iter().zip(&run.groups).enumerate() {
+        let rates = measured.delivered_bytes_series.iter().map(mbps);
+        add("group", at, &group.name, "mbps", &mut rates.clone());
+        add(
+            "group",
+            at,
+            &group.name,
+            "mbps_per_user",
+            &mut rates.map(|rate| rate / group.count as f64),
+        );
+        for (user, measured) in measured.users.iter().enumerate() {
+            let name = user_name(&group.name, user);
+            add("user", at, &name, "mbps", &mut measured.delivered_bytes_series.iter().map(mbps));
+            for window in &measured.windows {
+                let before = std::iter::repeat_n(f64::NAN, window.first_sample);
+                let mut bytes = before.chain(window.bytes.iter().map(|bytes| f64::from(*bytes)));
+                add("connection", at, &format!("{name}:{}", window.port), "cwnd_bytes", &mut bytes);
+            }
+        }
+    }
+    all
+}
+
+/// Every run of a single point, or the first run of each of several.
+pub fn csv(summaries: &[&Summary]) -> Table {
+    let runs = if summaries.len() == 1 { usize::MAX } else { 1 };
+    let digits = |value: f64| format!("{value:.6e}").parse::<f64>().unwrap_or(value).to_string();
+    by_point(summaries, &["run", "seconds", "scope", "name", "metric", "value"], |summary| {
+        let mut rows = Vec::new();
+        for (run, measurement) in summary.measurements.iter().take(runs).enumerate() {
+            for Series { scope, name, metric, points, .. } in
+                of(&summary.point.scenario, measurement)
+            {
+                let row = |(time, value)| {
+                    vec![
+                        (run + 1).to_string(),
+                        digits(time),
+                        scope.into(),
+                        name.clone(),
+                        metric.into(),
+                        digits(value),
+                    ]
+                };
+                rows.extend(points.into_iter().map(row));
+            }
+        }
+        rows
+    })
+}

@@ -1,0 +1,91 @@
+//! What one run measured after its warm-up. The series cover the warm-up too.
+
+use fairaqm_scenario::Params;
+use serde::{Deserialize, Serialize};
+
+use crate::distribution::Distribution;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Measurement {
+    pub seconds: f64,
+    pub series_step_seconds: f64,
+    pub groups: Vec<GroupMeasurement>,
+    pub links: Vec<LinkMeasurement>,
+    /// Each delivered packet's time in all the queues on its path.
+    pub queueing: Distribution,
+    /// How far real-time ns-3 fell behind the wall clock, at the 99th percentile.
+    pub lag_seconds: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct GroupMeasurement {
+    pub users: Vec<UserMeasurement>,
+    /// Of the transfers that began after the warm-up.
+    pub finish_seconds: Vec<f64>,
+    /// The sizes of the same transfers.
+    pub finished_bytes: Vec<u64>,
+    pub unfinished: u64,
+    pub unfinished_bytes: Vec<u64>,
+    /// How many had ample time to finish at their fair share, and how many of those did not.
+    pub due: u64,
+    pub overdue: u64,
+    pub delivered_bytes_series: Vec<u64>,
+    /// From the sender's interface to the end of the last bottleneck.
+    pub one_way: Distribution,
+    /// The mean difference between the delays of a user's successive packets.
+    pub jitter_seconds: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct UserMeasurement {
+    /// Whole IP packets that left the user's last bottleneck.
+    pub delivered_bytes: u64,
+    pub delivered_packets: u64,
+    /// What the receiving application read.
+    pub goodput_bytes: u64,
+    /// By queues, or on a wire.
+    pub dropped_packets: u64,
+    /// TCP's data as it left the sender, and how much of it had left before.
+    pub tcp_bytes: u64,
+    pub resent_bytes: u64,
+    /// What a fluid scheduler would have delivered.
+    pub fair_bytes: f64,
+    /// Empty in the later runs of a scenario with many users.
+    pub delivered_bytes_series: Vec<u64>,
+    pub windows: Vec<WindowSeries>,
+}
+
+/// The congestion window of one connection.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WindowSeries {
+    pub port: u16,
+    pub first_sample: usize,
+    pub bytes: Vec<u32>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct LinkMeasurement {
+    /// Every parameter of the queue, as it was at the start.
+    pub params: Params,
+    /// Whether the queue has no way to be told the scenario's buffer.
+    pub ignores_buffer: bool,
+    pub capacity_bytes: f64,
+    /// What a fluid scheduler would have sent.
+    pub fair_bytes: f64,
+    pub frame_bytes: u64,
+    pub sent_packets: u64,
+    pub dropped_packets: u64,
+    /// Sent, and then lost on the wire.
+    pub lost_packets: u64,
+    pub marked_packets: u64,
+    pub mean_queue_packets: f64,
+    pub mean_delay_seconds: f64,
+    pub median_delay_seconds: f64,
+    pub p99_delay_seconds: f64,
+    pub delays: Distribution,
+    pub queue_series: Vec<f64>,
+    /// `None` where nothing was sent.
+    pub delay_series: Vec<Option<f64>>,
+    pub frame_bytes_series: Vec<u64>,
+    pub gauge_series: Vec<Vec<f64>>,
+}

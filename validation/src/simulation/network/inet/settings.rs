@@ -1,0 +1,222 @@
+//! The ini file: queues, meters and TCP in INET's terms.
+
+use anyhow::{Result, bail, ensure};
+use fairaqm_core::params::Param;
+use fairaqm_scenario::queues::{Resolved, Scheme};
+use fairaqm_scenario::{Buffer, Scenario, Setting};
+
+use super::topology::Topology;
+use crate::simulation::plan::{Plan, Sink};
+use crate::spelling::{lower_camel, ned_literal, ned_text, ned_value, upper_camel};
+
+/// INET's default.
+const PPP_MTU: u32 = 4470;
+
+pub fn check_queue(scenario: &Scenario, link: usize) -> Result<()> {
+    let queue = Resolved::new(scenario, link);
+    match queue.scheme {
+        Scheme::Stock(stock) if stock.name == "red" => {
+            for option in ["gentle", "wait", "ecn"] {
+                ensure!(
+                    queue.number(option) == 0.0,
+                    "INET's red cannot be run with `{option}`; use classic-red"
+                );
+            }
+            Ok(())
+        }
+        Scheme::Stock(stock) if stock.name != "fifo" => bail!("INET has no {}", stock.name),
+        Scheme::Foreign(name) => {
+            ensure!(
+                !name.contains(':'),
+                "INET has no {name}; a queue goes by its NED type, such as inet.queueing.queue.DropHeadQueue"
+            );
+            let is_in_path =
+                |letter: char| letter.is_ascii_alphanumeric() || "_.[]".contains(letter);
+            for (parameter, _) in queue.foreign_settings() {
+                ensure!(
+                    parameter.chars().all(is_in_path),
+                    "`{parameter}` is not the name of a NED parameter"
+                );
+            }
+            Ok(())
+        }
+        _ => Ok(()),
+    }
+}
+
+#[derive(Default)]
+struct Ini(String);
+
+impl Ini {
+    fn set(&mut self, module: &str, name: &str, value: impl std::fmt::Display) {
+        self.0 += &format!("*.{module}.{name} = {value}\n");
+    }
+
+    fn set_text(&mut self, module: &str, name: &str, text: &str) {
+        self.set(module, name, format!("\"{text}\""));
+    }
+
+    fn set_ours(&mut self, module: &str, settings: &[(&Param, Setting)]) {
+        for (param, setting) in settings {
+            self.set(module, &lower_camel(param.name), ned_value(param, setting));
+        }
+    }
+
+    fn set_capacity(&mut self, module: &str, buffer: Buffer) {
+        let (packets, bits) = match buffer {
+            Buffer::Packets(packets) => (i64::from(packets), -1),
+            Buffer::Bytes(bytes) => (-1, 8 * i64::from(bytes)),
+        };
+        self.set(module, "packetCapacity", packets);
+        self.set(module, "dataCapacity", format!("{bits}b"));
+    }
+
+    fn add_queue(&mut self, module: &str, scenario: &Scenario, link: usize) {
+        let queue = Resolved::new(scenario, link);
+        let bottleneck = queue.link;
+        // A generator of its own, so that one scheme's draws do not shift the traffic's.
+        self.set(&format!("{module}**"), "rng-0", 1);
+        match queue.scheme {
+            Scheme::Ours(entry) => {
+                self.set_text(
+                    module,
+                    "typename",
+                    &format!("fairaqm.{}Queue", upper_camel(entry.name)),
+                );
+                self.set_ours(module, &queue.settings);
+            }
+            Scheme::Stock(stock) if stock.name == "red" => {
+                let red = format!("{module}.red");
+                self.set_text(module, "typename", "fairaqm.driver.StockRedQueue");
+                self.set(module, "packetCapacity", -1);
+                for (theirs, ours) in [
+                    ("minth", "min_threshold"),
+                    ("maxth", "max_threshold"),
+                    ("maxp", "max_probability"),
+                    ("wq", "queue_weight"),
+                ] {
+                    self.set(&red, theirs, queue.number(ours));
+                }
+                self.set(&red, "pkrate", bottleneck.rate / 8.0 / queue.number("mean_packet_size"));
+                self.set(&red, "packetCapacity", i32::MAX);
+                return self.set_capacity(&format!("{module}.fifo"), bottleneck.buffer);
+            }
+            Scheme::Foreign(name) => {
+                self.set_text(module, "typename", name);
+                queue
+                    .foreign_settings()
+                    .for_each(|(name, text)| self.set(module, name, ned_literal(text)));
+            }
+            Scheme::Stock(_) => {}
+        }
+        self.set_capacity(module, bottleneck.buffer);
+    }
+
+    fn add_host(&mut self, node: &str, sink: &Sink, plan: &Plan) {
+        let (app, tcp) = (format!("{node}.app[0]"), format!("{node}.tcp"));
+        self.set(node, "numApps", 1);
+        self.set(&app, "plan", format!("xmldoc(\"plan.xml\", \"/plan/*[@id='{node}']\")"));
+        self.set(&app, "initialWindow", sink.initial_window);
+        match sink.variant.as_str() {
+            "" => return,
+            _ if plan.tcp.is_nsc => return self.add_nsc(&tcp, sink, plan),
+            "lwip" => return self.set_text(&tcp, "typename", "TcpLwip"),
+            class => self.set_text(&app, "tcpAlgorithmClass", class),
+        }
+        // INET counts the timestamp option as part of the segment size.
+        self.set(&tcp, "mss", sink.packet_bytes - if plan.ipv6 { 60 } else { 40 });
+        self.set(&tcp, "advertisedWindow", sink.receive_buffer);
+        self.set(&tcp, "ecnWillingness", sink.ecn);
+    }
+
+    fn add_nsc(&mut self, tcp: &str, sink: &Sink, plan: &Plan) {
+        let sysctls: Vec<_> = plan
+            .tcp
+            .sysctls
+            .iter()
+            .map(|sysctl| format!("{}={}", sysctl.name, sysctl.value))
+            .collect();
+        self.set_text(tcp, "typename", "fairaqm.NscTcp");
+        self.set_text(tcp, "congestionControl", &sink.variant);
+        self.set(tcp, "sysctls", ned_text(&sysctls.join("; ")));
+    }
+
+    fn add_capture(&mut self, interface: &str, file: &str) {
+        let (node, name) = interface.split_once('.').unwrap_or_default();
+        let recorder = format!("{node}.pcapRecorder[0]");
+        self.set(node, "numPcapRecorders", 1);
+        self.set_text(&recorder, "pcapFile", file);
+        self.set_text(&recorder, "moduleNamePatterns", name);
+    }
+}
+
+pub fn ini(scenario: &Scenario, network: &Topology) -> String {
+    let (plan, mut ini) = (&network.plan, Ini::default());
+    for (link, planned) in plan.links.iter().enumerate() {
+        let [near, _] = network.ends(planned);
+        ini.add_queue(&format!("{near}.queue"), scenario, link);
+        if !plan.pcap_prefix.is_empty() {
+            ini.add_capture(near, &format!("link{}.pcap", link + 1));
+        }
+    }
+    let edge_meter = Resolved::edge_meter(scenario);
+    for (index, (wire, [near, far])) in plan.wires.iter().zip(&network.interfaces).enumerate() {
+        ini.set(&format!("{far}.queue"), "packetCapacity", wire.buffer_packets);
+        ini.set(&format!("{near}.queue"), "packetCapacity", wire.buffer_packets);
+        let is_access = plan.access_wires().contains(&index);
+        if let Some(settings) = edge_meter.as_ref().filter(|_| is_access) {
+            ini.set_text(&format!("{far}.ingressTC"), "typename", "fairaqm.ActivityMeter");
+            ini.set_ours(&format!("{far}.ingressTC"), settings);
+        }
+    }
+    for (node, group) in network.groups.iter().enumerate() {
+        match group {
+            Some(group) => ini.add_host(&format!("n{node}"), &plan.sinks[*group], plan),
+            None => ini.set(&format!("n{node}"), "forwarding", true),
+        }
+    }
+    // OMNeT++ seeds its generators with the set's number times their count, in 32 bits.
+    let seed_set = (u64::from(plan.seed) * 1009 + u64::from(plan.run)) % (1 << 29);
+    let checksums = if plan.pcap_prefix.is_empty() { "declared" } else { "computed" };
+    let tcp = &plan.tcp;
+    let quick_acks = tcp.quick_acks;
+    format!(
+        "[General]\nnetwork = Scenario\nsim-time-limit = {}ns\nnum-rngs = 2\nseed-set = {seed_set}\n\
+         {}\
+         *.*.hasIpv4 = {}\n*.*.hasIpv6 = {}\n*.probe.sampleInterval = {}ns\n\
+         **.crcMode = \"{checksums}\"\n**.checksumMode = \"{checksums}\"\n\
+         **.ppp.mtu = {}B\n**.app[0].minRto = {}ns\n**.app[0].delayedAck = {}ns\n\
+         **.app[0].quickAcks = {quick_acks}\n\
+         **.tcp.delayedAcksEnabled = {}\n**.tcp.sackSupport = {}\n**.tcp.timestampSupport = {}\n{COMMON}",
+        plan.duration,
+        ini.0,
+        !plan.ipv6,
+        plan.ipv6,
+        plan.sample_interval,
+        plan.mtu.max(PPP_MTU),
+        tcp.min_rto,
+        tcp.delayed_ack,
+        tcp.delayed_ack > 0,
+        tcp.sack,
+        tcp.timestamps,
+    )
+}
+
+const COMMON: &str = r#"
+cmdenv-express-mode = true
+cmdenv-status-frequency = 1000000s
+print-undisposed = false
+**.statistic-recording = false
+**.scalar-recording = false
+**.param-recording = false
+*.*.plan = xmldoc("plan.xml")
+**.ipv4.configurator.networkConfiguratorModule = ""
+**.app[0].typename = "fairaqm.driver.Traffic"
+**.tcp.windowScalingSupport = true
+**.tcp.limitedTransmitEnabled = true
+**.tcp.msl = 1s
+**.pcapRecorder[0].fileFormat = "pcap"
+**.pcapRecorder[0].verbose = false
+**.pcapRecorder[0].alwaysFlush = true
+**.pcapRecorder[0].receivingSignalNames = ""
+"#;

@@ -1,0 +1,162 @@
+//! A plan as a NED network, and as the XML that the driver's modules read.
+
+use std::fmt::Write;
+
+use fairaqm_scenario::Scenario;
+use fairaqm_scenario::queues::{Resolved, Scheme};
+
+use crate::simulation::plan::{Link, Plan, Route, Wire};
+
+pub struct Topology {
+    pub plan: Plan,
+    /// The interfaces of each wire: at `from`, and at `to`.
+    pub interfaces: Vec<[String; 2]>,
+    /// By node, the group whose source or sink it is.
+    pub groups: Vec<Option<usize>>,
+    /// By node.
+    wire_counts: Vec<usize>,
+}
+
+impl Topology {
+    /// INET has one set of TCP settings per host, so each sink gets a host of its own.
+    pub fn new(scenario: &Scenario, mut plan: Plan) -> Self {
+        plan.give_sinks_hosts(scenario);
+        let mut groups = vec![None; plan.bottlenecks + 1];
+        for (index, group) in scenario.groups.iter().enumerate() {
+            groups.extend([Some(index)].repeat(group.count));
+        }
+        groups.extend((0..scenario.groups.len()).map(Some));
+        // Unlike IPv4, INET's IPv6 derives no route from an interface's address.
+        for (wire, link) in
+            plan.wires.iter().enumerate().skip(plan.bottlenecks).filter(|_| plan.ipv6)
+        {
+            let network = link.from_address.clone();
+            plan.routes.push(Route { node: link.to, network, prefix_length: 128, wire });
+        }
+        let mut used = vec![0; groups.len()];
+        let mut next_interface = |node: usize| {
+            used[node] += 1;
+            format!("n{node}.ppp[{}]", used[node] - 1)
+        };
+        let interfaces =
+            plan.wires.iter().map(|wire| [wire.from, wire.to].map(&mut next_interface));
+        Self { interfaces: interfaces.collect(), plan, groups, wire_counts: used }
+    }
+
+    /// A link's interfaces: the one that sends, and the one that receives.
+    pub fn ends(&self, link: &Link) -> [&String; 2] {
+        let [near, far] = &self.interfaces[link.wire];
+        if link.is_reversed { [far, near] } else { [near, far] }
+    }
+
+    pub fn ned(&self) -> String {
+        let mut ned = "import fairaqm.driver.Addressing;\nimport fairaqm.driver.Links;\nimport fairaqm.driver.Probe;\n\
+            import inet.node.inet.StandardHost;\n\nnetwork Scenario\n{\n  submodules:\n    \
+            addressing: Addressing;\n    links: Links;\n    probe: Probe;\n"
+            .to_owned();
+        for (node, wires) in self.wire_counts.iter().enumerate() {
+            _ = writeln!(ned, "    n{node}: StandardHost {{ gates: pppg[{wires}]; }}");
+        }
+        ned += "  connections:\n";
+        let gate = |interface: &str| interface.replace(".ppp[", ".pppg$#[");
+        for (Wire { rate, reverse_rate, delay, .. }, [near, far]) in
+            self.plan.wires.iter().zip(&self.interfaces)
+        {
+            for (from, rate, to) in [(near, rate, far), (far, reverse_rate, near)] {
+                let (from, to) = (gate(from).replace('#', "o"), gate(to).replace('#', "i"));
+                _ = writeln!(
+                    ned,
+                    "    {from} --> {{ datarate = {rate}bps; delay = {delay}ns; }} --> {to};"
+                );
+            }
+        }
+        ned + "}\n"
+    }
+
+    pub fn xml(&self, scenario: &Scenario) -> String {
+        let mut xml = "<plan>\n".to_owned();
+        for (wire, [near, far]) in self.plan.wires.iter().zip(&self.interfaces) {
+            for (interface, address) in [(near, &wire.from_address), (far, &wire.to_address)] {
+                let length = wire.prefix_length;
+                _ = writeln!(
+                    xml,
+                    "<address interface='{interface}' value='{address}' length='{length}'/>"
+                );
+            }
+        }
+        for Route { node, network, prefix_length, wire } in &self.plan.routes {
+            let (link, [near, far]) = (&self.plan.wires[*wire], &self.interfaces[*wire]);
+            let (interface, via) = if link.from == *node {
+                (near, &link.to_address)
+            } else {
+                (far, &link.from_address)
+            };
+            _ = writeln!(
+                xml,
+                "<route interface='{interface}' network='{network}' length='{prefix_length}' via='{via}'/>"
+            );
+        }
+        for (number, link) in self.plan.links.iter().enumerate() {
+            self.write_link(&mut xml, link, &Resolved::new(scenario, number));
+        }
+        for node in self.plan.bottlenecks + 1..self.groups.len() {
+            self.write_host(&mut xml, node);
+        }
+        xml + "</plan>\n"
+    }
+
+    fn write_link(&self, xml: &mut String, link: &Link, queue: &Resolved<'_>) {
+        let [sender, receiver] = self.ends(link);
+        _ = writeln!(xml, "<link sender='{sender}' receiver='{receiver}' loss='{}'>", link.loss);
+        for step in &link.steps {
+            _ = writeln!(xml, "<step rate='{}' length='{}'/>", step.rate, step.length);
+        }
+        // OMNeT++ ignores a setting that matches no parameter.
+        if let Scheme::Foreign(_) = queue.scheme {
+            for (name, _) in queue.foreign_settings() {
+                _ = writeln!(xml, "<parameter name='{name}'/>");
+            }
+        }
+        *xml += "</link>\n";
+    }
+
+    fn write_host(&self, xml: &mut String, node: usize) {
+        let Some(sink) = self.groups[node].map(|group| &self.plan.sinks[group]) else { return };
+        let kind = if self.plan.user_of(node) >= self.plan.users { "sink" } else { "user" };
+        _ = writeln!(
+            xml,
+            "<{kind} id='n{node}' interface='n{node}.ppp[0]' own='{}' address='{}' port='{}' payload='{}' tcp='{}'>",
+            self.plan.wires[node - 1].from_address,
+            sink.address,
+            sink.port,
+            sink.payload_bytes,
+            u8::from(!sink.variant.is_empty())
+        );
+        let flows = self.plan.connections.iter().enumerate();
+        for (number, flow) in flows.filter(|(_, flow)| flow.node == node) {
+            _ = writeln!(
+                xml,
+                "<connection port='{}' start='{}' stop='{}' bytes='{}' gap='{}' random='{}' number='{number}' watched='{}'/>",
+                flow.source_port,
+                flow.start,
+                flow.stop,
+                flow.bytes,
+                flow.mean_gap,
+                u8::from(flow.has_random_gaps),
+                u8::from(flow.is_watched)
+            );
+        }
+        for stream in self.plan.streams.iter().filter(|stream| stream.node == node) {
+            _ = writeln!(xml, "<stream jitter='{}'>", stream.jitter);
+            for burst in &stream.bursts {
+                _ = writeln!(
+                    xml,
+                    "<burst start='{}' gap='{}' packets='{}'/>",
+                    burst.start, burst.gap, burst.packets
+                );
+            }
+            *xml += "</stream>\n";
+        }
+        _ = writeln!(xml, "</{kind}>");
+    }
+}

@@ -1,0 +1,100 @@
+//! The calls between Rust and the ns-3 driver.
+
+use super::observer::Observer;
+
+pub use ffi::*;
+
+#[cxx::bridge(namespace = "fairaqm")]
+mod ffi {
+    struct Disc {
+        type_id: String,
+        attributes: Vec<Setting>,
+        filters_by_user: bool,
+    }
+
+    /// A tap device that joins a node to a real host.
+    struct TapDevice {
+        node: usize,
+        descriptor: i32,
+        address: String,
+        prefix_length: u8,
+    }
+
+    /// What only ns-3 needs. With taps it runs in real time and makes no traffic itself.
+    struct Ns3Setup {
+        /// By link.
+        discs: Vec<Disc>,
+        has_edge_meters: bool,
+        edge_meter: Vec<Setting>,
+        taps: Vec<TapDevice>,
+    }
+
+    /// What a user's packet has been through.
+    #[derive(Clone, Copy)]
+    struct Journey {
+        is_known: bool,
+        left_at: u64,
+        waited: u64,
+    }
+
+    struct AttributeFacts {
+        name: String,
+        /// Such as `ns3::TimeValue`.
+        value_type: String,
+        /// Such as `uint32_t 0:100`, or an enumeration's `A|B`.
+        allowed: String,
+        initial: String,
+    }
+
+    extern "Rust" {
+        type Observer<'a>;
+        fn left(&mut self, now: u64, datagram: &[u8]);
+        fn queue_changed(&mut self, link: usize, now: u64, packets: u32);
+        fn sent(&mut self, link: usize, now: u64, sojourn: u64);
+        fn dropped(&mut self, link: usize, now: u64, source: &[u8]);
+        fn marked(&mut self, link: usize, now: u64);
+        /// Returns when a link that follows a trace has sent the packet that it starts on.
+        fn delivery_time(&mut self, link: usize, now: u64, bytes: u32) -> u64;
+        fn crossed(
+            &mut self,
+            link: usize,
+            now: u64,
+            frame_bytes: u32,
+            datagram: &[u8],
+            journey: Journey,
+        );
+        fn lost(&mut self, link: usize, now: u64, frame_bytes: u32, datagram: &[u8]);
+        /// Returns whether the simulation is to go on.
+        fn received(&mut self, now: u64, source: &[u8], source_port: u16, bytes: u32) -> bool;
+        fn sampled(&mut self, link: usize, gauges: &[f64]);
+        fn window_sampled(&mut self, connection: usize, now: u64, bytes: u32);
+        /// Returns whether the simulation is to go on.
+        fn ticked(&mut self, now: u64, lag: u64) -> bool;
+    }
+
+    unsafe extern "C++" {
+        include!("driver.h");
+        include!("fairaqm/validation/src/simulation/plan/types.rs.h");
+
+        type Plan = crate::simulation::plan::Plan;
+        type Setting = crate::simulation::plan::Setting;
+
+        /// Returns the time at which the simulation ended.
+        #[cxx_name = "Simulate"]
+        fn simulate(plan: &Plan, setup: &Ns3Setup, observer: &mut Observer<'_>) -> u64;
+
+        #[cxx_name = "LoadLibrary"]
+        fn load_library(path: &str) -> Result<()>;
+
+        /// The TypeIds below `base` that can be made.
+        #[cxx_name = "Subtypes"]
+        fn subtypes(base: &str) -> Vec<String>;
+
+        #[cxx_name = "Attributes"]
+        fn attributes(type_id: &str) -> Vec<AttributeFacts>;
+
+        /// ns-3 aborts on text that is malformed, so this is for the range of well-formed values.
+        #[cxx_name = "Accepts"]
+        fn accepts(type_id: &str, attribute: &Setting) -> bool;
+    }
+}

@@ -1,0 +1,113 @@
+//! ns-3, which is built into this command.
+
+#[allow(unsafe_code)]
+mod bridge;
+mod catalog;
+mod discs;
+mod observer;
+mod tcp;
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use fairaqm_scenario::queues::{Resolved, Scheme};
+use fairaqm_scenario::{Scenario, Setting, Stack};
+
+use super::{Network, Run};
+use crate::simulation::feature::Feature;
+use crate::simulation::measurement::Measurement;
+use crate::simulation::recorder::Recorder;
+use crate::simulation::stack::Tap;
+use bridge::{Disc, Ns3Setup, TapDevice};
+use catalog::Type;
+use observer::Observer;
+pub use tcp::Ns3Tcp;
+
+/// From a window of so many segments on, an assertion of ns-3's TCP takes most of the time.
+const COSTLY_WINDOW: f64 = 300.0;
+
+pub struct Ns3;
+
+fn discs(scenario: &Scenario) -> Result<Vec<Disc>> {
+    let disc = |(number, link): (usize, fairaqm_scenario::Link<'_>)| {
+        discs::disc(scenario, number).with_context(|| format!("bottleneck {}", link.name()))
+    };
+    scenario.links().enumerate().map(disc).collect()
+}
+
+/// The mean window of the TCP flows that ns-3 checks at each segment, where it asserts.
+fn checked_window(scenario: &Scenario) -> f64 {
+    let flows =
+        |group: &fairaqm_scenario::Group| group.tcp().map_or(0, |tcp| group.count * tcp.flows);
+    let flows: usize = scenario.groups.iter().map(flows).sum();
+    let is_checked = env!("FAIRAQM_NS3_ASSERTS") == "1" && scenario.tcp.stack == Stack::Simulator;
+    let in_flight = |link: &fairaqm_scenario::Bottleneck| link.rate * 2.0 * link.delay / 12_000.0;
+    if is_checked && flows > 0 {
+        scenario.bottlenecks.iter().map(in_flight).sum::<f64>() / flows as f64
+    } else {
+        0.0
+    }
+}
+
+impl Network for Ns3 {
+    fn features(&self) -> &'static [Feature] {
+        &[Feature::RateSteps, Feature::Trace, Feature::RandomLoss]
+    }
+
+    fn load(&self, library: &Path) -> Result<()> {
+        Ok(bridge::load_library(library.to_str().context("its path is not UTF-8")?)?)
+    }
+
+    fn check(&self, scenario: &Scenario) -> Result<()> {
+        discs(scenario).map(drop)
+    }
+
+    fn version(&self) -> Result<String> {
+        Ok(concat!("ns-", env!("FAIRAQM_NS3_VERSION")).to_owned())
+    }
+
+    fn seconds_per_packet(&self, scenario: &Scenario) -> f64 {
+        2e-5 * (1.0 + checked_window(scenario) / COSTLY_WINDOW)
+    }
+
+    fn advice_on_speed(&self, scenario: &Scenario) -> Option<&'static str> {
+        (checked_window(scenario) > COSTLY_WINDOW).then_some(
+            "this ns-3 has assertions on, and one of them makes large TCP windows several times as \
+             slow. `make fast` builds fairaqm against an optimized ns-3; see docs/ns3.md",
+        )
+    }
+
+    fn simulate(&self, Run { scenario, plan, hosts, .. }: Run<'_>) -> Result<Measurement> {
+        let edge_meter = Resolved::edge_meter(scenario);
+        let device = |Tap { node, descriptor, address, prefix_length }| TapDevice {
+            node,
+            descriptor,
+            address,
+            prefix_length,
+        };
+        let setup = Ns3Setup {
+            discs: discs(scenario)?,
+            has_edge_meters: edge_meter.is_some(),
+            edge_meter: edge_meter.iter().flatten().map(discs::our_attribute).collect(),
+            taps: hosts.iter().flat_map(|hosts| hosts.taps()).map(device).collect(),
+        };
+        let traces = scenario.links().map(|link| link.spec.deliveries()).collect();
+        let mut observer = Observer { recorder: Recorder::new(scenario, &plan), hosts, traces };
+        let end = bridge::simulate(&plan, &setup, &mut observer);
+        let lag_seconds = observer.hosts.map(|hosts| hosts.finish()).transpose()?;
+        let mut measurement = Measurement { lag_seconds, ..observer.recorder.finish(end) };
+        for ((link, disc), measured) in
+            scenario.links().zip(&setup.discs).zip(&mut measurement.links)
+        {
+            if let Ok(Scheme::Foreign(_)) = Scheme::find(&link.spec.scheme) {
+                let foreign = Type::find("ns3::QueueDisc", &disc.type_id)?;
+                measured.params = foreign
+                    .resolve(&disc.attributes)
+                    .map(|(name, text)| (name, Setting::Text(text)))
+                    .collect();
+                measured.ignores_buffer = !foreign.has("MaxSize");
+            }
+        }
+        Ok(measurement)
+    }
+}

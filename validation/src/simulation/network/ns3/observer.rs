@@ -1,0 +1,143 @@
+//! Takes the driver's events.
+
+use std::net::IpAddr;
+
+use fairaqm_scenario::data::Trace;
+
+use crate::simulation::recorder::{Crossing, Recorder, Segment};
+use crate::simulation::stack::OutsideHosts;
+
+const TCP: u8 = 6;
+
+pub struct Observer<'a> {
+    pub recorder: Recorder<'a>,
+    pub hosts: Option<Box<dyn OutsideHosts>>,
+    /// By link.
+    pub traces: Vec<Option<Trace>>,
+}
+
+fn address(bytes: &[u8]) -> Option<IpAddr> {
+    <[u8; 4]>::try_from(bytes)
+        .map(IpAddr::from)
+        .or(<[u8; 16]>::try_from(bytes).map(IpAddr::from))
+        .ok()
+}
+
+fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
+    bytes.get(at..at + N)?.try_into().ok()
+}
+
+/// What the first bytes of an IP packet tell.
+struct Datagram<'a> {
+    source: IpAddr,
+    bytes: u32,
+    protocol: u8,
+    payload_bytes: u32,
+    payload_start: &'a [u8],
+}
+
+impl<'a> Datagram<'a> {
+    fn read(start: &'a [u8]) -> Option<Self> {
+        let length_at = |at| field(start, at).map(|bytes| u32::from(u16::from_be_bytes(bytes)));
+        let (source, bytes, protocol, header) = match start.first()? >> 4 {
+            4 => (field::<4>(start, 12)?.into(), length_at(2)?, start[9], 4 * (start[0] & 15)),
+            6 => (field::<16>(start, 8)?.into(), 40 + length_at(4)?, start[6], 40),
+            _ => return None,
+        };
+        let payload_bytes = bytes.checked_sub(header.into())?;
+        Some(Self {
+            source,
+            bytes,
+            protocol,
+            payload_bytes,
+            payload_start: start.get(header.into()..)?,
+        })
+    }
+
+    fn segment(&self) -> Option<Segment> {
+        let header = Some(self.payload_start).filter(|_| self.protocol == TCP)?;
+        Some(Segment {
+            port: u16::from_be_bytes(field(header, 0)?),
+            sequence: u32::from_be_bytes(field(header, 4)?),
+            payload_bytes: self.payload_bytes.checked_sub(4 * u32::from(header.get(12)? >> 4))?,
+        })
+    }
+}
+
+impl Observer<'_> {
+    pub fn left(&mut self, now: u64, datagram: &[u8]) {
+        let Some(datagram) = Datagram::read(datagram) else { return };
+        if let Some(segment) = datagram.segment() {
+            self.recorder.segment_left(now, datagram.source, segment);
+        }
+    }
+
+    pub fn queue_changed(&mut self, link: usize, now: u64, packets: u32) {
+        self.recorder.queue_changed(link, now, packets);
+    }
+
+    pub fn sent(&mut self, link: usize, now: u64, sojourn: u64) {
+        self.recorder.sent(link, now, sojourn);
+    }
+
+    pub fn dropped(&mut self, link: usize, now: u64, source: &[u8]) {
+        self.recorder.dropped(link, now, address(source));
+    }
+
+    pub fn marked(&mut self, link: usize, now: u64) {
+        self.recorder.marked(link, now);
+    }
+
+    pub fn delivery_time(&mut self, link: usize, now: u64, bytes: u32) -> u64 {
+        self.traces[link].as_mut().map_or(now, |trace| trace.deliver(now, bytes))
+    }
+
+    /// What a frame takes of its link. A trace knows no framing.
+    fn charged(&self, link: usize, frame_bytes: u32, datagram: Option<&Datagram<'_>>) -> u32 {
+        datagram
+            .filter(|_| self.traces[link].is_some())
+            .map_or(frame_bytes, |datagram| datagram.bytes)
+    }
+
+    pub fn crossed(
+        &mut self,
+        link: usize,
+        now: u64,
+        frame_bytes: u32,
+        datagram: &[u8],
+        journey: super::bridge::Journey,
+    ) {
+        let datagram = Datagram::read(datagram);
+        let frame_bytes = self.charged(link, frame_bytes, datagram.as_ref());
+        let journey = journey.is_known.then_some((journey.left_at, journey.waited));
+        let crossing =
+            datagram.map(|Datagram { source, bytes, .. }| Crossing { source, bytes, journey });
+        self.recorder.crossed(link, now, frame_bytes, crossing);
+    }
+
+    pub fn lost(&mut self, link: usize, now: u64, frame_bytes: u32, datagram: &[u8]) {
+        let datagram = Datagram::read(datagram);
+        let frame_bytes = self.charged(link, frame_bytes, datagram.as_ref());
+        self.recorder.lost(link, now, frame_bytes, datagram.map(|datagram| datagram.source));
+    }
+
+    pub fn received(&mut self, now: u64, source: &[u8], source_port: u16, bytes: u32) -> bool {
+        if let Some(source) = address(source) {
+            self.recorder.received(now, source, source_port, bytes);
+        }
+        !self.recorder.is_done()
+    }
+
+    pub fn sampled(&mut self, link: usize, gauges: &[f64]) {
+        self.recorder.sampled(link, gauges);
+    }
+
+    pub fn window_sampled(&mut self, connection: usize, now: u64, bytes: u32) {
+        self.recorder.window_sampled(connection, now, bytes);
+    }
+
+    pub fn ticked(&mut self, now: u64, lag: u64) -> bool {
+        self.hosts.as_mut().is_none_or(|hosts| hosts.tick(now, lag, &mut self.recorder))
+            && !self.recorder.is_done()
+    }
+}

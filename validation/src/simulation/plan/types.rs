@@ -1,0 +1,153 @@
+//! What every network carries out. C++ reads these types too, so cxx lays them out.
+
+pub use shared::*;
+
+/// Times are nanoseconds. Nodes are numbered: the routers along the chain, the users, and then
+/// the sinks that have hosts of their own.
+#[cxx::bridge(namespace = "fairaqm")]
+mod shared {
+    /// A scenario with every address and random choice made.
+    struct Plan {
+        seed: u32,
+        run: u32,
+        duration: u64,
+        sample_interval: u64,
+        ipv6: bool,
+        /// The first so many wires are the bottlenecks; one access wire per user follows.
+        bottlenecks: usize,
+        users: usize,
+        /// The largest IP packet that any device must carry.
+        mtu: u32,
+        /// Where captures go, or empty.
+        pcap_prefix: String,
+        tcp: TcpSettings,
+        wires: Vec<Wire>,
+        /// As the scenario numbers them.
+        links: Vec<Link>,
+        routes: Vec<Route>,
+        /// One per group.
+        sinks: Vec<Sink>,
+        /// By user, and for each user by source port.
+        connections: Vec<Connection>,
+        streams: Vec<Stream>,
+        /// By user; 0 for those who run no program.
+        program_starts: Vec<u64>,
+    }
+
+    #[derive(Clone)]
+    struct Setting {
+        name: String,
+        value: String,
+    }
+
+    struct TcpSettings {
+        /// Whether the hosts run NSC's stack, with these sysctls.
+        is_nsc: bool,
+        sysctls: Vec<Setting>,
+        min_rto: u64,
+        delayed_ack: u64,
+        socket_buffer: u32,
+        sack: bool,
+        timestamps: bool,
+        /// Empty for the engine's own.
+        recovery: String,
+        always_ect: bool,
+        /// Whether reno grows per ACK rather than per segment.
+        counts_acks: bool,
+        /// How many ACKs are not delayed at the start, and after each loss.
+        quick_acks: u32,
+    }
+
+    /// A point-to-point link. The chain runs from `from` to `to`, and a host is `from`.
+    struct Wire {
+        from: usize,
+        to: usize,
+        from_address: String,
+        to_address: String,
+        prefix_length: u8,
+        /// At the start.
+        rate: u64,
+        reverse_rate: u64,
+        delay: u64,
+        /// The drop-tail buffer of each direction that has no scheme.
+        buffer_packets: u32,
+    }
+
+    /// A direction of a bottleneck's wire that has a queue under test.
+    struct Link {
+        wire: usize,
+        is_reversed: bool,
+        /// The rates that it cycles through; empty where it has just one.
+        steps: Vec<RateStep>,
+        has_trace: bool,
+        loss: f64,
+    }
+
+    struct RateStep {
+        rate: u64,
+        length: u64,
+    }
+
+    struct Route {
+        node: usize,
+        network: String,
+        prefix_length: u8,
+        wire: usize,
+    }
+
+    /// Where a group's traffic ends, and how it is sent.
+    #[derive(Clone)]
+    struct Sink {
+        node: usize,
+        address: String,
+        port: u16,
+        /// The congestion control, as its stack calls it; empty for UDP and programs.
+        variant: String,
+        variant_settings: Vec<Setting>,
+        /// 0 for the stack's own.
+        initial_window: u32,
+        ecn: bool,
+        packet_bytes: u32,
+        payload_bytes: u32,
+        receive_buffer: u32,
+        /// Whether the receive buffer is the window itself, or only the most that it may grow to.
+        has_fixed_window: bool,
+    }
+
+    #[derive(Clone)]
+    struct Connection {
+        node: usize,
+        sink: usize,
+        source_port: u16,
+        start: u64,
+        /// 0 for never.
+        stop: u64,
+        /// 0 for no limit.
+        bytes: u64,
+        /// The mean time between writes of one segment; 0 where data is always at hand.
+        mean_gap: u64,
+        /// Whether those times are exponential rather than constant.
+        has_random_gaps: bool,
+        /// Connections that carry parts of one transfer have the same number.
+        transfer: usize,
+        /// Whether its congestion window is to be sampled.
+        is_watched: bool,
+    }
+
+    /// One UDP flow.
+    #[derive(Clone)]
+    struct Stream {
+        node: usize,
+        sink: usize,
+        jitter: f64,
+        bursts: Vec<Burst>,
+    }
+
+    /// Packet n is sent at `start + (n + jitter * uniform) * gap`, for each n below `packets`.
+    #[derive(Clone, Copy)]
+    struct Burst {
+        start: u64,
+        gap: f64,
+        packets: u64,
+    }
+}

@@ -1,0 +1,126 @@
+//! The pairs of a network and a stack that can run a scenario.
+
+use anyhow::{Context, Result, anyhow, bail};
+use fairaqm_scenario::Scenario;
+use serde::{Deserialize, Serialize};
+
+use super::feature::{Feature, REQUESTS};
+use super::network::Network;
+use super::network::inet::{Inet, InetTcp};
+use super::network::ns3::{Ns3, Ns3Tcp};
+use super::stack::Stack;
+use super::stack::kernel::Kernel;
+use super::stack::nsc::Nsc;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Engine {
+    /// ns-3, which is built into this command
+    #[default]
+    Ns3,
+    /// Your OMNeT++ and INET, found by INET_ROOT and opp_run
+    Inet,
+    /// This machine's kernel TCP, through ns-3 in real time
+    Linux,
+}
+
+pub struct Platform {
+    engine: Engine,
+    choice: fairaqm_scenario::Stack,
+    /// How the command line chooses it.
+    pub options: &'static str,
+    pub network: &'static dyn Network,
+    pub stack: &'static dyn Stack,
+}
+
+#[rustfmt::skip]
+pub static PLATFORMS: [Platform; 5] = {
+    use fairaqm_scenario::Stack as Choice;
+    [
+        Platform { engine: Engine::Ns3, choice: Choice::Simulator, options: "--engine ns3", network: &Ns3, stack: &Ns3Tcp },
+        Platform { engine: Engine::Inet, choice: Choice::Simulator, options: "--engine inet", network: &Inet, stack: &InetTcp },
+        Platform { engine: Engine::Ns3, choice: Choice::Nsc, options: "--stack nsc", network: &Ns3, stack: &Nsc },
+        Platform { engine: Engine::Inet, choice: Choice::Nsc, options: "--engine inet --stack nsc", network: &Inet, stack: &Nsc },
+        Platform { engine: Engine::Linux, choice: Choice::Simulator, options: "--engine linux", network: &Ns3, stack: &Kernel },
+    ]
+};
+
+/// Settings that have keys of their own, which say what a result was made with.
+const RESERVED_SYSCTLS: [(&str, &str); 4] = [
+    ("net.ipv4.tcp_congestion_control", "a group's tcp.variant"),
+    ("net.ipv4.tcp_ecn", "a group's tcp.ecn"),
+    ("net.ipv4.tcp_sack", "tcp.sack"),
+    ("net.ipv4.tcp_timestamps", "tcp.timestamps"),
+];
+
+impl Engine {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ns3 => "ns3",
+            Self::Inet => "inet",
+            Self::Linux => "linux",
+        }
+    }
+
+    pub fn network(self) -> &'static dyn Network {
+        let platform = PLATFORMS.iter().find(|platform| platform.engine == self);
+        platform.expect("each engine has a platform").network
+    }
+
+    pub fn platform(self, scenario: &Scenario) -> Result<&'static Platform> {
+        let is_chosen =
+            |platform: &&Platform| (platform.engine, platform.choice) == (self, scenario.tcp.stack);
+        PLATFORMS
+            .iter()
+            .find(is_chosen)
+            .with_context(|| format!("tcp.stack: --engine {} has a stack of its own", self.name()))
+    }
+
+    /// Refuses, by name, what this engine cannot do.
+    pub fn check(self, scenario: &Scenario) -> Result<()> {
+        let platform = self.platform(scenario)?;
+        // A missing library is the cause of all else.
+        platform.stack.version()?;
+        platform.check(scenario).with_context(|| format!("{} cannot run this", platform.options))
+    }
+}
+
+fn those_that(can: impl Fn(&Platform) -> bool) -> String {
+    let able = PLATFORMS.iter().filter(|platform| can(platform));
+    able.map(|platform| platform.options).collect::<Vec<_>>().join(", or ")
+}
+
+impl Platform {
+    pub fn has(&self, feature: Feature) -> bool {
+        self.network.features().contains(&feature) || self.stack.features().contains(&feature)
+    }
+
+    /// Finds both parts. Fails, with advice, where one cannot run here.
+    pub fn version(&self) -> Result<String> {
+        let network = self.network.version()?;
+        Ok(self.stack.version()?.map_or(network.clone(), |stack| format!("{stack} with {network}")))
+    }
+
+    fn check(&self, scenario: &Scenario) -> Result<()> {
+        for request in REQUESTS.iter().filter(|request| (request.is_made_by)(scenario)) {
+            if !self.has(request.feature) {
+                bail!("{} needs {}", request.key, those_that(|other| other.has(request.feature)));
+            }
+        }
+        if let Some((name, key)) =
+            RESERVED_SYSCTLS.iter().find(|(name, _)| scenario.tcp.sysctl.contains_key(*name))
+        {
+            bail!("tcp.sysctl: set {key} in place of {name}");
+        }
+        for (group, tcp) in scenario.groups.iter().filter_map(|group| Some((group, group.tcp()?))) {
+            self.stack.check_variant(&tcp.variant).map_err(|why| {
+                let others = those_that(|other| other.stack.check_variant(&tcp.variant).is_ok());
+                let advice =
+                    if others.is_empty() { others } else { format!(". It runs with {others}") };
+                anyhow!("users.{}.tcp.variant: {why}{advice}", group.name)
+            })?;
+        }
+        self.stack.check(scenario)?;
+        self.network.check(scenario)
+    }
+}

@@ -1,0 +1,82 @@
+//! What happens at one queue and on its wire.
+
+use fairaqm_core::Nanos;
+use fairaqm_core::units::seconds;
+
+use super::timeline::Timeline;
+use crate::distribution::Delays;
+use crate::simulation::measurement::LinkMeasurement;
+
+pub struct LinkRecorder {
+    pub measured: LinkMeasurement,
+    time: Timeline,
+    delays: Delays,
+    /// The sum and the count in each sample.
+    delay_sums: Vec<(Nanos, u64)>,
+    queue_packets: u32,
+    queue_since: Nanos,
+}
+
+impl LinkRecorder {
+    pub fn new(time: Timeline) -> Self {
+        Self {
+            measured: LinkMeasurement {
+                queue_series: time.series(),
+                frame_bytes_series: time.series(),
+                ..Default::default()
+            },
+            time,
+            delays: Delays::default(),
+            delay_sums: time.series(),
+            queue_packets: 0,
+            queue_since: 0,
+        }
+    }
+
+    pub fn queue_changed(&mut self, now: Nanos, packets: u32) {
+        let (held, now, step) =
+            (f64::from(self.queue_packets), now.min(self.time.duration), self.time.step);
+        self.measured.mean_queue_packets +=
+            held * now.saturating_sub(self.queue_since.max(self.time.warmup)) as f64;
+        while self.queue_since < now {
+            let sample = self.queue_since / step;
+            let until = now.min((sample + 1) * step);
+            self.measured.queue_series[sample as usize] += held * (until - self.queue_since) as f64;
+            self.queue_since = until;
+        }
+        self.queue_packets = packets;
+    }
+
+    pub fn sent(&mut self, now: Nanos, sojourn: Nanos) {
+        if let Some((sum, count)) = self.time.sample(&mut self.delay_sums, now) {
+            (*sum, *count) = (*sum + sojourn, *count + 1);
+        }
+        if self.time.counts(now) {
+            self.measured.sent_packets += 1;
+            self.delays.record(sojourn);
+        }
+    }
+
+    pub fn carried(&mut self, now: Nanos, frame_bytes: u32) {
+        self.time.add(&mut self.measured.frame_bytes_series, now, frame_bytes);
+        self.measured.frame_bytes += self.time.counted(now, frame_bytes);
+    }
+
+    pub fn finish(mut self, end: Nanos) -> LinkMeasurement {
+        self.queue_changed(end, 0);
+        let (samples, delays) = (self.time.whole_samples(end), self.delays.finish());
+        let mean = |&(sum, count): &(Nanos, u64)| (count > 0).then(|| seconds(sum / count));
+        self.measured.frame_bytes_series.truncate(samples);
+        let areas = self.measured.queue_series.iter().take(samples);
+        LinkMeasurement {
+            mean_queue_packets: self.measured.mean_queue_packets / self.time.measured(end) as f64,
+            mean_delay_seconds: delays.mean().unwrap_or(0.0),
+            median_delay_seconds: delays.quantile(0.5).unwrap_or(0.0),
+            p99_delay_seconds: delays.quantile(0.99).unwrap_or(0.0),
+            delays,
+            queue_series: areas.map(|area| area / self.time.step as f64).collect(),
+            delay_series: self.delay_sums.iter().take(samples).map(mean).collect(),
+            ..self.measured
+        }
+    }
+}

@@ -1,0 +1,259 @@
+//! Turns the events of any network into a measurement, in memory that does not grow with time.
+
+mod link;
+mod timeline;
+mod transfers;
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+
+use fairaqm_core::Nanos;
+use fairaqm_core::units::{nanos, seconds};
+use fairaqm_scenario::queues::Resolved;
+use fairaqm_scenario::{Scenario, address};
+
+use super::measurement::{GroupMeasurement, Measurement, UserMeasurement, WindowSeries};
+use super::plan::Plan;
+use super::shares::Shares;
+use crate::distribution::Delays;
+use link::LinkRecorder;
+use timeline::Timeline;
+use transfers::Transfers;
+
+/// With more users than this, only the first run keeps a series for each.
+const FEW_USERS: usize = 50;
+
+/// An IP packet at the far end of a link.
+pub struct Crossing {
+    pub source: IpAddr,
+    pub bytes: u32,
+    /// When it left its sender, and how long it has waited in queues under test.
+    pub journey: Option<(Nanos, Nanos)>,
+}
+
+pub struct Segment {
+    pub port: u16,
+    pub sequence: u32,
+    pub payload_bytes: u32,
+}
+
+struct GroupRecorder {
+    measured: GroupMeasurement,
+    first_user: usize,
+    users: usize,
+    last_link: usize,
+    one_way: Delays,
+    /// The sum and the count of the differences between successive delays.
+    variation: (Nanos, u64),
+}
+
+#[derive(Clone, Default)]
+struct UserRecorder {
+    measured: UserMeasurement,
+    last_delay: Option<Nanos>,
+    /// By source port, the sequence number behind all that has been sent.
+    highest_sent: HashMap<u16, u32>,
+}
+
+pub struct Recorder<'a> {
+    scenario: &'a Scenario,
+    plan: &'a Plan,
+    time: Timeline,
+    keeps_user_series: bool,
+    groups: Vec<GroupRecorder>,
+    users: Vec<UserRecorder>,
+    links: Vec<LinkRecorder>,
+    queueing: Delays,
+    transfers: Transfers<'a>,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(scenario: &'a Scenario, plan: &'a Plan) -> Self {
+        let time = Timeline {
+            warmup: nanos(scenario.warmup),
+            duration: plan.duration,
+            step: plan.sample_interval,
+        };
+        let mut groups: Vec<GroupRecorder> = Vec::new();
+        for group in &scenario.groups {
+            groups.push(GroupRecorder {
+                measured: GroupMeasurement {
+                    delivered_bytes_series: time.series(),
+                    ..Default::default()
+                },
+                first_user: groups.last().map_or(0, |last| last.first_user + last.users),
+                users: group.count,
+                last_link: scenario.path(group).pop().unwrap_or_default(),
+                one_way: Delays::default(),
+                variation: (0, 0),
+            });
+        }
+        let keeps_user_series = plan.run == 1 || plan.users <= FEW_USERS;
+        let mut user = UserRecorder::default();
+        if keeps_user_series {
+            user.measured.delivered_bytes_series = time.series();
+        }
+        Self {
+            scenario,
+            plan,
+            time,
+            keeps_user_series,
+            groups,
+            users: vec![user; plan.users],
+            links: plan.links.iter().map(|_| LinkRecorder::new(time)).collect(),
+            queueing: Delays::default(),
+            transfers: Transfers::new(plan, time.warmup),
+        }
+    }
+
+    /// The group, and the user's number among those of all groups.
+    fn owner(&self, source: IpAddr) -> Option<(usize, usize)> {
+        let (index, user) = address::owner(source)?;
+        let group = self.groups.get(index).filter(|group| user < group.users)?;
+        Some((index, group.first_user + user))
+    }
+
+    /// A TCP segment reached its sender's interface.
+    pub fn segment_left(&mut self, now: Nanos, source: IpAddr, segment: Segment) {
+        let Some((_, user)) = self.owner(source).filter(|_| segment.payload_bytes > 0) else {
+            return;
+        };
+        let user = &mut self.users[user];
+        let highest = user.highest_sent.entry(segment.port).or_insert(segment.sequence);
+        let end = segment.sequence.wrapping_add(segment.payload_bytes);
+        let new_bytes = (end.wrapping_sub(*highest) as i32).max(0) as u32;
+        *highest = highest.wrapping_add(new_bytes);
+        user.measured.tcp_bytes += self.time.counted(now, segment.payload_bytes);
+        user.measured.resent_bytes +=
+            self.time.counted(now, segment.payload_bytes.saturating_sub(new_bytes));
+    }
+
+    pub fn queue_changed(&mut self, link: usize, now: Nanos, packets: u32) {
+        self.links[link].queue_changed(now, packets);
+    }
+
+    pub fn sent(&mut self, link: usize, now: Nanos, sojourn: Nanos) {
+        self.links[link].sent(now, sojourn);
+    }
+
+    pub fn dropped(&mut self, link: usize, now: Nanos, source: Option<IpAddr>) {
+        self.links[link].measured.dropped_packets += self.time.counted(now, 1);
+        self.charge_loss(now, source);
+    }
+
+    /// A frame was sent, and lost on the wire.
+    pub fn lost(&mut self, link: usize, now: Nanos, frame_bytes: u32, source: Option<IpAddr>) {
+        self.links[link].carried(now, frame_bytes);
+        self.links[link].measured.lost_packets += self.time.counted(now, 1);
+        self.charge_loss(now, source);
+    }
+
+    fn charge_loss(&mut self, now: Nanos, source: Option<IpAddr>) {
+        if let Some((_, user)) = source.and_then(|source| self.owner(source)) {
+            self.users[user].measured.dropped_packets += self.time.counted(now, 1);
+        }
+    }
+
+    pub fn marked(&mut self, link: usize, now: Nanos) {
+        self.links[link].measured.marked_packets += self.time.counted(now, 1);
+    }
+
+    /// A frame reached the far end of a link.
+    pub fn crossed(&mut self, link: usize, now: Nanos, frame_bytes: u32, packet: Option<Crossing>) {
+        self.links[link].carried(now, frame_bytes);
+        let Some(Crossing { source, bytes, journey }) = packet else { return };
+        let is_delivered = |(group, _): &(usize, usize)| self.groups[*group].last_link == link;
+        let Some((group, user)) = self.owner(source).filter(is_delivered) else { return };
+        let (group, user) = (&mut self.groups[group], &mut self.users[user]);
+        self.time.add(&mut group.measured.delivered_bytes_series, now, bytes);
+        self.time.add(&mut user.measured.delivered_bytes_series, now, bytes);
+        if !self.time.counts(now) {
+            return;
+        }
+        user.measured.delivered_bytes += u64::from(bytes);
+        user.measured.delivered_packets += 1;
+        let Some((left_at, waited)) = journey else { return };
+        let delay = now - left_at;
+        self.queueing.record(waited);
+        group.one_way.record(delay);
+        if let Some(last) = user.last_delay.replace(delay) {
+            group.variation = (group.variation.0 + last.abs_diff(delay), group.variation.1 + 1);
+        }
+    }
+
+    /// An application read so many bytes.
+    pub fn received(&mut self, now: Nanos, source: IpAddr, source_port: u16, bytes: u32) {
+        if let Some((group, user)) = self.owner(source).filter(|_| self.time.counts(now)) {
+            self.users[user].measured.goodput_bytes += u64::from(bytes);
+            self.transfers.received(
+                now,
+                user,
+                source_port,
+                bytes,
+                &mut self.groups[group].measured,
+            );
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.scenario.stop_when_finished && self.transfers.unfinished == 0
+    }
+
+    pub fn sampled(&mut self, link: usize, gauges: &[f64]) {
+        let series = &mut self.links[link].measured.gauge_series;
+        series.resize(gauges.len(), Vec::new());
+        series.iter_mut().zip(gauges).for_each(|(series, value)| series.push(*value));
+    }
+
+    /// Comes once per sample while the connection is open.
+    pub fn window_sampled(&mut self, connection: usize, now: Nanos, bytes: u32) {
+        let connection = &self.plan.connections[connection];
+        let windows = &mut self.users[self.plan.user_of(connection.node)].measured.windows;
+        match windows.iter_mut().find(|series| series.port == connection.source_port) {
+            Some(series) => series.bytes.push(bytes),
+            None if self.keeps_user_series => windows.push(WindowSeries {
+                port: connection.source_port,
+                first_sample: self.time.whole_samples(now),
+                bytes: vec![bytes],
+            }),
+            None => {}
+        }
+    }
+
+    pub fn finish(self, end: Nanos) -> Measurement {
+        let (time, end) = (self.time, end.min(self.time.duration));
+        let shares = Shares::new(self.scenario, self.plan, seconds(end));
+        let mut users = self.users.into_iter().zip(&shares.user_bytes).map(|(mut user, fair)| {
+            user.measured.delivered_bytes_series.truncate(time.whole_samples(end));
+            UserMeasurement { fair_bytes: *fair, ..user.measured }
+        });
+        let finish_group = |mut group: GroupRecorder| {
+            group.measured.delivered_bytes_series.truncate(time.whole_samples(end));
+            GroupMeasurement {
+                users: users.by_ref().take(group.users).collect(),
+                one_way: group.one_way.finish(),
+                jitter_seconds: group.variation.0.checked_div(group.variation.1).map(seconds),
+                ..group.measured
+            }
+        };
+        let mut groups: Vec<_> = self.groups.into_iter().map(finish_group).collect();
+        self.transfers.finish(end, &shares, &mut groups);
+        let mut links: Vec<_> = self.links.into_iter().map(|link| link.finish(end)).collect();
+        for (number, link) in links.iter_mut().enumerate() {
+            let queue = Resolved::new(self.scenario, number);
+            let effective = queue.effective().into_iter();
+            link.params = queue.link.params.clone();
+            link.params.extend(effective.map(|(param, value)| (param.name.to_owned(), value)));
+            link.fair_bytes = shares.link_bytes[number];
+            link.capacity_bytes = shares.capacity_bytes[number];
+        }
+        Measurement {
+            seconds: seconds(time.measured(end)),
+            series_step_seconds: seconds(time.step),
+            groups,
+            links,
+            queueing: self.queueing.finish(),
+            lag_seconds: None,
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! When each transfer finishes.
+
+use std::collections::HashMap;
+
+use fairaqm_core::Nanos;
+use fairaqm_core::units::seconds;
+
+use crate::simulation::measurement::GroupMeasurement;
+use crate::simulation::plan::Plan;
+use crate::simulation::shares::Shares;
+
+struct Transfer {
+    /// Its first connection in the plan, and the number of them.
+    first: usize,
+    parts: usize,
+    bytes: u64,
+    remaining_bytes: u64,
+}
+
+/// Those that begin after the warm-up.
+pub struct Transfers<'a> {
+    plan: &'a Plan,
+    all: Vec<Transfer>,
+    by_user_and_port: HashMap<(usize, u16), usize>,
+    pub unfinished: usize,
+}
+
+impl<'a> Transfers<'a> {
+    pub fn new(plan: &'a Plan, warmup: Nanos) -> Self {
+        let (mut all, mut by_user_and_port) = (Vec::new(), HashMap::new());
+        for parts in plan.connections.chunk_by(|a, b| a.transfer == b.transfer) {
+            let bytes = parts.iter().map(|part| part.bytes).sum();
+            if bytes > 0 && parts[0].start >= warmup {
+                by_user_and_port.extend(
+                    parts
+                        .iter()
+                        .map(|part| ((plan.user_of(part.node), part.source_port), all.len())),
+                );
+                all.push(Transfer {
+                    first: parts[0].transfer,
+                    parts: parts.len(),
+                    bytes,
+                    remaining_bytes: bytes,
+                });
+            }
+        }
+        Self { plan, unfinished: all.len(), all, by_user_and_port }
+    }
+
+    pub fn received(
+        &mut self,
+        now: Nanos,
+        user: usize,
+        port: u16,
+        bytes: u32,
+        group: &mut GroupMeasurement,
+    ) {
+        let found = self.by_user_and_port.get(&(user, port)).map(|at| &mut self.all[*at]);
+        let Some(transfer) = found.filter(|transfer| transfer.remaining_bytes > 0) else { return };
+        transfer.remaining_bytes = transfer.remaining_bytes.saturating_sub(bytes.into());
+        if transfer.remaining_bytes == 0 {
+            let start = self.plan.connections[transfer.first].start;
+            group.finish_seconds.push(seconds(now.saturating_sub(start)));
+            group.finished_bytes.push(transfer.bytes);
+            self.unfinished -= 1;
+        }
+    }
+
+    pub fn finish(&self, end: Nanos, shares: &Shares, groups: &mut [GroupMeasurement]) {
+        for transfer in &self.all {
+            let connection = &self.plan.connections[transfer.first];
+            let (group, is_unfinished) =
+                (&mut groups[connection.sink], transfer.remaining_bytes > 0);
+            if is_unfinished {
+                group.unfinished += 1;
+                group.unfinished_bytes.push(transfer.bytes);
+            }
+            let start = seconds(connection.start);
+            let fair_ends = &shares.finish_times[transfer.first..][..transfer.parts];
+            let fair_seconds = fair_ends.iter().fold(start, |last, end| last.max(*end)) - start;
+            // Slow start takes some round trips, and a lost SYN a second.
+            let round_trip = shares.round_trips[self.plan.user_of(connection.node)];
+            if start + 3.0 * fair_seconds + 10.0 * round_trip + 1.0 <= seconds(end) {
+                group.due += 1;
+                group.overdue += u64::from(is_unfinished);
+            }
+        }
+    }
+}

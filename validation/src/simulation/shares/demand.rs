@@ -1,0 +1,167 @@
+//! What each user could send, as its flows come and go.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use fairaqm_core::units::{nanos, seconds};
+use fairaqm_scenario::{Scenario, Traffic};
+
+use crate::simulation::plan::{Connection, Plan};
+
+pub enum Change {
+    /// A connection opens, by its number in the plan, with so many bits to send, or with no end.
+    Open(usize, Option<f64>),
+    Close,
+    /// Something that knows no TCP starts to send at a rate, or stops.
+    Start(f64),
+    Stop(f64),
+}
+
+pub struct User {
+    pub group: usize,
+    pub round_trip: f64,
+    access_rate: f64,
+    /// What its window and its application allow each connection.
+    connection_rate: f64,
+    connections: u32,
+    sources: u32,
+    source_rate: f64,
+    /// The bits that a connection would have got had it always been open: all get the same.
+    service: f64,
+    /// At what service each open transfer ends. Positive floats are ordered as their bits.
+    ends: BinaryHeap<Reverse<(u64, usize)>>,
+}
+
+impl User {
+    pub fn demand(&self) -> f64 {
+        let of_tcp = if self.connections > 0 {
+            f64::from(self.connections) * self.connection_rate
+        } else {
+            0.0
+        };
+        let of_others = if self.sources > 0 { self.source_rate } else { 0.0 };
+        (of_tcp + of_others).min(self.access_rate)
+    }
+
+    pub fn apply(&mut self, change: &Change) {
+        match *change {
+            Change::Open(connection, bits) => {
+                self.connections += 1;
+                self.ends.extend(
+                    bits.map(|bits| Reverse(((self.service + bits).to_bits(), connection))),
+                );
+            }
+            Change::Close => self.connections -= 1,
+            Change::Start(rate) => {
+                (self.sources, self.source_rate) = (self.sources + 1, self.source_rate + rate)
+            }
+            Change::Stop(rate) => {
+                (self.sources, self.source_rate) = (self.sources - 1, self.source_rate - rate)
+            }
+        }
+    }
+
+    /// How long, at this rate, until its next transfer ends.
+    pub fn time_to_next_end(&self, rate: f64) -> f64 {
+        let bits_left = |end: &Reverse<(u64, usize)>| f64::from_bits(end.0.0) - self.service;
+        let next = self.ends.peek().filter(|_| rate > 0.0);
+        next.map_or(f64::INFINITY, |end| {
+            bits_left(end).max(0.0) * f64::from(self.connections) / rate
+        })
+    }
+
+    /// Sends at a rate for a time, and names the connections that end with that.
+    pub fn serve(&mut self, rate: f64, time: f64, mut ended: impl FnMut(usize)) {
+        // So that rounding cannot leave a transfer with too little to move the clock.
+        let has_ended = self.time_to_next_end(rate) <= time + 1e-9;
+        self.service += rate * time / f64::from(self.connections.max(1));
+        if let Some(Reverse((end, _))) = self.ends.peek().filter(|_| has_ended) {
+            self.service = self.service.max(f64::from_bits(*end));
+        }
+        while let Some(&Reverse((_, connection))) =
+            self.ends.peek().filter(|end| f64::from_bits(end.0.0) <= self.service)
+        {
+            self.ends.pop();
+            self.connections -= 1;
+            ended(connection);
+        }
+    }
+}
+
+pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
+    let groups =
+        scenario.groups.iter().enumerate().flat_map(|(index, group)| [index].repeat(group.count));
+    let mut users: Vec<_> = groups
+        .zip(&plan.wires[plan.access_wires()])
+        .map(|(index, wire)| {
+            let (group, sink) = (&scenario.groups[index], &plan.sinks[index]);
+            let packet_bits = 8.0 * f64::from(sink.packet_bytes);
+            let rates = scenario.path(group).into_iter().map(|link| scenario.link(link).spec.rate);
+            let sending: f64 =
+                rates.chain([scenario.access.rate]).map(|rate| packet_bits / rate).sum();
+            let round_trip = scenario.core_rtt(group) + 2.0 * seconds(wire.delay) + sending;
+            let window = f64::from(sink.receive_buffer.min(plan.tcp.socket_buffer))
+                / f64::from(sink.payload_bytes);
+            User {
+                group: index,
+                round_trip,
+                access_rate: scenario.access.rate,
+                connection_rate: window * packet_bits / round_trip,
+                connections: 0,
+                sources: 0,
+                source_rate: 0.0,
+                service: 0.0,
+                ends: BinaryHeap::new(),
+            }
+        })
+        .collect();
+    for connection in plan.connections.iter().filter(|connection| connection.mean_gap > 0) {
+        let written = 8.0 * f64::from(plan.sinks[connection.sink].packet_bytes)
+            / seconds(connection.mean_gap);
+        let user = &mut users[plan.user_of(connection.node)];
+        user.connection_rate = user.connection_rate.min(written);
+    }
+    users
+}
+
+/// A transfer's data with the headers of its packets.
+fn bits_to_send(plan: &Plan, connection: &Connection) -> Option<f64> {
+    let sink = &plan.sinks[connection.sink];
+    let headers = connection.bytes.div_ceil(sink.payload_bytes.into())
+        * u64::from(sink.packet_bytes - sink.payload_bytes);
+    (connection.bytes > 0).then(|| 8.0 * (connection.bytes + headers) as f64)
+}
+
+/// When which user's demand changes, in the order of time. Transfers end by themselves.
+pub fn changes(scenario: &Scenario, plan: &Plan, users: &[User]) -> Vec<(f64, usize, Change)> {
+    let mut changes = Vec::new();
+    for (number, connection) in plan.connections.iter().enumerate() {
+        let user = plan.user_of(connection.node);
+        changes.push((
+            connection.start,
+            user,
+            Change::Open(number, bits_to_send(plan, connection)),
+        ));
+        if connection.stop > 0 {
+            changes.push((connection.stop.max(connection.start), user, Change::Close));
+        }
+    }
+    let mut send = |user, from, to, rate| {
+        changes.extend([(from, user, Change::Start(rate)), (to, user, Change::Stop(rate))])
+    };
+    for stream in &plan.streams {
+        for burst in &stream.bursts {
+            let rate = 8e9 * f64::from(plan.sinks[stream.sink].packet_bytes) / burst.gap;
+            let end = burst.start + (burst.gap * burst.packets as f64).round() as u64;
+            send(plan.user_of(stream.node), burst.start, end, rate);
+        }
+    }
+    for (user, start) in plan.program_starts.iter().enumerate() {
+        let group = &scenario.groups[users[user].group];
+        if let Traffic::Program(_) = group.traffic {
+            send(user, *start, nanos(group.end(scenario.duration)), scenario.access.rate);
+        }
+    }
+    changes.sort_by_key(|change| change.0);
+    changes.into_iter().map(|(time, user, change)| (seconds(time), user, change)).collect()
+}

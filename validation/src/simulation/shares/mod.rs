@@ -1,0 +1,135 @@
+//! Each user's fair share: what a fluid, weighted max-min scheduler gives it at each instant,
+//! added up over the measured time. It follows from the plan alone, never from a queue.
+
+mod demand;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+use fairaqm_core::fairness::{Claim, water_level};
+use fairaqm_core::units::nanos;
+use fairaqm_scenario::{Scenario, Step};
+
+use super::plan::Plan;
+
+#[derive(Debug, PartialEq)]
+pub struct Shares {
+    pub user_bytes: Vec<f64>,
+    /// By user, without queueing.
+    pub round_trips: Vec<f64>,
+    pub link_bytes: Vec<f64>,
+    pub capacity_bytes: Vec<f64>,
+    /// By connection; infinite for one that has not ended.
+    pub finish_times: Vec<f64>,
+}
+
+/// A link's rate over time.
+struct Capacity {
+    cycle: Vec<Step>,
+    step: usize,
+    until: f64,
+}
+
+impl Capacity {
+    fn new(cycle: Vec<Step>) -> Self {
+        Self { step: 0, until: cycle[0].seconds, cycle }
+    }
+
+    fn rate_at(&mut self, now: f64) -> f64 {
+        while self.until <= now {
+            self.step = (self.step + 1) % self.cycle.len();
+            self.until += self.cycle[self.step].seconds;
+        }
+        self.cycle[self.step].rate
+    }
+}
+
+/// Lowers each demand to its weighted max-min share. A path has a bit for each of its links.
+fn share_out(capacities: &[f64], claims: &mut [(u64, Claim)]) {
+    let mut open_links: Vec<_> = (0..capacities.len()).collect();
+    // The link with the lowest level settles its users, whose shares then cap them elsewhere.
+    while !open_links.is_empty() {
+        let level_of = |link: &usize| {
+            let crossing = claims.iter().filter(|(path, _)| path >> link & 1 == 1);
+            water_level(capacities[*link], crossing.map(|claim| claim.1))
+        };
+        let levels = open_links.iter().map(level_of).enumerate();
+        let (tightest, level) = levels.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        let link = open_links.swap_remove(tightest);
+        for (_, claim) in claims.iter_mut().filter(|(path, _)| path >> link & 1 == 1) {
+            claim.demand = claim.share(level);
+        }
+    }
+}
+
+impl Shares {
+    /// Over the time from the warm-up to `end`.
+    pub fn new(scenario: &Scenario, plan: &Plan, end: f64) -> Self {
+        let mut users = demand::users(scenario, plan);
+        let mut changes = demand::changes(scenario, plan, &users).into_iter().peekable();
+        let mut links: Vec<_> =
+            scenario.links().map(|link| Capacity::new(link.spec.cycle())).collect();
+        let path_bits = |group| scenario.path(group).iter().map(|link| 1 << link).sum();
+        let paths: Vec<u64> = scenario.groups.iter().map(path_bits).collect();
+        let mut shares = Self {
+            user_bytes: vec![0.0; users.len()],
+            round_trips: users.iter().map(|user| user.round_trip).collect(),
+            link_bytes: vec![0.0; links.len()],
+            capacity_bytes: vec![0.0; links.len()],
+            finish_times: vec![f64::INFINITY; plan.connections.len()],
+        };
+        let (mut now, mut active) = (0.0, BTreeSet::new());
+        while now < end {
+            while let Some((_, user, change)) = changes.next_if(|change| change.0 <= now) {
+                users[user].apply(&change);
+                active.insert(user);
+            }
+            active.retain(|user| users[*user].demand() > 0.0);
+            let rates: Vec<_> = links.iter_mut().map(|link| link.rate_at(now)).collect();
+            let claim = |user: &usize| {
+                let (group, demand) = (users[*user].group, users[*user].demand());
+                (
+                    paths[group],
+                    Claim { guarantee: 0.0, weight: scenario.groups[group].weight, demand },
+                )
+            };
+            let mut claims: Vec<_> = active.iter().map(claim).collect();
+            share_out(&rates, &mut claims);
+
+            let served = || active.iter().copied().zip(claims.iter().map(|claim| claim.1.demand));
+            let ends = served().map(|(user, rate)| now + users[user].time_to_next_end(rate));
+            let next = (ends.chain(links.iter().map(|link| link.until)))
+                .chain(changes.peek().map(|change| change.0))
+                .fold(end, f64::min);
+            let bytes_at = |rate: f64| rate / 8.0 * (next - now.max(scenario.warmup)).max(0.0);
+            for (user, rate) in served() {
+                shares.user_bytes[user] += bytes_at(rate);
+                users[user]
+                    .serve(rate, next - now, |connection| shares.finish_times[connection] = next);
+            }
+            shares
+                .capacity_bytes
+                .iter_mut()
+                .zip(rates)
+                .for_each(|(sum, rate)| *sum += bytes_at(rate));
+            now = next;
+        }
+        for (user, bytes) in users.iter().zip(&shares.user_bytes) {
+            let crossed = shares
+                .link_bytes
+                .iter_mut()
+                .zip(0..)
+                .filter(|(_, link)| paths[user.group] >> link & 1 == 1);
+            crossed.for_each(|(sum, _)| *sum += bytes);
+        }
+        // The steps of a trace blur its edges, and its exact capacity is at hand.
+        for (link, sum) in scenario.links().zip(&mut shares.capacity_bytes) {
+            if let Some(trace) = link.spec.deliveries() {
+                let sent_at = |arrival: f64| nanos((arrival - link.spec.delay).max(0.0));
+                *sum = trace.capacity_bytes(sent_at(scenario.warmup.min(end)), sent_at(end)) as f64;
+            }
+        }
+        shares
+    }
+}

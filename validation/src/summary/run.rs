@@ -1,0 +1,140 @@
+//! The figures of one run.
+
+use fairaqm_core::fairness::jain;
+use fairaqm_scenario::{Scenario, Traffic};
+
+use crate::distribution::Distribution;
+use crate::simulation::measurement::{Measurement, UserMeasurement};
+use crate::statistics::mean;
+
+type Figures = Vec<(&'static str, f64)>;
+
+pub struct Run<'a> {
+    pub scenario: &'a Scenario,
+    pub measurement: &'a Measurement,
+}
+
+fn total<'a>(
+    users: impl IntoIterator<Item = &'a UserMeasurement>,
+    count: fn(&UserMeasurement) -> u64,
+) -> f64 {
+    users.into_iter().map(count).sum::<u64>() as f64
+}
+
+fn loss<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) -> f64 {
+    total(users.clone(), |user| user.dropped_packets)
+        / total(users, |user| user.dropped_packets + user.delivered_packets)
+}
+
+fn resent<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) -> f64 {
+    total(users.clone(), |user| user.resent_bytes) / total(users, |user| user.tcp_bytes)
+}
+
+fn mean_ms(delays: &Distribution) -> f64 {
+    1e3 * delays.mean().unwrap_or(f64::NAN)
+}
+
+impl Run<'_> {
+    fn mbps(&self, bytes: f64) -> f64 {
+        8e-6 * bytes / self.measurement.seconds
+    }
+
+    pub fn overall(&self) -> Figures {
+        let groups = self.scenario.groups.iter().zip(&self.measurement.groups);
+        let weighted = groups
+            .flat_map(|(group, measured)| measured.users.iter().map(|user| (group.weight, user)));
+        let users = weighted.clone().map(|(_, user)| user);
+        let present = weighted.filter(|(_, user)| user.fair_bytes > 0.0);
+        let index = |value: fn(f64, f64) -> f64| {
+            jain(present.clone().map(|(weight, user)| value(user.delivered_bytes as f64, weight)))
+                .unwrap_or(f64::NAN)
+        };
+        let distance =
+            users.clone().map(|user| (user.delivered_bytes as f64 - user.fair_bytes).abs());
+        let mut figures = vec![
+            ("jain", index(|bytes, _| bytes)),
+            ("weighted_jain", index(|bytes, weight| bytes / weight)),
+            (
+                "max_min_distance",
+                distance.sum::<f64>() / users.clone().map(|user| user.fair_bytes).sum::<f64>(),
+            ),
+            ("loss", loss(users.clone())),
+            ("resent", resent(users.clone())),
+            ("goodput_mbps", self.goodput(0..self.scenario.groups.len())),
+        ];
+        let links: Vec<_> =
+            (0..self.scenario.bottlenecks.len()).map(|link| self.link(link)).collect();
+        for name in ["utilization", "marked", "queue_packets"] {
+            let values = links.iter().flatten().filter(|figure| figure.0 == name);
+            figures.push((name, mean(values.map(|figure| figure.1))));
+        }
+        figures.push(("delay_mean_ms", mean_ms(&self.measurement.queueing)));
+        figures.extend(self.measurement.lag_seconds.map(|lag| ("lag_p99_ms", 1e3 * lag)));
+        figures
+    }
+
+    /// Nobody sees what a user's own program reads.
+    fn goodput(&self, groups: std::ops::Range<usize>) -> f64 {
+        let of_group = |at: usize| match self.scenario.groups[at].traffic {
+            Traffic::Program(_) => f64::NAN,
+            _ => self.mbps(total(&self.measurement.groups[at].users, |user| user.goodput_bytes)),
+        };
+        groups.map(of_group).sum()
+    }
+
+    pub fn group(&self, index: usize) -> Figures {
+        let group = &self.measurement.groups[index];
+        let rates = group.users.iter().map(|user| self.mbps(user.delivered_bytes as f64));
+        let mut figures = vec![
+            ("mbps_per_user", mean(rates.clone())),
+            ("mbps", rates.clone().fold(0.0, |sum, rate| sum + rate)),
+            ("least_user_mbps", rates.clone().fold(f64::NAN, f64::min)),
+            ("most_user_mbps", rates.fold(f64::NAN, f64::max)),
+            ("goodput_mbps_per_user", self.goodput(index..index + 1) / group.users.len() as f64),
+            (
+                "max_min_mbps_per_user",
+                mean(group.users.iter().map(|user| self.mbps(user.fair_bytes))),
+            ),
+            ("loss", loss(&group.users)),
+            ("resent", resent(&group.users)),
+            ("jitter_ms", 1e3 * group.jitter_seconds.unwrap_or(f64::NAN)),
+            ("delay_mean_ms", mean_ms(&group.one_way)),
+        ];
+        if self.scenario.groups[index].has_transfers() {
+            let times = group.finish_seconds.iter().copied();
+            let sizes = group.finished_bytes.iter().chain(&group.unfinished_bytes);
+            figures.extend([
+                ("finish_seconds", mean(times.clone())),
+                ("finish_min_seconds", times.clone().fold(f64::NAN, f64::min)),
+                ("finish_max_seconds", times.fold(f64::NAN, f64::max)),
+                ("finished", group.finish_seconds.len() as f64),
+                ("unfinished", group.unfinished as f64),
+                ("overdue", group.overdue as f64),
+                ("transfer_bytes", mean(sizes.map(|bytes| *bytes as f64))),
+            ]);
+        }
+        figures
+    }
+
+    pub fn user(&self, group: usize, index: usize) -> Figures {
+        let user = &self.measurement.groups[group].users[index];
+        vec![
+            ("mbps", self.mbps(user.delivered_bytes as f64)),
+            ("max_min_mbps", self.mbps(user.fair_bytes)),
+        ]
+    }
+
+    pub fn link(&self, index: usize) -> Figures {
+        let link = &self.measurement.links[index];
+        let arrived = (link.sent_packets + link.dropped_packets) as f64;
+        vec![
+            ("capacity_mbps", self.mbps(link.capacity_bytes)),
+            ("utilization", link.frame_bytes as f64 / link.capacity_bytes),
+            ("max_min_utilization", link.fair_bytes / link.capacity_bytes),
+            ("loss", (link.dropped_packets + link.lost_packets) as f64 / arrived),
+            ("marked", link.marked_packets as f64 / arrived),
+            ("queue_packets", link.mean_queue_packets),
+            ("delay_mean_ms", mean_ms(&link.delays)),
+        ]
+    }
+}

@@ -1,0 +1,52 @@
+//! Finish times by size, and how many transfers a queue held up.
+
+use std::ops::Range;
+
+use super::{Metrics, Summary};
+use crate::distribution::Distribution;
+use crate::simulation::measurement::GroupMeasurement;
+use crate::statistics::mean;
+
+const SIZE_CLASSES: [(&str, Range<u64>); 5] = [
+    ("to 10kB", 0..10_001),
+    ("to 100kB", 10_001..100_001),
+    ("to 1MB", 100_001..1_000_001),
+    ("to 10MB", 1_000_001..10_000_001),
+    ("over 10MB", 10_000_001..u64::MAX),
+];
+
+fn times(group: &GroupMeasurement, sizes: &Range<u64>) -> Vec<f64> {
+    let finished = group.finished_bytes.iter().zip(&group.finish_seconds);
+    finished.filter(|(bytes, _)| sizes.contains(bytes)).map(|(_, seconds)| *seconds).collect()
+}
+
+impl Summary {
+    /// The classes of size in which a group has transfers.
+    pub fn finish_by_size(&self, group: usize) -> Vec<(&'static str, Metrics)> {
+        let runs = self.measurements.iter().map(|run| &run.groups[group]);
+        let class = |(name, sizes): (&'static str, Range<u64>)| {
+            let figures = |run: &GroupMeasurement| {
+                let unfinished = run.unfinished_bytes.iter().filter(|bytes| sizes.contains(bytes));
+                let times = times(run, &sizes);
+                vec![
+                    ("finished", times.len() as f64),
+                    ("unfinished", unfinished.count() as f64),
+                    ("finish_seconds", mean(times)),
+                ]
+            };
+            let metrics = Metrics::of(runs.clone().map(figures))
+                .with_finish_times(runs.clone().map(|run| Distribution::of(times(run, &sizes))));
+            (metrics.mean("finished")? + metrics.mean("unfinished")? > 0.0)
+                .then_some((name, metrics))
+        };
+        SIZE_CLASSES.into_iter().filter_map(class).collect()
+    }
+
+    /// Of the transfers that had ample time, the part that did not finish.
+    pub fn overdue_part(&self, groups: Range<usize>) -> f64 {
+        let measured = self.measurements.iter().flat_map(|run| &run.groups[groups.clone()]);
+        let (overdue, due) =
+            measured.fold((0, 0), |sums, group| (sums.0 + group.overdue, sums.1 + group.due));
+        overdue as f64 / due.max(1) as f64
+    }
+}
