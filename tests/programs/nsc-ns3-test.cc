@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: MIT
+// NSC under ns-3's stock applications. The argument names a case; a failed check aborts.
+
+#include "ns3/applications-module.h"
+#include "ns3/core-module.h"
+#include "ns3/fairaqm-helper.h"
+#include "ns3/fairaqm-nsc-helper.h"
+#include "ns3/internet-module.h"
+#include "ns3/point-to-point-module.h"
+
+#include <map>
+
+using namespace ns3;
+
+#define CHECK(condition) NS_ABORT_UNLESS(condition)
+#define CHECK_EQUAL(actual, expected)                                                              \
+    NS_ABORT_MSG_UNLESS((actual) == (expected), "it is " << (actual))
+
+namespace
+{
+
+const std::string TCP = "ns3::TcpSocketFactory";
+const std::string UDP = "ns3::UdpSocketFactory";
+
+/// Nodes in a row. Link n has the addresses 10.0.n.1 and 10.0.n.2.
+struct Row
+{
+    NodeContainer nodes;
+    std::vector<NetDeviceContainer> links;
+
+    explicit Row(const std::vector<std::string>& rates)
+        : nodes(rates.size() + 1)
+    {
+        InternetStackHelper().Install(nodes);
+        Ipv4AddressHelper addresses("10.0.0.0", "255.255.255.0");
+        for (const std::string& rate : rates)
+        {
+            PointToPointHelper link;
+            link.SetDeviceAttribute("DataRate", StringValue(rate));
+            link.SetChannelAttribute("Delay", StringValue("2ms"));
+            links.push_back(link.Install(nodes.Get(links.size()), nodes.Get(links.size() + 1)));
+            addresses.Assign(links.back());
+            addresses.NewNetwork();
+        }
+        Ipv4GlobalRoutingHelper::PopulateRoutingTables();
+    }
+
+    Ptr<PacketSink> Sink(uint32_t node, uint16_t port, const std::string& protocol = TCP)
+    {
+        const PacketSinkHelper sink(protocol, InetSocketAddress(Ipv4Address::GetAny(), port));
+        return DynamicCast<PacketSink>(PacketSinkHelper(sink).Install(nodes.Get(node)).Get(0));
+    }
+
+    Ptr<BulkSendApplication> Send(uint32_t node, const char* host, uint16_t port, uint64_t bytes)
+    {
+        BulkSendHelper source(TCP, InetSocketAddress(host, port));
+        source.SetAttribute("MaxBytes", UintegerValue(bytes));
+        return DynamicCast<BulkSendApplication>(source.Install(nodes.Get(node)).Get(0));
+    }
+};
+
+void
+RunFor(double seconds)
+{
+    Simulator::Stop(Seconds(seconds));
+    Simulator::Run();
+}
+
+size_t
+CountSockets()
+{
+    return Config::LookupMatches("/NodeList/*/$ns3::NscTcp/SocketList/*").GetN();
+}
+
+void
+Count(int* count, Ptr<Socket>)
+{
+    ++*count;
+}
+
+void
+CheckNumber(uint32_t* next,
+            Ptr<const Packet>,
+            const Address&,
+            const Address&,
+            const SeqTsSizeHeader& header)
+{
+    CHECK_EQUAL(header.GetSeq(), *next);
+    ++*next;
+}
+
+/// Every pairing of the two stacks, with checksums and the packets' metadata checked.
+void
+StockApplicationsRunBesideTheNativeStack()
+{
+    GlobalValue::Bind("ChecksumEnabled", BooleanValue(true));
+    Packet::EnableChecking();
+    Row row({"10Mbps", "10Mbps"});
+    NscHelper().Install(NodeContainer(row.nodes.Get(0), row.nodes.Get(1)));
+    CHECK(
+        !DynamicCast<TcpSocket>(Socket::CreateSocket(row.nodes.Get(0), TypeId::LookupByName(TCP))));
+    const Ptr<PacketSink> onRouter = row.Sink(1, 1);
+    const Ptr<PacketSink> native = row.Sink(2, 1);
+    const Ptr<PacketSink> onOff = row.Sink(1, 2);
+    const Ptr<PacketSink> udp = row.Sink(1, 2, UDP);
+    row.Send(0, "10.0.0.2", 1, 300'000);
+    row.Send(0, "10.0.1.1", 1, 20'000);
+    row.Send(2, "10.0.1.1", 1, 1'000);
+    row.Send(2, "10.0.0.2", 1, 100'000);
+    row.Send(0, "10.0.1.2", 1, 500'001);
+    for (const std::string& protocol : {TCP, UDP})
+    {
+        OnOffHelper source(protocol, InetSocketAddress("10.0.0.2", 2));
+        source.SetConstantRate(DataRate("400kbps"), 500);
+        source.SetAttribute("MaxBytes", UintegerValue(50'000));
+        source.Install(row.nodes.Get(0)).Start(Seconds(3));
+    }
+    // With no time to stop at, the run must end by itself.
+    Simulator::Run();
+    CHECK_EQUAL(onRouter->GetTotalRx(), 421'000U);
+    CHECK_EQUAL(native->GetTotalRx(), 500'001U);
+    CHECK_EQUAL(onOff->GetTotalRx(), 50'000U);
+    CHECK_EQUAL(udp->GetTotalRx(), 50'000U);
+}
+
+void
+PayloadArrivesIntactThroughLoss()
+{
+    Config::SetDefault("ns3::BulkSendApplication::EnableSeqTsSizeHeader", BooleanValue(true));
+    Config::SetDefault("ns3::PacketSink::EnableSeqTsSizeHeader", BooleanValue(true));
+    Row row({"100Mbps", "10Mbps"});
+    NscHelper().Install(row.nodes);
+    const Ptr<QueueDisc> disc = FairaqmHelper("ns3::FifoQueueDisc", "MaxSize", StringValue("8p"))
+                                    .Install(row.links[1].Get(0))
+                                    .Get(0);
+    uint32_t next = 0;
+    row.Sink(2, 1)->TraceConnectWithoutContext("RxWithSeqTsSize",
+                                               MakeBoundCallback(CheckNumber, &next));
+    row.Send(0, "10.0.1.2", 1, 2000 * 512);
+    RunFor(10);
+    CHECK_EQUAL(next, 2000U);
+    CHECK(disc->GetStats().nTotalDroppedPackets > 0);
+    CHECK_EQUAL(CountSockets(), 1U);
+}
+
+void
+CountHalving(int* halvings, uint32_t before, uint32_t now)
+{
+    CHECK_EQUAL(now % 1448, 0U);
+    *halvings += now < before;
+}
+
+void
+MarksSlowTheSenderWithoutLoss()
+{
+    GlobalValue::Bind("ChecksumEnabled", BooleanValue(true));
+    Row row({"100Mbps", "10Mbps"});
+    NscHelper nsc;
+    nsc.SetSysctl("net.ipv4.tcp_ecn", "1");
+    nsc.Install(row.nodes);
+    const Ptr<QueueDisc> disc = FairaqmHelper("ns3::AbcQueueDisc", "Ecn", BooleanValue(true))
+                                    .Install(row.links[1].Get(0))
+                                    .Get(0);
+    const Ptr<PacketSink> sink = row.Sink(2, 1);
+    const Ptr<BulkSendApplication> source = row.Send(0, "10.0.1.2", 1, 0);
+    RunFor(2);
+    int decreases = 0;
+    CHECK(source->GetSocket()->TraceConnectWithoutContext(
+        "CongestionWindow",
+        MakeBoundCallback(CountHalving, &decreases)));
+    const QueueDisc::Stats before = disc->GetStats();
+    RunFor(3);
+    CHECK_EQUAL(disc->GetStats().nTotalDroppedPackets, before.nTotalDroppedPackets);
+    CHECK(disc->GetStats().nTotalMarkedPackets > before.nTotalMarkedPackets);
+    CHECK(decreases > 0);
+    CHECK(sink->GetTotalRx() * 8 / 5 > 8'500'000);
+}
+
+void
+AddBytes(uint64_t* total, Ptr<Socket>, uint32_t bytes)
+{
+    *total += bytes;
+}
+
+void
+CheckPacket(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t)
+{
+    Ptr<Packet> copy = packet->Copy();
+    Ipv4Header ip;
+    TcpHeader tcp;
+    copy->RemoveHeader(ip);
+    copy->RemoveHeader(tcp);
+    CHECK_EQUAL(tcp.GetSourcePort(), 777);
+    CHECK(copy->GetSize() <= 500);
+    // A reset may come from no socket.
+    CHECK(ip.GetTos() == 0x28 || tcp.GetFlags() == TcpHeader::RST);
+}
+
+void
+SocketsCallBackAsNs3sOwn()
+{
+    Row row({"10Mbps"});
+    NscHelper().Install(row.nodes);
+    const Ptr<PacketSink> sink = row.Sink(1, 1);
+    int connected = 0;
+    int refused = 0;
+    int closed = 0;
+    uint64_t sent = 0;
+    const auto open = [&](uint16_t port, uint16_t peerPort) {
+        Ptr<Socket> socket = Socket::CreateSocket(row.nodes.Get(0), TypeId::LookupByName(TCP));
+        socket->SetAttribute("SegmentSize", UintegerValue(500));
+        socket->SetIpTos(0x28);
+        socket->SetConnectCallback(MakeBoundCallback(Count, &connected),
+                                   MakeBoundCallback(Count, &refused));
+        socket->SetCloseCallbacks(MakeBoundCallback(Count, &closed), {});
+        socket->SetDataSentCallback(MakeBoundCallback(AddBytes, &sent));
+        socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), port));
+        CHECK_EQUAL(socket->Connect(InetSocketAddress("10.0.0.2", peerPort)), 0);
+        return socket;
+    };
+    RunFor(0.1);
+    open(0, 2);
+    RunFor(0.1);
+    CHECK(refused == 1 && connected == 0);
+
+    Config::ConnectWithoutContext("/NodeList/0/$ns3::Ipv4L3Protocol/Tx", MakeCallback(CheckPacket));
+    // The port is used again while its last connection is in TIME-WAIT.
+    for (int transfer = 0; transfer < 3; ++transfer)
+    {
+        const Ptr<Socket> socket = open(777, 1);
+        CHECK_EQUAL(socket->Send(Create<Packet>(100'000)), 100'000);
+        CHECK_EQUAL(socket->Send(Create<Packet>(100'000)), -1);
+        socket->Close();
+        RunFor(1);
+    }
+    CHECK(connected == 3 && closed == 3 && sent == 300'000 && sink->GetTotalRx() == sent);
+
+    const Ptr<Socket> socket = open(777, 1);
+    socket->SetAttribute("AbortOnClose", BooleanValue(true));
+    socket->Send(Create<Packet>(100'000));
+    RunFor(0.02);
+    socket->Close();
+    RunFor(1);
+    CHECK(sent > 300'000 && sent < 350'000 && sink->GetTotalRx() == sent);
+    CHECK_EQUAL(CountSockets(), 1U);
+}
+
+void
+Install()
+{
+    NscHelper().Install(NodeContainer(1));
+}
+
+void
+ConnectOverIpv6()
+{
+    Row row({"10Mbps"});
+    NscHelper().Install(row.nodes);
+    BulkSendHelper(TCP, Inet6SocketAddress("2001:db8::1", 1)).Install(row.nodes.Get(0));
+    RunFor(1);
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    std::string name;
+    CommandLine cmd;
+    cmd.AddNonOption("case", "What to test", name);
+    cmd.Parse(argc, argv);
+    const std::map<std::string, void (*)()> cases{
+        {"applications", StockApplicationsRunBesideTheNativeStack},
+        {"payload", PayloadArrivesIntactThroughLoss},
+        {"ecn", MarksSlowTheSenderWithoutLoss},
+        {"callbacks", SocketsCallBackAsNs3sOwn},
+        {"install", Install},
+        {"ipv6", ConnectOverIpv6},
+    };
+    cases.at(name)();
+    Simulator::Destroy();
+    return 0;
+}
