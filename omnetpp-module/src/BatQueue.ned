@@ -14,7 +14,7 @@ simple BatQueue extends FairQueue
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
         string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
         double minRate @unit(bps) = default(0bps); // The rate guaranteed to a class. Allowed: 0bps to 1000Tbps.
-        double maxRate @unit(bps) = default(0bps); // The most that a class may get. 0 is the link's rate, or no limit where that is estimated. Allowed: 0bps to 1000Tbps.
+        double maxRate @unit(bps) = default(0bps); // The most that a class may get. 0 is the link's rate, or no limit where that is estimated or `tuning` is auto. Allowed: 0bps to 1000Tbps.
         double weight = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
         string responsive = default("if-tcp"); // Whether a class backs off under loss. CLCC steers the classes that do not. `if-tcp` goes by the class's first packet. Allowed: if-tcp, yes, no.
         double interval @unit(s) = default(0.004s); // The time between updates of the transmit probabilities. Allowed: 1us to 10s.

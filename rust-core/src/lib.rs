@@ -37,6 +37,7 @@ pub mod registry;
 mod scheme;
 mod schemes;
 mod table;
+mod tuning;
 pub mod units;
 
 pub use config::Config;

@@ -17,14 +17,6 @@ pub(crate) const MEAN_PACKET_SIZE: Param =
 /// The parameters of every queue.
 pub(crate) const COMMON: &[Param] = &[ECN, LINK_RATE, ESTIMATE_LINK_RATE, MEAN_PACKET_SIZE];
 
-pub(crate) const TUNING: Param = Param::choice("tuning", "paper", &["paper", "auto"]).help(
-    "Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer.",
-);
-
-pub(crate) fn is_auto(config: &Settings) -> bool {
-    config.has(&TUNING) && config.text(&TUNING) == "auto"
-}
-
 /// The size of a buffer. A limit of 0 means none in that unit; one of the two must be set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Capacity {

@@ -4,9 +4,11 @@ use super::drop_profile::DropProfile;
 use crate::entry::Gauge;
 use crate::error::Result;
 use crate::link::{ECN, Link};
+use crate::packet::Packet;
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Reason, Setup, Signal};
 use crate::table::{Param, Settings};
+use crate::tuning::band;
 use crate::{Nanos, advice, units};
 
 pub(crate) const MIN_THRESHOLD: Param =
@@ -32,17 +34,36 @@ pub(crate) const PARAMS: &[Param] =
 pub(crate) const AVERAGE_QUEUE: Gauge =
     Gauge::new("average_queue", "RED's average queue, in packets.");
 
-/// Fills in the thresholds.
-pub(crate) fn derive(config: &mut Settings, link: &Link) {
-    derive_up_to(config, link.capacity_packets / 2.0);
+/// Whether the user asked for a lower threshold of 0 that cannot stand for `derived`.
+fn means_zero(config: &Settings, derived: f64) -> bool {
+    sets_zero_threshold(config)
+        && (config.flag(&MARK_FORCED) || derived >= config.number(&MAX_THRESHOLD))
 }
 
-/// As [`derive`], with the upper threshold at `max` and the lower at half of that.
-pub(crate) fn derive_up_to(config: &mut Settings, max: f64) {
-    let means_zero = sets_zero_threshold(config)
-        && (config.flag(&MARK_FORCED) || max / 2.0 >= config.number(&MAX_THRESHOLD));
-    if !means_zero {
-        config.derive(&MIN_THRESHOLD, max / 2.0);
+/// Fills in the thresholds.
+pub(crate) fn derive(config: &mut Settings, link: &Link) {
+    derive_as(config, [0.25, 0.5].map(|part| part * link.capacity_packets));
+}
+
+/// As [`derive`], for `tuning = auto`.
+pub(crate) fn tune(config: &mut Settings, span: f64) {
+    let thresholds = [span / 4.0, span / 2.0];
+    if sets_zero_threshold(config) {
+        // Here a 0 is always meant as it stands.
+        config.propose(&MARK_FORCED, 1.0);
+    } else {
+        derive_as(config, band(config, [&MIN_THRESHOLD, &MAX_THRESHOLD], thresholds));
+    }
+    config.propose(&QUEUE_WEIGHT, 2.0 / span);
+    if config.number(&MIN_THRESHOLD) < config.number(&MAX_THRESHOLD) {
+        config.propose(&GENTLE, 1.0);
+    }
+}
+
+/// Takes these thresholds where the user left them to the core.
+fn derive_as(config: &mut Settings, [min, max]: [f64; 2]) {
+    if !means_zero(config, min) {
+        config.derive(&MIN_THRESHOLD, min);
     }
     let is_step = config.number(&MIN_THRESHOLD) == config.number(&MAX_THRESHOLD);
     if is_step || config.number(&MIN_THRESHOLD) == 0.0 {
@@ -60,7 +81,8 @@ pub(crate) struct Red {
     pub min_threshold: f64,
     pub max_threshold: f64,
     profile: DropProfile,
-    forced: Signal,
+    /// What a packet gets past the thresholds.
+    pub forced: Signal,
     weight: f64,
     packets_per_second: f64,
     decayed_until: Nanos,
@@ -82,7 +104,7 @@ impl Red {
             min_threshold: min,
             max_threshold: max,
             profile: DropProfile::new(vec![(min, 0.0), (max, max_probability), (certain_at, 1.0)]),
-            forced: if config.flag(&MARK_FORCED) {
+            forced: if config.flag(&MARK_FORCED) && config.flag(&ECN) {
                 Signal::Congestion(Reason::Forced)
             } else {
                 // RFC 3168, section 5: past the thresholds RED drops even ECN-capable packets.
@@ -124,6 +146,10 @@ impl Red {
             )
         });
         [buffer, drops, zero].into_iter().flatten().collect()
+    }
+
+    pub fn marks_forced(&self, packet: &Packet) -> bool {
+        packet.ecn_capable && matches!(self.forced, Signal::Congestion(_))
     }
 
     /// Updates the average for an arrival.

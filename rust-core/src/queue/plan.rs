@@ -4,9 +4,10 @@ use crate::Nanos;
 use crate::classify::{CLASSIFY, Classifier};
 use crate::entry::Derive;
 use crate::error::Result;
-use crate::link::{Capacity, ESTIMATE_LINK_RATE, LINK_RATE, Link, is_auto};
+use crate::link::{Capacity, ESTIMATE_LINK_RATE, LINK_RATE, Link};
 use crate::scheme::{Backlog, Setup};
 use crate::table::{MAX_RATE, Settings, Value};
+use crate::tuning::is_auto;
 
 /// The papers' rate, which stands in until the first estimate.
 const FIRST_GUESS: f64 = 10e6;

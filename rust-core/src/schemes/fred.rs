@@ -60,10 +60,18 @@ impl Scheme for Fred {
         let flow = &mut self.flows[slot];
         let queued = f64::from(flow.queued);
         let is_overloaded = self.red.average >= self.red.max_threshold;
-        let cap = if is_overloaded { 2.0 } else { self.red.min_threshold };
+        let cap = match self.red.min_threshold {
+            _ if is_overloaded => 2.0,
+            0.0 => self.min_flow_packets.max(1.0),
+            threshold => threshold,
+        };
         let decision = if queued >= cap || (queued >= average_per_flow && flow.strikes > 1) {
-            flow.strikes = flow.strikes.saturating_add(1);
-            Decision::certain(Signal::Drop(Reason::OverShare))
+            if self.red.marks_forced(arrival.packet) {
+                Decision::certain(Signal::Congestion(Reason::OverShare))
+            } else {
+                flow.strikes = flow.strikes.saturating_add(1);
+                Decision::certain(Signal::Drop(Reason::OverShare))
+            }
         } else if is_overloaded || queued >= self.min_flow_packets.max(average_per_flow) {
             self.red.decide(random)
         } else {

@@ -113,6 +113,12 @@ impl Settings {
         }
     }
 
+    pub fn propose_text(&mut self, param: &Param, text: String) {
+        if !self.is_set(param) {
+            self.replace(param, Value::Text(text));
+        }
+    }
+
     pub fn has_values_of(&self, other: &Self) -> bool {
         self.rows.iter().map(|row| &row.value).eq(other.rows.iter().map(|row| &row.value))
     }

@@ -1,4 +1,4 @@
-use fairaqm_core::{Action, Reason};
+use fairaqm_core::{Action, Packet, Reason};
 
 use crate::link::*;
 
@@ -70,4 +70,80 @@ fn fred_caps_a_flow_at_the_lower_threshold_and_remembers_strikes() {
     (0..3).for_each(|_| queue.dequeue(0).unwrap());
     assert_eq!(reason(&mut queue, 1), Some(Reason::OverShare));
     assert_eq!([2; 4].map(|user| reason(&mut queue, user)), [None; 4]);
+}
+
+/// What becomes of ten ECN-capable packets of different users, with no departures.
+fn first_actions(scheme: &str, settings: &[(&str, &str)]) -> Vec<Action> {
+    let mut queue = queue(scheme, &[&[("ecn", "on"), ("queue_weight", "1")], settings].concat());
+    let offer = |user| {
+        let mut capable = packet(user, 1500);
+        capable.ecn_capable = true;
+        queue.enqueue(0, &capable).unwrap().action
+    };
+    (0..10).map(offer).collect()
+}
+
+#[test]
+fn equal_thresholds_mark_in_a_step() {
+    let step = [("min_threshold", "6"), ("max_threshold", "6")];
+    let expected = |then| [vec![Action::Accept; 7], vec![then; 3]].concat();
+    for scheme in ["classic-red", "choke", "cpq"] {
+        assert_eq!(first_actions(scheme, &step), expected(Action::Mark), "{scheme}");
+        let dropping = [step[0], step[1], ("mark_forced", "off")];
+        assert_eq!(first_actions(scheme, &dropping), expected(Action::Drop), "{scheme}");
+    }
+    // FRED's average lags by one packet.
+    assert_eq!(first_actions("fred", &step)[7..], [Action::Accept, Action::Mark, Action::Mark]);
+}
+
+#[test]
+fn freds_caps_mark_too_in_a_step() {
+    let step = [("ecn", "on"), ("min_threshold", "3"), ("max_threshold", "3")];
+    let mut queue = queue("fred", &step);
+    let mut capable = packet(1, 1500);
+    capable.ecn_capable = true;
+    let actions = [capable; 4].map(|packet| queue.enqueue(0, &packet).unwrap().action);
+    assert_eq!(actions[2..], [Action::Accept, Action::Mark]);
+    assert_eq!(queue.enqueue(0, &packet(1, 1500)).unwrap().action, Action::Drop);
+}
+
+#[test]
+fn a_threshold_of_zero_is_zero_where_it_cannot_be_the_default() {
+    let ramp = [("min_threshold", "0"), ("max_threshold", "6"), ("max_probability", "1")];
+    for scheme in ["classic-red", "choke", "cpq", "fred"] {
+        let actions = first_actions(scheme, &ramp);
+        assert!(!actions.contains(&Action::Drop), "{scheme}");
+        assert_eq!((actions[0], actions[9]), (Action::Accept, Action::Mark), "{scheme}");
+    }
+    let lower = |settings: &[_]| number(&queue("classic-red", settings), "min_threshold");
+    let wide = [("min_threshold", "0"), ("max_threshold", "60"), ("mark_forced", "on")];
+    assert_eq!(
+        [lower(&ramp), lower(&wide), lower(&wide[..2]), lower(&wide[..1])],
+        [0., 0., 25., 25.]
+    );
+}
+
+#[test]
+fn data_without_ip_is_policed_by_red_and_in_given_classes() {
+    let of_class = |class_id| {
+        let mut data = Packet::data(1500);
+        data.class_id = class_id;
+        data
+    };
+    let sources = [(of_class(0), 20.0), (of_class(1), 4.0)];
+    for scheme in ["abc", "faba", "fsreqm"] {
+        let mut given = queue(scheme, &[("classify", "given")]);
+        assert!(throughputs(&mut given, &sources, 60)[1] > 3.8, "{scheme}");
+        assert_eq!(given.class_label(&of_class(1)), "class-1");
+    }
+    let backlog = |scheme, packet| {
+        let mut queue = queue(scheme, &[]);
+        throughputs(&mut queue, &[(packet, 10.1)], 200);
+        queue.len()
+    };
+    let mut arp = of_class(0);
+    arp.is_data = false;
+    assert!(backlog("classic-red", of_class(0)) < 50);
+    assert!(backlog("classic-red", arp) > 95);
+    assert!(backlog("choke", of_class(0)) > 95);
 }

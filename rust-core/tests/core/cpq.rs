@@ -61,6 +61,42 @@ fn each_policer_drains_as_section_iv_says() {
 }
 
 #[test]
+fn a_mark_costs_an_aicp_b_customer_no_more_than_a_drop() {
+    let marks = [("ecn", "on"), ("mark_forced", "on"), ("max_threshold", "10")];
+    assert_drain("aicp-b", &marks, |_| 0.0);
+}
+
+#[test]
+fn past_the_thresholds_every_policer_drops_unless_told_to_mark() {
+    for policer in ["icp-step", "afcp-a", "afcp-b", "aicp-a", "aicp-b", "none"] {
+        for (mark_forced, action) in [("off", Action::Drop), ("on", Action::Mark)] {
+            let settings = [("ecn", "on"), ("mark_forced", mark_forced), ("max_threshold", "9")];
+            let verdict = offer(&mut congested(policer, &settings), 0).0;
+            assert_eq!(
+                (verdict.action, verdict.reason),
+                (action, Some(Reason::Forced)),
+                "{policer}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_census_counts_the_customers_of_the_last_second() {
+    let rules = "src=10.0.0.1 -> initial_fill=0; src=10.0.0.2 -> initial_fill=0.5";
+    let mut queue = queue("cpq", &[("rules", rules), ("fill_rate", "1bps")]);
+    let mut census = |from: u64, users: &[u32]| {
+        for (nth, user) in (0..50).zip(users.iter().cycle()) {
+            queue.enqueue(from + nth * 10 * MS, &packet(*user, 1500)).unwrap();
+            queue.dequeue(from + nth * 10 * MS).unwrap();
+        }
+        gauges(&queue)[3..].iter().map(|value| (value * 1e3).round() / 1e3).collect::<Vec<_>>()
+    };
+    assert_eq!(census(0, &[1, 2, 3, 4]), [0.25, 0.625, 0.0]);
+    assert_eq!(census(2 * SECOND, &[2, 3]), [0.0, 0.75, 0.5]);
+}
+
+#[test]
 fn aicp_a_stretches_the_thresholds_by_the_fill() {
     for (fill, expected) in [("0", RED), ("0.5", 0.1 * 12.5 / 37.5), ("1", 0.1 * 10.0 / 50.0)] {
         assert_near(

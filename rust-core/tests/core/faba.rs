@@ -52,3 +52,17 @@ fn byte_mode_shares_bytes_and_packet_mode_packets() {
     .unwrap();
     assert_near(throughputs(&mut queue, &sources, 40)[1], 5.0, 0.05);
 }
+
+#[test]
+fn nothing_is_dropped_from_an_empty_queue() {
+    for scheme in ["faba", "sfed"] {
+        let mut queue = queue(scheme, &[]);
+        // Unequal users, whose bursts of up to three leave the queue empty in between.
+        for nth in 0..20_000 {
+            for user in [0, 0, 1 + nth % 3].into_iter().skip(nth as usize % 3) {
+                assert_eq!(queue.enqueue(0, &packet(user, 1500)).unwrap().probability, 0.0);
+            }
+            while queue.dequeue(0).is_ok() {}
+        }
+    }
+}

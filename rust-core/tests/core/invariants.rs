@@ -16,7 +16,9 @@ fn variants() -> Vec<(&'static str, Settings)> {
     variants.extend(policers.map(|policer| {
         ("cpq", vec![("policer", policer), ("bucket_size", "3kB"), ("queue_weight", "0.5")])
     }));
+    variants.extend(TUNABLE.map(|scheme| (scheme, vec![("tuning", "auto")])));
     variants.extend([
+        ("bat", vec![("estimate_link_rate", "on")]),
         ("abc", vec![("base", "pie")]),
         ("bat", vec![("classify", "source"), ("max_flows", "3"), ("control_period", "10ms")]),
         ("choke", vec![("queue_weight", "0.5"), ("max_flows", "3")]),
@@ -31,6 +33,8 @@ enum Event {
     Depart,
     Remove(usize),
     Wait(u64),
+    Resize(u32),
+    SetRate(f64),
 }
 
 fn event() -> impl Strategy<Value = Event> {
@@ -39,23 +43,32 @@ fn event() -> impl Strategy<Value = Event> {
         4 => Just(Event::Depart),
         1 => (0..50_usize).prop_map(Event::Remove),
         2 => (0..52_u32).prop_map(|bits| Event::Wait(1 << bits)),
+        1 => prop_oneof![
+            (1..60_u32).prop_map(Event::Resize),
+            (0..13).prop_map(|digits| Event::SetRate(10_f64.powi(digits))),
+        ],
     ]
 }
 
 /// Replays the events beside a FIFO of our own, and checks each verdict against it.
 fn replay(
     mut queue: Queue,
-    capacity: Capacity,
+    mut capacity: Capacity,
     events: &[Event],
 ) -> Result<Vec<Verdict>, TestCaseError> {
     let (mut now, mut held, mut verdicts) = (0, VecDeque::new(), Vec::new());
-    let fits = |held: &VecDeque<u32>, bytes: u32| match capacity.packets {
+    let fits = |held: &VecDeque<u32>, bytes: u32, capacity: Capacity| match capacity.packets {
         0 => held.iter().sum::<u32>() + bytes <= capacity.bytes,
         packets => held.len() < packets as usize,
     };
     for event in events {
         match *event {
             Event::Wait(nanos) => now += nanos,
+            Event::Resize(packets) => {
+                capacity = Capacity::packets(packets);
+                queue.set_capacity(now, capacity).unwrap();
+            }
+            Event::SetRate(rate) => queue.set_number(now, "link_rate", rate).unwrap(),
             Event::Depart => {
                 prop_assert_eq!(queue.dequeue(now).is_ok(), held.pop_front().is_some())
             }
@@ -71,12 +84,14 @@ fn replay(
                 prop_assert!(verdict.action != Action::Mark || arrival.ecn_capable);
                 prop_assert!(verdict.evict.is_none_or(|at| held.remove(at).is_some()));
                 match (verdict.action, verdict.reason) {
-                    (Action::Drop, Some(Reason::Overflow)) => prop_assert!(!fits(&held, bytes)),
+                    (Action::Drop, Some(Reason::Overflow)) => {
+                        prop_assert!(!fits(&held, bytes, capacity))
+                    }
                     (Action::Drop, _) => {
                         prop_assert!(user != 0, "a packet that is not IP was policed")
                     }
                     _ => {
-                        prop_assert!(fits(&held, bytes));
+                        prop_assert!(fits(&held, bytes, capacity));
                         held.push_back(bytes);
                     }
                 }
@@ -84,7 +99,7 @@ fn replay(
             }
         }
         prop_assert_eq!(queue.len(), held.len());
-        prop_assert!((0..).map_while(|index| queue.gauge(index)).all(f64::is_finite));
+        prop_assert!(gauges(&queue).into_iter().all(f64::is_finite));
     }
     Ok(verdicts)
 }

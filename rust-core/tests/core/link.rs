@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use fairaqm_core::params::Value;
 use fairaqm_core::{Action, Capacity, Config, Packet, Queue, registry};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -21,8 +22,27 @@ pub fn config(scheme: &str, settings: &[(&str, &str)]) -> Config {
 
 pub fn queue(scheme: &str, settings: &[(&str, &str)]) -> Queue {
     let packets = registry::find(scheme).unwrap().default_packets().unwrap();
+    sized_queue(scheme, settings, packets)
+}
+
+pub fn sized_queue(scheme: &str, settings: &[(&str, &str)], packets: u32) -> Queue {
     Queue::new(&config(scheme, settings), Capacity::packets(packets), 1).unwrap()
 }
+
+/// The effective value of a numeric parameter.
+pub fn number(queue: &Queue, name: &str) -> f64 {
+    match queue.value(name).unwrap() {
+        Value::Number(number) => number,
+        Value::Text(text) => panic!("{name} is `{text}`"),
+    }
+}
+
+pub fn gauges(queue: &Queue) -> Vec<f64> {
+    (0..).map_while(|index| queue.gauge(index)).collect()
+}
+
+/// The five schemes, and FABA's forerunner.
+pub const TUNABLE: [&str; 6] = ["abc", "faba", "sfed", "bat", "cpq", "fsreqm"];
 
 /// A UDP packet from 10.0.0.0 plus `user`.
 pub fn packet(user: u32, bytes: u32) -> Packet {

@@ -1,12 +1,16 @@
 //! The core through its public interface.
 
 mod abc;
+mod advice;
 mod baselines;
 mod bat;
+mod change;
 mod cpq;
+mod estimate;
 mod faba;
 mod fsreqm;
 mod header;
 mod input;
 mod invariants;
 mod link;
+mod tuning;

@@ -2,16 +2,17 @@
 
 pub mod fluid;
 pub(crate) mod meter;
+mod tuning;
 
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
-use crate::link::TUNING;
 use crate::parts::DropProfile;
 use crate::parts::pie::{self, Pie};
 use crate::random::Random;
 use crate::scheme::Measure;
 use crate::scheme::{Arrival, Decision, Departure, Scheme, Setup};
 use crate::table::Param;
+use crate::tuning::{TUNING, is_tuned};
 use crate::{advice, classify};
 use meter::ActivityMeter;
 
@@ -46,7 +47,7 @@ pub(crate) static ENTRY: Entry = Entry {
     build: Build::Queue {
         default_packets: 50,
         reads_activity: true,
-        derive: |_, _| (),
+        derive: tuning::derive,
         build: |setup| Ok(Box::new(Abc::new(setup)?)),
     },
 };
@@ -155,14 +156,14 @@ impl Scheme for Abc {
         Vec::from_iter(match &self.base {
             Base::Pie(_) => advice::buffer_too_small(link, target, pie::TARGET_DELAY.name),
             Base::Profile(profile) => {
-                let signals_all = profile.end().1 == 1.0;
+                let is_confining = profile.end().1 == 1.0 && !is_tuned(setup.config, &PROFILE);
                 advice::acts_as_drop_tail(
                     link,
                     profile.onset(),
                     "raise `capacity` or lower `profile`",
                 )
                 .or_else(|| advice::buffer_too_small(link, target, PROFILE.name))
-                .or(advice::buffer_unused(link, target, PROFILE.name).filter(|_| signals_all))
+                .or(advice::buffer_unused(link, target, PROFILE.name).filter(|_| is_confining))
             }
         })
     }

@@ -3,17 +3,19 @@
 //! Rates are fractions of the link's rate throughout, as equation 1 needs.
 
 mod clcc;
+mod tuning;
 
 use crate::classify::{self, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::flow_table::{FlowTable, Slot};
-use crate::link::{ESTIMATE_LINK_RATE, Link, TUNING};
+use crate::link::Link;
 use crate::packet::{Packet, TCP};
 use crate::parts::Ticker;
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Departure, Outcome, Scheme, Setup};
 use crate::table::{MAX_RATE, Param, Settings};
+use crate::tuning::TUNING;
 use crate::units::Unit;
 use crate::{Nanos, advice, units};
 use clcc::Clcc;
@@ -25,7 +27,7 @@ const MIN_RATE: Param = Param::quantity("min_rate", "0bps", Unit::Rate, 0.0, MAX
 const MAX_CLASS_RATE: Param = Param::quantity("max_rate", "0bps", Unit::Rate, 0.0, MAX_RATE)
     .symbol("f_max")
     .help(
-        "The most that a class may get. 0 is the link's rate, or no limit where that is estimated.",
+        "The most that a class may get. 0 is the link's rate, or no limit where that is estimated or `tuning` is auto.",
     )
     .per_class();
 const RESPONSIVE: Param = Param::choice("responsive", "if-tcp", &["if-tcp", "yes", "no"])
@@ -68,15 +70,8 @@ pub(crate) static ENTRY: Entry = Entry {
         clcc::PARAMS,
         &classify::params("tcp-or-not"),
     ],
-    build: Build::queue(derive, |setup| Ok(Box::new(Bat::new(setup)?))),
+    build: Build::queue(tuning::derive, |setup| Ok(Box::new(Bat::new(setup)?))),
 };
-
-fn derive(config: &mut Settings, link: &Link) {
-    // A class that is held to an estimate builds no backlog, and so could never correct it.
-    let is_estimated = config.flag(&ESTIMATE_LINK_RATE);
-    config
-        .derive(&MAX_CLASS_RATE, if is_estimated { MAX_RATE } else { 8.0 * link.bytes_per_second });
-}
 
 /// Intervals replayed after a gap. A class that is silent for longer starts afresh.
 const MAX_CATCH_UP: u64 = 1024;

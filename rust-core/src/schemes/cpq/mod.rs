@@ -1,18 +1,20 @@
 //! Congestion Policing Queues: a congestion allowance per customer, in front of one RED queue.
 
 mod customers;
+mod tuning;
 
 use crate::classify::{self, Profile, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::flow_table::Slot;
-use crate::link::{ECN, Link, TUNING};
+use crate::link::ECN;
 use crate::packet::Packet;
 use crate::parts::BucketShape;
 use crate::parts::red::{self, Red};
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Outcome, Reason, Scheme, Setup, Signal};
-use crate::table::{MAX_BYTES, MAX_RATE, Param, Settings};
+use crate::table::{MAX_BYTES, MAX_RATE, Param};
+use crate::tuning::TUNING;
 use crate::units::Unit;
 use customers::{Allowance, Census, Customers};
 
@@ -69,17 +71,8 @@ pub(crate) static ENTRY: Entry = Entry {
         &[red::QUEUE_WEIGHT, red::GENTLE, red::MARK_FORCED],
         &classify::params("source"),
     ],
-    build: Build::queue(derive, |setup| Ok(Box::new(Cpq::new(setup)?))),
+    build: Build::queue(tuning::derive, |setup| Ok(Box::new(Cpq::new(setup)?))),
 };
-
-fn derive(config: &mut Settings, link: &Link) {
-    red::derive(config, link);
-    // Table I.
-    let is_icp = config.text(&POLICER).starts_with("icp");
-    let (size, bytes_per_second) = if is_icp { (350_000.0, 550.0) } else { (225_000.0, 300.0) };
-    config.derive(&BUCKET_SIZE, size);
-    config.derive(&FILL_RATE, 8.0 * bytes_per_second);
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Policer {
@@ -148,6 +141,14 @@ impl Cpq {
         })
     }
 
+    /// AICP's draw. Past the thresholds it is RED's forced drop, which a mark must not replace.
+    fn draw(&self, red_probability: f64, penalty: f64, random: &mut Random) -> Decision {
+        if red_probability >= 1.0 {
+            return Decision::certain(self.red.forced);
+        }
+        Decision::draw(red_probability + penalty, random)
+    }
+
     /// Lets the policer act with the given probability, and RED on what passes.
     fn police_then_red(&mut self, probability: f64, random: &mut Random) -> Decision {
         if random.chance(probability) {
@@ -186,10 +187,10 @@ impl Scheme for Cpq {
             Policer::AicpA if is_short && self.polices_empty_bucket => {
                 Decision::certain(self.policing)
             }
-            Policer::AicpA => Decision::draw(self.red.probability(1.0 + fill), random),
+            Policer::AicpA => self.draw(self.red.probability(1.0 + fill), 0.0, random),
             Policer::AicpB => {
                 let penalty = self.max_penalty * shortfall(self.penalty_threshold);
-                Decision::draw(self.red.probability(1.0).powi(2) + penalty, random)
+                self.draw(self.red.probability(1.0).powi(2), penalty, random)
             }
             Policer::None => self.red.decide(random),
         };
@@ -204,8 +205,8 @@ impl Scheme for Cpq {
             // state alone gives, as for AFCP: draining a penalty would feed that penalty.
             Policer::AfcpA | Policer::AicpA => self.red.probability(1.0),
             Policer::AfcpB if outcome.enqueued => self.red.probability(1.0),
-            // Paying for a spell of certain drops would bring minutes of penalty.
-            Policer::AicpB if outcome.enqueued => self.red.probability(1.0).powi(2),
+            // Paying for a spell of certain drops or marks would bring minutes of penalty.
+            Policer::AicpB if outcome.reason.is_none() => self.red.probability(1.0).powi(2),
             _ => return,
         };
         self.customers.drain(slot, f64::from(packet.bytes) * congestion);
@@ -224,7 +225,7 @@ impl Scheme for Cpq {
     }
 
     fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
-        self.red.advice(setup)
+        self.red.advice(setup).into_iter().chain(tuning::advice(setup)).collect()
     }
 
     fn gauge(&self, index: usize) -> f64 {

@@ -3,18 +3,19 @@
 //! Tokens are integers, so that σ, the buckets and the queue add up to T exactly.
 
 mod shares;
+mod tuning;
 
 use crate::advice;
 use crate::classify::{self, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::flow_table::{FlowTable, Slot};
-use crate::link::TUNING;
 use crate::packet::Packet;
 use crate::parts::DropProfile;
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Departure, Outcome, Scheme, Setup};
 use crate::table::Param;
+use crate::tuning::{TUNING, is_tuned};
 use shares::Shares;
 
 const ALPHA: Param = Param::number("alpha", "1", 0.01, 100.0)
@@ -36,7 +37,7 @@ const BYTE_MODE: Param = Param::flag("byte_mode", false)
 pub(crate) static FABA: Entry = Entry {
     name: "faba",
     summary: "A token bucket per flow, refilled at random as packets leave. Constant time per packet.",
-    build: Build::queue(|_, _| (), |setup| Ok(Box::new(Faba::new(setup, Variant::Faba)?))),
+    build: Build::queue(tuning::derive, |setup| Ok(Box::new(Faba::new(setup, Variant::Faba)?))),
     ..SFED
 };
 
@@ -52,7 +53,7 @@ pub(crate) static SFED: Entry = Entry {
         &[TUNING, ALPHA, LAMBDA1, LAMBDA2, MAX_PROBABILITY, BYTE_MODE, WEIGHT],
         &classify::params("flow"),
     ],
-    build: Build::queue(|_, _| (), |setup| Ok(Box::new(Faba::new(setup, Variant::Sfed)?))),
+    build: Build::queue(tuning::derive, |setup| Ok(Box::new(Faba::new(setup, Variant::Sfed)?))),
 };
 
 type Tokens = i64;
@@ -169,6 +170,16 @@ impl Faba {
         self.buckets.remove(slot);
     }
 
+    /// The paper takes all buckets to be full while the queue is empty, and deletes full ones.
+    /// Random refills alone leave some half empty, with no departure to come.
+    fn delete_all_buckets(&mut self) {
+        for profile in 0..self.shares.profiles() {
+            while let Some(&slot) = self.shares.members(profile).last() {
+                self.delete_bucket(slot);
+            }
+        }
+    }
+
     /// Step 3 of section 4.1.
     fn distribute_in_turn(&mut self) {
         while self.spare >= self.token
@@ -204,6 +215,9 @@ impl Faba {
 
 impl Scheme for Faba {
     fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
+        if arrival.backlog.packets == 0 {
+            self.delete_all_buckets();
+        }
         let new_bucket = |_| Bucket { tokens: 0, place: None };
         let slot = self.buckets.find_or_create(arrival.class(), new_bucket, |_, _| false);
         if self.buckets[slot].place.is_none() {
@@ -211,11 +225,6 @@ impl Scheme for Faba {
         }
         self.trim(slot);
         let height = self.height(slot);
-        // The paper takes all buckets to be full while the queue is empty. Chance can leave one
-        // dry, and with no departures to come it would stay so for good.
-        if arrival.backlog.packets == 0 && self.buckets[slot].tokens <= 0 {
-            self.give(slot, height - self.buckets[slot].tokens);
-        }
         let fill = self.buckets[slot].tokens as f64 / height as f64;
         Decision::draw(self.profile.at(fill), random).with_ticket(slot)
     }
@@ -257,7 +266,8 @@ impl Scheme for Faba {
         let (link, tokens) = (&setup.link, self.target_packets());
         let onset = tokens * (1.0 - setup.config.number(&LAMBDA1));
         let drop_tail = advice::acts_as_drop_tail(link, onset, "lower `alpha` or raise `lambda1`");
-        Vec::from_iter(drop_tail.or_else(|| advice::buffer_unused(link, tokens, ALPHA.name)))
+        let unused = advice::buffer_unused(link, tokens, ALPHA.name);
+        Vec::from_iter(drop_tail.or(unused.filter(|_| !is_tuned(setup.config, &ALPHA))))
     }
 
     fn gauge(&self, index: usize) -> f64 {

@@ -1,14 +1,15 @@
 //! FSREQM (Algorithm 1): drops a flow that holds more than K of the last T arrivals or so.
 
 pub(crate) mod estimator;
+mod tuning;
 
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::flow_table::{FlowTable, Slot};
-use crate::link::{Link, TUNING};
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Reason, Scheme, Setup, Signal};
-use crate::table::{Param, Settings};
+use crate::table::Param;
+use crate::tuning::{TUNING, is_auto};
 use crate::units::Unit;
 use crate::{advice, classify};
 
@@ -48,13 +49,8 @@ pub(crate) static ENTRY: Entry = Entry {
         &[HISTORY, UPDATE_PACKETS, EXPECTED_FLOWS, MIN_QUEUE, MAX_QUEUE, COUNT_DROPPED, SLOT_SIZE],
         &classify::params("flow"),
     ],
-    build: Build::queue(derive, |setup| Ok(Box::new(Fsreqm::new(setup)?))),
+    build: Build::queue(tuning::derive, |setup| Ok(Box::new(Fsreqm::new(setup)?))),
 };
-
-fn derive(config: &mut Settings, link: &Link) {
-    config.derive(&MIN_QUEUE, link.capacity_packets / 4.0);
-    config.derive(&MAX_QUEUE, link.capacity_packets / 2.0);
-}
 
 /// The rounded l/m of equation 13.
 #[inline]
@@ -78,6 +74,9 @@ struct Fsreqm {
     count_dropped: bool,
     /// `None` where the user gave the number of flows.
     most_flows: Option<u32>,
+    is_auto: bool,
+    /// With `auto`, the flow that held the most slots when it last sent. It may have gone since.
+    heaviest: Option<Slot>,
 }
 
 impl Fsreqm {
@@ -103,6 +102,8 @@ impl Fsreqm {
             max_queue,
             count_dropped: config.flag(&COUNT_DROPPED),
             most_flows: (expected_flows == 0).then_some(1),
+            is_auto: is_auto(config),
+            heaviest: None,
         })
     }
 
@@ -123,6 +124,22 @@ impl Fsreqm {
         position
     }
 
+    /// K less one, or where that is far from holding any flow back, a K that does.
+    fn lowered_fair_share(&mut self) -> u32 {
+        if let Some(heaviest) = self.heaviest {
+            // Counts do not decay before the history is full, so such a K would shut flows out.
+            let is_full = self.history.len() == self.history_size as usize;
+            let count = if is_full { self.counts[heaviest] } else { u32::MAX };
+            return self.fair_share.min(count).saturating_sub(1);
+        }
+        let flows = self.counts.len() as u32;
+        if self.most_flows.is_some_and(|most| flows > most) {
+            self.most_flows = Some(flows);
+            return (self.fair_share - 1).min(self.history_size / flows);
+        }
+        self.fair_share - 1
+    }
+
     /// Lines 12 to 23, with K held within 1 to T.
     #[inline]
     fn adapt_fair_share(&mut self, queued: f64) {
@@ -132,13 +149,7 @@ impl Fsreqm {
             self.fair_share = (self.fair_share + 1).min(self.history_size);
             self.countdown = self.update_packets;
         } else if queued > self.max_queue {
-            self.fair_share -= 1;
-            let flows = self.counts.len() as u32;
-            if self.most_flows.is_some_and(|most| flows > most) {
-                self.most_flows = Some(flows);
-                self.fair_share = self.fair_share.min(self.history_size / flows);
-            }
-            self.fair_share = self.fair_share.max(1);
+            self.fair_share = self.lowered_fair_share().max(1);
             self.countdown = self.update_packets;
         }
     }
@@ -153,12 +164,20 @@ impl Scheme for Fsreqm {
             let position = self.free_slot(flow, random);
             // Lines 5 to 11. The first slot decides, so that size does not change the chance.
             if nth == 0 {
+                if self.is_auto && arrival.backlog.packets == 0 {
+                    // A flow that K holds back sends too little to raise it by steps.
+                    self.fair_share = self.fair_share.max(self.counts[flow] + 1);
+                }
                 is_within_share = self.counts[flow] < self.fair_share;
             }
             if is_within_share || self.count_dropped {
                 self.history[position] = Some(flow);
                 self.counts[flow] += 1;
             }
+        }
+        if self.is_auto && self.heaviest.is_none_or(|other| self.counts[flow] > self.counts[other])
+        {
+            self.heaviest = Some(flow);
         }
         if self.counts[flow] == 0 {
             self.counts.remove(flow);
@@ -174,6 +193,7 @@ impl Scheme for Fsreqm {
     fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
         let old = std::mem::replace(self, Self::new(setup)?);
         (self.history, self.counts, self.most_flows) = (old.history, old.counts, old.most_flows);
+        self.heaviest = old.heaviest.filter(|_| self.is_auto);
         self.countdown = old.countdown.min(self.update_packets);
         // K keeps its part of T. Slots are in no order, so the last ones are a fair sample to lose.
         let part = f64::from(old.fair_share) / f64::from(old.history_size);

@@ -1,0 +1,27 @@
+//! BAT's derived values, and its rules for `tuning = auto`.
+
+use super::{HIGH_LEVEL, INTERVAL, LOW_LEVEL, MAX_CLASS_RATE};
+use crate::link::{ESTIMATE_LINK_RATE, Link};
+use crate::table::{MAX_RATE, Settings};
+use crate::tuning::{band, is_auto, span};
+
+/// The default interval of 4 ms, over the time that the default buffer takes at 10 Mb/s.
+const INTERVAL_PER_SPAN: f64 = 1.0 / 30.0;
+
+pub(super) fn derive(config: &mut Settings, link: &Link) {
+    // A class that is held to the link's rate builds no backlog. TCP then leaves the link idle
+    // after each loss, and an estimate of the rate could never rise.
+    let is_unlimited = is_auto(config) || config.flag(&ESTIMATE_LINK_RATE);
+    let max_rate = if is_unlimited { MAX_RATE } else { 8.0 * link.bytes_per_second };
+    config.derive(&MAX_CLASS_RATE, max_rate);
+    if !is_auto(config) {
+        return;
+    }
+    let part = span(link) / link.capacity_packets;
+    let levels = [0.25 * part, (0.75 * part).min(0.9)];
+    let [low, high] = band(config, [&LOW_LEVEL, &HIGH_LEVEL], levels);
+    config.propose(&LOW_LEVEL, low);
+    config.propose(&HIGH_LEVEL, high);
+    let seconds = part * link.capacity_bytes / link.bytes_per_second;
+    config.propose(&INTERVAL, INTERVAL_PER_SPAN * seconds);
+}

@@ -1,0 +1,45 @@
+//! What the schemes' rules for `tuning = auto` share. The rules are ours, not the papers';
+//! `docs/tuning.md` gives the reasons and the results.
+
+use crate::link::Link;
+use crate::table::{Param, Settings};
+
+pub(crate) const TUNING: Param = Param::choice("tuning", "paper", &["paper", "auto"]).help(
+    "Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer.",
+);
+
+/// A buffer that takes the link less time than this, in seconds, is filled further.
+const SHORT_BUFFER: f64 = 0.06;
+/// The schemes act within the first half of their span, which so ends at 80% of a short buffer.
+const MOST_STRETCH: f64 = 1.6;
+/// Of a buffer that takes longer, the rest is left for bursts,
+const LONG_BUFFER: f64 = 0.25;
+/// unless that leaves too few packets to tell users apart.
+const FEWEST_PACKETS: f64 = 50.0;
+
+pub(crate) fn is_auto(config: &Settings) -> bool {
+    config.has(&TUNING) && config.text(&TUNING) == "auto"
+}
+
+pub(crate) fn is_tuned(config: &Settings, param: &Param) -> bool {
+    is_auto(config) && !config.is_set(param)
+}
+
+/// The buffer, in packets, that a scheme is tuned for. It stands in for the bandwidth-delay
+/// product, which a queue cannot see.
+pub(crate) fn span(link: &Link) -> f64 {
+    let packets_per_second = link.bytes_per_second / link.mean_packet_size;
+    let useful = link.capacity_packets.min((LONG_BUFFER * packets_per_second).max(FEWEST_PACKETS));
+    useful.max((SHORT_BUFFER * packets_per_second).min(MOST_STRETCH * link.capacity_packets))
+}
+
+/// Values for a lower and an upper parameter, each moved out of the way of what the user set for
+/// the other. A 0 may stand for a derived value, and is passed over.
+pub(crate) fn band(config: &Settings, params: [&Param; 2], [low, high]: [f64; 2]) -> [f64; 2] {
+    let [asked_low, asked_high] =
+        params.map(|param| config.asked(param).filter(|asked| *asked > 0.0));
+    [
+        asked_high.filter(|asked| *asked <= low).map_or(low, |asked| asked * low / high),
+        asked_low.filter(|asked| *asked >= high).map_or(high, |asked| asked * high / low),
+    ]
+}
