@@ -99,6 +99,9 @@ struct Exports
     int (*countInstances)();
     void (*select)(int instance);
     unsigned long* ticksByInstance;
+    /// The memory, in pages, that the kernel sizes its hash tables by as it boots.
+    unsigned long* physicalPagesByInstance;
+    unsigned long* hashedPagesByInstance;
     void (*prepareTimer)(Timer*);
     void (*free)(const void*);
 

@@ -54,6 +54,10 @@ Kernel::Kernel(int64_t now, uint32_t mtu)
     {
         throw Error("NSC_LIBRARY holds the stack " + name + ", and not " + abi::STACK_NAME);
     }
+    // Clearing tables is most of a boot. These sizes shrink SCTP's, and leave room for 32,768
+    // routes.
+    m_exports.physicalPagesByInstance[m_number] = 8192;
+    m_exports.hashedPagesByInstance[m_number] = 65536;
     const int hertz = methods.hertz(m_instance);
     methods.boot(m_instance, hertz);
     m_tickLength = SECOND / hertz;

@@ -24,8 +24,6 @@ namespace fairaqm::nsc
 namespace
 {
 
-constexpr const char* TICKS_SYMBOL = "global_jiffies";
-
 struct Copy
 {
     std::string path;
@@ -122,7 +120,9 @@ FindExports(void* handle, const std::string& path)
     kind = "is another of NSC's stacks or versions";
     find(exports.countInstances, "get_num_stacks");
     find(exports.select, "set_stack_id");
-    find(exports.ticksByInstance, TICKS_SYMBOL);
+    find(exports.ticksByInstance, "global_jiffies");
+    find(exports.physicalPagesByInstance, "global_num_physpages");
+    find(exports.hashedPagesByInstance, "global_nr_all_pages");
     find(exports.prepareTimer, "init_timer");
     find(exports.free, "kfree");
     find(exports.open, "nsc_socreate_tcp");
