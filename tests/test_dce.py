@@ -1,0 +1,42 @@
+"""The DCE example, under a DCE of the user's own. NS3_DIR must be the ns-3 that it was built for."""
+
+import os
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from support import ROOT, camel, compile_with, install, run
+
+pytestmark = pytest.mark.skipif(
+    not (os.environ.get("DCE_FLAGS") and os.environ.get("DCE_PATH")),
+    reason="DCE was not found: set DCE_PATH, and DCE_FLAGS to its compiler and linker flags",
+)
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    folder = tmp_path_factory.mktemp("dce")
+    source = ROOT / "examples/dce/fairaqm-dce-iperf3.cc"
+    flags = ["-Wl,--no-as-needed", *shlex.split(os.environ["DCE_FLAGS"])]
+    # Not the shared installation: DCE's loader and the sanitizers do not get along.
+    return compile_with(install(folder), "fairaqm-ns3", source, folder, *flags)
+
+
+def goodputs(example: Path, queue: str) -> list[float]:
+    output = run(example, f"--queue=ns3::{queue}QueueDisc", cwd=example.parent)
+    return [float(rate) for rate in re.findall(r"([\d.]+) Mb/s", output)]
+
+
+def test_abc_evens_out_five_flows_against_one_and_repeats(example: Path) -> None:
+    many, one = goodputs(example, "Abc")
+    unfair_many, unfair_one = goodputs(example, "Fifo")
+    assert many / one < 2 < unfair_many / unfair_one
+    assert goodputs(example, "Abc") == [many, one]
+
+
+@pytest.mark.parametrize("scheme", ["abc", "faba", "bat", "cpq", "fsreqm"])
+def test_each_scheme_carries_iperf3(example: Path, scheme: str) -> None:
+    many, one = goodputs(example, camel(scheme))
+    assert 7 < many + one < 10
+    assert one > 0.5
