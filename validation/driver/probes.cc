@@ -116,7 +116,7 @@ AttachToLink(const Plan& plan, const Network& network, size_t link, Observer* ob
         observer->queue_changed(link, Now(), packets);
     });
     Listen<Ptr<const QueueDiscItem>>(disc, "Drop", [=](Ptr<const QueueDiscItem> item) {
-        const FairaqmPacket facts = FairaqmDescribe(*item, false);
+        const FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), false);
         observer->dropped(link, Now(), {facts.source, facts.ip_version == 4 ? 4U : 16U});
     });
     Listen<Ptr<const QueueDiscItem>, const char*>(
