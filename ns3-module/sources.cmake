@@ -5,6 +5,7 @@ set(FAIRAQM_NS3_SOURCES
     helper/fairaqm-helper.cc
     model/fairaqm-activity-meter.cc
     model/fairaqm-activity-tag.cc
+    model/fairaqm-advisor.cc
     model/fairaqm-device.cc
     model/fairaqm-link.cc
     model/fairaqm-metering.cc

@@ -136,23 +136,4 @@ FairaqmDescribe(const Packet& datagram)
     return facts;
 }
 
-const char*
-FairaqmNameTunnel(const FairaqmPacket& facts)
-{
-    switch (facts.protocol)
-    {
-    case 4:
-    case 41:
-        return "IP-in-IP";
-    case 47:
-        return "GRE";
-    case 17:
-        return facts.destination_port == 2152   ? "GTP-U"
-               : facts.destination_port == 4789 ? "VXLAN"
-                                                : nullptr;
-    default:
-        return nullptr;
-    }
-}
-
 } // namespace ns3

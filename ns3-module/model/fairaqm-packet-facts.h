@@ -39,12 +39,6 @@ FairaqmPacket FairaqmDescribe(const Ipv6Header& header, const Packet& payload);
  */
 FairaqmPacket FairaqmDescribe(const Packet& datagram);
 
-/**
- * @param facts The description of a packet, with its ports.
- * @return The name of the well-known tunnel that it belongs to, or null.
- */
-const char* FairaqmNameTunnel(const FairaqmPacket& facts);
-
 } // namespace ns3
 
 #endif

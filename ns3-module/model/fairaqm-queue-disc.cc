@@ -3,11 +3,11 @@
 #include "fairaqm-queue-disc.h"
 
 #include "fairaqm-activity-tag.h"
+#include "fairaqm-advisor.h"
 #include "fairaqm-fifo.h"
 #include "fairaqm-link.h"
 #include "fairaqm-packet-facts.h"
 #include "fairaqm-parameter.h"
-#include "fairaqm-warning.h"
 #include "fairaqm.hpp"
 
 #include "ns3/abort.h"
@@ -27,9 +27,6 @@ namespace
 {
 
 constexpr uint64_t LOOK_INTERVAL_NS = 1'000'000;
-constexpr uint64_t ADVICE_INTERVAL_NS = 1'000'000'000;
-/// A tunnel that matters is among the first packets that are dropped or marked.
-constexpr uint32_t TUNNEL_CHECKS = 100;
 
 /// QueueSize's own comparison takes five calls, and aborts where the units differ.
 bool
@@ -159,6 +156,7 @@ FairaqmQueueDisc::DoDispose()
 {
     m_random = nullptr;
     m_fifo = nullptr;
+    m_advisor = nullptr;
     m_core = nullptr;
     m_link = nullptr;
     QueueDisc::DoDispose();
@@ -212,7 +210,7 @@ FairaqmQueueDisc::SetCapacity(QueueSize size)
         }
         m_capacity = size;
         LimitFifo();
-        WarnOfSettings();
+        m_advisor->CheckSettings();
     }
     return SetMaxSize(size);
 }
@@ -274,16 +272,7 @@ FairaqmQueueDisc::InitializeParams()
                               &core));
     m_core.reset(core, fairaqm::Free());
     Require(fairaqm_queue_reads(core, &m_reads));
-
-    StringValue classify;
-    if (GetAttributeFailSafe("Classify", classify))
-    {
-        const std::string key = fairaqm::Get(core, "classify");
-        const bool isByAddress = key == "flow" || key == "source" || key == "destination";
-        m_tunnelChecksLeft = isByAddress ? TUNNEL_CHECKS : 0;
-    }
-    WarnOfLink();
-    WarnOfSettings();
+    m_advisor = std::make_unique<FairaqmAdvisor>(GetTypeName(), core, m_link.get());
 }
 
 bool
@@ -322,7 +311,7 @@ FairaqmQueueDisc::Reconfigure()
         (status = fairaqm_queue_reconfigure(m_core.get(), now, config.get())) == FAIRAQM_OK)
     {
         Require(fairaqm_queue_reads(m_core.get(), &m_reads));
-        WarnOfSettings();
+        m_advisor->CheckSettings();
     }
     return status;
 }
@@ -360,53 +349,18 @@ FairaqmQueueDisc::LookAround(uint64_t now)
     {
         LimitFifo();
     }
-    if (m_link && m_link->Refresh())
+    if (m_link)
     {
-        Require(Reconfigure());
-        WarnOfLink();
-    }
-    if (now >= m_nextAdvice)
-    {
-        m_nextAdvice = now + ADVICE_INTERVAL_NS;
-        double isEstimated = 0;
-        Require(fairaqm_queue_get_number(m_core.get(), "estimate_link_rate", &isEstimated));
-        if (isEstimated != 0)
+        const bool wasExact = m_link->IsRateExact();
+        const bool hasChanged = m_link->Refresh();
+        if (hasChanged && FollowsLink())
         {
-            WarnOfSettings();
+            // A trace may change the rate for each packet, so the rate goes alone where it can.
+            Require(wasExact == m_link->IsRateExact()
+                        ? fairaqm_queue_set_number(m_core.get(), now, "link_rate", m_link->GetRate())
+                        : Reconfigure());
         }
-    }
-}
-
-void
-FairaqmQueueDisc::WarnOfLink() const
-{
-    for (const std::string& fault : m_link ? m_link->GetFaults() : std::vector<std::string>())
-    {
-        FairaqmWarn(GetTypeName() + " " + fault);
-    }
-}
-
-void
-FairaqmQueueDisc::WarnOfSettings() const
-{
-    for (const std::string& advice : fairaqm::Advice(m_core.get()))
-    {
-        FairaqmWarn(GetTypeName() + ": " +
-                    fairaqm::Respell(advice, fairaqm::Spelling::UpperCamel, "MaxSize"));
-    }
-}
-
-void
-FairaqmQueueDisc::WarnOfTunnel(const QueueDiscItem& item)
-{
-    --m_tunnelChecksLeft;
-    if (const char* tunnel = FairaqmNameTunnel(FairaqmDescribe(item, item.GetSize(), true)))
-    {
-        m_tunnelChecksLeft = 0;
-        FairaqmWarn(GetTypeName() + " sees only the outer header of " + tunnel +
-                    " packets, so it takes all users of a tunnel for one. Use AbcQueueDisc with an "
-                    "ActivityMeterHelper where the tunnel begins, or a packet filter with "
-                    "Classify = given.");
+        m_advisor->Watch(now, hasChanged);
     }
 }
 
@@ -440,9 +394,9 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     }
     else
     {
-        if (m_tunnelChecksLeft > 0 && !facts.has_activity)
+        if (!facts.has_activity)
         {
-            WarnOfTunnel(*item);
+            m_advisor->CheckSignal(*item);
         }
         const char* reason = fairaqm::ReasonNames()[verdict.reason];
         if (verdict.evict >= 0)

@@ -16,6 +16,7 @@ struct FairaqmQueue;
 namespace ns3
 {
 
+class FairaqmAdvisor;
 class FairaqmFifo;
 class FairaqmLink;
 
@@ -115,18 +116,6 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     /// Gives the internal queue the disc's capacity, as far as its backlog allows.
     void LimitFifo();
 
-    /// Warns of what is amiss with the device and the parents.
-    void WarnOfLink() const;
-
-    /// Warns of what the library finds amiss with the settings.
-    void WarnOfSettings() const;
-
-    /**
-     * Warns where the scheme signals to a tunnel, whose users it cannot tell apart.
-     * @param item A packet that is dropped or marked.
-     */
-    void WarnOfTunnel(const QueueDiscItem& item);
-
     /// Brings the trace sources up to date.
     void TraceState();
 
@@ -135,11 +124,10 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     std::shared_ptr<FairaqmQueue> m_core;     //!< The scheme
     Ptr<FairaqmFifo> m_fifo;                  //!< The one internal queue
     std::unique_ptr<FairaqmLink> m_link;      //!< Null for a disc on no device
+    std::unique_ptr<FairaqmAdvisor> m_advisor; //!< Gives the warnings
     QueueSize m_capacity;                     //!< What the scheme was told
     QueueSize m_fifoLimit;                    //!< What the internal queue was told
     uint64_t m_nextLook{0};                   //!< When to look around again, in nanoseconds
-    uint64_t m_nextAdvice{0};                 //!< When to judge an estimated rate again
-    uint32_t m_tunnelChecksLeft{0};           //!< How many more signals to check for a tunnel
     uint32_t m_reads{0};                      //!< The costly facts that the scheme needs
     bool m_hasFilters{false};                 //!< Whether the classes are given
     std::vector<TracedValue<double>> m_state; //!< The scheme's gauges
