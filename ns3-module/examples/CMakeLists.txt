@@ -1,4 +1,4 @@
-foreach(scheme abc bat cpq faba fsreqm)
+foreach(scheme abc bat cpq faba fsreqm nsc)
   build_lib_example(
     NAME fairaqm-${scheme}-example
     SOURCE_FILES fairaqm-${scheme}-example.cc

@@ -356,9 +356,10 @@ FairaqmQueueDisc::LookAround(uint64_t now)
         if (hasChanged && FollowsLink())
         {
             // A trace may change the rate for each packet, so the rate goes alone where it can.
-            Require(wasExact == m_link->IsRateExact()
-                        ? fairaqm_queue_set_number(m_core.get(), now, "link_rate", m_link->GetRate())
-                        : Reconfigure());
+            Require(
+                wasExact == m_link->IsRateExact()
+                    ? fairaqm_queue_set_number(m_core.get(), now, "link_rate", m_link->GetRate())
+                    : Reconfigure());
         }
         m_advisor->Watch(now, hasChanged);
     }

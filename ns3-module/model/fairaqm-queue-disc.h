@@ -119,19 +119,19 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     /// Brings the trace sources up to date.
     void TraceState();
 
-    Ptr<UniformRandomVariable> m_random;      //!< Gives the seed
-    uint64_t m_seed{0};                       //!< The seed, where the user fixed it
-    std::shared_ptr<FairaqmQueue> m_core;     //!< The scheme
-    Ptr<FairaqmFifo> m_fifo;                  //!< The one internal queue
-    std::unique_ptr<FairaqmLink> m_link;      //!< Null for a disc on no device
+    Ptr<UniformRandomVariable> m_random;       //!< Gives the seed
+    uint64_t m_seed{0};                        //!< The seed, where the user fixed it
+    std::shared_ptr<FairaqmQueue> m_core;      //!< The scheme
+    Ptr<FairaqmFifo> m_fifo;                   //!< The one internal queue
+    std::unique_ptr<FairaqmLink> m_link;       //!< Null for a disc on no device
     std::unique_ptr<FairaqmAdvisor> m_advisor; //!< Gives the warnings
-    QueueSize m_capacity;                     //!< What the scheme was told
-    QueueSize m_fifoLimit;                    //!< What the internal queue was told
-    uint64_t m_nextLook{0};                   //!< When to look around again, in nanoseconds
-    uint32_t m_reads{0};                      //!< The costly facts that the scheme needs
-    bool m_hasFilters{false};                 //!< Whether the classes are given
-    std::vector<TracedValue<double>> m_state; //!< The scheme's gauges
-    bool m_isStateTraced{false};              //!< Whether anyone listens to them
+    QueueSize m_capacity;                      //!< What the scheme was told
+    QueueSize m_fifoLimit;                     //!< What the internal queue was told
+    uint64_t m_nextLook{0};                    //!< When to look around again, in nanoseconds
+    uint32_t m_reads{0};                       //!< The costly facts that the scheme needs
+    bool m_hasFilters{false};                  //!< Whether the classes are given
+    std::vector<TracedValue<double>> m_state;  //!< The scheme's gauges
+    bool m_isStateTraced{false};               //!< Whether anyone listens to them
 };
 
 } // namespace ns3
