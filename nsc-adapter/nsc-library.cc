@@ -10,12 +10,14 @@
 #include <cstdlib>
 #include <cstring>
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <filesystem>
 #include <fstream>
 #include <link.h>
 #include <list>
 #include <optional>
 #include <sys/mman.h>
+#include <sys/sendfile.h>
 #include <unistd.h>
 
 namespace fairaqm::nsc
@@ -38,9 +40,16 @@ Refuse(const std::string& path, const std::string& fault)
                 abi::STACK_NAME + ".so from NSC 0.5.2");
 }
 
-/// The part of the file that gets loaded. The loader itself would crash on one that is cut short.
-std::vector<char>
-ReadImage(const std::string& path)
+/// What must be known of the file to copy it.
+struct Layout
+{
+    size_t loadedBytes{0};
+    std::optional<size_t> stackFlagsOffset;
+};
+
+/// The loader itself would crash on a file that is cut short.
+Layout
+ReadLayout(const std::string& path)
 {
     std::error_code ignored;
     if (!std::filesystem::is_regular_file(path, ignored))
@@ -52,11 +61,11 @@ ReadImage(const std::string& path)
     {
         Refuse(path, "cannot be read");
     }
-    const auto readAt = [&file](size_t offset, void* into, size_t size) {
-        return bool(file.seekg(offset).read(static_cast<char*>(into), size));
+    const auto readAt = [&file](size_t offset, auto& into) {
+        return bool(file.seekg(offset).read(reinterpret_cast<char*>(&into), sizeof(into)));
     };
     ElfW(Ehdr) header;
-    if (!readAt(0, &header, sizeof(header)) || std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
+    if (!readAt(0, header) || std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
     {
         Refuse(path, "is not a shared library");
     }
@@ -64,44 +73,46 @@ ReadImage(const std::string& path)
     {
         Refuse(path, "was built for another word size");
     }
-    size_t end = 0;
-    std::optional<size_t> stackPart;
+    Layout layout;
     for (size_t index = 0; index < header.e_phnum; ++index)
     {
         ElfW(Phdr) part;
         const size_t offset = header.e_phoff + index * sizeof(part);
-        if (!readAt(offset, &part, sizeof(part)))
+        if (!readAt(offset, part) ||
+            part.p_offset + part.p_filesz > std::filesystem::file_size(path, ignored))
         {
             Refuse(path, "is cut short");
         }
-        stackPart = part.p_type == PT_GNU_STACK ? offset : stackPart;
-        end = std::max<size_t>(end, part.p_offset + part.p_filesz);
+        layout.loadedBytes = std::max<size_t>(layout.loadedBytes, part.p_offset + part.p_filesz);
+        if (part.p_type == PT_GNU_STACK)
+        {
+            layout.stackFlagsOffset = offset + offsetof(ElfW(Phdr), p_flags);
+        }
     }
-    if (end > std::filesystem::file_size(path, ignored))
-    {
-        Refuse(path, "is cut short");
-    }
-    std::vector<char> image(end);
-    readAt(0, image.data(), end);
-    // NSC's assembler files ask for an executable stack without need, which glibc 2.41 refuses.
-    if (stackPart && *stackPart + sizeof(ElfW(Phdr)) <= end)
-    {
-        image[*stackPart + offsetof(ElfW(Phdr), p_flags)] &= ~PF_X;
-    }
-    return image;
+    return layout;
 }
 
-/// The loader shares a file that it knows, so each copy needs a file of its own.
+/// The loader shares a file that it knows, so a further copy needs a file of its own.
 std::string
-StoreInMemory(const std::vector<char>& image)
+CopyToMemory(const std::string& path, const Layout& layout)
 {
     // Stays open: the loader would take the next file with this name for the same one.
-    const int descriptor = memfd_create("nsc", MFD_CLOEXEC);
-    if (descriptor < 0 || write(descriptor, image.data(), image.size()) != ssize_t(image.size()))
+    const int copy = memfd_create("nsc", MFD_CLOEXEC);
+    const int original = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    // NSC's assembler files ask for an executable stack without need, which glibc 2.41 refuses.
+    const ElfW(Word) flags = PF_R | PF_W;
+    const bool isCopied =
+        copy >= 0 && original >= 0 &&
+        sendfile(copy, original, nullptr, layout.loadedBytes) == ssize_t(layout.loadedBytes) &&
+        (!layout.stackFlagsOffset ||
+         pwrite(copy, &flags, sizeof(flags), *layout.stackFlagsOffset) > 0);
+    const std::string cause = std::strerror(errno);
+    close(original);
+    if (!isCopied)
     {
-        throw Error(std::string("cannot copy NSC's library into memory: ") + std::strerror(errno));
+        throw Error("cannot copy NSC's library into memory: " + cause);
     }
-    return "/proc/self/fd/" + std::to_string(descriptor);
+    return "/proc/self/fd/" + std::to_string(copy);
 }
 
 abi::Exports
@@ -156,9 +167,13 @@ Capacity(const abi::Exports& exports)
 }
 
 Copy
-Load(const std::string& path)
+Load(const std::string& path, bool isFirst)
 {
-    void* handle = dlopen(StoreInMemory(ReadImage(path)).c_str(), RTLD_NOW | RTLD_LOCAL);
+    const Layout layout = ReadLayout(path);
+    constexpr int MODE = RTLD_NOW | RTLD_LOCAL;
+    // Given a bare name, the loader would search its own folders.
+    void* handle = isFirst ? dlopen(std::filesystem::absolute(path).c_str(), MODE) : nullptr;
+    handle = handle ? handle : dlopen(CopyToMemory(path, layout).c_str(), MODE);
     if (!handle)
     {
         Refuse(path,
@@ -195,7 +210,7 @@ LibraryWithRoom()
     {
         return newest->exports;
     }
-    return copies.emplace_front(Load(path)).exports;
+    return copies.emplace_front(Load(path, newest == copies.end())).exports;
 }
 
 } // namespace fairaqm::nsc
