@@ -38,6 +38,15 @@ def test_fingerprint(omnetpp: Path, row: dict[str, str], tmp_path: Path) -> None
     assert "Fingerprint successfully verified" in output and "undisposed" not in output
 
 
+def test_the_examples_record_the_throughput_of_each_class(omnetpp: Path, tmp_path: Path) -> None:
+    options = ["--warmup-period=0s", "--sim-time-limit=1.5s", f"--result-dir={tmp_path}"]
+    run("./run", "-u", "Cmdenv", "-c", "Fsreqm", *options, cwd=omnetpp / "simulations")
+    (file,) = tmp_path.glob("*.vec")
+    text = file.read_text()
+    numbers = re.findall(r"^vector (\d+) .*10\.0\..*classThroughput", text, re.M)
+    assert len(numbers) == 5 and all(f"\n{number}\t" in text for number in numbers)
+
+
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_an_example_of_inet_needs_only_the_typename(
     omnetpp: Path, scheme: str, tmp_path: Path

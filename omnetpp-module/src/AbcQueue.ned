@@ -12,30 +12,30 @@ simple AbcQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 50 : -1);
-        string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
-        double gamma = default(3); // How strongly activity changes the drop probability. 0 treats all packets alike. Allowed: 0 to 100.
-        double activityWeight = default(0.99); // The weight of the past in the average activity. Allowed: 0 to 0.999999999.
-        string profile = default("11:0 17:0.01 24:1"); // The base probability over the queue length, as `packets:probability` points or as `pf-Q0-Q1-Q2-p1`.
-        string base = default("profile"); // Where the base probability comes from: the queue length, or PIE's delay controller. Allowed: profile, pie.
-        double targetDelay @unit(s) = default(0.015s); // With `base = pie`: the queueing delay to hold. Allowed: 1us to 10s.
-        double pieInterval @unit(s) = default(0.015s); // With `base = pie`: the time between updates of the probability. Allowed: 1us to 10s.
-        double pieAlpha = default(0.125); // With `base = pie`: the gain on the distance from the target, per second. Allowed: 0 to 1000.
-        double pieBeta = default(1.25); // With `base = pie`: the gain on the change in delay, per second. Allowed: 0 to 1000.
-        double pieMaxBurst @unit(s) = default(0.15s); // With `base = pie`: how long a burst may last without drops. Allowed: 0s to 10s.
-        double referenceRate @unit(bps) = default(50000bps); // The rate above which a user is active, times `weight`. Keep the sum over all users below the link's rate. Allowed: 1bps to 1000Tbps.
-        double burstAllowance @unit(B) = default(0B); // What a rested user may send before the activity rises. Allowed: 0B to 1000TB.
-        double inertia @unit(s) = default(0.6s); // How slowly the activity follows the rate. At the reference rate it should span a packet or more. Allowed: 1us to 1000000s.
-        double weight = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
-        double granularity = default(0); // Activities are rounded up to multiples of this, as in a header field. 0 keeps them exact. Allowed: 0 to 100.
+        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
+        double gamma @mutable = default(3); // How strongly activity changes the drop probability. 0 treats all packets alike. Allowed: 0 to 100.
+        double activityWeight @mutable = default(0.99); // The weight of the past in the average activity. Allowed: 0 to 0.999999999.
+        string profile @mutable = default("11:0 17:0.01 24:1"); // The base probability over the queue length, as `packets:probability` points or as `pf-Q0-Q1-Q2-p1`.
+        string base @mutable = default("profile"); // Where the base probability comes from: the queue length, or PIE's delay controller. Allowed: profile, pie.
+        double targetDelay @unit(s) @mutable = default(0.015s); // With `base = pie`: the queueing delay to hold. Allowed: 1us to 10s.
+        double pieInterval @unit(s) @mutable = default(0.015s); // With `base = pie`: the time between updates of the probability. Allowed: 1us to 10s.
+        double pieAlpha @mutable = default(0.125); // With `base = pie`: the gain on the distance from the target, per second. Allowed: 0 to 1000.
+        double pieBeta @mutable = default(1.25); // With `base = pie`: the gain on the change in delay, per second. Allowed: 0 to 1000.
+        double pieMaxBurst @unit(s) @mutable = default(0.15s); // With `base = pie`: how long a burst may last without drops. Allowed: 0s to 10s.
+        double referenceRate @unit(bps) @mutable = default(50000bps); // The rate above which a user is active, times `weight`. Keep the sum over all users below the link's rate. Allowed: 1bps to 1000Tbps.
+        double burstAllowance @unit(B) @mutable = default(0B); // What a rested user may send before the activity rises. Allowed: 0B to 1000TB.
+        double inertia @unit(s) @mutable = default(0.6s); // How slowly the activity follows the rate. At the reference rate it should span a packet or more. Allowed: 1us to 1000000s.
+        double weight @mutable = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
+        double granularity @mutable = default(0); // Activities are rounded up to multiples of this, as in a header field. 0 keeps them exact. Allowed: 0 to 100.
         string classify = default("source"); // What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: flow, source, destination, dscp, protocol, tcp-or-not, given.
         int ipv4Prefix = default(32); // The leading bits of an IPv4 address that count in classification. Allowed: 0 to 32, whole.
         int ipv6Prefix = default(128); // The leading bits of an IPv6 address that count in classification. Allowed: 0 to 128, whole.
-        string rules = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
+        string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
-        bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
-        double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
-        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
+        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
+        double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(abc);
         // The average activity of the arrivals, A_avg.
         @signal[averageActivity](type=double);

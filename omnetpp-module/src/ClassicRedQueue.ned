@@ -12,16 +12,16 @@ simple ClassicRedQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
-        double minThreshold = default(0); // The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer; but a 0 that you set is 0 with `markForced`, or where a quarter is not below `maxThreshold`. Allowed: 0 to 1000000000.
-        double maxThreshold = default(0); // The average queue, in packets, at which RED reaches `maxProbability`. 0 is half of the buffer. Equal thresholds make a step. Allowed: 0 to 1000000000.
-        double maxProbability = default(0.02); // RED's probability at `maxThreshold`. Allowed: 0 to 1.
-        double queueWeight = default(0.002); // The weight of each sample in the average queue. Allowed: 0.000000001 to 1.
-        bool gentle = default(false); // Above `maxThreshold`, rise to 1 at twice the threshold rather than at once.
-        bool markForced = default(false); // With `ecn`, mark rather than drop past the thresholds, as DCTCP needs. Unless you set it, it is on for equal thresholds and for a `minThreshold` that is truly 0.
-        bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
-        double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
-        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
+        double minThreshold @mutable = default(0); // The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer; but a 0 that you set is 0 with `markForced`, or where a quarter is not below `maxThreshold`. Allowed: 0 to 1000000000.
+        double maxThreshold @mutable = default(0); // The average queue, in packets, at which RED reaches `maxProbability`. 0 is half of the buffer. Equal thresholds make a step. Allowed: 0 to 1000000000.
+        double maxProbability @mutable = default(0.02); // RED's probability at `maxThreshold`. Allowed: 0 to 1.
+        double queueWeight @mutable = default(0.002); // The weight of each sample in the average queue. Allowed: 0.000000001 to 1.
+        bool gentle @mutable = default(false); // Above `maxThreshold`, rise to 1 at twice the threshold rather than at once.
+        bool markForced @mutable = default(false); // With `ecn`, mark rather than drop past the thresholds, as DCTCP needs. Unless you set it, it is on for equal thresholds and for a `minThreshold` that is truly 0.
+        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
+        double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(classic-red);
         // RED's average queue, in packets.
         @signal[averageQueue](type=double);

@@ -9,6 +9,10 @@
 
 #if INET_VERSION < 0x0405
 #error "fairaqm needs INET 4.5 or later"
+#elif INET_VERSION >= 0x0406
+#include "inet/common/checksum/Checksum.h"
+#else
+#include "inet/common/checksum/EthernetCRC.h"
 #endif
 
 namespace fairaqm {
@@ -28,6 +32,15 @@ inline int64_t bytesOf(b length)
     return length.get<b>() / 8;
 #else
     return length.get() / 8;
+#endif
+}
+
+inline uint32_t ethernetFcsOf(const std::vector<uint8_t> &frame)
+{
+#if INET_VERSION >= 0x0406
+    return ethernetFcs(frame.data(), frame.size());
+#else
+    return ethernetCRC(frame.data(), frame.size());
 #endif
 }
 

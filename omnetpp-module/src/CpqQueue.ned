@@ -12,32 +12,32 @@ simple CpqQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
-        string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
-        string policer = default("afcp-a"); // The policer of section IV. `none` leaves the bare RED queue. Allowed: icp-step, icp-slope, icp-square, afcp-a, afcp-b, aicp-a, aicp-b, none.
-        double bucketSize @unit(B) = default(0B); // The congestion that a customer can save up, times `weight`. 0 is Table I: 350 kB for ICP, else 225 kB. Allowed: 0B to 1000TB.
-        double fillRate @unit(bps) = default(0bps); // The congestion that a customer may cause for good, times `weight`. 0 is Table I: 550 B/s for ICP, else 300 B/s. Allowed: 0bps to 1000Tbps.
-        double weight = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
-        double initialFill = default(1); // How full a new customer's bucket is. Allowed: 0 to 1.
-        string policerAction = default("drop"); // What happens to a packet beyond the allowance. `mark` needs `ecn`. Allowed: drop, mark.
-        double icpThreshold = default(0.01); // The fill below which `icp-slope` and `icp-square` start to drop. Like `icp-step`, they drop every packet that the bucket could not pay for. Allowed: 0.000001 to 1.
-        bool policeEmptyBucket = default(true); // `aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.
-        double penaltyThreshold = default(0.25); // The fill below which `aicp-b` adds to the probability. Allowed: 0.000001 to 1.
-        double maxPenalty = default(0.5); // What `aicp-b` adds at an empty bucket. Allowed: 0 to 1.
-        double minThreshold = default(0); // The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer; but a 0 that you set is 0 with `markForced`, or where a quarter is not below `maxThreshold`. Allowed: 0 to 1000000000.
-        double maxThreshold = default(0); // The average queue, in packets, at which RED reaches `maxProbability`. 0 is half of the buffer. Equal thresholds make a step. Allowed: 0 to 1000000000.
-        double maxProbability = default(0.1); // RED's probability at `maxThreshold`. Allowed: 0 to 1.
-        double queueWeight = default(0.002); // The weight of each sample in the average queue. Allowed: 0.000000001 to 1.
-        bool gentle = default(false); // Above `maxThreshold`, rise to 1 at twice the threshold rather than at once.
-        bool markForced = default(false); // With `ecn`, mark rather than drop past the thresholds, as DCTCP needs. Unless you set it, it is on for equal thresholds and for a `minThreshold` that is truly 0.
+        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
+        string policer @mutable = default("afcp-a"); // The policer of section IV. `none` leaves the bare RED queue. Allowed: icp-step, icp-slope, icp-square, afcp-a, afcp-b, aicp-a, aicp-b, none.
+        double bucketSize @unit(B) @mutable = default(0B); // The congestion that a customer can save up, times `weight`. 0 is Table I: 350 kB for ICP, else 225 kB. Allowed: 0B to 1000TB.
+        double fillRate @unit(bps) @mutable = default(0bps); // The congestion that a customer may cause for good, times `weight`. 0 is Table I: 550 B/s for ICP, else 300 B/s. Allowed: 0bps to 1000Tbps.
+        double weight @mutable = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
+        double initialFill @mutable = default(1); // How full a new customer's bucket is. Allowed: 0 to 1.
+        string policerAction @mutable = default("drop"); // What happens to a packet beyond the allowance. `mark` needs `ecn`. Allowed: drop, mark.
+        double icpThreshold @mutable = default(0.01); // The fill below which `icp-slope` and `icp-square` start to drop. Like `icp-step`, they drop every packet that the bucket could not pay for. Allowed: 0.000001 to 1.
+        bool policeEmptyBucket @mutable = default(true); // `aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.
+        double penaltyThreshold @mutable = default(0.25); // The fill below which `aicp-b` adds to the probability. Allowed: 0.000001 to 1.
+        double maxPenalty @mutable = default(0.5); // What `aicp-b` adds at an empty bucket. Allowed: 0 to 1.
+        double minThreshold @mutable = default(0); // The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer; but a 0 that you set is 0 with `markForced`, or where a quarter is not below `maxThreshold`. Allowed: 0 to 1000000000.
+        double maxThreshold @mutable = default(0); // The average queue, in packets, at which RED reaches `maxProbability`. 0 is half of the buffer. Equal thresholds make a step. Allowed: 0 to 1000000000.
+        double maxProbability @mutable = default(0.1); // RED's probability at `maxThreshold`. Allowed: 0 to 1.
+        double queueWeight @mutable = default(0.002); // The weight of each sample in the average queue. Allowed: 0.000000001 to 1.
+        bool gentle @mutable = default(false); // Above `maxThreshold`, rise to 1 at twice the threshold rather than at once.
+        bool markForced @mutable = default(false); // With `ecn`, mark rather than drop past the thresholds, as DCTCP needs. Unless you set it, it is on for equal thresholds and for a `minThreshold` that is truly 0.
         string classify = default("source"); // What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: flow, source, destination, dscp, protocol, tcp-or-not, given.
         int ipv4Prefix = default(32); // The leading bits of an IPv4 address that count in classification. Allowed: 0 to 32, whole.
         int ipv6Prefix = default(128); // The leading bits of an IPv6 address that count in classification. Allowed: 0 to 128, whole.
-        string rules = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
+        string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
-        bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
-        double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
-        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
+        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
+        double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(cpq);
         // RED's average queue, in packets.
         @signal[averageQueue](type=double);

@@ -3,10 +3,9 @@
 #include "Datagram.h"
 
 #include "ActivityTag_m.h"
+#include "Frame.h"
 #include "fairaqm.hpp"
 
-#include "inet/common/ProtocolTag_m.h"
-#include "inet/linklayer/common/EtherType_m.h"
 #include "inet/networklayer/common/EcnTag_m.h"
 #include "inet/networklayer/common/IpProtocolId_m.h"
 #include "inet/networklayer/common/L3Tools.h"
@@ -14,12 +13,6 @@
 #include "inet/transportlayer/contract/TransportHeaderBase_m.h"
 #ifdef INET_WITH_IPv6
 #include "inet/networklayer/ipv6/Ipv6Header.h"
-#endif
-#ifdef INET_WITH_ETHERNET
-#include "inet/linklayer/ethernet/common/EthernetMacHeader_m.h"
-#endif
-#ifdef INET_WITH_IEEE8021Q
-#include "inet/linklayer/ieee8021q/Ieee8021qTagHeader_m.h"
 #endif
 
 namespace fairaqm {
@@ -47,8 +40,17 @@ void writeAddress(uint8_t *bytes, Ipv4Address address)
 Datagram::Datagram(const Packet *packet, uint32_t reads) : facts(Sized<FairaqmPacket>())
 {
     facts.bytes = std::max<int64_t>(packet->getByteLength(), 1);
-    const Protocol *protocol = skipLinkHeaders(packet);
-    if (protocol == &Protocol::ipv4) {
+    const auto complete = completeCopy(packet);
+    read(complete ? complete.get() : packet, reads);
+}
+
+void Datagram::read(const Packet *packet, uint32_t reads)
+{
+    framing = readFraming(packet);
+    const b offset = framing.offset;
+    if (framing.content == Content::Data)
+        facts.ip_version = FAIRAQM_IP_NONE_DATA;
+    else if (framing.content == Content::Ipv4) {
         const auto &header = packet->peekDataAt<Ipv4Header>(offset);
         facts.ip_version = 4;
         writeAddress(facts.source, header->getSrcAddress());
@@ -59,7 +61,7 @@ Datagram::Datagram(const Packet *packet, uint32_t reads) : facts(Sized<FairaqmPa
         readBehindHeader(packet, *header, header->isFragment(), reads);
     }
 #ifdef INET_WITH_IPv6
-    else if (protocol == &Protocol::ipv6) {
+    else if (framing.content == Content::Ipv6) {
         const auto &header = packet->peekDataAt<Ipv6Header>(offset);
         facts.ip_version = 6;
         writeWords(facts.source, header->getSrcAddress().words(), 4);
@@ -74,28 +76,6 @@ Datagram::Datagram(const Packet *packet, uint32_t reads) : facts(Sized<FairaqmPa
 #endif
 }
 
-const Protocol *Datagram::skipLinkHeaders(const Packet *packet)
-{
-    const auto &tag = packet->findTag<PacketProtocolTag>();
-    const Protocol *protocol = tag ? tag->getProtocol() : nullptr;
-#ifdef INET_WITH_ETHERNET
-    if (protocol == &Protocol::ethernetMac) {
-        const auto &mac = packet->peekAtFront<EthernetMacHeader>();
-        offset = mac->getChunkLength();
-        int type = mac->getTypeOrLength();
-#ifdef INET_WITH_IEEE8021Q
-        while (type == ETHERTYPE_8021Q_TAG || type == ETHERTYPE_8021ad_S_TAG) {
-            const auto &vlan = packet->peekDataAt<Ieee8021qTagEpdHeader>(offset);
-            offset += vlan->getChunkLength();
-            type = vlan->getTypeOrLength();
-        }
-#endif
-        return type == ETHERTYPE_IPv4 ? &Protocol::ipv4 : type == ETHERTYPE_IPv6 ? &Protocol::ipv6 : nullptr;
-    }
-#endif
-    return protocol;
-}
-
 void Datagram::readBehindHeader(const Packet *packet, const Chunk &header, bool isFragment, uint32_t reads)
 {
     if ((reads & FAIRAQM_READS_ACTIVITY) && header.getNumTags() > 0) {
@@ -104,7 +84,7 @@ void Datagram::readBehindHeader(const Packet *packet, const Chunk &header, bool 
             facts.activity = tag->getActivity();
         }
     }
-    const b start = offset + header.getChunkLength();
+    const b start = framing.offset + header.getChunkLength();
     const bool hasPorts =
         facts.protocol == IP_PROT_TCP || facts.protocol == IP_PROT_UDP || facts.protocol == IP_PROT_SCTP;
     if (!(reads & FAIRAQM_READS_PAYLOAD) || !hasPorts || isFragment ||
@@ -124,39 +104,42 @@ void Datagram::readBehindHeader(const Packet *packet, const Chunk &header, bool 
 template <typename Change>
 void Datagram::updateHeader(Packet *packet, Change change) const
 {
-    auto update = [&](auto header, const Protocol &protocol) {
+    // Packet::updateDataAt() would lose the change where the header was decoded from raw bytes.
+    auto update = [&](const auto &old, const Protocol &protocol) {
+        const auto header = makeShared<std::decay_t<decltype(*old)>>(*old);
         change(*header);
+        packet->replaceDataAt<Chunk>(header, framing.offset, header->getChunkLength());
         // The tag would otherwise point at the header as it was.
         if (auto indication = packet->findTagForUpdate<NetworkProtocolInd>())
             if (indication->getProtocol() == &protocol)
                 indication->setNetworkProtocolHeader(header);
     };
-    if (facts.ip_version == 4)
-        packet->updateDataAt<Ipv4Header>(
-            [&](const Ptr<Ipv4Header> &header) { update(header, Protocol::ipv4); }, offset);
+    if (framing.content == Content::Ipv4)
+        update(packet->peekDataAt<Ipv4Header>(framing.offset), Protocol::ipv4);
 #ifdef INET_WITH_IPv6
-    else if (facts.ip_version == 6)
-        packet->updateDataAt<Ipv6Header>(
-            [&](const Ptr<Ipv6Header> &header) { update(header, Protocol::ipv6); }, offset);
+    else if (framing.content == Content::Ipv6)
+        update(packet->peekDataAt<Ipv6Header>(framing.offset), Protocol::ipv6);
 #endif
 }
 
 void Datagram::markCongestion(Packet *packet) const
 {
-    updateHeader(packet, [](auto &header) {
+    const auto mark = [](auto &header) {
         header.setEcn(IP_ECN_CE);
         if constexpr (std::is_same_v<decltype(header), Ipv4Header &>)
             updateChecksum(header);
-    });
+    };
+    changeWhole(packet, [&] { changeUnderFcs(packet, [&] { updateHeader(packet, mark); }); });
 }
 
 void Datagram::setActivity(Packet *packet, double activity) const
 {
-    updateHeader(packet, [=](Chunk &header) {
+    const auto tag = [=](Chunk &header) {
         // Updating a tag that another copy of the header shares would change that copy instead.
         header.removeTagIfPresent<ActivityTag>(b(0), TAGGED_LENGTH);
         header.addTag<ActivityTag>(b(0), TAGGED_LENGTH)->setActivity(activity);
-    });
+    };
+    changeWhole(packet, [&] { updateHeader(packet, tag); });
 }
 
 } // namespace fairaqm

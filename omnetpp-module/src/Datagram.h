@@ -3,37 +3,35 @@
 #ifndef FAIRAQM_DATAGRAM_H
 #define FAIRAQM_DATAGRAM_H
 
-#include "Compatibility.h"
+#include "Framing.h"
 #include "fairaqm.h"
-
-#include "inet/common/Protocol.h"
-#include "inet/common/packet/Packet.h"
 
 namespace fairaqm {
 
-/// The IP datagram in a packet: bare, as on PPP, or inside an Ethernet frame with any VLAN tags.
+/// The IP datagram in a packet, behind any headers that readFraming() knows.
 class Datagram
 {
   public:
     /// `reads` holds the FAIRAQM_READS_ bits of the facts that are worth their cost.
     Datagram(const Packet *packet, uint32_t reads);
 
-    /// `bytes` is the length of the whole packet. `ip_version` is 0 where it holds no datagram.
+    /// `bytes` is the length of the whole packet.
     FairaqmPacket facts;
+    Framing framing;
     /// The length that the IP header gives.
     uint32_t ipBytes = 0;
+
+    bool isIp() const { return framing.content == Content::Ipv4 || framing.content == Content::Ipv6; }
 
     void markCongestion(Packet *packet) const;
     /// Replaces any earlier activity.
     void setActivity(Packet *packet, double activity) const;
 
   private:
-    const Protocol *skipLinkHeaders(const Packet *packet);
+    void read(const Packet *packet, uint32_t reads);
     void readBehindHeader(const Packet *packet, const Chunk &header, bool isFragment, uint32_t reads);
     template <typename Change>
     void updateHeader(Packet *packet, Change change) const;
-
-    b offset = b(0);
 };
 
 } // namespace fairaqm

@@ -12,22 +12,22 @@ simple FabaQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
-        string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
-        double alpha = default(1); // The tokens in the system, as a multiple of the buffer. Allowed: 0.01 to 100.
-        double lambda1 = default(0.5); // The fill of a bucket below which drops begin. Allowed: 0 to 1.
-        double lambda2 = default(0.25); // The fill at which the probability is `maxProbability`. It is 1 at an empty bucket. Allowed: 0 to 1.
-        double maxProbability = default(0.02); // The probability at a fill of `lambda2`. Allowed: 0 to 1.
+        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
+        double alpha @mutable = default(1); // The tokens in the system, as a multiple of the buffer. Allowed: 0.01 to 100.
+        double lambda1 @mutable = default(0.5); // The fill of a bucket below which drops begin. Allowed: 0 to 1.
+        double lambda2 @mutable = default(0.25); // The fill at which the probability is `maxProbability`. It is 1 at an empty bucket. Allowed: 0 to 1.
+        double maxProbability @mutable = default(0.02); // The probability at a fill of `lambda2`. Allowed: 0 to 1.
         bool byteMode = default(false); // Charge a packet by its size, which shares bytes rather than packets.
-        double weight = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
+        double weight @mutable = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
         string classify = default("flow"); // What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: flow, source, destination, dscp, protocol, tcp-or-not, given.
         int ipv4Prefix = default(32); // The leading bits of an IPv4 address that count in classification. Allowed: 0 to 32, whole.
         int ipv6Prefix = default(128); // The leading bits of an IPv6 address that count in classification. Allowed: 0 to 128, whole.
-        string rules = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
+        string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
-        bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
-        double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
-        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
+        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
+        double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(faba);
         // The number of buckets, N.
         @signal[activeFlows](type=double);

@@ -2,29 +2,31 @@
 
 #include "FairQueue.h"
 
-#include "inet/networklayer/common/NetworkInterface.h"
-
 namespace fairaqm {
 
 Define_Module(FairQueue);
 
-// INET's interfaces replace the default capacity with 10000 or 1000 packets. The schemes size their
-// thresholds and buckets from it, and would all but never act.
+// These replace the default capacity with one that suits a plain FIFO, such as 10000 packets. The
+// schemes size their thresholds and buckets from it, and would all but never act.
+static const char *const INTERFACES_WITH_A_CAPACITY[] = {
+    "inet.emulation.linklayer.ethernet.ExtUpperEthernetInterface",
+    "inet.linklayer.csmaca.CsmaCaInterface",
+    "inet.linklayer.ethernet.EthernetInterface",
+    "inet.linklayer.ieee802154.Ieee802154NarrowbandInterface",
+    "inet.linklayer.ieee802154.Ieee802154UwbIrInterface",
+    "inet.linklayer.ppp.PppInterface",
+};
+
 void FairQueue::finalizeParameters()
 {
-    cPar &capacity = par("packetCapacity");
-    const char *configured =
-        getEnvir()->getConfigEx()->getParameterValue(getFullPath().c_str(), capacity.getName(), true);
-    const bool isInterfaceDefault =
-        !capacity.isSet() && capacity.getSourceLocation().find("Interface.ned:") != std::string::npos &&
-        (!configured || !strcmp(configured, "default"));
-    if (isInterfaceDefault) {
-        capacity.setEvaluationContext(this);
-        capacity.parse(
-            opp_stringf("this.dataCapacity < 0b ? %u : -1", Describe(schemeOf(this)).default_packets)
-                .c_str());
-    }
-    PacketQueue::finalizeParameters();
+    settings.finalize();
+    const intval_t packets =
+        par("dataCapacity").intValue() < 0 ? intval_t(Describe(schemeOf(this)).default_packets) : -1;
+    for (const char *interface : INTERFACES_WITH_A_CAPACITY)
+        if (settings.isDefaultOf("packetCapacity", interface))
+            settings.overrule("packetCapacity", packets);
+    settings.allowChanges("packetCapacity");
+    settings.allowChanges("dataCapacity");
 }
 
 void FairQueue::initialize(int stage)
@@ -33,7 +35,7 @@ void FairQueue::initialize(int stage)
         checkInheritedParameters();
     PacketQueue::initialize(stage);
     if (stage == INITSTAGE_LOCAL) {
-        config = readConfig(this);
+        settings.read();
         const char *classifierClass = par("classifierClass");
         if (*classifierClass)
             classifier.reset(
@@ -43,12 +45,29 @@ void FairQueue::initialize(int stage)
         maxRecordedClasses = par("maxRecordedClasses").intValue();
         registerSignals();
     }
-    else if (stage == INITSTAGE_LAST && !core) {
-        // An interface without a cable learns its rate later, if ever.
-        auto interface = findContainingNicModule(this);
-        if (!interface || interface->hasCarrier())
-            startScheme();
-    }
+    else if (stage == INITSTAGE_LAST && !core && Link(this).isConnected())
+        startScheme();
+}
+
+void FairQueue::handleParameterChange(const char *name)
+{
+    settings.change(name, [&] {
+        if (!strcmp(name, "packetCapacity") || !strcmp(name, "dataCapacity")) {
+            // A value parsed from text may share the flags of one in the ini file.
+            settings.allowChanges(name);
+            changeCapacity();
+        }
+        else if (core)
+            reconfigure();
+        else
+            settings.read();
+    });
+}
+
+void FairQueue::finish()
+{
+    if (core)
+        recordEffectiveValues();
 }
 
 void FairQueue::checkInheritedParameters()
@@ -85,26 +104,76 @@ void FairQueue::registerSignals()
     }
 }
 
-double FairQueue::interfaceDatarate() const
+Handle<FairaqmConfig> FairQueue::readConfig() const
 {
-    auto interface = findContainingNicModule(this);
-    return interface && interface->getDatarate() > 0 ? interface->getDatarate() : 0;
+    auto config = settings.read();
+    if (par("linkRate").doubleValue() == 0) {
+        require(fairaqm_config_set_number(config.get(), "link_rate", linkRate));
+        if (!settings.isChosen("estimateLinkRate") && (linkRate == 0 || !link.isExclusive()))
+            require(fairaqm_config_set_number(config.get(), "estimate_link_rate", 1));
+    }
+    return config;
 }
 
 void FairQueue::startScheme()
 {
-    if (par("linkRate").doubleValue() == 0)
-        require(fairaqm_config_set_number(config.get(), "link_rate", interfaceDatarate()));
+    link = Link(this);
+    linkRate = link.getRate();
     uint64_t seed = par("seed").intValue();
     if (seed == 0) {
         seed = uint64_t(getRNG(0)->intRand()) << 32;
         seed |= getRNG(0)->intRand();
     }
     FairaqmQueue *created = nullptr;
-    require(
-        fairaqm_queue_new(config.get(), std::max(packetCapacity, 0), bytesOf(dataCapacity), seed, &created));
+    require(fairaqm_queue_new(readConfig().get(), std::max(packetCapacity, 0), bytesOf(dataCapacity), seed,
+                              &created));
     core.reset(created);
     require(fairaqm_queue_reads(created, &reads));
+}
+
+void FairQueue::reconfigure()
+{
+    require(fairaqm_queue_reconfigure(core.get(), nowInNanoseconds(), readConfig().get()));
+    require(fairaqm_queue_reads(core.get(), &reads));
+}
+
+void FairQueue::changeCapacity()
+{
+    checkInheritedParameters();
+    const int packets = par("packetCapacity");
+    const b bits(par("dataCapacity").intValue());
+    if (core)
+        require(
+            fairaqm_queue_set_capacity(core.get(), nowInNanoseconds(), std::max(packets, 0), bytesOf(bits)));
+    packetCapacity = packets;
+    dataCapacity = bits;
+}
+
+// A link that is down has no rate, and keeps its last one.
+void FairQueue::followLink()
+{
+    if (const double rate = link.getRate(); rate != linkRate && rate > 0) {
+        linkRate = rate;
+        reconfigure();
+    }
+}
+
+void FairQueue::checkPlacement(const Datagram &arrival)
+{
+    if (isEmpty()) {
+        if (const cModule *later = link.findBacklog())
+            warnings.sayOnce("packets pass this queue and wait in " + later->getFullPath() +
+                             ", where the scheme cannot act. Put the scheme there, or give that queue a "
+                             "`packetCapacity` of 1 and no `dropperClass`");
+    }
+    else if (arrival.framing.content == Content::Pause)
+        warnings.sayOnce(
+            "PAUSE frames wait behind data here, while INET's own queue sends them first. Use an "
+            "EthernetQosQueue, with the scheme as its `dataQueue`");
+    else if (arrival.framing.content == Content::Management)
+        warnings.sayOnce(
+            "management frames wait behind data here, while INET's own queue sends them first. Use a "
+            "PriorityQueue with inet::ieee80211::MgmtOverDataClassifier, and the scheme as its `queue[1]`");
 }
 
 Datagram FairQueue::describe(Packet *packet) const
@@ -121,7 +190,9 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
     take(packet);
     if (!core)
         startScheme();
+    followLink();
     const Datagram datagram = describe(packet);
+    checkPlacement(datagram);
     auto verdict = Sized<FairaqmVerdict>();
     require(fairaqm_queue_enqueue(core.get(), nowInNanoseconds(), &datagram.facts, &verdict));
     emitState();
@@ -143,6 +214,7 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
         datagram.markCongestion(packet);
         emit(packetMarkedSignal, packet);
         emit(reasonSignals[verdict.reason].marked, packet);
+        emitClass(classMarkedSignal, packet);
     }
     // Last, as the collector may pull at once.
     PacketQueue::pushPacket(packet, gate);
@@ -152,16 +224,29 @@ void FairQueue::discard(Packet *packet, uint32_t reason)
 {
     EV_INFO << "Dropping packet" << EV_FIELD(packet) << EV_FIELD(reason, ReasonNames()[reason]) << EV_ENDL;
     emit(reasonSignals[reason].dropped, packet);
+    emitClass(classDroppedSignal, packet);
     dropPacket(packet, reason == FAIRAQM_REASON_OVERFLOW ? QUEUE_OVERFLOW : CONGESTION);
+}
+
+void FairQueue::reportSent(Packet *packet)
+{
+    followLink();
+    require(fairaqm_queue_dequeue(core.get(), nowInNanoseconds()));
+    emitState();
+    emitClass(classPulledSignal, packet);
 }
 
 Packet *FairQueue::pullPacket(QueueingGate *gate)
 {
     Enter_Method("pullPacket");
-    require(fairaqm_queue_dequeue(core.get(), nowInNanoseconds()));
-    emitState();
-    emitClass(getPacket(0));
+    reportSent(getPacket(0));
     return PacketQueue::pullPacket(gate);
+}
+
+void FairQueue::reportRemoved(int position)
+{
+    require(fairaqm_queue_remove(core.get(), nowInNanoseconds(), position));
+    emitState();
 }
 
 void FairQueue::removePacket(Packet *packet)
@@ -170,8 +255,11 @@ void FairQueue::removePacket(Packet *packet)
     int position = 0;
     for (cQueue::Iterator it(queue); !it.end() && *it != packet; ++it)
         position++;
-    require(fairaqm_queue_remove(core.get(), nowInNanoseconds(), position));
-    emitState();
+    // This is how an 802.11 MAC takes the frames that it sends as one A-MSDU.
+    if (position == 0 && link.isWifi())
+        reportSent(packet);
+    else
+        reportRemoved(position);
     PacketQueue::removePacket(packet);
 }
 
@@ -181,14 +269,15 @@ void FairQueue::removeAllPackets()
     Enter_Method("removeAllPackets");
     while (!isEmpty()) {
         Packet *packet = getPacket(0);
-        removePacket(packet);
+        reportRemoved(0);
+        PacketQueue::removePacket(packet);
         delete packet;
     }
 }
 
-void FairQueue::emitClass(Packet *packet)
+void FairQueue::emitClass(simsignal_t signal, Packet *packet)
 {
-    if (maxRecordedClasses == 0 || !mayHaveListeners(classPulledSignal))
+    if (maxRecordedClasses == 0 || !mayHaveListeners(signal))
         return;
     const Datagram datagram = describe(packet);
     char label[1024];
@@ -198,7 +287,19 @@ void FairQueue::emitClass(Packet *packet)
         const char *name = classLabels.size() < maxRecordedClasses ? label : "others";
         found = classLabels.try_emplace(name, name).first;
     }
-    emit(classPulledSignal, packet, &found->second);
+    emit(signal, packet, &found->second);
+}
+
+void FairQueue::recordEffectiveValues()
+{
+    for (const auto &info : Params(schemeOf(this))) {
+        const cPar &parameter = par(Spell(info.name, Spelling::LowerCamel).c_str());
+        double value = 0;
+        if (fairaqm_queue_get_number(core.get(), info.name, &value) == FAIRAQM_OK &&
+            value != numberOf(parameter))
+            recordScalar((std::string(parameter.getName()) + ":effective").c_str(), value,
+                         parameter.getUnit());
+    }
 }
 
 std::vector<double> FairQueue::getState() const

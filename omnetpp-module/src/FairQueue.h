@@ -4,7 +4,9 @@
 #define FAIRAQM_FAIRQUEUE_H
 
 #include "Datagram.h"
+#include "Link.h"
 #include "Settings.h"
+#include "Warnings.h"
 
 #include "inet/queueing/contract/IPacketClassifierFunction.h"
 #include "inet/queueing/queue/PacketQueue.h"
@@ -31,6 +33,8 @@ class FairQueue : public queueing::PacketQueue
 
   protected:
     void initialize(int stage) override;
+    void handleParameterChange(const char *name) override;
+    void finish() override;
 
   private:
     struct Gauge {
@@ -45,14 +49,25 @@ class FairQueue : public queueing::PacketQueue
 
     void checkInheritedParameters();
     void registerSignals();
-    double interfaceDatarate() const;
+    Handle<FairaqmConfig> readConfig() const;
     void startScheme();
+    void reconfigure();
+    void changeCapacity();
+    void followLink();
+    void checkPlacement(const Datagram &arrival);
     Datagram describe(Packet *packet) const;
     void discard(Packet *packet, uint32_t reason);
-    void emitClass(Packet *packet);
+    void reportSent(Packet *packet);
+    void reportRemoved(int position);
+    void emitClass(simsignal_t signal, Packet *packet);
     void emitState();
+    void recordEffectiveValues();
 
-    Handle<FairaqmConfig> config;
+    Settings settings{this};
+    Warnings warnings;
+    Link link;
+    /// The last rate that the link had, in bit/s.
+    double linkRate = 0;
     Handle<FairaqmQueue> core;
     uint32_t reads = 0;
     std::unique_ptr<queueing::IPacketClassifierFunction> classifier;
@@ -60,6 +75,8 @@ class FairQueue : public queueing::PacketQueue
     std::vector<ReasonSignals> reasonSignals;
     simsignal_t packetMarkedSignal = registerSignal("packetMarked");
     simsignal_t classPulledSignal = registerSignal("classPulled");
+    simsignal_t classDroppedSignal = registerSignal("classDropped");
+    simsignal_t classMarkedSignal = registerSignal("classMarked");
     size_t maxRecordedClasses = 0;
     std::unordered_map<std::string, cNamedObject> classLabels;
 };

@@ -12,23 +12,23 @@ simple FsreqmQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
-        string tuning = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
-        int history = default(400); // The slots in the history. Shares are multiples of 1/T, so they are coarse past about T/4 flows. Allowed: 1 to 10000000, whole.
-        int updatePackets = default(200); // The arrivals to wait after each change of K. Allowed: 0 to 1000000000, whole.
+        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
+        int history @mutable = default(400); // The slots in the history. Shares are multiples of 1/T, so they are coarse past about T/4 flows. Allowed: 1 to 10000000, whole.
+        int updatePackets @mutable = default(200); // The arrivals to wait after each change of K. Allowed: 0 to 1000000000, whole.
         int expectedFlows = default(0); // K starts at T over this. At 0 it starts at T, and falls to T/n when the queue is long and holds more flows, n, than ever before. Allowed: 0 to 10000000, whole.
-        double minQueue = default(0); // The queue, in packets, below which K rises. 0 is a quarter of the buffer. Allowed: 0 to 1000000000.
-        double maxQueue = default(0); // The queue, in packets, above which K falls. 0 is half of the buffer. Allowed: 0 to 1000000000.
-        bool countDropped = default(false); // Count a dropped packet for its flow, as Algorithm 1 is printed; a flow above K is then shut out. Otherwise it takes a slot but counts for nobody.
-        double slotSize @unit(B) = default(0B); // A packet takes its size over this many slots, rounded (equation 13). At 0 each takes one. Allowed: 0B to 65.535kB.
+        double minQueue @mutable = default(0); // The queue, in packets, below which K rises. 0 is a quarter of the buffer. Allowed: 0 to 1000000000.
+        double maxQueue @mutable = default(0); // The queue, in packets, above which K falls. 0 is half of the buffer. Allowed: 0 to 1000000000.
+        bool countDropped @mutable = default(false); // Count a dropped packet for its flow, as Algorithm 1 is printed; a flow above K is then shut out. Otherwise it takes a slot but counts for nobody.
+        double slotSize @unit(B) @mutable = default(0B); // A packet takes its size over this many slots, rounded (equation 13). At 0 each takes one. Allowed: 0B to 65.535kB.
         string classify = default("flow"); // What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: flow, source, destination, dscp, protocol, tcp-or-not, given.
         int ipv4Prefix = default(32); // The leading bits of an IPv4 address that count in classification. Allowed: 0 to 32, whole.
         int ipv6Prefix = default(128); // The leading bits of an IPv6 address that count in classification. Allowed: 0 to 128, whole.
-        string rules = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
+        string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
-        bool ecn = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
-        double linkRate @unit(bps) = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
-        bool estimateLinkRate = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
+        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
+        double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
+        bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
         @scheme(fsreqm);
         // The most slots that a flow may hold, K.
         @signal[fairShare](type=double);

@@ -2,20 +2,19 @@
 
 #include "Settings.h"
 
+#include "Warnings.h"
+
 namespace fairaqm {
 
 namespace {
 
-void forwardLog(uint32_t level, const char *message)
+std::string fileOf(const char *nedType)
 {
-    EV_STATICCONTEXT;
-    if (level != FAIRAQM_LOG_WARN)
-        EV_DEBUG << message << EV_ENDL;
-    else if (getEnvir()->isLoggingEnabled())
-        EV_WARN << message << EV_ENDL;
-    else // Express mode hides EV, but a warning matters as much there.
-        std::cerr << "fairaqm: warning: " << message << std::endl;
+    const cModuleType *type = cModuleType::find(nedType);
+    return type ? opp_nulltoempty(type->getSourceFileName()) : "";
 }
+
+} // namespace
 
 double numberOf(const cPar &parameter)
 {
@@ -29,8 +28,6 @@ double numberOf(const cPar &parameter)
     }
 }
 
-} // namespace
-
 const char *schemeOf(const cModule *module)
 {
     const cProperty *property = module->getProperties()->get("scheme");
@@ -40,19 +37,88 @@ const char *schemeOf(const cModule *module)
     return scheme;
 }
 
-Handle<FairaqmConfig> readConfig(const cModule *module)
+// A default's origin shows only just before it is accepted. Earlier, the assignments of the parents
+// are missing; later, OMNeT++ shares one object between all equal values.
+void Settings::finalize()
 {
-    [[maybe_unused]] static const auto status = fairaqm_set_log_callback(forwardLog, FAIRAQM_LOG_DEBUG);
+    forwardLibraryLog();
+    module->subscribe(PRE_MODEL_CHANGE, this);
+    module->cModule::finalizeParameters();
+    module->unsubscribe(PRE_MODEL_CHANGE, this);
+    for (int index = 0; index < module->getNumParams(); index++)
+        if (const cPar &parameter = module->par(index); !parameter.isVolatile())
+            accepted[parameter.getName()] = parameter.getValue();
+}
+
+void Settings::receiveSignal(cComponent *, simsignal_t, cObject *notification, cObject *)
+{
+    auto change = dynamic_cast<cPreParameterChangeNotification *>(notification);
+    if (!change || change->par->isSet())
+        return;
+    const char *name = change->par->getName();
+    const char *configured = getEnvir()->getConfigEx()->getParameterValue(module->getFullPath().c_str(), name,
+                                                                          change->par->containsValue());
+    if (!opp_isempty(configured) && strcmp(configured, "default") != 0)
+        return;
+    const std::string location = change->par->getSourceLocation();
+    defaultFiles[name] = location.substr(0, location.rfind(':'));
+}
+
+bool Settings::isDefaultOf(const std::string &name, const char *nedType) const
+{
+    const auto found = defaultFiles.find(name);
+    return found != defaultFiles.end() && !found->second.empty() && found->second == fileOf(nedType);
+}
+
+bool Settings::isChosen(const std::string &name) const
+{
+    const std::string queueType = "fairaqm." + Spell(schemeOf(module), Spelling::UpperCamel) + "Queue";
+    return !isDefaultOf(name, queueType.c_str()) && !isDefaultOf(name, "fairaqm.ActivityMeter");
+}
+
+Handle<FairaqmConfig> Settings::read() const
+{
     FairaqmConfig *config = nullptr;
     require(fairaqm_config_new(schemeOf(module), &config));
     Handle<FairaqmConfig> owned(config);
     for (const auto &info : Params(schemeOf(module))) {
         const cPar &parameter = module->par(Spell(info.name, Spelling::LowerCamel).c_str());
-        require(parameter.getType() == cPar::STRING
-                    ? fairaqm_config_set(config, info.name, parameter.stringValue())
-                    : fairaqm_config_set_number(config, info.name, numberOf(parameter)));
+        if (isChosen(parameter.getName()))
+            require(parameter.getType() == cPar::STRING
+                        ? fairaqm_config_set(config, info.name, parameter.stringValue())
+                        : fairaqm_config_set_number(config, info.name, numberOf(parameter)));
     }
     return owned;
+}
+
+void Settings::change(const char *name, const std::function<void()> &apply)
+{
+    if (isOverruling || !accepted.count(name))
+        return;
+    auto origin = defaultFiles.extract(name);
+    try {
+        apply();
+    }
+    catch (...) {
+        defaultFiles.insert(std::move(origin));
+        overrule(name, accepted.at(name));
+        throw;
+    }
+    accepted[name] = module->par(name).getValue();
+}
+
+void Settings::allowChanges(const char *name)
+{
+    module->par(name).copyIfShared()->setIsMutable(true);
+}
+
+void Settings::overrule(const char *name, const cValue &value)
+{
+    allowChanges(name);
+    isOverruling = true;
+    module->par(name).setValue(value);
+    isOverruling = false;
+    accepted[name] = value;
 }
 
 } // namespace fairaqm

@@ -1,94 +1,14 @@
 // SPDX-License-Identifier: MIT
 
-#include "Compatibility.h"
+#include "Packets.h"
 
-#include "inet/common/ProtocolTag_m.h"
 #include "inet/common/Simsignals.h"
-#include "inet/common/packet/chunk/ByteCountChunk.h"
-#include "inet/linklayer/common/EtherType_m.h"
-#include "inet/linklayer/ethernet/common/EthernetMacHeader_m.h"
-#include "inet/linklayer/ieee8021q/Ieee8021qTagHeader_m.h"
-#include "inet/networklayer/ipv4/Ipv4Header_m.h"
-#include "inet/networklayer/ipv6/Ipv6Header.h"
 #include "inet/queueing/contract/IPacketQueue.h"
-#include "inet/transportlayer/udp/UdpHeader_m.h"
 
 #include <ctime>
 #include <fstream>
 
 namespace fairaqm {
-
-namespace {
-
-void addIpHeader(Packet *packet, uint32_t user, int ecn, bool isIpv6)
-{
-    if (isIpv6) {
-        auto ip = makeShared<Ipv6Header>();
-        ip->setSrcAddress(Ipv6Address(0x20010db8, 0, 0, user));
-        ip->setDestAddress(Ipv6Address("2001:db8:1::1"));
-        ip->setProtocolId(IP_PROT_UDP);
-        ip->setPayloadLength(packet->getDataLength());
-        ip->setEcn(ecn);
-        packet->insertAtFront(ip);
-    }
-    else {
-        auto ip = makeShared<Ipv4Header>();
-        ip->setSrcAddress(Ipv4Address(0x0a000000 + user));
-        ip->setDestAddress(Ipv4Address("192.0.2.1"));
-        ip->setProtocolId(IP_PROT_UDP);
-        ip->setTotalLengthField(packet->getDataLength() + ip->getChunkLength());
-        ip->setEcn(ecn);
-        ip->setCrcMode(CRC_DECLARED_CORRECT);
-        packet->insertAtFront(ip);
-    }
-    packet->addTag<PacketProtocolTag>()->setProtocol(isIpv6 ? &Protocol::ipv6 : &Protocol::ipv4);
-}
-
-void addEthernetFraming(Packet *packet, const std::string &framing)
-{
-    auto mac = makeShared<EthernetMacHeader>();
-    mac->setTypeOrLength(framing == "vlan"  ? ETHERTYPE_8021Q_TAG
-                         : framing == "arp" ? ETHERTYPE_ARP
-                                            : ETHERTYPE_IPv4);
-    if (framing == "vlan") {
-        auto vlan = makeShared<Ieee8021qTagEpdHeader>();
-        vlan->setTypeOrLength(ETHERTYPE_IPv4);
-        packet->insertAtFront(vlan);
-    }
-    packet->insertAtFront(mac);
-    packet->insertAtBack(makeShared<EthernetFcs>());
-    packet->getTagForUpdate<PacketProtocolTag>()->setProtocol(&Protocol::ethernetMac);
-}
-
-/// `bytes` is the length of the IP datagram.
-Packet *makePacket(uint32_t user, int port, int bytes, int ecn, const std::string &framing)
-{
-    const bool isIpv6 = framing == "ipv6";
-    auto packet = new Packet("packet", makeShared<ByteCountChunk>(B(bytes - (isIpv6 ? 48 : 28))));
-    auto udp = makeShared<UdpHeader>();
-    udp->setSourcePort(port);
-    udp->setDestinationPort(80);
-    packet->insertAtFront(udp);
-    addIpHeader(packet, user, ecn, isIpv6);
-    if (framing.compare(0, 3, "ipv") != 0)
-        addEthernetFraming(packet, framing);
-    return packet;
-}
-
-int ecnOf(const Packet *packet)
-{
-    for (b offset(0); offset < packet->getDataLength();) {
-        const auto &chunk = packet->peekDataAt(offset);
-        if (auto ipv4 = dynamicPtrCast<const Ipv4Header>(chunk))
-            return ipv4->getEcn();
-        if (auto ipv6 = dynamicPtrCast<const Ipv6Header>(chunk))
-            return ipv6->getEcn();
-        offset += chunk->getChunkLength();
-    }
-    return -1;
-}
-
-} // namespace
 
 class Script : public cSimpleModule, public cListener
 {
@@ -128,6 +48,8 @@ class Script : public cSimpleModule, public cListener
             queue->removeAllPackets();
         else if (command == "length")
             std::cout << "length " << queue->getNumPackets() << "\n";
+        else if (std::string name, value; command == "set" && script >> name >> value)
+            set(queueModule->par(name.c_str()), value);
         else if (command == "bench")
             return startBench();
         scheduleNextLine();
@@ -158,6 +80,17 @@ class Script : public cSimpleModule, public cListener
         packet->setTimestamp(pushed++); // Its number, in a field that queues leave alone.
         packet->setArrival(queueModule->getId(), queueModule->findGate("in"), simTime());
         queue->enqueuePacket(packet);
+    }
+
+    static void set(cPar &parameter, const std::string &value)
+    {
+        try {
+            parameter.parse(value.c_str());
+        }
+        catch (const cRuntimeError &error) {
+            std::cout << "refused " << error.what() << "\n";
+        }
+        std::cout << parameter.getName() << " is " << parameter.str() << "\n";
     }
 
     void startBench()

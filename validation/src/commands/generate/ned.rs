@@ -21,8 +21,10 @@ pub fn files() -> Vec<(String, String)> {
 
 /// The core's texts name parameters in backticks and in snake case.
 fn respell(text: &str) -> String {
-    let part = |(nth, part): (usize, &str)| {
-        if nth % 2 == 1 && part.contains('_') { lower_camel(part) } else { part.to_owned() }
+    let part = |(nth, part): (usize, &str)| match part {
+        "capacity" if nth % 2 == 1 => "packetCapacity".to_owned(),
+        _ if nth % 2 == 1 && part.contains('_') => lower_camel(part),
+        _ => part.to_owned(),
     };
     text.split('`').enumerate().map(part).collect::<Vec<_>>().join("`")
 }
@@ -45,7 +47,8 @@ fn parameter(param: &Param) -> String {
         _ => format!(" Allowed: {}.", param.allowed()),
     };
     let (name, help) = (lower_camel(param.name), respell(param.help));
-    format!("        {kind} {name}{unit} = default({default}); // {help}{allowed}\n")
+    let mutable = if param.is_fixed { "" } else { " @mutable" };
+    format!("        {kind} {name}{unit}{mutable} = default({default}); // {help}{allowed}\n")
 }
 
 fn scheme_lines(entry: &Entry) -> String {
@@ -90,8 +93,13 @@ fn base_queue() -> (String, String) {
         r#"import inet.queueing.queue.PacketQueue;
 
 //
-// The base of every scheme's queue: a FIFO for PPP and Ethernet interfaces, IPv4 and IPv6, whose
-// drops and marks the fairaqm library decides. Packets that are not IP are never policed.
+// The base of every scheme's queue: a FIFO whose drops and marks the fairaqm library decides. It
+// finds IPv4 and IPv6 behind Ethernet, 802.11, VLAN tags, LLC/SNAP and MPLS. Control frames such as
+// ARP are never policed. Other packets without IP are policed by RED and by `classifierClass`.
+//
+// The capacities and the mutable parameters may change during a run, as by a ~ScenarioManager. The
+// scheme follows the interface's rate. Where there is none, or the queue gets only a part of it,
+// the rate is estimated from the departures.
 //
 // The schemes size their thresholds and buckets from the capacity. So where neither
 // `packetCapacity` nor `dataCapacity` is set, the scheme's default holds, not the 10000 or 1000
@@ -108,6 +116,12 @@ simple FairQueue extends PacketQueue
         @signal[classPulled](type=inet::Packet);
         @statistic[classBytes](title="bytes sent by class"; source=packetBytes(demux(classPulled)); record=sum; unit=B);
         @statistic[classThroughput](title="throughput by class"; source=throughput(demux(classPulled)); record=vector; unit=bps; interpolationmode=linear);
+        @signal[classDropped](type=inet::Packet);
+        @statistic[classDrops](title="dropped packets by class"; source=demux(classDropped); record=count; unit=pk);
+        @signal[classMarked](type=inet::Packet);
+        @statistic[classMarks](title="marked packets by class"; source=demux(classMarked); record=count; unit=pk);
+        @statistic[droppedPackets](title="dropped packets"; source=packetDropped; record=count; unit=pk);
+        @statistic[markedPackets](title="marked packets"; source=packetMarked; record=count; unit=pk);
 {lines}}}
 "#
     );
