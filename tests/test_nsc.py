@@ -137,7 +137,7 @@ def test_each_sysctl_in_the_manual_is_taken(adapter: Path) -> None:
 
 
 @needs_nsc
-@pytest.mark.parametrize("case", ["applications", "payload", "ecn", "callbacks"])
+@pytest.mark.parametrize("case", ["applications", "payload", "ecn", "callbacks", "shared-medium"])
 def test_in_ns3(in_ns3: Path, case: str) -> None:
     run(in_ns3, case, ASAN_OPTIONS=NO_LEAK_CHECK)
 
@@ -150,8 +150,15 @@ def test_ns3_aborts_with_the_cause(in_ns3: Path) -> None:
     assert "IPv4 only" in attempt(in_ns3, "ipv6").stderr
 
 
+@needs_nsc
+def test_defaults_of_ns3s_own_tcp_get_a_warning(in_ns3: Path) -> None:
+    assert "warning" not in attempt(in_ns3, "callbacks").stderr
+    said = attempt(in_ns3, "callbacks", "--ns3::TcpSocket::InitialCwnd=4").stderr
+    assert "nodes with NSC ignore ns3::TcpSocket::InitialCwnd;" in said
+
+
 def goodputs(example: Path, queue: str) -> list[float]:
-    output = run(example, f"--queue=ns3::{queue}QueueDisc", ASAN_OPTIONS=NO_LEAK_CHECK)
+    output = run(example, f"--queue=ns3::{queue}QueueDisc", "--duration=6s", ASAN_OPTIONS=NO_LEAK_CHECK)
     return [float(rate) for rate in re.findall(r"([\d.]+) Mb/s", output)]
 
 

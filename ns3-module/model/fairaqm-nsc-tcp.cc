@@ -3,6 +3,7 @@
 #include "fairaqm-nsc-tcp.h"
 
 #include "fairaqm-nsc-socket.h"
+#include "fairaqm-warning.h"
 
 #include "ns3/ipv4-route.h"
 #include "ns3/ipv4-routing-protocol.h"
@@ -98,6 +99,30 @@ PreferFactory(Ptr<Node> node, Ptr<SocketFactory> factory)
         {
             node->GetObject<SocketFactory>(factory->GetInstanceTypeId());
         }
+    }
+}
+
+/// Nodes with ns-3's own TCP may be what these defaults are meant for, so this is no error.
+void
+WarnOfNativeDefaults()
+{
+    std::string changed;
+    for (const char* type : {"ns3::TcpL4Protocol", "ns3::TcpSocket", "ns3::TcpSocketBase"})
+    {
+        const TypeId tid = TypeId::LookupByName(type);
+        for (size_t index = 0; index < tid.GetAttributeN(); ++index)
+        {
+            const TypeId::AttributeInformation attribute = tid.GetAttribute(index);
+            if (attribute.initialValue != attribute.originalInitialValue)
+            {
+                changed += (changed.empty() ? "" : ", ") + tid.GetName() + "::" + attribute.name;
+            }
+        }
+    }
+    if (!changed.empty())
+    {
+        FairaqmWarn("nodes with NSC ignore " + changed +
+                    "; set sysctls, or the attributes of ns3::NscSocket");
     }
 }
 
@@ -213,6 +238,7 @@ NscTcp::GetStack()
         // The first interface is the loopback.
         NS_ABORT_MSG_IF(m_ipv4->GetNInterfaces() < 2,
                         "node " << m_node->GetId() << " needs an IPv4 address before it uses NSC");
+        WarnOfNativeDefaults();
         nsc::Host& host = *this;
         const nsc::StackSettings settings{SmallestMtu(), m_bufferLimit, m_sysctls};
         m_stack = CallNsc([&] { return std::make_unique<nsc::Stack>(host, settings); });

@@ -3,8 +3,10 @@
 
 #include "ns3/applications-module.h"
 #include "ns3/core-module.h"
+#include "ns3/csma-helper.h"
 #include "ns3/fairaqm-helper.h"
 #include "ns3/fairaqm-nsc-helper.h"
+#include "ns3/flow-monitor-helper.h"
 #include "ns3/internet-module.h"
 #include "ns3/point-to-point-module.h"
 
@@ -245,6 +247,32 @@ SocketsCallBackAsNs3sOwn()
     CHECK_EQUAL(CountSockets(), 1U);
 }
 
+/// With ARP, a small MTU, and the helper before the Internet stack and the devices.
+void
+MonitorsSeeTcpOnASharedMedium()
+{
+    const NodeContainer nodes(2);
+    NscHelper().Install(nodes);
+    CsmaHelper medium;
+    medium.SetChannelAttribute("DataRate", StringValue("10Mbps"));
+    medium.SetDeviceAttribute("Mtu", UintegerValue(576));
+    Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign(medium.Install(nodes));
+    std::ostringstream trace;
+    medium.EnableAsciiAll(Create<OutputStreamWrapper>(&trace));
+    FlowMonitorHelper monitors;
+    const Ptr<FlowMonitor> monitor = monitors.InstallAll();
+    const InetSocketAddress address("10.0.0.2", 1);
+    PacketSinkHelper(TCP, address).Install(nodes.Get(1));
+    BulkSendHelper source(TCP, address);
+    source.SetAttribute("MaxBytes", UintegerValue(52'400));
+    source.SetAttribute("SendSize", UintegerValue(5'240));
+    source.Install(nodes.Get(0));
+    RunFor(1);
+    // Besides 100 full segments: the SYN, its ACK, and the ACK of the peer's FIN.
+    CHECK_EQUAL(monitor->GetFlowStats().at(1).rxBytes, 100 * 576U + 60 + 52 + 52);
+    CHECK(trace.str().find("ns3::TcpHeader (32768 > 1 [SYN]") != std::string::npos);
+}
+
 void
 Install()
 {
@@ -274,6 +302,7 @@ main(int argc, char* argv[])
         {"payload", PayloadArrivesIntactThroughLoss},
         {"ecn", MarksSlowTheSenderWithoutLoss},
         {"callbacks", SocketsCallBackAsNs3sOwn},
+        {"shared-medium", MonitorsSeeTcpOnASharedMedium},
         {"install", Install},
         {"ipv6", ConnectOverIpv6},
     };
