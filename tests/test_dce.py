@@ -24,7 +24,9 @@ def example(tmp_path_factory: pytest.TempPathFactory) -> Path:
 
 
 def goodputs(example: Path, queue: str) -> list[float]:
-    output = run(example, f"--queue=ns3::{queue}QueueDisc", "--warmup=2", "--seconds=3", cwd=example.parent)
+    output = run(
+        example, f"--queue=ns3::{queue}QueueDisc", "--warmup=2", "--seconds=3", cwd=example.parent
+    )
     return [float(rate) for rate in re.findall(r"([\d.]+) Mb/s", output)]
 
 

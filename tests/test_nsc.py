@@ -5,7 +5,21 @@ import re
 from pathlib import Path
 
 import pytest
-from support import PROGRAMS, ROOT, SANITIZERS, WARNINGS, attempt, camel, compile_with, run
+from support import (
+    EXAMPLE,
+    PROGRAMS,
+    ROOT,
+    SANITIZERS,
+    WARNINGS,
+    Fairaqm,
+    attempt,
+    camel,
+    compile_with,
+    dumbbell,
+    rates,
+    run,
+    udp,
+)
 
 ADAPTER = ROOT / "nsc-adapter"
 FIVE_SCHEMES = ["abc", "faba", "bat", "cpq", "fsreqm"]
@@ -158,7 +172,9 @@ def test_defaults_of_ns3s_own_tcp_get_a_warning(in_ns3: Path) -> None:
 
 
 def goodputs(example: Path, queue: str) -> list[float]:
-    output = run(example, f"--queue=ns3::{queue}QueueDisc", "--duration=6s", ASAN_OPTIONS=NO_LEAK_CHECK)
+    output = run(
+        example, f"--queue=ns3::{queue}QueueDisc", "--duration=6s", ASAN_OPTIONS=NO_LEAK_CHECK
+    )
     return [float(rate) for rate in re.findall(r"([\d.]+) Mb/s", output)]
 
 
@@ -176,3 +192,66 @@ def test_each_scheme_carries_linux_tcp(example: Path, scheme: str) -> None:
     many, one = goodputs(example, camel(scheme))
     assert 7 < many + one < 10
     assert one > 0.5
+
+
+@pytest.fixture(params=["ns3", "inet"])
+def on_nsc(request: pytest.FixtureRequest) -> list[str]:
+    """The command's options for NSC on each engine."""
+    if request.param == "inet":
+        request.getfixturevalue("omnetpp")
+    return ["--engine", request.param, "--stack", "nsc"]
+
+
+def test_the_command_names_a_wrong_library_before_it_simulates(fairaqm: Fairaqm) -> None:
+    words: list[str | Path] = ["run", EXAMPLE, "--stack", "nsc"]
+    assert "NSC_LIBRARY is not set" in fairaqm.refusal(*words, NSC_LIBRARY="")
+    assert "is not a shared library" in fairaqm.refusal(*words, NSC_LIBRARY=EXAMPLE)
+
+
+@needs_nsc
+@pytest.mark.parametrize("scheme", FIVE_SCHEMES)
+def test_each_scheme_runs_in_a_scenario(fairaqm: Fairaqm, on_nsc: list[str], scheme: str) -> None:
+    text = dumbbell(scheme, "tcp = { flows = 3 }", "tcp = { flows = 3 }", seconds=6)
+    first, second = rates(fairaqm.point(text, *on_nsc))
+    assert first + second > 7
+    assert 0.5 < first / second < 2
+
+
+@needs_nsc
+def test_the_seed_decides_the_numbers(fairaqm: Fairaqm, on_nsc: list[str]) -> None:
+    text = dumbbell("abc", "tcp = { flows = 3 }", "tcp = { variant = 'cubic' }", seconds=3)
+    one, same, other = (
+        rates(fairaqm.point(text, *on_nsc, "--seed", seed, "--out", folder))
+        for seed, folder in [("1", "a"), ("1", "b"), ("2", "c")]
+    )
+    assert one == same != other
+
+
+@needs_nsc
+def test_sources_keep_their_rates(fairaqm: Fairaqm, on_nsc: list[str]) -> None:
+    users = [
+        'tcp = { rate = "1Mbps" }',
+        'tcp = { window = 4 }, packet_size = "576B", rtt = "100ms"',
+        'tcp = { flows = 2 }, start = "0s", stop = "1s"',
+        udp(2),
+    ]
+    paced, windowed, stopped, constant = rates(fairaqm.point(dumbbell("fifo", *users), *on_nsc))
+    assert paced == pytest.approx(1, rel=0.05)
+    assert windowed == pytest.approx(4 * 576 * 8 / 0.1 / 1e6, rel=0.05)
+    assert stopped == 0
+    assert constant == pytest.approx(2, rel=0.02)
+
+
+@needs_nsc
+def test_ecn_and_sysctls_reach_the_hosts(fairaqm: Fairaqm, on_nsc: list[str]) -> None:
+    marking = dumbbell("abc", "tcp = { ecn = true }", seconds=4, link="params = { ecn = true }")
+    point = fairaqm.point(marking, *on_nsc)
+    assert point["marked"] > 0
+    assert point["loss"] == 0
+
+    # Unscaled, a window holds at most 64 KiB.
+    unscaled = 'tcp.sysctl = { "net.ipv4.tcp_window_scaling" = 0 }'
+    [rate] = rates(
+        fairaqm.point(dumbbell("fifo", 'tcp = {}, rtt = "200ms"', top=unscaled), *on_nsc)
+    )
+    assert rate == pytest.approx(65535 * 8 / 0.2 / 1e6, rel=0.1)
