@@ -44,6 +44,9 @@ pub enum Command {
         #[arg(long)]
         check: bool,
     },
+    /// Check that the tables of a record are fresh, or add tables to it
+    #[command(hide = true)]
+    Record(RecordArguments),
     /// Run the job on standard input in this process
     #[command(hide = true)]
     Simulate { out: PathBuf },
@@ -103,6 +106,16 @@ pub struct ValidateArguments {
 }
 
 #[derive(Args)]
+pub struct RecordArguments {
+    pub record: PathBuf,
+    /// The JSON that `validate` wrote with these sources
+    #[arg(long)]
+    pub add: Option<PathBuf>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
 pub struct FigureArguments {
     /// Figures such as abc/fig6, or papers such as faba; none means all
     pub figures: Vec<String>,
@@ -153,10 +166,6 @@ pub struct Options {
 impl Options {
     pub fn engine(&self) -> Engine {
         self.engine.unwrap_or_default()
-    }
-
-    pub fn is_nsc(&self) -> bool {
-        self.stack.as_ref().is_some_and(|stack| stack.eq_ignore_ascii_case("nsc"))
     }
 
     /// Loads those of `--load`, so that what is in them is known by name.

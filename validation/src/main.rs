@@ -32,6 +32,7 @@ fn main() -> ExitCode {
         Command::Figures(arguments) => commands::figures::run(&arguments),
         Command::Schemes { name, json } => commands::schemes::run(name.as_deref(), json),
         Command::Generate { checkout, check } => commands::generate::run(&checkout, check),
+        Command::Record(arguments) => commands::record::run(&arguments),
         Command::Simulate { out } => return jobs::local::simulate_from_stdin(&out),
         Command::SlurmTask { out, list, task, tasks } => {
             jobs::slurm::run_task(&out, &list, task, tasks)

@@ -1,28 +1,21 @@
 //! `fairaqm validate`.
 
-use anyhow::{Result, ensure};
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, ensure};
+use fairaqm_scenario::Stack;
 use maud::html;
-use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::cli::ValidateArguments;
+use crate::cli::{Options, ValidateArguments};
 use crate::jobs;
+use crate::papers::record::{Origin, Record, has_regressed};
 use crate::papers::select;
-use crate::papers::table::{self, Depth};
+use crate::papers::table::{self, Depth, PaperTable};
 use crate::report::cells::{self, Cell};
 use crate::report::plot::{Line, LinePlot};
 use crate::report::{self, Folder, Report};
-
-const RECORD: &str = include_str!("../../results.json");
-
-/// A stored result of this command.
-#[derive(Deserialize)]
-pub struct Record {
-    pub engine: String,
-    pub engine_version: String,
-    pub seed: u32,
-    pub cells: Vec<Cell>,
-}
+use crate::simulation::{BUILD, Engine};
 
 pub fn run(arguments: &ValidateArguments) -> Result<()> {
     let options = &arguments.options;
@@ -34,9 +27,11 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
     let mut tables = select(table::all()?, |table| table.name, &arguments.tables)?;
     tables
         .retain(|table| depth != Depth::Quick || table.is_headline || !arguments.tables.is_empty());
-    let (mut points, mut requests, mut settings) = (Vec::new(), Vec::new(), json!({}));
+    let (mut points, mut requests, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    let mut origins = BTreeMap::new();
     for table in &mut tables {
-        table.prepare(depth, options.engine(), options.is_nsc())?;
+        let stack = stack_for(table, options, &mut warnings);
+        table.prepare(depth, options.engine(), stack)?;
         super::apply_options(&mut table.document, options)?;
         let own = table.points()?;
         ensure!(
@@ -46,8 +41,20 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         );
         requests.extend(own.iter().map(|point| super::request(&table.document, point.clone())));
         let first = &own[0].scenario;
-        settings[table.name] =
-            json!({"duration": first.duration, "warmup": first.warmup, "tcp": first.tcp});
+        options.engine().check(first).context(table.name)?;
+        let origin = Origin {
+            commit: report::COMMIT.to_owned(),
+            build: BUILD.to_owned(),
+            engine: options.engine(),
+            engine_version: options.engine().platform(first)?.version()?,
+            seed: requests[requests.len() - 1].seed,
+            is_changed: !options.set.is_empty(),
+            duration: first.duration,
+            warmup: first.warmup,
+            tcp: first.tcp.clone(),
+            fingerprint: None,
+        };
+        origins.insert(table.name.to_owned(), origin);
         points.push(own);
     }
     let outcome = jobs::execute(requests, options)?;
@@ -59,7 +66,8 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
 
     let mut json = report::json_head(options, &outcome);
     json["depth"] = depth.name().into();
-    json["settings"] = settings;
+    json["settings"] = json!(origins);
+    json["warnings"] = json!(warnings);
     json["cells"] = cells.iter().map(|cell| json!(cell)).collect::<Value>();
     let titled = || {
         tables
@@ -76,18 +84,16 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         (cells::score_table(&cells))
         @for (title, cells) in titled() { h2 { (title) } (folder.plot(&cells[0].table, agreement_plot(cells).svg()?)) (cells::table(cells)) }
     };
-    Report { folder, warnings: Vec::new(), text, json, csv: cells::csv(&cells), html }
-        .publish(options)?;
+    Report { folder, warnings, text, json, csv: cells::csv(&cells), html }.publish(options)?;
 
     outcome.check()?;
-    let record: Record = serde_json::from_str(RECORD)?;
-    if record.engine != options.engine().name()
-        || !options.set.is_empty()
-        || options.stack.is_some()
-    {
-        return Ok(());
-    }
-    let lost: Vec<_> = cells.iter().filter(|cell| has_regressed(cell, &record)).collect();
+    let kept = Record::kept()?;
+    let is_lost = |cell: &&Cell| {
+        let origin = &origins[&cell.table];
+        let recorded = kept.iter().find_map(|record| record.find(cell, origin));
+        !origin.is_changed && recorded.is_some_and(|recorded| has_regressed(cell, recorded))
+    };
+    let lost: Vec<_> = cells.iter().filter(is_lost).collect();
     ensure!(
         lost.is_empty(),
         "the record has these cells within tolerance, and they have clearly left it:\n{}",
@@ -96,16 +102,22 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
     Ok(())
 }
 
-/// Out by more than the intervals of this run and the record together can explain. Where there
-/// is a single run, and so no interval, a second tolerance stands in for it.
-fn has_regressed(cell: &Cell, record: &Record) -> bool {
-    let recorded =
-        record.cells.iter().find(|other| other.is_same(cell) && other.within == Some(true));
-    let (Some(recorded), Some(tolerance)) = (recorded, cell.tolerance) else { return false };
-    let noise = cell.ci95.unwrap_or(tolerance) + recorded.ci95.unwrap_or(tolerance);
-    cell.measured.is_none_or(|measured| {
-        (measured - cell.published).abs() > tolerance + noise.max(tolerance / 2.0)
-    })
+/// The user's choice, or else the stack nearest to the paper's that is at hand.
+fn stack_for(table: &PaperTable, options: &Options, notes: &mut Vec<String>) -> Stack {
+    match options.stack.as_deref() {
+        Some(name) if name.eq_ignore_ascii_case("nsc") => Stack::Nsc,
+        None if table.prefers_nsc && options.engine() != Engine::Linux => {
+            if std::env::var_os("NSC_LIBRARY").is_some() {
+                return Stack::Nsc;
+            }
+            notes.push(format!(
+                "{} runs on the simulator's TCP, as NSC_LIBRARY is not set. Its paper ran Linux through NSC",
+                table.name
+            ));
+            Stack::Simulator
+        }
+        _ => Stack::Simulator,
+    }
 }
 
 fn agreement_plot(cells: &[Cell]) -> LinePlot {
@@ -125,39 +137,5 @@ fn agreement_plot(cells: &[Cell]) -> LinePlot {
     LinePlot {
         is_scatter: true,
         ..LinePlot::new(&cells[0].table, "row of the table", "value", lines)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn cell(measured: f64, ci95: f64) -> Cell {
-        Cell {
-            table: "abc/2".to_owned(),
-            cell: "gamma=3".to_owned(),
-            metric: "ratio".to_owned(),
-            published: 1.0,
-            tolerance: Some(0.1),
-            measured: Some(measured),
-            ci95: Some(ci95),
-            runs: 3,
-            within: Some((measured - 1.0).abs() <= 0.1),
-            fitted: false,
-        }
-    }
-
-    #[test]
-    fn only_a_clear_loss_of_a_recorded_cell_is_a_regression() {
-        let record = |measured| Record {
-            engine: String::new(),
-            engine_version: String::new(),
-            seed: 1,
-            cells: vec![cell(measured, 0.02)],
-        };
-        assert!(has_regressed(&cell(1.3, 0.05), &record(1.05)));
-        assert!(!has_regressed(&cell(1.3, 0.25), &record(1.05)));
-        assert!(!has_regressed(&cell(1.12, 0.0), &record(1.05)));
-        assert!(!has_regressed(&cell(1.3, 0.05), &record(1.2)));
     }
 }

@@ -3,6 +3,7 @@
 pub mod analytic;
 pub mod figure;
 mod quantity;
+pub mod record;
 pub mod table;
 
 use anyhow::{Result, bail};

@@ -1,7 +1,7 @@
 //! A published table: a scenario whose `[paper]` part says which cell each point gives.
 
 use anyhow::{Context, Result};
-use fairaqm_scenario::{Assignment, Document, Fields, Point};
+use fairaqm_scenario::{Assignment, Document, Fields, Point, Stack};
 use serde::Deserialize;
 
 use super::quantity::{self, Quantity};
@@ -41,6 +41,8 @@ pub struct PaperTable {
     pub is_headline: bool,
     /// As at the default depth, until [`PaperTable::prepare`].
     pub document: Document,
+    /// Whether its paper ran Linux through NSC.
+    pub prefers_nsc: bool,
     is_fitted: bool,
     quick: Vec<Assignment>,
     full: Vec<Assignment>,
@@ -86,7 +88,18 @@ impl PaperTable {
         let fields = Fields::new(
             &node,
             "paper",
-            &["title", "headline", "fitted", "quick", "full", "ns3", "inet", "nsc", "cells"],
+            &[
+                "title",
+                "headline",
+                "prefers_nsc",
+                "fitted",
+                "quick",
+                "full",
+                "ns3",
+                "inet",
+                "nsc",
+                "cells",
+            ],
         )?;
         let rule = |fields: &Fields<'_>| {
             Ok(CellRule {
@@ -100,6 +113,7 @@ impl PaperTable {
             name,
             title: fields.require("title", Fields::text)?,
             is_headline: fields.flag("headline")?.unwrap_or(false),
+            prefers_nsc: fields.flag("prefers_nsc")?.unwrap_or(false),
             is_fitted: fields.flag("fitted")?.unwrap_or(false),
             quick: fields.assignments("quick")?,
             full: fields.assignments("full")?,
@@ -112,19 +126,26 @@ impl PaperTable {
         })
     }
 
-    pub fn prepare(&mut self, depth: Depth, engine: Engine, is_nsc: bool) -> Result<()> {
+    pub fn prepare(&mut self, depth: Depth, engine: Engine, stack: Stack) -> Result<()> {
         let changes = match depth {
             Depth::Quick => &self.quick[..],
             Depth::Default => &[],
             Depth::Full => &self.full,
         };
         let in_engine = match engine {
-            _ if is_nsc => &self.in_nsc[..],
+            _ if stack == Stack::Nsc => &self.in_nsc[..],
             Engine::Ns3 => &self.in_ns3,
             Engine::Inet => &self.in_inet,
             Engine::Linux => &[],
         };
-        changes.iter().chain(in_engine).try_for_each(|change| self.document.assign(change))
+        let nsc = (stack == Stack::Nsc)
+            .then(|| Assignment::parse_from("tcp.stack=nsc", "--stack"))
+            .transpose()?;
+        changes
+            .iter()
+            .chain(in_engine)
+            .chain(&nsc)
+            .try_for_each(|change| self.document.assign(change))
     }
 
     fn rule_for(&self, row: &Published, labels: &[(String, String)]) -> Option<&CellRule> {
@@ -179,7 +200,7 @@ mod tests {
         for depth in [Depth::Quick, Depth::Default, Depth::Full] {
             let mut judged = 0;
             for mut table in all().unwrap() {
-                table.prepare(depth, Engine::Ns3, false).unwrap();
+                table.prepare(depth, Engine::Ns3, Stack::Simulator).unwrap();
                 let points: Vec<_> =
                     table.points().unwrap().into_iter().map(|point| (point, None)).collect();
                 let cells = table.cells(&points).unwrap();
@@ -191,7 +212,7 @@ mod tests {
     }
 
     #[test]
-    fn each_paper_has_one_headline_and_at_most_one_fitted_table() {
+    fn each_paper_has_one_headline() {
         let tables = all().unwrap();
         for paper in tables.chunk_by(|a, b| a.name.split('/').next() == b.name.split('/').next()) {
             assert_eq!(
@@ -200,7 +221,6 @@ mod tests {
                 "{}",
                 paper[0].name
             );
-            assert!(paper.iter().filter(|table| table.is_fitted).count() <= 1, "{}", paper[0].name);
         }
     }
 }

@@ -25,12 +25,13 @@ pub use table::Table;
 
 /// The version of the JSON documents. Keys are added without raising it.
 pub const FORMAT: u32 = 1;
+pub const COMMIT: &str = env!("FAIRAQM_COMMIT");
 
 const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;max-width:1180px;padding:0 1em;color:#222;overflow-wrap:anywhere}\
     .scrolls,pre{overflow-x:auto}.warnings{background:#fff4dc;padding:.1em .8em;border-left:4px solid #b36b00}\
     table{border-collapse:collapse;margin:1.2em 0;font-variant-numeric:tabular-nums;font-size:14px}\
     th,td{padding:.2em .7em;text-align:left;white-space:nowrap;border-bottom:1px solid #ddd}th{border-color:#888}\
-    svg{max-width:100%;height:auto}summary{cursor:pointer;font-weight:600;margin:.4em 0}\
+    svg{max-width:100%;height:auto;vertical-align:top;margin-bottom:1em}a[title]{text-decoration:none}summary{cursor:pointer;font-weight:600;margin:.4em 0}\
     pre{font-size:12px}.provenance{color:#666}";
 
 pub struct Report {
@@ -48,7 +49,7 @@ pub fn json_head(options: &Options, outcome: &Outcome) -> Value {
     json!({
         "format": FORMAT,
         "fairaqm": env!("CARGO_PKG_VERSION"),
-        "commit": env!("FAIRAQM_COMMIT"),
+        "commit": COMMIT,
         "build": BUILD,
         "engine": options.engine().name(),
         "engine_version": outcome.engine_version,

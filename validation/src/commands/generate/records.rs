@@ -6,13 +6,15 @@ use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::commands::evaluate;
 use crate::commands::figures::{Checked, check_table};
-use crate::commands::validate::Record;
+use crate::papers::record::Record;
 use crate::report::cells::{self, Cell};
 use crate::report::{Table, show};
 use crate::statistics::Estimate;
 
 const RESULTS: &str = "results.json";
+const SECOND_STACK: &str = "records/second-stack.json";
 
 fn read<T: DeserializeOwned>(checkout: &Path, name: &str) -> Result<T> {
     let text = std::fs::read(checkout.join("validation").join(name)).context(name.to_owned())?;
@@ -21,16 +23,17 @@ fn read<T: DeserializeOwned>(checkout: &Path, name: &str) -> Result<T> {
 
 /// The Markdown of a generated block, by the words of its name.
 pub fn block(checkout: &Path, name: &str) -> Result<String> {
-    let record: Record = read(checkout, RESULTS)?;
+    let records =
+        || anyhow::Ok([read::<Record>(checkout, RESULTS)?, read(checkout, SECOND_STACK)?]);
     Ok(match name.split(' ').collect::<Vec<_>>()[..] {
-        ["scores"] => cells::score_table(&record.cells).markdown(),
-        ["settings"] => settings(&record, &read(checkout, RESULTS)?),
-        ["misses", paper] => {
-            let is_miss =
-                |cell: &&Cell| cell.table.starts_with(paper) && cell.within == Some(false);
-            misses(record.cells.iter().filter(is_miss))
+        ["scores"] => scores(&records()?),
+        ["settings"] => settings(&records()?),
+        ["misses", paper] => misses(&records()?, paper),
+        ["evaluation", file] => {
+            let document: Value = read(checkout, file)?;
+            let points = document["points"].as_array().context("there are no points")?;
+            format!("{}\n\n{}", made_by(&document), evaluate::overview(points).markdown())
         }
-        ["beside", file] => beside(&record, &read(checkout, file)?),
         ["figures", file] => {
             let figures = read::<Value>(checkout, file)?["figures"].take();
             check_table(&serde_json::from_value::<Vec<Checked>>(figures)?).markdown()
@@ -40,64 +43,127 @@ pub fn block(checkout: &Path, name: &str) -> Result<String> {
     })
 }
 
-fn settings(record: &Record, document: &Value) -> String {
-    let mut table = Table::new(["table", "runs", "duration (s)", "warm-up (s)"]);
-    for cells in cells::by_table(&record.cells) {
-        let Cell { table: name, runs, .. } = &cells[0];
-        let seconds =
-            |key| document["settings"][name][key].as_f64().unwrap_or_default().to_string();
-        table.push([name.clone(), runs.to_string(), seconds("duration"), seconds("warmup")]);
-    }
-    format!("Engine: {}. Seed: {}.\n\n{}", record.engine_version, record.seed, table.markdown())
+/// What the second stack says of a miss.
+#[derive(Clone, Copy, PartialEq)]
+enum Finding {
+    /// It misses too, and is within the tolerance of the first.
+    Confirmed,
+    Open,
 }
 
-fn misses<'a>(cells: impl Iterator<Item = &'a Cell>) -> String {
-    let mut table = Table::new(["table", "cell", "metric", "published", "measured"]);
-    let mut count = 0;
-    for cell in cells {
+fn second_opinion<'a>(miss: &Cell, second: &'a Record) -> (Option<&'a Cell>, Finding) {
+    let other = second.cells.iter().find(|other| other.is_same(miss));
+    let agrees = |other: &Cell| {
+        let gap = other.measured.zip(miss.measured).map(|(a, b)| (a - b).abs());
+        other.within == Some(false)
+            && gap.zip(miss.tolerance).is_some_and(|(gap, most)| gap <= most)
+    };
+    (other, if other.is_some_and(agrees) { Finding::Confirmed } else { Finding::Open })
+}
+
+fn scores([first, second]: &[Record; 2]) -> String {
+    let mut table = Table::new([
+        "table",
+        "stack",
+        "kind",
+        "within tolerance",
+        "misses that a second stack confirms",
+        "open misses",
+        "within, on the second stack",
+    ]);
+    let mut push = |name: &str, stack: &str, kind: &str, cells: &[Cell], on_second: String| {
+        let misses = cells.iter().filter(|cell| cell.within == Some(false));
+        let count = |finding| {
+            misses
+                .clone()
+                .filter(|miss| second_opinion(miss, second).1 == finding)
+                .count()
+                .to_string()
+        };
+        table.push([
+            name,
+            stack,
+            kind,
+            &cells::score(cells),
+            &count(Finding::Confirmed),
+            &count(Finding::Open),
+            &on_second,
+        ]);
+    };
+    for cells in cells::by_table(&first.cells) {
+        let name = &cells[0].table;
+        let others = second.cells.iter().filter(|cell| cell.table == *name);
+        let on_second = second.settings.get(name).map_or("-".to_owned(), |origin| {
+            format!("{} ({})", cells::score(others), origin.stack_name())
+        });
+        let kind = if cells[0].fitted { "fitted" } else { "predicted" };
+        push(name, first.settings[name].stack_name(), kind, cells, on_second);
+    }
+    push("total", "", "", &first.cells, String::new());
+    table.markdown()
+}
+
+fn settings(records: &[Record; 2]) -> String {
+    let mut table =
+        Table::new(["table", "engine", "runs", "duration (s)", "warm-up (s)", "seed", "commit"]);
+    for record in records {
+        for cells in cells::by_table(&record.cells) {
+            let (Cell { table: name, runs, .. }, origin) =
+                (&cells[0], &record.settings[&cells[0].table]);
+            let engine = origin
+                .engine_version
+                .split(['(', ')'])
+                .step_by(2)
+                .collect::<String>()
+                .replace("  ", " ");
+            let numbers = [f64::from(*runs), origin.duration, origin.warmup, origin.seed.into()]
+                .map(|number| number.to_string());
+            table.push(
+                [name.clone(), engine]
+                    .into_iter()
+                    .chain(numbers)
+                    .chain([format!("{:.7}", origin.commit)]),
+            );
+        }
+    }
+    table.markdown()
+}
+
+fn misses([first, second]: &[Record; 2], paper: &str) -> String {
+    let mut table =
+        Table::new(["table", "cell", "metric", "published", "measured", "second stack", "finding"]);
+    let is_miss = |cell: &&Cell| cell.table.starts_with(paper) && cell.within == Some(false);
+    for cell in first.cells.iter().filter(is_miss) {
         let published = format!("{} ±{}", cell.published, cell.tolerance.unwrap_or_default());
+        let (other, finding) = second_opinion(cell, second);
         table.push([
             cell.table.as_str(),
             &cell.cell,
             &cell.metric,
             &published,
             &cell.show_measured(),
+            &other.map_or("-".to_owned(), Cell::show_measured),
+            if finding == Finding::Confirmed { "confirmed" } else { "open" },
         ]);
-        count += 1;
     }
-    match count {
+    match first.cells.iter().filter(is_miss).count() {
         0 => "No cell misses.\n".to_owned(),
-        _ => format!(
+        count => format!(
             "<details><summary>Misses: {count}</summary>\n\n{}\n</details>\n",
             table.markdown()
         ),
     }
 }
 
-/// Another engine's cells beside the published ones and ns-3's.
-fn beside(ns3: &Record, other: &Record) -> String {
-    let mut table = Table::new(["table", "cell", "metric", "published", "ns3", &other.engine]);
-    let marked = |cell: &Cell| {
-        cell.show_measured() + if cell.within == Some(false) { " (miss)" } else { "" }
-    };
-    for cell in &other.cells {
-        let in_ns3 = ns3.cells.iter().find(|own| own.is_same(cell)).map(marked).unwrap_or_default();
-        let published = cell.published.to_string();
-        table.push([
-            cell.table.as_str(),
-            &cell.cell,
-            &cell.metric,
-            &published,
-            &in_ns3,
-            &marked(cell),
-        ]);
-    }
+fn made_by(document: &Value) -> String {
+    let text = |key: &str| document[key].as_str().unwrap_or_default();
+    let source = document["commit"]
+        .as_str()
+        .map_or(format!("build {}", text("build")), |commit| format!("commit {commit:.7}"));
     format!(
-        "{}; runs per cell: {}. Within tolerance: {}.\n\n{}",
-        other.engine_version,
-        other.cells.first().map_or(0, |cell| cell.runs),
-        cells::score(&other.cells),
-        table.markdown()
+        "{}; {source}; runs per point: {}.",
+        text("engine_version"),
+        document["points"][0]["runs"]
     )
 }
 
@@ -121,10 +187,5 @@ fn points(document: &Value) -> Result<String> {
         let others = [figure(point, "utilization", 3), figure(point, "delay_mean_ms", 1)];
         table.push(labels(point).values().map(text).chain(rates).chain(others));
     }
-    Ok(format!(
-        "{}; runs per row: {}.\n\n{}",
-        text(&document["engine_version"]),
-        first["runs"],
-        table.markdown()
-    ))
+    Ok(format!("{}\n\n{}", made_by(document), table.markdown()))
 }

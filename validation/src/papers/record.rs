@@ -1,0 +1,127 @@
+//! Measured cells that are kept with the project, each table with what made it.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, ensure};
+use fairaqm_scenario::{Stack, TcpStack};
+use serde::{Deserialize, Serialize};
+
+use crate::report::cells::Cell;
+use crate::simulation::Engine;
+
+/// The tables on the stacks nearest to their papers', and on a second stack.
+const KEPT: [&str; 2] =
+    [include_str!("../../results.json"), include_str!("../../records/second-stack.json")];
+
+/// The JSON of `validate` has these keys too.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Record {
+    pub format: u32,
+    /// By table.
+    pub settings: BTreeMap<String, Origin>,
+    pub cells: Vec<Cell>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    pub commit: String,
+    pub build: String,
+    pub engine: Engine,
+    pub engine_version: String,
+    pub seed: u32,
+    /// Whether `--set` changed the table's scenario.
+    pub is_changed: bool,
+    pub duration: f64,
+    pub warmup: f64,
+    pub tcp: TcpStack,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<Fingerprint>,
+}
+
+/// Of a table's scenarios, and of a few seconds of some of them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fingerprint {
+    pub engine_version: String,
+    pub digest: String,
+}
+
+impl Origin {
+    pub fn stack_name(&self) -> &'static str {
+        match (self.engine, self.tcp.stack) {
+            (Engine::Inet, Stack::Nsc) => "NSC in INET",
+            (_, Stack::Nsc) => "NSC",
+            (Engine::Ns3, _) => "ns-3",
+            (Engine::Inet, _) => "INET",
+            (Engine::Linux, _) => "the kernel",
+        }
+    }
+}
+
+impl Record {
+    pub fn kept() -> Result<Vec<Self>> {
+        KEPT.iter().map(|text| Ok(serde_json::from_str(text)?)).collect()
+    }
+
+    /// The same cell, where it was measured on the same network and stack.
+    pub fn find(&self, cell: &Cell, origin: &Origin) -> Option<&Cell> {
+        let own = self.settings.get(&cell.table)?;
+        let is_alike = (own.engine, own.tcp.stack) == (origin.engine, origin.tcp.stack);
+        self.cells.iter().find(|other| other.is_same(cell) && is_alike)
+    }
+
+    /// Takes in the tables of `new`. Earlier cells of a table stay only where the same made them.
+    pub fn merge(&mut self, new: Self) -> Result<()> {
+        for (table, origin) in new.settings {
+            ensure!(!origin.is_changed, "{table} was changed by --set");
+            let is_continued = self.settings.get(&table) == Some(&origin);
+            let is_replaced =
+                |cell: &Cell| !is_continued || new.cells.iter().any(|other| other.is_same(cell));
+            self.cells.retain(|cell| cell.table != table || !is_replaced(cell));
+            self.settings.insert(table, origin);
+        }
+        self.format = new.format;
+        self.cells.extend(new.cells);
+        self.cells.sort_by(|a, b| a.table.cmp(&b.table));
+        Ok(())
+    }
+}
+
+/// Out by more than the intervals of this run and the record together can explain. Where there
+/// is a single run, and so no interval, a second tolerance stands in for it.
+pub fn has_regressed(cell: &Cell, recorded: &Cell) -> bool {
+    let Some(tolerance) = cell.tolerance.filter(|_| recorded.within == Some(true)) else {
+        return false;
+    };
+    let noise = cell.ci95.unwrap_or(tolerance) + recorded.ci95.unwrap_or(tolerance);
+    cell.measured.is_none_or(|measured| {
+        (measured - cell.published).abs() > tolerance + noise.max(tolerance / 2.0)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cell(measured: f64, ci95: f64) -> Cell {
+        Cell {
+            table: "abc/2".to_owned(),
+            cell: "gamma=3".to_owned(),
+            metric: "ratio".to_owned(),
+            published: 1.0,
+            tolerance: Some(0.1),
+            measured: Some(measured),
+            ci95: Some(ci95),
+            runs: 3,
+            within: Some((measured - 1.0).abs() <= 0.1),
+            fitted: false,
+        }
+    }
+
+    #[test]
+    fn only_a_clear_loss_of_a_recorded_cell_is_a_regression() {
+        assert!(has_regressed(&cell(1.3, 0.05), &cell(1.05, 0.02)));
+        assert!(!has_regressed(&cell(1.3, 0.25), &cell(1.05, 0.02)));
+        assert!(!has_regressed(&cell(1.12, 0.0), &cell(1.05, 0.02)));
+        assert!(!has_regressed(&cell(1.3, 0.05), &cell(1.2, 0.02)));
+    }
+}
