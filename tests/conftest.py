@@ -29,3 +29,10 @@ def omnetpp() -> Path:
         pytest.skip("INET was not found: set INET_ROOT and put opp_run on PATH")
     run("make", "-j2", "-C", ROOT / "omnetpp-module", "test-library")
     return ROOT / "omnetpp-module"
+
+
+@pytest.fixture(params=["ns3", "inet"])
+def engine(request: pytest.FixtureRequest) -> str:
+    if request.param == "inet":
+        request.getfixturevalue("omnetpp")
+    return f"--engine={request.param}"

@@ -4,13 +4,6 @@ import pytest
 from support import Fairaqm, dumbbell, rates, udp
 
 
-@pytest.fixture(params=["ns3", "inet"])
-def engine(request: pytest.FixtureRequest) -> str:
-    if request.param == "inet":
-        request.getfixturevalue("omnetpp")
-    return f"--engine={request.param}"
-
-
 @pytest.mark.parametrize("ip", ["v4", "v6"])
 def test_open_loop_sources_deliver_their_rates(fairaqm: Fairaqm, engine: str, ip: str) -> None:
     users = [

@@ -182,8 +182,8 @@ impl<'a> Resolved<'a> {
         let link = scenario.bottlenecks.iter().position(|link| link.scheme == "abc")?;
         let meter = registry::find("activity").ok().filter(|_| scenario.edge_meters)?;
         let queue = Self::new(scenario, link);
-        let is_tuned = queue.get("tuning") == Some(&Setting::Text("auto".to_owned()));
-        let mut settings = if is_tuned { queue.effective() } else { queue.settings };
+        let mut settings =
+            if queue.is("tuning", "auto") { queue.effective() } else { queue.settings };
         settings.retain(|(param, _)| meter.params().any(|own| own.name == param.name));
         Some(settings)
     }
@@ -222,6 +222,10 @@ impl<'a> Resolved<'a> {
 
     pub fn get(&self, name: &str) -> Option<&Setting> {
         self.settings.iter().find(|(param, _)| param.name == name).map(|(_, setting)| setting)
+    }
+
+    pub fn is(&self, name: &str, choice: &str) -> bool {
+        matches!(self.get(name), Some(Setting::Text(text)) if text == choice)
     }
 
     /// A numeric setting, or 0 where there is none.

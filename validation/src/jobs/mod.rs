@@ -115,7 +115,11 @@ pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
         Some(Summary::new(request.point, request.seed, measurements))
     };
     let summaries = requests.into_iter().map(&mut summarize).collect();
-    let engine_version = versions.into_values().collect::<Vec<_>>().join("; ");
+    let engine_version = if versions.is_empty() {
+        engine.network().version()?
+    } else {
+        versions.into_values().collect::<Vec<_>>().join("; ")
+    };
     Ok(Outcome { engine_version, seed, libraries, summaries, failures })
 }
 

@@ -49,7 +49,7 @@ pub fn shares(points: &[Named<'_>]) -> Result<Option<Svg>> {
             dots: names.iter().map(|name| dot(summary, name)).collect(),
         }
     };
-    let title = "Throughput over the fair share: group means, and single users as ticks. On the right, utilization and mean queueing.";
+    let title = "Throughput over the fair share, with single users as ticks. Right: utilization, mean queueing.";
     plot::shares(title, &names, &points.iter().map(row).collect::<Vec<_>>())
 }
 

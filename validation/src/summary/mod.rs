@@ -71,7 +71,11 @@ impl Metrics {
     ) -> Self {
         let all = Distribution::pool(runs.clone());
         for &(name, part) in percentiles {
-            let value = |times: &Distribution| times.quantile(part).map(|seconds| scale * seconds);
+            // Of few values, a high percentile would only be their largest.
+            let is_known = part <= 0.5 || all.count() as f64 * (1.0 - part) >= 1.0;
+            let value = |times: &Distribution| {
+                times.quantile(part).filter(|_| is_known).map(|seconds| scale * seconds)
+            };
             let runs = runs.clone().map(|run| value(run).unwrap_or(f64::NAN)).collect();
             self.0.push(Metric { name, runs, pooled: value(&all) });
         }

@@ -2,7 +2,6 @@
 
 use fairaqm_core::registry;
 use fairaqm_core::units::Unit;
-use fairaqm_scenario::Setting;
 use fairaqm_scenario::queues::{Resolved, Scheme, unused_group_values};
 
 use super::Summary;
@@ -13,6 +12,8 @@ use crate::statistics::mean;
 const IDLE_LIMIT: f64 = 0.1;
 /// The part of the transfers with ample time that may be unfinished.
 const OVERDUE_LIMIT: f64 = 0.01;
+/// The fill below which the gentlest of CPQ's policers acts.
+const NEARLY_EMPTY: f64 = 0.25;
 
 pub fn of(summary: &Summary) -> Vec<String> {
     let scenario = &summary.point.scenario;
@@ -37,10 +38,11 @@ fn unfinished(summary: &Summary, group: usize) -> Option<String> {
     let runs = summary.measurements.len() as f64;
     let (finished, unfinished) =
         (runs * metrics.mean("finished")?, runs * metrics.mean("unfinished")?);
-    let cause = if summary.overdue_part(group..group + 1) > OVERDUE_LIMIT {
-        "A fair share would have given them ample time, so the queue holds them up: try another `bottleneck.scheme`"
-    } else if unfinished > finished {
+    let cause = if unfinished > finished && unfinished > 2.0 * runs * metrics.mean("overdue")? {
         "They need more time than is left, even at a fair share: raise `duration`, or lower the load"
+    } else if summary.overdue_part(group..group + 1) > OVERDUE_LIMIT {
+        "A fair share would have given them ample time, so the queue holds them up: try another \
+         `bottleneck.scheme`"
     } else {
         return None;
     };
@@ -106,9 +108,7 @@ impl Link<'_> {
         if link.loss > 0.0 {
             causes.push("random loss holds TCP back (lower `bottleneck.loss`)".to_owned());
         }
-        if self.queue.scheme.param("tuning").is_some()
-            && self.queue.get("tuning") != Some(&Setting::Text("auto".to_owned()))
-        {
+        if self.queue.scheme.param("tuning").is_some() && !self.queue.is("tuning", "auto") {
             causes.push(format!("the paper's constants for {name} do not suit this link (set `bottleneck.params.tuning = \"auto\"`)"));
         }
         if link.buffer.packets(packet_size) < product / 2.0 {
@@ -162,25 +162,37 @@ impl Link<'_> {
         }
     }
 
+    /// One of the scheme's gauges, over equal parts of the measured time.
+    fn gauge<const N: usize>(&self, name: &str) -> Option<[f64; N]> {
+        let gauges = registry::find(self.queue.scheme.name()).ok()?.gauges;
+        let at = gauges.iter().position(|gauge| gauge.name == name)?;
+        Some(self.parts(|link| link.gauge_series.get(at).cloned().unwrap_or_default()))
+    }
+
     /// CPQ shares by allowances. It does not where all have run out, or none has yet.
     fn buckets(&self) -> Option<String> {
-        let gauges = registry::find(self.queue.scheme.name()).ok()?.gauges;
-        let series = |name: &str| {
-            let at = gauges.iter().position(|gauge| gauge.name == name)?;
-            Some(move |link: &LinkMeasurement| {
-                link.gauge_series.get(at).cloned().unwrap_or_default()
-            })
-        };
-        let [empty] = self.parts(series("empty_buckets")?);
-        let [first, second, third, last] = self.parts(series("lowest_fill")?);
-        if empty > 0.5 {
+        let ([empty], [fill]) = (self.gauge("empty_buckets")?, self.gauge("mean_fill")?);
+        let [first, second, third, last] = self.gauge("lowest_fill")?;
+        // A bucket that is still half full has not begun to settle, however slowly it drains.
+        let is_draining = first > second
+            && second > third
+            && third >= last
+            && (first - last > 0.05 || last > 0.5);
+        // Auto tuning keeps the buckets small, and those of heavy users empty.
+        let is_by_design = self.queue.is("tuning", "auto") && self.idleness().is_none();
+        if is_by_design || self.queue.is("policer", "none") {
+            None
+        } else if empty > 0.5 || (fill < NEARLY_EMPTY && self.idleness().is_some()) {
             Some(format!(
-                "{:.0}% of CPQ's buckets were empty, so it polices nearly everyone: raise `bottleneck.params.allowance` or `bottleneck.params.initial_fill`, or set `bottleneck.params.tuning = \"auto\"`",
-                100.0 * empty
+                "most of CPQ's buckets were empty or nearly so ({:.0}% full on average), so it polices \
+                 nearly everyone: raise `bottleneck.params.initial_fill` or \
+                 `bottleneck.params.fill_rate`",
+                100.0 * fill
             ))
-        } else if first > second && second > third && third >= last && first - last > 0.05 {
+        } else if is_draining {
             Some(format!(
-                "CPQ's buckets were still draining (the lowest from {:.0}% to {:.0}%), so this is their transient: raise `warmup` and `duration`, or lower `bottleneck.params.bucket_size`",
+                "CPQ's buckets were still draining (the lowest from {:.0}% to {:.0}%), so this is their \
+                 transient: raise `warmup` and `duration`, or lower `bottleneck.params.bucket_size`",
                 100.0 * first,
                 100.0 * last
             ))

@@ -127,7 +127,7 @@ impl LinePlot {
                 .draw()?;
             for (index, line) in self.lines.iter().enumerate() {
                 let faint = colour(index)
-                    .mix(if self.is_scatter { 0.8 } else { 0.3 })
+                    .mix(if self.is_scatter { 0.8 } else { 0.5 })
                     .stroke_width(if self.is_scatter { 2 } else { 1 });
                 chart.draw_series(
                     line.companions

@@ -67,8 +67,8 @@ pub fn disc(scenario: &Scenario, link: usize) -> Result<Disc> {
         Buffer::Packets(_) => 1.0,
         Buffer::Bytes(_) => queue.number("mean_packet_size"),
     };
-    let filters_by_user = matches!(queue.scheme, Scheme::Stock(_))
-        && queue.get("classify") == Some(&Setting::Text("source".to_owned()));
+    let filters_by_user =
+        matches!(queue.scheme, Scheme::Stock(_)) && queue.is("classify", "source");
     let queues = Attribute::new("Flows", (scenario.users() + 2).max(1024));
     let (class, mut attributes) = match queue.scheme {
         Scheme::Ours(entry) => {
