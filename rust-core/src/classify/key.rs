@@ -1,6 +1,8 @@
 //! The exact identity of a class.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::fast::FixedState;
 
 const PROFILE_SHIFT: u32 = 48;
 const NAMED: u64 = 1 << 47;
@@ -45,6 +47,11 @@ impl ClassKey {
     #[inline]
     pub fn profile(&self) -> usize {
         (self.0[4] >> PROFILE_SHIFT) as usize
+    }
+
+    #[inline(always)]
+    pub fn digest(&self) -> u64 {
+        FixedState::default().hash_one(self)
     }
 
     pub fn addresses(&self) -> [[u8; 16]; 2] {

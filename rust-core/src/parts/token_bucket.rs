@@ -9,7 +9,7 @@ pub(crate) struct BucketShape {
     pub size: f64,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TokenBucket {
     /// In bytes. The owner decides whether it may go negative.
     pub fill: f64,

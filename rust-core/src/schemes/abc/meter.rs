@@ -3,7 +3,7 @@
 use crate::Nanos;
 use crate::classify::{self, ClassKey, Profile, WEIGHT};
 use crate::entry::{Build, Entry};
-use crate::flow_table::FlowTable;
+use crate::flow_table::InlineTable;
 use crate::parts::{BucketShape, TokenBucket};
 use crate::scheme::Measure;
 use crate::table::{MAX_BYTES, MAX_RATE, Param, Settings};
@@ -46,7 +46,7 @@ struct Contract {
 pub(super) struct ActivityMeter {
     contracts: Vec<Contract>,
     granularity: f64,
-    users: FlowTable<TokenBucket>,
+    users: InlineTable<TokenBucket>,
 }
 
 impl ActivityMeter {
@@ -61,7 +61,7 @@ impl ActivityMeter {
         Self {
             contracts: profiles.iter().map(contract).collect(),
             granularity: config.number(&GRANULARITY),
-            users: FlowTable::new(config),
+            users: InlineTable::new(config),
         }
     }
 }
@@ -91,7 +91,7 @@ impl Measure for ActivityMeter {
     fn retune(&mut self, now: Nanos, config: &Settings, profiles: &[Profile]) {
         let old = std::mem::replace(self, Self::new(config, profiles));
         self.users = old.users;
-        for (profile, bucket) in self.users.profiled_states_mut() {
+        for (profile, bucket) in self.users.states_mut() {
             let (old, new) = (&old.contracts[profile], &self.contracts[profile]);
             bucket.refill(now, &old.bucket);
             if bucket.fill < 0.0 {

@@ -52,15 +52,33 @@ pub(crate) static ENTRY: Entry = Entry {
     },
 };
 
-/// Equation 5.
-#[inline]
-fn adapt(probability: f64, gamma: f64, excess_activity: f64) -> f64 {
-    // At 0 and 1 no exponent matters, and one that underflows would make 0^0.
-    if probability <= 0.0 || probability >= 1.0 {
-        return probability;
-    }
-    (probability.log2() * (-gamma * excess_activity).exp2()).exp2()
+/// A base probability, with the logarithm that equation 5 needs.
+#[derive(Clone, Copy)]
+struct Probability {
+    value: f64,
+    log2: f64,
 }
+
+impl Probability {
+    const ZERO: Self = Self { value: 0.0, log2: f64::NEG_INFINITY };
+
+    fn new(value: f64) -> Self {
+        Self { value, log2: value.log2() }
+    }
+
+    /// Equation 5.
+    #[inline]
+    fn adapt(self, gamma: f64, excess_activity: f64) -> f64 {
+        // At 0 and 1 no exponent matters, and one that underflows would make 0^0.
+        if self.value <= 0.0 || self.value >= 1.0 {
+            return self.value;
+        }
+        (self.log2 * (-gamma * excess_activity).exp2()).exp2()
+    }
+}
+
+/// The queue moves a packet at a time, so it soon comes back to a length that it had.
+const REMEMBERED_LENGTHS: usize = 64;
 
 enum Base {
     Profile(DropProfile),
@@ -84,7 +102,9 @@ struct Abc {
     base: Base,
     meter: ActivityMeter,
     average_activity: f64,
-    base_probability: f64,
+    base_probability: Probability,
+    /// The profile at recent queue lengths, each in the place of its remainder.
+    remembered: [(usize, Probability); REMEMBERED_LENGTHS],
 }
 
 impl Abc {
@@ -97,7 +117,8 @@ impl Abc {
             base: Base::new(setup)?,
             meter: ActivityMeter::new(config, setup.profiles),
             average_activity: 0.0,
-            base_probability: 0.0,
+            base_probability: Probability::ZERO,
+            remembered: [(usize::MAX, Probability::ZERO); REMEMBERED_LENGTHS],
         })
     }
 }
@@ -115,14 +136,25 @@ impl Scheme for Abc {
             self.average_activity = 0.0; // Subnormal numbers are slow.
         }
         self.base_probability = match &mut self.base {
-            Base::Profile(profile) => profile.at(backlog.packets as f64), // Equation 11.
+            Base::Profile(profile) => {
+                let known = &mut self.remembered[backlog.packets % REMEMBERED_LENGTHS];
+                if known.0 != backlog.packets {
+                    // Equation 11.
+                    *known =
+                        (backlog.packets, Probability::new(profile.at(backlog.packets as f64)));
+                }
+                known.1
+            }
             Base::Pie(pie) => {
                 pie.catch_up(now, backlog.bytes);
-                pie.probability(backlog)
+                match pie.probability(backlog) {
+                    same if same == self.base_probability.value => self.base_probability,
+                    other => Probability::new(other),
+                }
             }
         };
         let excess = activity - self.average_activity;
-        Decision::draw(adapt(self.base_probability, self.gamma, excess), random)
+        Decision::draw(self.base_probability.adapt(self.gamma, excess), random)
     }
 
     fn departed(&mut self, departure: &Departure, _: &mut Random) {
@@ -169,6 +201,6 @@ impl Scheme for Abc {
     }
 
     fn gauge(&self, index: usize) -> f64 {
-        [self.average_activity, self.base_probability][index]
+        [self.average_activity, self.base_probability.value][index]
     }
 }

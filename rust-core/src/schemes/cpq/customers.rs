@@ -2,7 +2,7 @@
 
 use crate::Nanos;
 use crate::classify::ClassKey;
-use crate::flow_table::{FlowTable, Slot};
+use crate::flow_table::{InlineTable, Slot};
 use crate::parts::{BucketShape, TokenBucket};
 use crate::table::Settings;
 
@@ -30,7 +30,7 @@ pub(super) struct Census {
 
 pub(super) struct Customers {
     allowances: Vec<Allowance>,
-    buckets: FlowTable<TokenBucket>,
+    buckets: InlineTable<TokenBucket>,
     /// Of the last packet's customer.
     pub last_fill: f64,
     pub census: Census,
@@ -42,7 +42,7 @@ impl Customers {
     pub fn new(config: &Settings, allowances: Vec<Allowance>) -> Self {
         Self {
             allowances,
-            buckets: FlowTable::new(config),
+            buckets: InlineTable::new(config),
             last_fill: 1.0,
             census: Census { empty_part: 0.0, mean_fill: 1.0, lowest_fill: 1.0 },
             census_due: 0,
@@ -54,7 +54,7 @@ impl Customers {
     pub fn resume(&mut self, old: Self, now: Nanos) {
         let allowances = std::mem::take(&mut self.allowances);
         *self = Self { allowances, ..old };
-        for (profile, bucket) in self.buckets.profiled_states_mut() {
+        for (profile, bucket) in self.buckets.states_mut() {
             bucket.reshape(now, &old.allowances[profile].shape, &self.allowances[profile].shape);
         }
     }
@@ -96,7 +96,7 @@ impl Customers {
     #[inline(never)]
     fn take_census(&mut self, now: Nanos) {
         let (mut present, mut empty, mut sum, mut lowest_fill) = (0.0, 0.0, 0.0, 1.0_f64);
-        for (profile, bucket) in self.buckets.profiled_states_mut() {
+        for (profile, bucket) in self.buckets.states_mut() {
             if now - bucket.last_refill() <= PRESENCE {
                 let shape = &self.allowances[profile].shape;
                 let fill = bucket.fill_at(now, shape) / shape.size;

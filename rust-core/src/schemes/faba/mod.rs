@@ -9,7 +9,7 @@ use crate::advice;
 use crate::classify::{self, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
-use crate::flow_table::{FlowTable, Slot};
+use crate::flow_table::{Handle, InlineTable, Slot};
 use crate::packet::Packet;
 use crate::parts::DropProfile;
 use crate::random::Random;
@@ -71,6 +71,7 @@ enum Variant {
     Sfed,
 }
 
+#[derive(Clone, Copy, Default)]
 struct Bucket {
     /// x_j.
     tokens: Tokens,
@@ -89,8 +90,8 @@ struct Faba {
     spare: Tokens,
     /// f_p, over x_j / L_N.
     profile: DropProfile,
-    buckets: FlowTable<Bucket>,
-    shares: Shares,
+    buckets: InlineTable<Bucket>,
+    shares: Shares<Handle>,
 }
 
 impl Faba {
@@ -118,7 +119,7 @@ impl Faba {
             total,
             spare: total,
             profile: DropProfile::new(points),
-            buckets: FlowTable::new(config),
+            buckets: InlineTable::new(config),
             shares: Shares::new(setup.profiles),
         })
     }
@@ -148,12 +149,13 @@ impl Faba {
 
     /// Step 4 of sections 4.1 and 4.2.
     fn create_bucket(&mut self, slot: Slot) {
-        self.buckets[slot].place = Some(self.shares.add(self.buckets.profile(slot), slot));
+        let place = self.shares.add(self.buckets.profile(slot), self.buckets.handle(slot));
+        self.buckets[slot].place = Some(place);
         self.give(slot, self.height(slot));
         if self.variant == Variant::Sfed {
             for profile in 0..self.shares.profiles() {
                 for place in 0..self.shares.members(profile).len() {
-                    self.trim(self.shares.members(profile)[place]);
+                    self.trim(self.buckets.slot(self.shares.members(profile)[place]));
                 }
             }
         }
@@ -165,6 +167,7 @@ impl Faba {
         if let Some(place) = self.buckets[slot].place
             && let Some(moved) = self.shares.remove(self.buckets.profile(slot), place)
         {
+            let moved = self.buckets.slot(moved);
             self.buckets[moved].place = Some(place);
         }
         self.buckets.remove(slot);
@@ -174,8 +177,8 @@ impl Faba {
     /// Random refills alone leave some half empty, with no departure to come.
     fn delete_all_buckets(&mut self) {
         for profile in 0..self.shares.profiles() {
-            while let Some(&slot) = self.shares.members(profile).last() {
-                self.delete_bucket(slot);
+            while let Some(&bucket) = self.shares.members(profile).last() {
+                self.delete_bucket(self.buckets.slot(bucket));
             }
         }
     }
@@ -183,8 +186,9 @@ impl Faba {
     /// Step 3 of section 4.1.
     fn distribute_in_turn(&mut self) {
         while self.spare >= self.token
-            && let Some(slot) = self.shares.next_in_turn()
+            && let Some(bucket) = self.shares.next_in_turn()
         {
+            let slot = self.buckets.slot(bucket);
             self.give(slot, self.token);
             if self.buckets[slot].tokens >= self.height(slot) {
                 self.delete_bucket(slot);
@@ -204,7 +208,11 @@ impl Faba {
             (visits, (extra * self.token + returned) / visits)
         };
         for _ in 0..visits {
-            let Some(slot) = self.shares.pick(random) else { return };
+            let Some(bucket) = self.shares.pick(random) else { return };
+            if self.buckets.is_large() {
+                self.buckets.expect(bucket);
+            }
+            let slot = self.buckets.slot(bucket);
             self.give(slot, if self.spare > 0 { portion } else { -portion });
             if self.buckets[slot].tokens > self.height(slot) {
                 self.delete_bucket(slot);
@@ -218,8 +226,11 @@ impl Scheme for Faba {
         if arrival.backlog.packets == 0 {
             self.delete_all_buckets();
         }
-        let new_bucket = |_| Bucket { tokens: 0, place: None };
-        let slot = self.buckets.find_or_create(arrival.class(), new_bucket, |_, _| false);
+        if self.buckets.is_large() {
+            self.shares.read_ahead(random.clone());
+        }
+        let slot =
+            self.buckets.find_or_create(arrival.class(), |_| Bucket::default(), |_, _| false);
         if self.buckets[slot].place.is_none() {
             return Decision::ACCEPT.with_ticket(slot); // A new bucket is full.
         }

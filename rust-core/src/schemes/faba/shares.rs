@@ -3,7 +3,6 @@
 //! Buckets with one profile have one share, so the work grows with the rules, not the flows.
 
 use crate::classify::{Profile, WEIGHT};
-use crate::flow_table::Slot;
 use crate::random::Random;
 
 const ROOT: usize = 0;
@@ -19,28 +18,28 @@ struct Node {
 }
 
 /// The buckets of one profile.
-struct Pool {
+struct Pool<Bucket> {
     node: usize,
     bucket_weight: f64,
     bucket_share: f64,
-    members: Vec<Slot>,
+    members: Vec<Bucket>,
     next_member: usize,
     credit: f64,
 }
 
-impl Pool {
+impl<Bucket> Pool<Bucket> {
     fn share(&self) -> f64 {
         self.bucket_share * self.members.len() as f64
     }
 }
 
-pub(super) struct Shares {
+pub(super) struct Shares<Bucket> {
     /// Parents come before their children.
     nodes: Vec<Node>,
-    pools: Vec<Pool>,
+    pools: Vec<Pool<Bucket>>,
 }
 
-impl Shares {
+impl<Bucket: Copy> Shares<Bucket> {
     pub fn new(profiles: &[Profile]) -> Self {
         let node = |name: &str, parent| Node {
             name: name.to_owned(),
@@ -86,7 +85,7 @@ impl Shares {
         self.pools.len()
     }
 
-    pub fn members(&self, profile: usize) -> &[Slot] {
+    pub fn members(&self, profile: usize) -> &[Bucket] {
         &self.pools[profile].members
     }
 
@@ -97,14 +96,14 @@ impl Shares {
     }
 
     /// Returns the bucket's place.
-    pub fn add(&mut self, profile: usize, slot: Slot) -> u32 {
-        self.pools[profile].members.push(slot);
+    pub fn add(&mut self, profile: usize, bucket: Bucket) -> u32 {
+        self.pools[profile].members.push(bucket);
         self.rebalance();
         self.pools[profile].members.len() as u32 - 1
     }
 
     /// Returns the bucket that moved into the freed place.
-    pub fn remove(&mut self, profile: usize, place: u32) -> Option<Slot> {
+    pub fn remove(&mut self, profile: usize, place: u32) -> Option<Bucket> {
         let pool = &mut self.pools[profile];
         pool.members.swap_remove(place as usize);
         // The bucket that moves into the place just served has yet to have its turn.
@@ -146,7 +145,7 @@ impl Shares {
 
     /// A random bucket, each as likely as its share.
     #[inline]
-    pub fn pick(&self, random: &mut Random) -> Option<Slot> {
+    pub fn pick(&self, random: &mut Random) -> Option<Bucket> {
         let mut remaining = if self.pools.len() > 1 { random.unit() } else { 0.0 };
         let mut chosen = None;
         for pool in self.pools.iter().filter(|pool| !pool.members.is_empty()) {
@@ -159,8 +158,16 @@ impl Shares {
         chosen.map(|members| members[random.below(members.len())])
     }
 
+    /// Starts to fetch the parts of the list that the next few picks may read.
+    #[inline(never)]
+    pub fn read_ahead(&self, mut random: Random) {
+        for _ in 0..3 {
+            std::hint::black_box(self.pick(&mut random));
+        }
+    }
+
     /// The next bucket of a weighted round robin.
-    pub fn next_in_turn(&mut self) -> Option<Slot> {
+    pub fn next_in_turn(&mut self) -> Option<Bucket> {
         self.pools.iter_mut().for_each(|pool| pool.credit += pool.share());
         let active = self.pools.iter_mut().filter(|pool| !pool.members.is_empty());
         let pool = active.max_by(|a, b| a.credit.total_cmp(&b.credit))?;

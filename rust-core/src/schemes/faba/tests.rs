@@ -116,7 +116,7 @@ proptest! {
         let mut rig = Rig::new(if is_sfed { Variant::Sfed } else { Variant::Faba }, &settings);
         for (kind, port, bytes) in events {
             if kind == 0 { rig.depart() } else { _ = rig.arrive(port, bytes) }
-            let in_buckets: Tokens = rig.faba.buckets.states().map(|bucket| bucket.tokens).sum();
+            let in_buckets: Tokens = rig.faba.buckets.states_mut().map(|(_, bucket)| bucket.tokens).sum();
             let in_queue: Tokens = rig.queued.iter().map(|bytes| rig.faba.cost(*bytes)).sum();
             prop_assert_eq!(rig.faba.spare + in_buckets + in_queue, rig.faba.total);
         }

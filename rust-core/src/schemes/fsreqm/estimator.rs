@@ -4,7 +4,7 @@ use super::{HISTORY, SLOT_SIZE, slots_of};
 use crate::Nanos;
 use crate::classify::{self, ClassKey, Profile};
 use crate::entry::{Build, Entry};
-use crate::flow_table::FlowTable;
+use crate::flow_table::InlineTable;
 use crate::scheme::Measure;
 use crate::table::Settings;
 
@@ -20,6 +20,7 @@ pub(crate) static ENTRY: Entry = Entry {
 const NEGLIGIBLE_SHARE: f64 = 1e-12;
 
 /// H as of a slot. The decay since then is applied when the flow is next seen.
+#[derive(Clone, Copy, Default)]
 struct Estimate {
     share: f64,
     slot: u64,
@@ -35,7 +36,7 @@ struct Estimator {
     history: f64,
     slot_size: u32,
     current_slot: u64,
-    flows: FlowTable<Estimate>,
+    flows: InlineTable<Estimate>,
 }
 
 impl Estimator {
@@ -44,7 +45,7 @@ impl Estimator {
             history: config.number(&HISTORY),
             slot_size: config.number(&SLOT_SIZE) as u32,
             current_slot: 0,
-            flows: FlowTable::new(config),
+            flows: InlineTable::new(config),
         }
     }
 }
@@ -68,7 +69,7 @@ impl Measure for Estimator {
 
     fn retune(&mut self, _: Nanos, config: &Settings, _: &[Profile]) {
         let (slot, retained) = (self.current_slot, 1.0 - self.history.recip());
-        for flow in self.flows.states_mut() {
+        for (_, flow) in self.flows.states_mut() {
             *flow = Estimate { share: flow.decayed(slot, retained), slot };
         }
         self.history = config.number(&HISTORY);

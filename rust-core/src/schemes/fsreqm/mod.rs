@@ -5,7 +5,7 @@ mod tuning;
 
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
-use crate::flow_table::{FlowTable, Slot};
+use crate::flow_table::{Handle, InlineTable};
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Reason, Scheme, Setup, Signal};
 use crate::table::Param;
@@ -60,10 +60,10 @@ fn slots_of(bytes: u32, slot_size: u32) -> u32 {
 
 struct Fsreqm {
     /// Whose each slot is. Drawing a slot picks flow i in proportion to S[i], in constant time.
-    history: Vec<Option<Slot>>,
+    history: Vec<Option<Handle>>,
     history_size: u32,
     /// S.
-    counts: FlowTable<u32>,
+    counts: InlineTable<u32>,
     /// K.
     fair_share: u32,
     slot_size: u32,
@@ -76,7 +76,7 @@ struct Fsreqm {
     most_flows: Option<u32>,
     is_auto: bool,
     /// With `auto`, the flow that held the most slots when it last sent. It may have gone since.
-    heaviest: Option<Slot>,
+    heaviest: Option<Handle>,
 }
 
 impl Fsreqm {
@@ -93,7 +93,7 @@ impl Fsreqm {
         Ok(Self {
             history: Vec::with_capacity(history_size as usize),
             history_size,
-            counts: FlowTable::new(config),
+            counts: InlineTable::new(config),
             fair_share: (history_size / expected_flows.max(1)).max(1),
             slot_size: config.number(&SLOT_SIZE) as u32,
             update_packets: config.number(&UPDATE_PACKETS) as u32,
@@ -107,29 +107,52 @@ impl Fsreqm {
         })
     }
 
+    /// Starts to fetch what this draw and the next will need, while the lookup waits as well.
+    #[inline(never)]
+    fn read_ahead(&self, mut random: Random) {
+        let [this, next] = [(); 2].map(|()| random.below(self.history.len()));
+        std::hint::black_box(self.history[next]);
+        if let Some(owner) = self.history[this] {
+            self.counts.expect(owner);
+        }
+    }
+
+    /// Takes a slot from its owner, and the record with the last, unless the owner is `kept`.
+    #[inline]
+    fn release(&mut self, owner: Handle, kept: Option<Handle>) {
+        let record = self.counts.slot(owner);
+        self.counts[record] -= 1;
+        if self.counts[record] == 0 && Some(owner) != kept {
+            self.counts.remove(record);
+        }
+    }
+
+    /// The slots of the flow that held the most when it last sent.
+    fn largest_count(&self) -> u32 {
+        let record = self.heaviest.and_then(|heaviest| self.counts.find(heaviest));
+        record.map_or(0, |record| self.counts[record])
+    }
+
     /// Lines 1 to 4: frees a slot, and returns its position. `arriving` keeps its record.
     #[inline]
-    fn free_slot(&mut self, arriving: Slot, random: &mut Random) -> usize {
+    fn free_slot(&mut self, arriving: Handle, random: &mut Random) -> usize {
         if self.history.len() < self.history_size as usize {
             self.history.push(None);
             return self.history.len() - 1;
         }
         let position = random.below(self.history.len());
         if let Some(owner) = self.history[position].take() {
-            self.counts[owner] -= 1;
-            if self.counts[owner] == 0 && owner != arriving {
-                self.counts.remove(owner);
-            }
+            self.release(owner, Some(arriving));
         }
         position
     }
 
     /// K less one, or where that is far from holding any flow back, a K that does.
     fn lowered_fair_share(&mut self) -> u32 {
-        if let Some(heaviest) = self.heaviest {
+        if self.is_auto {
             // Counts do not decay before the history is full, so such a K would shut flows out.
             let is_full = self.history.len() == self.history_size as usize;
-            let count = if is_full { self.counts[heaviest] } else { u32::MAX };
+            let count = if is_full { self.largest_count() } else { u32::MAX };
             return self.fair_share.min(count).saturating_sub(1);
         }
         let flows = self.counts.len() as u32;
@@ -157,11 +180,16 @@ impl Fsreqm {
 
 impl Scheme for Fsreqm {
     fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
-        let flow = self.counts.find_or_create(arrival.class(), |_| 0, |_, _| false);
+        if self.counts.is_large() && !self.history.is_empty() {
+            self.read_ahead(random.clone());
+        }
+        let mut flow = self.counts.find_or_create(arrival.class(), |_| 0, |_, _| false);
+        let handle = self.counts.handle(flow);
         let slots = slots_of(arrival.packet.bytes, self.slot_size).min(self.history_size);
         let mut is_within_share = true;
         for nth in 0..slots {
-            let position = self.free_slot(flow, random);
+            let position = self.free_slot(handle, random);
+            flow = self.counts.slot(handle);
             // Lines 5 to 11. The first slot decides, so that size does not change the chance.
             if nth == 0 {
                 if self.is_auto && arrival.backlog.packets == 0 {
@@ -171,13 +199,12 @@ impl Scheme for Fsreqm {
                 is_within_share = self.counts[flow] < self.fair_share;
             }
             if is_within_share || self.count_dropped {
-                self.history[position] = Some(flow);
+                self.history[position] = Some(handle);
                 self.counts[flow] += 1;
             }
         }
-        if self.is_auto && self.heaviest.is_none_or(|other| self.counts[flow] > self.counts[other])
-        {
-            self.heaviest = Some(flow);
+        if self.is_auto && self.counts[flow] > self.largest_count() {
+            self.heaviest = Some(handle);
         }
         if self.counts[flow] == 0 {
             self.counts.remove(flow);
@@ -198,11 +225,9 @@ impl Scheme for Fsreqm {
         // K keeps its part of T. Slots are in no order, so the last ones are a fair sample to lose.
         let part = f64::from(old.fair_share) / f64::from(old.history_size);
         self.fair_share = ((part * f64::from(self.history_size)).round() as u32).max(1);
-        let kept = self.history.len().min(self.history_size as usize);
-        for owner in self.history.drain(kept..).flatten() {
-            self.counts[owner] -= 1;
-            if self.counts[owner] == 0 {
-                self.counts.remove(owner);
+        while self.history.len() > self.history_size as usize {
+            if let Some(owner) = self.history.pop().flatten() {
+                self.release(owner, None);
             }
         }
         Ok(())

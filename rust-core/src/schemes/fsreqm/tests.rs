@@ -38,10 +38,10 @@ proptest! {
                 classifier: Some(&classifier),
             };
             scheme.decide(&arrival, &mut random);
-            let sum: u32 = scheme.counts.states().sum();
+            let sum: u32 = scheme.counts.states_mut().map(|(_, count)| *count).sum();
             prop_assert!(sum <= history);
             prop_assert_eq!(sum as usize, scheme.history.iter().flatten().count());
-            prop_assert!(scheme.counts.states().all(|count| *count > 0));
+            prop_assert!(scheme.counts.states_mut().all(|(_, count)| *count > 0));
             prop_assert!((1..=history).contains(&scheme.fair_share));
         }
     }

@@ -1,38 +1,24 @@
-//! Bounded per-class state, found by exact key in constant time.
+//! A table whose records keep their slot until they are removed or reclaimed. Slots are small.
 
-use std::hash::BuildHasher;
 use std::ops::{Index, IndexMut};
 
-use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use crate::classify::{ClassKey, MAX_FLOWS};
+use super::Slot;
+use super::bound::Bound;
+use crate::classify::ClassKey;
 use crate::table::Settings;
-
-/// The place of a record, stable until the record is removed or reclaimed.
-pub(crate) type Slot = u32;
 
 struct Record<S> {
     key: ClassKey,
     state: S,
 }
 
-/// Holds at most `max_flows` records, besides those of named classes and one for the overflow.
-///
-/// Only records that their scheme calls idle are reclaimed, so a flood of new flows never
-/// displaces a busy one: it ends up sharing the overflow record.
 pub(crate) struct FlowTable<S> {
     records: Vec<Record<S>>,
     index: HashTable<Slot>,
     vacant: Vec<Slot>,
-    max_flows: usize,
-    misses_until_sweep: usize,
-    has_overflowed: bool,
-}
-
-#[inline(always)]
-fn hash(key: &ClassKey) -> u64 {
-    FixedState::default().hash_one(key)
+    bound: Bound,
 }
 
 impl<S> FlowTable<S> {
@@ -41,9 +27,7 @@ impl<S> FlowTable<S> {
             records: Vec::new(),
             index: HashTable::new(),
             vacant: Vec::new(),
-            max_flows: config.number(&MAX_FLOWS) as usize,
-            misses_until_sweep: 0,
-            has_overflowed: false,
+            bound: Bound::new(config),
         }
     }
 
@@ -68,7 +52,7 @@ impl<S> FlowTable<S> {
 
     #[inline(always)]
     fn find(&self, key: &ClassKey) -> Option<Slot> {
-        self.index.find(hash(key), |slot| self.records[*slot as usize].key == *key).copied()
+        self.index.find(key.digest(), |slot| self.records[*slot as usize].key == *key).copied()
     }
 
     #[inline(never)]
@@ -78,22 +62,18 @@ impl<S> FlowTable<S> {
         create: impl FnOnce(usize) -> S,
         is_idle: impl FnMut(usize, &S) -> bool,
     ) -> Slot {
-        self.misses_until_sweep = self.misses_until_sweep.saturating_sub(1);
-        let is_out_of_room = self.len() >= self.records.capacity().min(self.max_flows);
-        if is_out_of_room && self.misses_until_sweep == 0 {
+        if self.bound.is_sweep_due(self.len()) {
             self.sweep(is_idle);
         }
-        if self.len() >= self.max_flows && !key.is_named() {
-            if !std::mem::replace(&mut self.has_overflowed, true) {
-                tracing::warn!(
-                    "more than max_flows = {} classes are active; further ones share one record",
-                    self.max_flows
-                );
-            }
+        if self.bound.overflows(self.len(), &key) {
             key = ClassKey::OVERFLOW;
             if let Some(slot) = self.find(&key) {
                 return slot;
             }
+        }
+        if let Some(capacity) = self.bound.add(self.len()) {
+            self.records.reserve_exact(capacity - self.records.len());
+            self.vacant.reserve_exact(capacity);
         }
         let record = Record { key, state: create(key.profile()) };
         let slot = match self.vacant.pop() {
@@ -102,18 +82,15 @@ impl<S> FlowTable<S> {
                 slot
             }
             None => {
-                if self.records.len() == self.records.capacity() {
-                    self.grow();
-                }
                 self.records.push(record);
                 self.records.len() as Slot - 1
             }
         };
-        self.index.insert_unique(hash(&key), slot, |slot| hash(&self.records[*slot as usize].key));
+        self.index
+            .insert_unique(key.digest(), slot, |slot| self.records[*slot as usize].key.digest());
         slot
     }
 
-    /// Reclaims all idle records. Sweeps lie an eighth of the table apart: amortized O(1).
     fn sweep(&mut self, mut is_idle: impl FnMut(usize, &S) -> bool) {
         for slot in 0..self.records.len() {
             let Record { key, state } = &self.records[slot];
@@ -121,28 +98,14 @@ impl<S> FlowTable<S> {
                 self.remove(slot as Slot);
             }
         }
-        self.misses_until_sweep = self.records.len() / 8;
-    }
-
-    /// By a quarter, not double, to keep the memory per flow near the size of a record.
-    fn grow(&mut self) {
-        let room_below_bound = (self.max_flows + 1).saturating_sub(self.records.len()).max(1);
-        self.records.reserve_exact((self.records.len() / 4).max(16).min(room_below_bound));
-        self.vacant.reserve_exact(self.records.capacity());
     }
 
     pub fn remove(&mut self, slot: Slot) {
         let key = std::mem::replace(&mut self.records[slot as usize].key, ClassKey::VACANT);
-        if let Ok(entry) = self.index.find_entry(hash(&key), |found| *found == slot) {
+        if let Ok(entry) = self.index.find_entry(key.digest(), |found| *found == slot) {
             entry.remove();
             self.vacant.push(slot);
         }
-    }
-
-    /// Which set of per-class values applies to a record.
-    #[inline]
-    pub fn profile(&self, slot: Slot) -> usize {
-        self.records[slot as usize].key.profile()
     }
 
     pub fn states(&self) -> impl Iterator<Item = &S> + Clone {
@@ -150,13 +113,8 @@ impl<S> FlowTable<S> {
     }
 
     pub fn states_mut(&mut self) -> impl Iterator<Item = &mut S> {
-        self.profiled_states_mut().map(|(_, state)| state)
-    }
-
-    /// Each state with its profile.
-    pub fn profiled_states_mut(&mut self) -> impl Iterator<Item = (usize, &mut S)> {
         let occupied = self.records.iter_mut().filter(|record| !record.key.is_vacant());
-        occupied.map(|record| (record.key.profile(), &mut record.state))
+        occupied.map(|record| &mut record.state)
     }
 }
 
