@@ -8,6 +8,7 @@ import pytest
 from support import ROOT, compile_with, run
 
 CLIENT = ROOT / "rust-core/tests/c/client.c"
+CHANGES = ROOT / "rust-core/tests/c/changes.cc"
 BASELINE = ROOT / "rust-core/tests/c/abi-1"
 
 
@@ -45,3 +46,7 @@ def test_the_c_client_is_clean_under_valgrind(prefix: Path, tmp_path: Path) -> N
         pytest.skip("valgrind is not installed")
     client = compile_with(prefix, "fairaqm", CLIENT, tmp_path, "-std=c99", "-pedantic")
     assert "passed" in run("valgrind", "--error-exitcode=1", "--leak-check=full", client)
+
+
+def test_a_client_changes_a_running_queue(prefix: Path, tmp_path: Path) -> None:
+    assert "passed" in run(compile_with(prefix, "fairaqm", CHANGES, tmp_path, "-std=c++17"))

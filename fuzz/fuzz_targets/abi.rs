@@ -26,6 +26,21 @@ enum Setting {
     Least,
     Greatest,
     Text(CString),
+    Auto,
+}
+
+impl Setting {
+    /// A number, or else text.
+    fn value(&self, info: &FairaqmParamInfo) -> Result<f64, *const c_char> {
+        match self {
+            Self::Number(number) => Ok(*number),
+            Self::Small(eighths) => Ok(f64::from(*eighths) / 8.0),
+            Self::Least => Ok(info.min),
+            Self::Greatest => Ok(info.max),
+            Self::Text(text) => Err(text.as_ptr()),
+            Self::Auto => Err(c"auto".as_ptr()),
+        }
+    }
 }
 
 #[derive(Arbitrary, Debug)]
@@ -41,6 +56,10 @@ enum Call {
     Parse(Vec<u8>),
     Dequeue(u8),
     Remove(u32),
+    Data { class: u8, bytes: u16 },
+    Set(u8, Setting),
+    Reconfigure(Vec<(u8, Setting)>),
+    Resize { packets: u16, bytes: Option<u32> },
 }
 
 fn succeeds(status: FairaqmStatus) -> bool {
@@ -57,24 +76,23 @@ unsafe fn sized<T>() -> T {
     }
 }
 
+unsafe fn param(scheme: *const c_char, index: u8) -> Option<FairaqmParamInfo> {
+    unsafe {
+        let mut info = sized();
+        succeeds(fairaqm_param_info(scheme, u32::from(index % 32), &mut info)).then_some(info)
+    }
+}
+
 unsafe fn configure(scheme: *const c_char, settings: &[(u8, Setting)]) -> *mut FairaqmConfig {
     let mut config = null_mut();
     unsafe {
         assert!(succeeds(fairaqm_config_new(scheme, &mut config)));
         fairaqm_config_set_number(config, c"link_rate".as_ptr(), 1e7);
         for (index, setting) in settings {
-            let mut info: FairaqmParamInfo = sized();
-            if !succeeds(fairaqm_param_info(scheme, u32::from(index % 32), &mut info)) {
-                continue;
-            }
-            succeeds(match setting {
-                Setting::Text(text) => fairaqm_config_set(config, info.name, text.as_ptr()),
-                Setting::Number(number) => fairaqm_config_set_number(config, info.name, *number),
-                Setting::Small(n) => {
-                    fairaqm_config_set_number(config, info.name, f64::from(*n) / 8.0)
-                }
-                Setting::Least => fairaqm_config_set_number(config, info.name, info.min),
-                Setting::Greatest => fairaqm_config_set_number(config, info.name, info.max),
+            let Some(info) = param(scheme, *index) else { continue };
+            succeeds(match setting.value(&info) {
+                Ok(number) => fairaqm_config_set_number(config, info.name, number),
+                Err(text) => fairaqm_config_set(config, info.name, text),
             });
         }
     }
@@ -83,6 +101,7 @@ unsafe fn configure(scheme: *const c_char, settings: &[(u8, Setting)]) -> *mut F
 
 /// One of the handles is null, which the calls must refuse.
 struct Subject {
+    scheme: *const c_char,
     queue: *mut FairaqmQueue,
     meter: *mut FairaqmMeter,
     held: u32,
@@ -101,6 +120,38 @@ impl Subject {
             succeeds(fairaqm_queue_class_label(self.queue, packet, label.as_mut_ptr(), 24));
             succeeds(fairaqm_meter_measure(self.meter, now, packet, &mut reading));
             assert!(reading.is_finite());
+        }
+    }
+
+    /// All that the queue tells of its parameters.
+    unsafe fn told(&self) -> Vec<[c_char; 512]> {
+        unsafe {
+            let mut texts = Vec::new();
+            for info in (0..32).map_while(|index| param(self.scheme, index)) {
+                let (mut text, mut number) = ([0; 512], 0.0);
+                succeeds(fairaqm_queue_get(self.queue, info.name, text.as_mut_ptr(), 512));
+                succeeds(fairaqm_queue_get_number(self.queue, info.name, &mut number));
+                assert!(number.is_finite());
+                texts.push(text);
+            }
+            for index in 0..4 {
+                let mut text = [0; 512];
+                let fits =
+                    succeeds(fairaqm_queue_advice(self.queue, index, text.as_mut_ptr(), 512));
+                assert!(fits || self.queue.is_null());
+                texts.push(text);
+            }
+            let mut packets = 0.0;
+            succeeds(fairaqm_queue_target(self.queue, &mut packets));
+            assert!(packets.is_finite());
+            texts
+        }
+    }
+
+    unsafe fn change(&self, change: impl FnOnce() -> FairaqmStatus) {
+        unsafe {
+            let before = self.told();
+            assert!(succeeds(change()) || self.told() == before);
         }
     }
 
@@ -130,12 +181,33 @@ impl Subject {
                         self.held -= u32::from(succeeds(fairaqm_queue_dequeue(self.queue, now)));
                     }
                 }
+                Call::Data { class, bytes } => {
+                    packet.ip_version = FAIRAQM_IP_NONE_DATA;
+                    (packet.class_id, packet.bytes) = (class.into(), bytes.into());
+                    self.offer(now, &packet);
+                }
+                Call::Set(index, ref setting) => {
+                    let Some(info) = param(self.scheme, index) else { return };
+                    self.change(|| match setting.value(&info) {
+                        Ok(number) => fairaqm_queue_set_number(self.queue, now, info.name, number),
+                        Err(text) => fairaqm_queue_set(self.queue, now, info.name, text),
+                    });
+                }
+                Call::Reconfigure(ref settings) => {
+                    let config = configure(self.scheme, settings);
+                    self.change(|| fairaqm_queue_reconfigure(self.queue, now, config));
+                    succeeds(fairaqm_meter_reconfigure(self.meter, now, config));
+                    fairaqm_config_free(config);
+                }
+                Call::Resize { packets, bytes } => self.change(|| {
+                    fairaqm_queue_set_capacity(self.queue, now, packets.into(), bytes.unwrap_or(0))
+                }),
                 Call::Remove(position) => {
                     self.held -=
                         u32::from(succeeds(fairaqm_queue_remove(self.queue, now, position)));
                 }
             }
-            for index in 0..4 {
+            for index in 0..8 {
                 let mut value = 0.0;
                 succeeds(fairaqm_queue_gauge(self.queue, index, &mut value));
                 assert!(value.is_finite());
@@ -147,7 +219,7 @@ impl Subject {
 libfuzzer_sys::fuzz_target!(|input: Input| unsafe {
     let scheme = fairaqm_scheme_name(u32::from(input.scheme) % fairaqm_scheme_count());
     let config = configure(scheme, &input.settings);
-    let mut subject = Subject { queue: null_mut(), meter: null_mut(), held: 0 };
+    let mut subject = Subject { scheme, queue: null_mut(), meter: null_mut(), held: 0 };
     let (packets, bytes) = (input.max_packets.into(), input.max_bytes.unwrap_or(0));
     succeeds(fairaqm_queue_new(config, packets, bytes, 1, &mut subject.queue));
     succeeds(fairaqm_meter_new(config, &mut subject.meter));

@@ -14,7 +14,7 @@ const ROUTING: u8 = 43;
 const FRAGMENT: u8 = 44;
 const AUTHENTICATION: u8 = 51;
 const DESTINATION_OPTIONS: u8 = 60;
-const MAX_PACKET_BYTES: u32 = 1 << 20;
+const MAX_PACKET_BYTES: u32 = 1_048_576;
 
 /// The network protocol of a packet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -146,21 +146,26 @@ impl Packet {
         self.ecn_capable = traffic_class & 3 != 0;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn check(&self) -> Result<()> {
         if !(1..=MAX_PACKET_BYTES).contains(&self.bytes) {
-            return Err(invalid(format!("size {} is outside 1 to {MAX_PACKET_BYTES}", self.bytes)));
+            return Err(outside("size", self.bytes.into(), "1 to 1048576"));
         }
         if self.dscp > 63 {
-            return Err(invalid(format!("DSCP {} is outside 0 to 63", self.dscp)));
+            return Err(outside("DSCP", self.dscp.into(), "0 to 63"));
         }
         match self.activity {
             Some(activity) if !(0.0..=1e30).contains(&activity) => {
-                Err(invalid(format!("activity {activity} is outside 0 to 1e30")))
+                Err(outside("activity", activity, "0 to 1e30"))
             }
             _ => Ok(()),
         }
     }
+}
+
+#[cold]
+fn outside(field: &str, value: f64, range: &str) -> Error {
+    invalid(format!("{field} {value} is outside {range}"))
 }
 
 #[cold]

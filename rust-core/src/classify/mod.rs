@@ -113,8 +113,7 @@ impl Classifier {
 
     #[inline(always)]
     pub fn classify(&self, packet: &Packet) -> ClassKey {
-        let rule = self.rules.iter().find(|rule| rule.matches(packet));
-        let profile = rule.map_or(0, |rule| rule.profile);
+        let profile = if self.rules.is_empty() { 0 } else { self.first_match(packet) };
         if profile != 0 && self.profiles[usize::from(profile)].is_one_class {
             return ClassKey::named(profile);
         }
@@ -136,6 +135,11 @@ impl Classifier {
             Mode::Given => (0, 0, packet.class_id.into()),
         };
         ClassKey::new(source, destination, fields, profile)
+    }
+
+    #[inline(never)]
+    fn first_match(&self, packet: &Packet) -> u16 {
+        self.rules.iter().find(|rule| rule.matches(packet)).map_or(0, |rule| rule.profile)
     }
 
     /// A readable name for the class of a packet.

@@ -47,9 +47,13 @@ pub(super) unsafe fn check_size<T>(pointer: *const T, name: &str) -> Outcome {
     if declared as usize == size_of::<T>() {
         return Ok(());
     }
-    let message =
-        format!("`{name}` has struct_size {declared}; set it to sizeof, {}", size_of::<T>());
-    Err(Failure::new(FAIRAQM_ERROR_STRUCT_SIZE, &message))
+    Err(wrong_size(name, declared, size_of::<T>()))
+}
+
+#[cold]
+fn wrong_size(name: &str, declared: u32, size: usize) -> Failure {
+    let message = format!("`{name}` has struct_size {declared}; set it to sizeof, {size}");
+    Failure::new(FAIRAQM_ERROR_STRUCT_SIZE, &message)
 }
 
 pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Outcome<&'a str> {

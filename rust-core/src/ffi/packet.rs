@@ -2,6 +2,7 @@
 
 use super::FairaqmStatus;
 use super::boundary::{Outcome, bytes, check_size, guard};
+use super::status::Failure;
 use crate::packet::{IpVersion, Packet, invalid};
 
 /// The `ip_version` of data without an IP header. RED polices it, and so do the other schemes
@@ -72,6 +73,11 @@ fn address(bytes: &[u8; 16], ip_version: u8) -> [u8; 16] {
     }
 }
 
+#[cold]
+fn unknown_version(ip_version: u8) -> Failure {
+    invalid(format!("ip_version {ip_version} is not 0, 4, 6 or 255")).into()
+}
+
 #[inline(always)]
 pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
     unsafe { check_size(packet, "packet")? };
@@ -83,7 +89,7 @@ pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
             4 => IpVersion::V4,
             6 => IpVersion::V6,
             other => {
-                return Err(invalid(format!("ip_version {other} is not 0, 4, 6 or 255")).into());
+                return Err(unknown_version(other));
             }
         },
         source: address(&facts.source, facts.ip_version),

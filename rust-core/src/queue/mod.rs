@@ -132,7 +132,9 @@ impl Queue {
         if let Some(position) = decision.evict {
             self.remove(now, position)?;
         }
-        tracing::trace!(now, ?action, ?reason, decision.probability, "arrival");
+        if tracing::Level::TRACE <= tracing::level_filters::LevelFilter::current() {
+            trace_arrival(now, action, reason, decision.probability);
+        }
         Ok(Verdict { action, reason, evict: decision.evict, probability: decision.probability })
     }
 
@@ -206,9 +208,7 @@ impl Queue {
     #[inline(always)]
     fn take(&mut self, now: Nanos, position: usize) -> Result<u32> {
         let Some(&Queued { bytes, ticket }) = self.queued.get(position) else {
-            let message =
-                format!("no packet at position {position}: the queue holds {}", self.len());
-            return Err(Error::new(ErrorKind::OutOfRange, message));
+            return Err(self.no_packet_at(position));
         };
         self.timeline.advance(now)?;
         match position {
@@ -222,6 +222,12 @@ impl Queue {
             self.scheme.departed(&departure, &mut self.random);
         }
         Ok(bytes)
+    }
+
+    #[cold]
+    fn no_packet_at(&self, position: usize) -> Error {
+        let message = format!("no packet at position {position}: the queue holds {}", self.len());
+        Error::new(ErrorKind::OutOfRange, message)
     }
 
     #[inline]
@@ -258,4 +264,11 @@ impl Queue {
     pub fn class_label(&self, packet: &Packet) -> String {
         self.plan.classifier.as_ref().map_or_else(|| "all".to_owned(), |c| c.label(packet))
     }
+}
+
+/// Out of line, or every arrival would put these values in memory.
+#[cold]
+#[inline(never)]
+fn trace_arrival(now: Nanos, action: Action, reason: Option<Reason>, probability: f64) {
+    tracing::trace!(now, ?action, ?reason, decision.probability = probability, "arrival");
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT
- * A plain C client of the whole ABI. It is built against today's header and the first released
+ * A plain C client of the first ABI. It is built against today's header and the first released
  * one, so it may use nothing that came later. */
 
 #include <fairaqm.h>

@@ -142,9 +142,12 @@ impl Faba {
         self.spare -= tokens;
     }
 
+    /// Returns the height.
     #[inline]
-    fn trim(&mut self, slot: Slot) {
-        self.give(slot, (self.height(slot) - self.buckets[slot].tokens).min(0));
+    fn trim(&mut self, slot: Slot) -> Tokens {
+        let height = self.height(slot);
+        self.give(slot, (height - self.buckets[slot].tokens).min(0));
+        height
     }
 
     /// Step 4 of sections 4.1 and 4.2.
@@ -234,8 +237,7 @@ impl Scheme for Faba {
         if self.buckets[slot].place.is_none() {
             return Decision::ACCEPT.with_ticket(slot); // A new bucket is full.
         }
-        self.trim(slot);
-        let height = self.height(slot);
+        let height = self.trim(slot);
         let fill = self.buckets[slot].tokens as f64 / height as f64;
         Decision::draw(self.profile.at(fill), random).with_ticket(slot)
     }

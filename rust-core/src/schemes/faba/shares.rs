@@ -144,7 +144,7 @@ impl<Bucket: Copy> Shares<Bucket> {
     }
 
     /// A random bucket, each as likely as its share.
-    #[inline]
+    #[inline(always)]
     pub fn pick(&self, random: &mut Random) -> Option<Bucket> {
         let mut remaining = if self.pools.len() > 1 { random.unit() } else { 0.0 };
         let mut chosen = None;
