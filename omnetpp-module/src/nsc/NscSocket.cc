@@ -1,0 +1,287 @@
+// SPDX-License-Identifier: MIT
+
+#include "NscSocket.h"
+
+#include "NscSettings.h"
+#include "NscTcp.h"
+
+#include "inet/common/packet/Message.h"
+#include "inet/common/socket/SocketTag_m.h"
+
+namespace fairaqm {
+
+namespace {
+
+const simsignal_t cwndSignal = cComponent::registerSignal("cwnd");
+const simsignal_t ssthreshSignal = cComponent::registerSignal("ssthresh");
+const simsignal_t srttSignal = cComponent::registerSignal("srtt");
+
+nsc::Endpoint endpointOf(const L3Address &address, int port)
+{
+    if (!address.isUnspecified() && address.getType() != L3Address::IPv4)
+        throw cRuntimeError("%s", nsc::NO_IPV6);
+    return {address.isUnspecified() ? 0 : address.toIpv4().getInt(), uint16_t(std::max(port, 0))};
+}
+
+const char *nameOf(TcpStatusInd kind)
+{
+    return cEnum::get("inet::TcpStatusInd")->getStringFor(kind) + strlen("TCP_I_");
+}
+
+} // namespace
+
+NscSocket::NscSocket(NscTcp &tcp, int id, const nsc::SocketOptions &options)
+    : tcp(tcp), id(id), options(options)
+{
+}
+
+void NscSocket::handleCommand(const cMessage *command)
+{
+    const cObject *info = command->getControlInfo();
+    switch (command->getKind()) {
+    case TCP_C_OPEN_ACTIVE:
+    case TCP_C_OPEN_PASSIVE:
+        return open(*check_and_cast<const TcpOpenCommand *>(info), command->getKind() == TCP_C_OPEN_ACTIVE);
+    case TCP_C_ACCEPT:
+        return accept();
+    case TCP_C_SEND:
+        return send(check_and_cast<const Packet *>(command));
+    case TCP_C_CLOSE:
+        return close();
+    case TCP_C_ABORT:
+    case TCP_C_DESTROY:
+        if (payload)
+            socket->Abort();
+        return tcp.removeSocket(id);
+    case TCP_C_STATUS: {
+        auto status = describe<TcpStatusInfo>();
+        const char *const names[] = {"INIT", "LISTEN", "SYN_SENT", "ESTABLISHED", "ESTABLISHED"};
+        status->setStateName(isShutDown      ? (hasPeerClosed ? "LAST_ACK" : "FIN_WAIT")
+                             : hasPeerClosed ? "CLOSE_WAIT"
+                                             : names[int(state)]);
+        if (state == State::Open) {
+            status->setSnd_mss(socket->SegmentSize());
+            status->setSnd_una(payload->getAcknowledged());
+            status->setSnd_max(socket->SentBytes());
+        }
+        return indicate(TCP_I_STATUS, status);
+    }
+    case TCP_C_QUEUE_BYTES_LIMIT:
+        queueLimit = check_and_cast<const TcpCommand *>(info)->getUserId();
+        return;
+    case TCP_C_SETOPTION:
+        return setOption(info);
+    default:
+        throw cRuntimeError("NscTcp does not know the command %s", command->getName());
+    }
+}
+
+void NscSocket::open(const TcpOpenCommand &command, bool isActive)
+{
+    if (state != State::New)
+        throw cRuntimeError("Socket %d is open already", id);
+#if INET_VERSION >= 0x0406
+    if (!command.getAutoRead())
+        throw cRuntimeError("autoRead: NscTcp hands over all data as it arrives; set it to true");
+#endif
+    nsc::Endpoint local = endpointOf(command.getLocalAddr(), command.getLocalPort());
+    const nsc::Endpoint remote = endpointOf(command.getRemoteAddr(), command.getRemotePort());
+    options.congestionControl = congestionControlOf(command.getTcpAlgorithmClass());
+    socket = std::make_unique<nsc::Socket>(tcp.getStack());
+    socket->SetObserver(this);
+    socket->Configure(options);
+    if (isActive && local.address == 0)
+        local.address = tcp.findSourceFor(remote.address);
+    if (!(isActive ? socket->Connect(local, remote) : socket->Listen(local)))
+        throw cRuntimeError("Address already in use: TCP port %d", local.port);
+    state = isActive ? State::Connecting : State::Listening;
+    forks = command.getFork();
+    if (isActive)
+        claimPayload();
+}
+
+void NscSocket::claimPayload()
+{
+    const nsc::Endpoint local = socket->Local(), remote = socket->Remote();
+    connection = {local.address, local.port, remote.address, remote.port};
+    payload = tcp.claimPayload(*connection);
+    label.setName(
+        opp_stringf("%d>%s#%d", local.port, Ipv4Address(remote.address).str().c_str(), remote.port).c_str());
+}
+
+void NscSocket::adopt(std::unique_ptr<nsc::Socket> accepted)
+{
+    socket = std::move(accepted);
+    socket->SetObserver(this);
+    claimPayload();
+    state = State::AwaitingAccept;
+}
+
+void NscSocket::OnAccepted(std::unique_ptr<nsc::Socket> accepted)
+{
+    if (!forks) {
+        adopt(std::move(accepted));
+        return accept();
+    }
+    NscSocket &forked = tcp.addSocket(getEnvir()->getUniqueNumber(), options);
+    forked.adopt(std::move(accepted));
+    auto info = forked.describe<TcpAvailableInfo>();
+    info->setNewSocketId(forked.id);
+    indicate(TCP_I_AVAILABLE, info);
+}
+
+void NscSocket::accept()
+{
+    if (state != State::AwaitingAccept)
+        throw cRuntimeError("Socket %d has no connection to accept", id);
+    OnConnected();
+    OnReadable();
+    if (hasPeerClosed)
+        indicate(TCP_I_PEER_CLOSED);
+}
+
+void NscSocket::OnConnected()
+{
+    state = State::Open;
+    payload->establish();
+    indicate(TCP_I_ESTABLISHED, describe<TcpConnectInfo>());
+    write();
+}
+
+void NscSocket::send(const Packet *packet)
+{
+    if (!payload || isClosing)
+        throw cRuntimeError("Socket %d cannot send: it is %s", id, isClosing ? "closing" : "not connected");
+    if (packet->getDataLength() > b(0))
+        payload->append(packet->peekData());
+    isQueueFull = queueLimit > 0 && payload->getAppended() - payload->getAcknowledged() > queueLimit;
+    write();
+}
+
+void NscSocket::write()
+{
+    if (state != State::Open || isShutDown)
+        return;
+    if (written < payload->getAppended())
+        written += socket->Write(nullptr, payload->getAppended() - written);
+    isShutDown = isClosing && written == payload->getAppended();
+    if (isShutDown)
+        socket->Shutdown();
+}
+
+void NscSocket::close()
+{
+    isClosing = true;
+    if (!payload || (state == State::Connecting && payload->getAppended() == 0))
+        return end(TCP_I_CLOSED);
+    write();
+}
+
+void NscSocket::setOption(const cObject *option)
+{
+    if (auto ttl = dynamic_cast<const TcpSetTimeToLiveCommand *>(option))
+        options.ttl = std::max(ttl->getTtl(), 0);
+    else if (auto dscp = dynamic_cast<const TcpSetDscpCommand *>(option))
+        options.tos = std::max<int>(dscp->getDscp(), 0) << 2;
+    else if (auto tos = dynamic_cast<const TcpSetTosCommand *>(option))
+        options.tos = std::max<int>(tos->getTos(), 0);
+    else
+        throw cRuntimeError("NscTcp does not know the option %s", option ? option->getClassName() : "(none)");
+    if (socket)
+        socket->Configure(options);
+}
+
+void NscSocket::OnReadable()
+{
+    if (state != State::Open)
+        return;
+    int64_t size = 0;
+    uint8_t zeros[16384];
+    while (socket->ReadableBytes() > 0)
+        size += socket->Read(zeros, sizeof(zeros));
+    if (size == 0)
+        return;
+    auto packet = new Packet("data", payload->take(size));
+    packet->setKind(TCP_I_DATA);
+    packet->addTag<SocketInd>()->setSocketId(id);
+    tcp.send(packet, "appOut");
+}
+
+void NscSocket::OnProgress()
+{
+    if (state != State::Open)
+        return;
+    payload->acknowledge(written - int64_t(socket->QueuedBytes()));
+    if (const int64_t room = queueLimit - (payload->getAppended() - payload->getAcknowledged());
+        isQueueFull && room >= socket->SegmentSize()) {
+        isQueueFull = false;
+        auto info = new TcpCommand();
+        info->setUserId(room);
+        indicate(TCP_I_SEND_MSG, info);
+    }
+    emitState();
+}
+
+void NscSocket::emitState()
+{
+    const auto isNew = [&](size_t index, int64_t value) {
+        return std::exchange(emitted[index], value) != value;
+    };
+    const int64_t segment = socket->SegmentSize();
+    if (tcp.mayHaveListeners(cwndSignal) && isNew(0, segment * socket->CongestionWindow()))
+        tcp.emit(cwndSignal, emitted[0], &label);
+    if (tcp.mayHaveListeners(ssthreshSignal) && isNew(1, segment * socket->SlowStartThreshold()))
+        tcp.emit(ssthreshSignal, emitted[1], &label);
+    if (tcp.mayHaveListeners(srttSignal) && isNew(2, socket->SmoothedRtt()))
+        tcp.emit(srttSignal, SimTime(emitted[2], SIMTIME_NS), &label);
+}
+
+void NscSocket::OnPeerClosed()
+{
+    hasPeerClosed = true;
+    OnReadable();
+    if (state == State::Open)
+        indicate(TCP_I_PEER_CLOSED);
+}
+
+void NscSocket::OnClosed()
+{
+    OnReadable();
+    end(TCP_I_CLOSED);
+}
+
+void NscSocket::OnFailed(nsc::Failure failure)
+{
+    end(failure == nsc::Failure::REFUSED ? TCP_I_CONNECTION_REFUSED
+        : failure == nsc::Failure::RESET ? TCP_I_CONNECTION_RESET
+                                         : TCP_I_TIMED_OUT);
+}
+
+void NscSocket::end(TcpStatusInd kind)
+{
+    indicate(kind);
+    tcp.removeSocket(id);
+}
+
+template <typename Info>
+Info *NscSocket::describe() const
+{
+    auto info = new Info();
+    if (socket) {
+        info->setLocalAddr(Ipv4Address(socket->Local().address));
+        info->setLocalPort(socket->Local().port);
+        info->setRemoteAddr(Ipv4Address(socket->Remote().address));
+        info->setRemotePort(socket->Remote().port);
+    }
+    return info;
+}
+
+void NscSocket::indicate(TcpStatusInd kind, TcpCommand *info) const
+{
+    auto indication = new Indication(nameOf(kind), kind);
+    indication->addTag<SocketInd>()->setSocketId(id);
+    indication->setControlInfo(info);
+    tcp.send(indication, "appOut");
+}
+
+} // namespace fairaqm

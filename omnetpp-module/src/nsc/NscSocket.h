@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef FAIRAQM_NSC_NSCSOCKET_H
+#define FAIRAQM_NSC_NSCSOCKET_H
+
+#include "Payload.h"
+#include "fairaqm-nsc.h"
+
+#include "inet/transportlayer/contract/tcp/TcpCommand_m.h"
+
+#include <array>
+#include <optional>
+
+namespace fairaqm {
+
+class NscTcp;
+
+/// The local address and port, then the peer's.
+using Connection = std::tuple<uint32_t, uint16_t, uint32_t, uint16_t>;
+
+/// One socket of an application: its commands go to Linux, and Linux's events come back as indications.
+class NscSocket : private nsc::SocketObserver
+{
+  public:
+    NscSocket(NscTcp &tcp, int id, const nsc::SocketOptions &options);
+
+    /// May have NscTcp destroy this socket.
+    void handleCommand(const cMessage *command);
+
+    const std::optional<Connection> &getConnection() const { return connection; }
+
+  private:
+    enum class State { New, Listening, Connecting, AwaitingAccept, Open };
+
+    void open(const TcpOpenCommand &command, bool isActive);
+    void adopt(std::unique_ptr<nsc::Socket> accepted);
+    void claimPayload();
+    void accept();
+    void send(const Packet *packet);
+    void close();
+    void setOption(const cObject *option);
+    void write();
+    void emitState();
+    template <typename Info>
+    Info *describe() const;
+    void indicate(TcpStatusInd kind, TcpCommand *info = new TcpCommand()) const;
+    void end(TcpStatusInd kind);
+
+    void OnConnected() override;
+    void OnAccepted(std::unique_ptr<nsc::Socket> accepted) override;
+    void OnReadable() override;
+    void OnWritable() override { write(); }
+    void OnProgress() override;
+    void OnPeerClosed() override;
+    void OnClosed() override;
+    void OnFailed(nsc::Failure failure) override;
+
+    NscTcp &tcp;
+    const int id;
+    nsc::SocketOptions options;
+    State state = State::New;
+    std::unique_ptr<nsc::Socket> socket;
+    std::optional<Connection> connection;
+    std::shared_ptr<Payload> payload;
+    /// The bytes that Linux has taken.
+    int64_t written = 0;
+    /// The application asked to hear when fewer bytes than this are queued.
+    int64_t queueLimit = 0;
+    bool isQueueFull = false;
+    bool forks = false;
+    bool isClosing = false;
+    bool isShutDown = false;
+    bool hasPeerClosed = false;
+    cNamedObject label;
+    std::array<int64_t, 3> emitted{};
+};
+
+} // namespace fairaqm
+
+#endif

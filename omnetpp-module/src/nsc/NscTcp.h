@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef FAIRAQM_NSC_NSCTCP_H
+#define FAIRAQM_NSC_NSCTCP_H
+
+#include "NscSocket.h"
+
+#include "inet/transportlayer/base/TransportProtocolBase.h"
+
+namespace fairaqm {
+
+/// See the NED documentation.
+class NscTcp : public TransportProtocolBase, private nsc::Host
+{
+  public:
+    ~NscTcp() override;
+
+    /// Boots Linux at the first call, as most nodes never need it.
+    nsc::Stack &getStack();
+    /// The address of the interface that leads to a peer.
+    uint32_t findSourceFor(uint32_t destination);
+
+    NscSocket &addSocket(int id, const nsc::SocketOptions &options);
+    void removeSocket(int id);
+    /// The payload is kept from a connection's first SYN on, as data may come before it is accepted.
+    std::shared_ptr<Payload> claimPayload(const Connection &connection);
+
+  protected:
+    void initialize(int stage) override;
+    void handleSelfMessage(cMessage *) override { stack->Wake(); }
+    void handleUpperCommand(cMessage *command) override;
+    void handleUpperPacket(Packet *packet) override { handleUpperCommand(packet); }
+    void handleLowerPacket(Packet *packet) override;
+    void handleStartOperation(LifecycleOperation *) override {}
+    void handleStopOperation(LifecycleOperation *) override { powerOff(); }
+    void handleCrashOperation(LifecycleOperation *) override { powerOff(); }
+
+  private:
+    int64_t Now() const override;
+    void Transmit(const nsc::Segment &segment) override;
+    void WakeAt(int64_t time) override;
+
+    Payload *findPayload(const Connection &connection, bool isSyn);
+    void powerOff();
+
+    nsc::StackSettings stackSettings;
+    nsc::SocketOptions socketOptions;
+    bool computesChecksums = false;
+    cMessage timer{"wake"};
+    std::map<Connection, std::shared_ptr<Payload>> payloads;
+    std::map<int, std::unique_ptr<NscSocket>> sockets;
+    std::unique_ptr<nsc::Stack> stack;
+};
+
+} // namespace fairaqm
+
+#endif

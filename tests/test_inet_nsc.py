@@ -1,0 +1,167 @@
+"""NscTcp: INET's own applications over Linux's TCP."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+from inet_support import Inet, Outcome, read_outcome, script
+from support import attempt
+
+NSC = '**.tcp.typename = "NscTcp"'
+QUEUE = "router.ppp[0].queue"
+LOSSY = [f"*.{QUEUE}.packetCapacity = 8"]
+
+
+@pytest.fixture
+def inet(omnetpp: Path, tmp_path: Path) -> Inet:
+    if not os.environ.get("NSC_LIBRARY"):
+        pytest.skip("NSC was not found: set NSC_LIBRARY")
+    return Inet(omnetpp, tmp_path)
+
+
+def received(outcome: Outcome, app: str) -> float:
+    return outcome.scalars[f"{app} packetReceived:sum(packetBytes)"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [NSC],
+        [NSC, '**.crcMode = "computed"', "**.sendRawBytes = true"],
+        ['*.server.tcp.typename = "NscTcp"', '**.crcMode = "computed"'],
+        ['*.heavy.tcp.typename = "NscTcp"', '**.crcMode = "computed"', "**.mss = 1400"],
+    ],
+    ids=["both", "raw-bytes", "inet-sends", "inet-receives"],
+)
+def test_an_echo_returns_every_byte_through_losses(inet: Inet, lines: list[str]) -> None:
+    echo = ['*.server.app[*].typename = "TcpEchoApp"', "**.sendBytes = 300kB", "**.tClose = 8s"]
+    windows = ["**.tcp.advertisedWindow = 60000", "sim-time-limit = 9s"]
+    outcome = inet.run("Ppp, Tcp", *lines, *echo, *windows, *LOSSY)
+    assert outcome.scalars[f"{QUEUE} droppedPacketsQueueOverflow:count"] > 0
+    assert received(outcome, "heavy.app[0]") == received(outcome, "light.app[0]") == 300_000
+
+
+def test_requests_get_replies_with_their_tags(inet: Inet) -> None:
+    lines = [
+        '*.server.app[*].typename = "TcpGenericServerApp"',
+        '**.app[0].typename = "TcpBasicClientApp"',
+        "**.app[0].numRequestsPerSession = 3",
+        "**.app[0].requestLength = 4000B",
+        "**.app[0].replyLength = 20000B",
+        "**.app[0].thinkTime = 0.1s",
+        "**.app[0].idleInterval = 1s",
+        "**.app[0].startTime = 0s",
+        "sim-time-limit = 3.9s",
+    ]
+    outcome = inet.run("Ppp, Tcp", NSC, *lines)
+    assert outcome.scalars["heavy.app[0] numSessions:last"] == 3
+    assert received(outcome, "heavy.app[0]") == 3 * 3 * 20000
+    assert 0.005 < outcome.scalars["heavy.app[0] endToEndDelay:histogram"] < 0.1
+
+
+def test_a_closed_port_refuses_and_an_open_one_gets_the_dscp(inet: Inet) -> None:
+    lines = ["*.server.numApps = 1", "**.sendBytes = 50kB", "*.heavy.app[0].dscp = 10"]
+    lines += [f'*.{QUEUE}.typename = "AbcQueue"', f'*.{QUEUE}.classify = "dscp"']
+    outcome = inet.run("Ppp, Tcp", NSC, *lines)
+    assert received(outcome, "server.app[0]") == 50_000
+    assert outcome.scalars["light.app[0] packetSent:count"] == 0
+    (marked,) = (v for key, v in outcome.scalars.items() if re.search(r"10:classBytes", key))
+    assert marked > 50_000
+
+
+def test_a_host_connects_again_after_a_crash(inet: Inet) -> None:
+    commands = script("<crash t='1s' module='heavy'/>", "<startup t='2s' module='heavy'/>")
+    lines = [
+        "**.hasStatus = true",
+        "*.light.numApps = 0",
+        '*.server.app[*].typename = "TcpGenericServerApp"',
+        '*.heavy.app[0].typename = "TcpBasicClientApp"',
+        "**.app[0].numRequestsPerSession = 1000",
+        "**.app[0].thinkTime = 0.1s",
+        "**.app[0].idleInterval = 1s",
+        "**.app[0].startTime = 0s",
+        "warmup-period = 2s",
+        "sim-time-limit = 6s",  # The first SYN clears the old connection, and the next is 3 s later.
+    ]
+    assert received(inet.run("Ppp, Tcp", NSC, commands, *lines), "heavy.app[0]") > 0
+
+
+@pytest.mark.parametrize("mss", [536, 1460, 4000])
+@pytest.mark.parametrize("timestamps", ["true", "false"])
+def test_mss_means_what_it_does_to_inets_tcp(inet: Inet, mss: int, timestamps: str) -> None:
+    lines = [f"**.tcp.mss = {mss}", f"**.tcp.timestampSupport = {timestamps}"]
+    lines += [f'*.{QUEUE}.typename = "AbcQueue"', "warmup-period = 0.2s", "sim-time-limit = 0.3s"]
+    bits = inet.run("Ppp, Tcp", NSC, *lines).scalars[f"{QUEUE} incomingPacketLengths:histogram"]
+    assert bits == pytest.approx(8 * (mss + 40))
+
+
+@pytest.mark.parametrize("queue", ["Abc", "Faba", "Bat", "Cpq", "Fsreqm"])
+def test_each_scheme_carries_it(inet: Inet, queue: str) -> None:
+    lines = [f'*.{QUEUE}.typename = "{queue}Queue"', f'*.{QUEUE}.tuning = "auto"']
+    outcome = inet.run("Ppp, Tcp", NSC, *lines, "warmup-period = 2s", "sim-time-limit = 5s")
+    assert outcome.megabits("heavy") + outcome.megabits("light") > 0.85 * 10 * 3
+
+
+def test_linux_heeds_marks_and_repeats_itself(inet: Inet) -> None:
+    lines = [f'*.{QUEUE}.typename = "AbcQueue"', f"*.{QUEUE}.ecn = true", "warmup-period = 1s"]
+    lines += [NSC, "**.tcp.ecnWillingness = true", "sim-time-limit = 3s"]
+    first, again = (inet.run("Ppp, Tcp", *lines).scalars for _ in range(2))
+    assert first[f"{QUEUE} markedPackets:count"] > 0 == first[f"{QUEUE} droppedPackets:count"]
+    assert first[f"{QUEUE} queueLength:timeavg"] < 24
+    assert str(first) == str(again)
+
+
+@pytest.mark.parametrize(
+    ("line", "ratio"),
+    [
+        ('**.tcp.congestionControl = "reno"', 0.5),
+        ('**.tcp.tcpAlgorithmClass = "TcpReno"', 0.5),
+        ("", 0.7),
+    ],
+)
+def test_the_congestion_control_sets_the_backoff(inet: Inet, line: str, ratio: float) -> None:
+    lines = [f"*.{QUEUE}.packetCapacity = 30", "*.light.numApps = 0", "sim-time-limit = 1s"]
+    recorded = ["**.tcp.**.vector-recording = true", "**.tcp.*.result-recording-modes = all"]
+    folder = inet.run("Ppp, Tcp", NSC, line, *lines, *recorded).folder
+    text = (folder / "run.vec").read_text()
+
+    def values(name: str) -> list[float]:
+        (number,) = re.findall(rf"^vector (\d+) Routed.heavy.tcp \S+#1000:{name}:", text, re.M)
+        return [float(v) for v in re.findall(rf"^{number}\t.*\t(\S+)$", text, re.M)]
+
+    assert values("ssthresh")[1] / max(values("cwnd")) == pytest.approx(ratio, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ('**.tcp.tcpAlgorithmClass = "DcTcp"', "NscTcp has no DcTcp"),
+        ('**.tcp.congestionControl = "bbr"', "bbr"),
+        ('**.tcp.sysctls = "net.ipv4.tcp_sak=1"', "tcp_sak"),
+        ("**.tcp.mss = -1", "mss: -1 is not allowed"),
+    ],
+)
+def test_what_linux_lacks_is_refused_by_name(inet: Inet, line: str, words: str) -> None:
+    refusal = inet.refusal("Ppp, Tcp", NSC, line)
+    assert words in refusal and "during network initialization" in refusal
+
+
+def test_what_linux_cannot_turn_off_gets_one_warning(inet: Inet) -> None:
+    lines = [NSC, "**.tcp.delayedAcksEnabled = false", "sim-time-limit = 0.01s"]
+    (warning,) = inet.run("Ppp, Tcp", *lines).warnings
+    assert "delayedAcksEnabled" in warning
+
+
+def test_a_missing_library_is_named_before_the_start(omnetpp: Path, tmp_path: Path) -> None:
+    refusal = Inet(omnetpp, tmp_path).refusal("Ppp, Tcp", NSC, NSC_LIBRARY="")
+    assert "NSC_LIBRARY" in refusal and "during network initialization" in refusal
+
+
+def test_the_example_gives_ten_flows_about_the_share_of_one(inet: Inet) -> None:
+    options = ["-u", "Cmdenv", "-c", "Nsc", "--sim-time-limit=14s", "--**.vector-recording=false"]
+    files = [f"--output-scalar-file={inet.folder}/run.sca", f"--result-dir={inet.folder}"]
+    done = attempt("./run", *options, *files, cwd=inet.project / "simulations")
+    scalars = read_outcome(done, inet.folder).scalars
+    shares = [value for key, value in scalars.items() if re.search(r"\d:classBytes", key)]
+    assert len(shares) == 11 and max(shares) < 2 * sum(shares) / 11
