@@ -24,9 +24,9 @@ def example(tmp_path_factory: pytest.TempPathFactory) -> Path:
 
 
 def goodputs(example: Path, queue: str) -> list[float]:
-    output = run(
-        example, f"--queue=ns3::{queue}QueueDisc", "--warmup=2", "--seconds=3", cwd=example.parent
-    )
+    # In its default 1000 packets, a FIFO would hold all that so short a run sends.
+    options = ["--warmup=2", "--seconds=3", "--ns3::FifoQueueDisc::MaxSize=100p"]
+    output = run(example, f"--queue=ns3::{queue}QueueDisc", *options, cwd=example.parent)
     return [float(rate) for rate in re.findall(r"([\d.]+) Mb/s", output)]
 
 
