@@ -53,6 +53,18 @@ class Pinned : public Algorithm
     }
 
   protected:
+    /// After a pause INET falls back to its own initial window, and it takes the time before a
+    /// connection's first data for such a pause.
+    bool sendData(bool sendCommandInvoked) override
+    {
+        auto &state = *this->state;
+        if (!this->conn->isSendQueueEmpty() && simTime() - state.time_last_data_sent > state.rexmit_timeout) {
+            state.snd_cwnd = std::min(state.snd_cwnd, initialWindow * state.snd_mss);
+            state.time_last_data_sent = simTime();
+        }
+        return Algorithm::sendData(sendCommandInvoked);
+    }
+
     /// RFC 6298, sections 2.2 and 2.3, with the least timeout on top of the round trip as in Linux.
     void rttMeasurementComplete(simtime_t sent, simtime_t acknowledged) override
     {

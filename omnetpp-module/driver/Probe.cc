@@ -3,6 +3,7 @@
 #include "FairQueue.h"
 #include "Plan.h"
 
+#include "inet/common/ModuleAccess.h"
 #include "inet/common/ProtocolTag_m.h"
 #include "inet/linklayer/ppp/PppFrame_m.h"
 #include "inet/transportlayer/tcp/TcpConnection.h"
@@ -87,9 +88,13 @@ class Probe : public cSimpleModule, public cListener
     void receiveSignal(cComponent *source, simsignal_t, uintval_t bytes, cObject *) override
     {
         if (auto connection = dynamic_cast<tcp::TcpConnection *>(source))
-            if (auto found = windows.find({connection->localAddr, connection->localPort});
-                found != windows.end())
-                found->second.bytes = bytes;
+            noteWindow(source, connection->localPort, bytes);
+    }
+
+    /// NscTcp names the connection in the details, the local port first.
+    void receiveSignal(cComponent *source, simsignal_t, intval_t bytes, cObject *details) override
+    {
+        noteWindow(source, details ? atoi(details->getName()) : 0, bytes);
     }
 
   private:
@@ -108,6 +113,13 @@ class Probe : public cSimpleModule, public cListener
         simtime_t stop;
         uint64_t bytes;
     };
+
+    void noteWindow(cComponent *source, int port, uint64_t bytes)
+    {
+        const auto found = windows.find({getContainingNode(static_cast<cModule *>(source)), port});
+        if (found != windows.end())
+            found->second.bytes = bytes;
+    }
 
     void listen(cModule *module, simsignal_t signal, PacketListener::Function function)
     {
@@ -139,8 +151,8 @@ class Probe : public cSimpleModule, public cListener
             });
         for (const cXMLElement *flow : user->getChildrenByTagName("connection"))
             if (integerOf(flow, "watched"))
-                windows[{L3Address(user->getAttribute("own")), integerOf(flow, "port")}] = {
-                    integerOf(flow, "number"), timeOf(flow, "stop"), 0};
+                windows[{moduleOf(user, "id"), integerOf(flow, "port")}] = {integerOf(flow, "number"),
+                                                                            timeOf(flow, "stop"), 0};
         moduleOf(user, "id")->subscribe("cwnd", this);
     }
 
@@ -206,7 +218,8 @@ class Probe : public cSimpleModule, public cListener
     /// By the tree id, which a packet keeps from hop to hop.
     std::unordered_map<msgid_t, Journey> journeys;
     std::unordered_map<msgid_t, Stay> stays;
-    std::map<std::pair<L3Address, int>, Window> windows;
+    /// By host and port.
+    std::map<std::pair<const cModule *, int>, Window> windows;
     std::vector<std::unique_ptr<PacketListener>> listeners;
     cMessage timer{"sample"};
 };

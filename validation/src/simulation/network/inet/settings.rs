@@ -119,13 +119,15 @@ impl Ini {
         self.set(&app, "initialWindow", sink.initial_window);
         match sink.variant.as_str() {
             "" => return,
-            _ if plan.tcp.is_nsc => return self.add_nsc(&tcp, sink, plan),
+            _ if plan.tcp.is_nsc => self.add_nsc(&tcp, sink, plan),
             "lwip" => return self.set_text(&tcp, "typename", "TcpLwip"),
             class => self.set_text(&app, "tcpAlgorithmClass", class),
         }
         // INET counts the timestamp option as part of the segment size.
         self.set(&tcp, "mss", sink.packet_bytes - if plan.ipv6 { 60 } else { 40 });
-        self.set(&tcp, "advertisedWindow", sink.receive_buffer);
+        // Linux sizes its window by itself.
+        let is_fixed = sink.has_fixed_window || !plan.tcp.is_nsc;
+        self.set(&tcp, "advertisedWindow", if is_fixed { sink.receive_buffer } else { 0 });
         self.set(&tcp, "ecnWillingness", sink.ecn);
     }
 
@@ -138,6 +140,8 @@ impl Ini {
             .collect();
         self.set_text(tcp, "typename", "fairaqm.NscTcp");
         self.set_text(tcp, "congestionControl", &sink.variant);
+        self.set(tcp, "bufferLimit", format!("{}B", plan.tcp.socket_buffer));
+        self.set(tcp, "nagleEnabled", false);
         self.set(tcp, "sysctls", ned_text(&sysctls.join("; ")));
     }
 
