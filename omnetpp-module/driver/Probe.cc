@@ -101,11 +101,7 @@ class Probe : public cSimpleModule, public cListener
     struct Journey {
         int64_t leftAt;
         int64_t waited;
-    };
-
-    struct Stay {
-        int64_t since;
-        bool cameMarked;
+        bool isMarked;
     };
 
     struct Window {
@@ -140,7 +136,7 @@ class Probe : public cSimpleModule, public cListener
     {
         listenToQueue(
             submoduleOf(user, "interface", "queue"), packetPushStartedSignal, [this](Packet *packet) {
-                journeys[packet->getTreeId()] = {int64_t(nowInNanoseconds()), 0};
+                journeys[packet->getTreeId()] = {int64_t(nowInNanoseconds()), 0, false};
                 const Datagram datagram(packet, 0);
                 if (datagram.facts.protocol == IPPROTO_TCP) {
                     const B ipHeader(datagram.facts.ip_version == 6 ? 40 : 20);
@@ -161,9 +157,8 @@ class Probe : public cSimpleModule, public cListener
         const size_t link = queues.size();
         cModule *queue = queues.emplace_back(submoduleOf(element, "sender", "queue"));
         auto collection = check_and_cast<queueing::IPacketCollection *>(queue);
-        listenToQueue(queue, packetPushStartedSignal, [this](Packet *packet) {
-            stays[packet->getTreeId()] = {int64_t(nowInNanoseconds()), isMarked(packet)};
-        });
+        listenToQueue(queue, packetPushStartedSignal,
+                      [this](Packet *packet) { stays[packet->getTreeId()] = nowInNanoseconds(); });
         listenToQueue(queue, packetPushEndedSignal,
                       [=](Packet *) { report("queue", link, collection->getNumPackets()); });
         listenToQueue(queue, packetPulledSignal, [this, link, collection](Packet *packet) {
@@ -192,12 +187,15 @@ class Probe : public cSimpleModule, public cListener
         const auto stay = stays.extract(packet->getTreeId());
         if (stay.empty())
             throw cRuntimeError("The queue sends a packet that it never announced by packetPushStarted");
-        const int64_t sojourn = nowInNanoseconds() - stay.mapped().since;
+        const int64_t sojourn = nowInNanoseconds() - stay.mapped();
         report("sent", link, sojourn);
-        if (isMarked(packet) && !stay.mapped().cameMarked)
-            report("marked", link);
-        if (auto journey = journeys.find(packet->getTreeId()); journey != journeys.end())
-            journey->second.waited += sojourn;
+        if (auto found = journeys.find(packet->getTreeId()); found != journeys.end()) {
+            Journey &journey = found->second;
+            journey.waited += sojourn;
+            // Not every queue has a signal for its marks.
+            if (!journey.isMarked && (journey.isMarked = isMarked(packet)))
+                report("marked", link);
+        }
     }
 
     void noteCrossing(size_t link, const Packet *packet) const
@@ -217,7 +215,8 @@ class Probe : public cSimpleModule, public cListener
     std::vector<cModule *> queues;
     /// By the tree id, which a packet keeps from hop to hop.
     std::unordered_map<msgid_t, Journey> journeys;
-    std::unordered_map<msgid_t, Stay> stays;
+    /// Since when each packet has been in its queue.
+    std::unordered_map<msgid_t, int64_t> stays;
     /// By host and port.
     std::map<std::pair<const cModule *, int>, Window> windows;
     std::vector<std::unique_ptr<PacketListener>> listeners;
