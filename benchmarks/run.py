@@ -1,8 +1,11 @@
 """Measures speed side by side and prints Markdown tables.
 
-Usage: run.py FAIRAQM [core] [discs] [inet] [command]
+Usage: run.py FAIRAQM [core] [discs] [inet] [command] [rates] [stacks]
+
+With FAIRAQM_BASELINE set to another build of the command, `command` runs that as well.
 """
 
+import json
 import os
 import shlex
 import subprocess
@@ -15,6 +18,7 @@ from statistics import median
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build/bench"
+EXAMPLE = ROOT / "examples/heavy-and-light.toml"
 SCHEMES = ["abc", "faba", "bat", "cpq", "fsreqm"]
 ROUNDS = 5
 
@@ -39,6 +43,7 @@ def install() -> None:
         BUILD,
         f"-DCMAKE_INSTALL_PREFIX={BUILD}/prefix",
         f"-DNS3_DIR={ns3}",
+        f"-DFAIRAQM_CARGO_TARGET_DIR={Path(sys.argv[1]).resolve().parent.parent}",
     )
     output("cmake", "--build", BUILD, "-j2")
     output("cmake", "--install", BUILD)
@@ -131,7 +136,7 @@ def command() -> None:
     run: list[str | Path] = [
         Path(sys.argv[1]).resolve(),
         "run",
-        ROOT / "examples/heavy-and-light.toml",
+        EXAMPLE,
         "--runs=1",
     ]
     cases: dict[str, list[str | Path]] = {
@@ -140,6 +145,8 @@ def command() -> None:
         "10 times the users": [*run, "--set=users.heavy.count=10", "--set=users.light.count=100"],
         "10 times the duration": [*run, "--set=duration=250s"],
     }
+    if baseline := os.environ.get("FAIRAQM_BASELINE"):
+        cases["baseline"] = [Path(baseline).resolve(), *run[1:]]
 
     def seconds(name: str) -> float:
         return usage(*cases[name])[0]
@@ -153,8 +160,62 @@ def command() -> None:
     table(["", "peak MB"], ([name, f"{usage(*words)[1]:.0f}"] for name, words in cases.items()))
 
 
+def rates() -> None:
+    """The example at two link rates, each for 200,000 packets' time, with a buffer of one RTT."""
+
+    def cost(mbps: int) -> float:
+        seconds = 2400 / mbps
+        settings = {
+            "duration": f"{seconds}s",
+            "warmup": "0s",
+            "bottleneck.rate": f"{mbps}Mbps",
+            "bottleneck.buffer": f"{max(50, mbps)}p",
+            "bottleneck.params.tuning": "auto",
+        }
+        with tempfile.TemporaryDirectory() as folder:
+            words: list[str | Path] = [Path(sys.argv[1]).resolve(), "run", EXAMPLE, "--runs=1"]
+            words += [
+                f"--out={folder}",
+                *(f"--set={key}={value}" for key, value in settings.items()),
+            ]
+            spent = usage(*words)[0]
+            # The second call only reads the stored result.
+            used: float = json.loads(output(*words, "--json"))["points"][0]["utilization"]
+        return 1e6 * spent / (200_000 * used)
+
+    costs = in_turn({f"{mbps} Mb/s": partial(cost, mbps) for mbps in [10, 1000]}, 3)
+    relative("µs per packet", costs, "10 Mb/s")
+
+
+def stacks() -> None:
+    if "NSC_LIBRARY" not in os.environ:
+        print("NSC is skipped: NSC_LIBRARY is not set.\n")
+        return
+    fast = ["bottleneck.scheme=fifo", "bottleneck.params={}", "bottleneck.buffer=1000p"]
+    cases = {
+        "11 users, 10 Mb/s, 25 s": [],
+        "110 users, 10 Mb/s, 25 s": ["users.heavy.count=10", "users.light.count=100"],
+        "500 users, 100 Mb/s, 5 s": [
+            *(*fast, "bottleneck.rate=100Mbps", "duration=5s", "warmup=3s"),
+            *("users.heavy.count=10", "users.light.count=490"),
+        ],
+        "11 users, 1 Gb/s, 1.5 s": [*fast, "bottleneck.rate=1Gbps", "duration=1.5s", "warmup=1s"],
+    }
+    run = [str(Path(sys.argv[1]).resolve()), "run", str(EXAMPLE)]
+
+    def seconds(stack: str, settings: list[str]) -> float:
+        return usage(*run, "--runs=1", f"--stack={stack}", *(f"--set={s}" for s in settings))[0]
+
+    rows = []
+    for name, settings in cases.items():
+        costs = in_turn({s: partial(seconds, s, settings) for s in ["simulator", "nsc"]}, 3)
+        own, nsc = costs.values()
+        rows.append([name, f"{own:.1f}", f"{nsc:.1f}", f"{nsc / own:.2f}"])
+    table(["CPU seconds", "ns-3's TCP", "NSC", "NSC over ns-3's"], rows)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in [core, discs, inet, command]}
+    parts = {part.__name__: part for part in [core, discs, inet, command, rates, stacks]}
     for chosen in sys.argv[2:] or parts:
         print(f"## {chosen}\n", flush=True)
         parts[chosen]()

@@ -36,8 +36,11 @@ install(FILES ${flattened}/fairaqm-module.h DESTINATION ${CMAKE_INSTALL_INCLUDED
 
 add_library(fairaqm-ns3 SHARED ${FAIRAQM_NS3_SOURCES})
 fairaqm_hide_core(fairaqm-ns3)
-list(TRANSFORM FAIRAQM_NS3_UNITY_SOURCES PREPEND ns3-module/)
-set_source_files_properties(${FAIRAQM_NS3_UNITY_SOURCES} PROPERTIES UNITY_GROUP discs)
+# Files that share a compilation read ns-3's headers once, and are inlined into each other.
+foreach(source IN LISTS FAIRAQM_NS3_SOURCES)
+  string(REGEX MATCH "nsc-adapter|nsc" part ${source})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP module${part})
+endforeach()
 set_target_properties(fairaqm-ns3 PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 # Nobody replaces the library's own functions, so its calls to them can be direct.
 target_compile_options(fairaqm-ns3 PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)

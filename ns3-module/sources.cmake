@@ -17,8 +17,6 @@ set(FAIRAQM_NS3_SOURCES
     model/fairaqm-settings.cc
     model/fairaqm-warning.cc
 )
-# These can share one compilation, which reads ns-3's headers once and inlines across files.
-set(FAIRAQM_NS3_UNITY_SOURCES ${FAIRAQM_NS3_SOURCES})
 set(FAIRAQM_NS3_HEADERS
     helper/fairaqm-activity-meter-helper.h
     helper/fairaqm-helper.h

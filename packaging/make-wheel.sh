@@ -19,7 +19,7 @@ cmake -S . -B build/wheel -DCMAKE_INSTALL_PREFIX="$package" \
 cmake --build build/wheel --parallel 2
 cmake --install build/wheel --strip
 # The C library has an archive of its own, and the files for build systems name this machine's ns-3.
-(cd "$package" && rm -r share lib/cmake lib/pkgconfig lib/libfairaqm.a include/fairaqm.h*)
+(cd "$package" && rm -r share lib/cmake lib/pkgconfig lib/libfairaqm.a include)
 install -D -s "$CARGO_TARGET_DIR/release/fairaqm" "$package/bin/fairaqm"
 cp packaging/fairaqm/*.py packaging/fairaqm/py.typed "$package"
 for binary in bin/fairaqm lib/libfairaqm-ns3.so; do

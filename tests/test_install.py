@@ -149,9 +149,3 @@ def test_a_python_script_finds_the_wheels_discs(wheel: Path, tmp_path: Path) -> 
     run(python, "-m", "pip", "install", "--force-reinstall", "--no-deps", wheel)
     heavy, light = map(float, run(python, ROOT / "examples/abc_in_python.py", cwd=tmp_path).split())
     assert light > 3.7 and heavy + light > 9.5
-    run(
-        python,
-        "-c",
-        "import fairaqm; from ns import ns; fairaqm.load(); ns.FairaqmHelper",
-        cwd=tmp_path,
-    )

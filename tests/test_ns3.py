@@ -34,7 +34,9 @@ def runner(prefix: Path, tmp_path_factory: pytest.TempPathFactory) -> Path:
     # ns-3's runner looks for the top of a source tree.
     (folder / "VERSION").touch()
     (folder / "LICENSE").touch()
-    return compile_with(prefix, "fairaqm-ns3", source, folder, *SANITIZERS)
+    # The wheel's config-store calls GTK, for its dialog alone, and does not link it.
+    lenient = "-Wl,--allow-shlib-undefined"
+    return compile_with(prefix, "fairaqm-ns3", source, folder, *SANITIZERS, lenient)
 
 
 @pytest.mark.parametrize("suite", SUITES, ids=lambda suite: suite.stem)

@@ -82,6 +82,21 @@ FAIRAQM_TEST_CASE(BusRate, "On CSMA the rate is the one that the device sends at
     NS_TEST_EXPECT_MSG_EQ_TOL(mbps, LinkMbps(disc), 0.15, "the device ignores the change");
 }
 
+FAIRAQM_TEST_CASE(SharedBus, "On a bus with another sender, EstimateLinkRate finds what is left")
+{
+    Network network(JoinByBus);
+    network.AssignAddresses();
+    auto disc = FairaqmHelper("ns3::AbcQueueDisc", "EstimateLinkRate", StringValue("true"))
+                    .Install(network.bottleneck)
+                    .Get(0);
+    SendUdp(network.server, network.routers.Get(1), {"10.0.0.1", 9}, DataRate("300kbps"));
+    auto sink = network.Offer(0, "1.5Mbps");
+    Advance(Seconds(2));
+    const double mbps = MeasureMbps(sink, Seconds(2));
+    NS_TEST_EXPECT_MSG_LT(mbps, 0.8, "the bus is shared");
+    NS_TEST_EXPECT_MSG_EQ_TOL(LinkMbps(disc), mbps, 0.15, "the estimate");
+}
+
 FAIRAQM_TEST_CASE(Parents, "Every disc finds its rate below Prio, Mq and TBF")
 {
     Said said;
@@ -234,6 +249,7 @@ FAIRAQM_TEST_CASE(LateInstall, "The helper installs a disc during a run")
 
 FairaqmSuite<RateChange,
              BusRate,
+             SharedBus,
              Parents,
              ShaperChange,
              LowerBand,

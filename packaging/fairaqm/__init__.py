@@ -7,10 +7,8 @@ LIBRARY = PREFIX / "lib/libfairaqm-ns3.so"
 
 
 def load() -> None:
-    """Makes the queue discs known by name, as "ns3::AbcQueueDisc", and adds the helpers to `ns`."""
+    """Makes the queue discs known by name, as "ns3::AbcQueueDisc"."""
     # Not at the top: the command runs without the bindings, which take seconds to load.
     from ns import ns
 
     ns.cppyy.load_library(str(LIBRARY))
-    ns.cppyy.add_include_path(str(PREFIX / "include"))
-    ns.cppyy.include("ns3/fairaqm-module.h")
