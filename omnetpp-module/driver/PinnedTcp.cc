@@ -3,6 +3,8 @@
 #include "Compatibility.h"
 
 #include "inet/common/ModuleAccess.h"
+#include "inet/transportlayer/tcp/TcpSackRexmitQueue.h"
+#include "inet/transportlayer/tcp/TcpSendQueue.h"
 #include "inet/transportlayer/tcp/flavours/DcTcp.h"
 #include "inet/transportlayer/tcp/flavours/TcpNewReno.h"
 #include "inet/transportlayer/tcp/flavours/TcpReno.h"
@@ -62,7 +64,27 @@ class Pinned : public Algorithm
             state.snd_cwnd = std::min(state.snd_cwnd, initialWindow * state.snd_mss);
             state.time_last_data_sent = simTime();
         }
-        return Algorithm::sendData(sendCommandInvoked);
+        const bool hasResent = resendLastData();
+        return Algorithm::sendData(sendCommandInvoked) || hasResent;
+    }
+
+    /// After a timeout INET counts the bytes to send before it skips those that were SACKed, and
+    /// fails where that takes it past the end of the data. So those go one segment at a time.
+    bool resendLastData()
+    {
+        auto &state = *this->state;
+        bool hasSent = false;
+        while (state.sack_enabled && state.afterRto &&
+               this->conn->getSendQueue()->getBytesAvailable(state.snd_max) < state.snd_cwnd) {
+            state.snd_nxt +=
+                this->conn->getRexmitQueue()->checkRexmitQueueForSackedOrRexmittedSegments(state.snd_nxt);
+            state.afterRto = tcp::seqLess(state.snd_nxt, state.snd_max);
+            const uint32_t oneMore = state.snd_nxt - state.snd_una + state.snd_mss;
+            if (!state.afterRto || !this->conn->sendData(std::min(state.snd_cwnd, oneMore)))
+                break;
+            hasSent = true;
+        }
+        return hasSent;
     }
 
     /// RFC 6298, sections 2.2 and 2.3, with the least timeout on top of the round trip as in Linux.

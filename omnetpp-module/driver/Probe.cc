@@ -10,6 +10,7 @@
 
 #include <arpa/inet.h>
 #include <unordered_map>
+#include <utility>
 
 namespace fairaqm {
 
@@ -157,16 +158,20 @@ class Probe : public cSimpleModule, public cListener
         const size_t link = queues.size();
         cModule *queue = queues.emplace_back(submoduleOf(element, "sender", "queue"));
         auto collection = check_and_cast<queueing::IPacketCollection *>(queue);
-        listenToQueue(queue, packetPushStartedSignal,
-                      [this](Packet *packet) { stays[packet->getTreeId()] = nowInNanoseconds(); });
-        listenToQueue(queue, packetPushEndedSignal,
-                      [=](Packet *) { report("queue", link, collection->getNumPackets()); });
+        // A packet that is sent to a compound queue reaches one of its parts directly.
+        listen(queue, packetPushStartedSignal, [this](cComponent *, Packet *packet) {
+            stays.try_emplace(packet->getTreeId(), nowInNanoseconds());
+        });
+        listen(queue, packetPushEndedSignal,
+               [=](cComponent *, Packet *) { report("queue", link, collection->getNumPackets()); });
         listenToQueue(queue, packetPulledSignal, [this, link, collection](Packet *packet) {
             report("queue", link, collection->getNumPackets());
             noteDeparture(link, packet);
         });
         listen(queue, packetDroppedSignal, [this, link](cComponent *, Packet *packet) {
-            if (stays.erase(packet->getTreeId()))
+            stays.erase(packet->getTreeId());
+            // A compound queue repeats the drops of its parts.
+            if (std::exchange(lastDropped, packet->getTreeId()) != packet->getTreeId())
                 report("dropped", link, sourceOf(Datagram(packet, 0)));
         });
         cModule *receiver = submoduleOf(element, "receiver", "ppp");
@@ -217,6 +222,7 @@ class Probe : public cSimpleModule, public cListener
     std::unordered_map<msgid_t, Journey> journeys;
     /// Since when each packet has been in its queue.
     std::unordered_map<msgid_t, int64_t> stays;
+    msgid_t lastDropped = -1;
     /// By host and port.
     std::map<std::pair<const cModule *, int>, Window> windows;
     std::vector<std::unique_ptr<PacketListener>> listeners;

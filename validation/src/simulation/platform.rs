@@ -85,12 +85,16 @@ impl Engine {
     }
 }
 
-fn those_that(can: impl Fn(&Platform) -> bool) -> String {
-    let able = PLATFORMS.iter().filter(|platform| can(platform));
-    able.map(|platform| platform.options).collect::<Vec<_>>().join(", or ")
-}
-
 impl Platform {
+    /// The options that lead from here to each platform that can do something.
+    fn others_that(&self, can: impl Fn(&Self) -> bool) -> String {
+        let options = |other: &Self| {
+            let leaves_nsc = self.choice != other.choice && !other.options.contains("--stack");
+            format!("{}{}", other.options, if leaves_nsc { " --stack simulator" } else { "" })
+        };
+        PLATFORMS.iter().filter(|other| can(other)).map(options).collect::<Vec<_>>().join(", or ")
+    }
+
     pub fn has(&self, feature: Feature) -> bool {
         self.network.features().contains(&feature) || self.stack.features().contains(&feature)
     }
@@ -104,7 +108,11 @@ impl Platform {
     fn check(&self, scenario: &Scenario) -> Result<()> {
         for request in REQUESTS.iter().filter(|request| (request.is_made_by)(scenario)) {
             if !self.has(request.feature) {
-                bail!("{} needs {}", request.key, those_that(|other| other.has(request.feature)));
+                bail!(
+                    "{} needs {}",
+                    request.key,
+                    self.others_that(|other| other.has(request.feature))
+                );
             }
         }
         if let Some((name, key)) =
@@ -114,7 +122,8 @@ impl Platform {
         }
         for (group, tcp) in scenario.groups.iter().filter_map(|group| Some((group, group.tcp()?))) {
             self.stack.check_variant(&tcp.variant).map_err(|why| {
-                let others = those_that(|other| other.stack.check_variant(&tcp.variant).is_ok());
+                let others =
+                    self.others_that(|other| other.stack.check_variant(&tcp.variant).is_ok());
                 let advice =
                     if others.is_empty() { others } else { format!(". It runs with {others}") };
                 anyhow!("users.{}.tcp.variant: {why}{advice}", group.name)
