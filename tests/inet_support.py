@@ -62,7 +62,7 @@ class Inet:
         ini = ["include omnetpp.ini", "[Config Test]", f"extends = {sections}", *lines]
         (self.folder / "test.ini").write_text("\n".join(ini) + "\n")
         files = ["--output-scalar-file=run.sca", "--output-vector-file=run.vec"]
-        command = [self.project / "tests/run", "-f", "test.ini", "-c", "Test", *files]
+        command: list[Word] = [self.project / "tests/run", "-f", "test.ini", "-c", "Test", *files]
         return attempt(*command, cwd=self.folder, **env)
 
     def run(self, sections: str, *lines: str) -> Outcome:

@@ -2,6 +2,8 @@
 
 #include "FairQueue.h"
 
+#include "inet/networklayer/common/IpProtocolId_m.h"
+
 namespace fairaqm {
 
 Define_Module(FairQueue);
@@ -66,8 +68,10 @@ void FairQueue::handleParameterChange(const char *name)
 
 void FairQueue::finish()
 {
-    if (core)
-        recordEffectiveValues();
+    if (!core)
+        return;
+    checkStalls();
+    recordEffectiveValues();
 }
 
 void FairQueue::checkInheritedParameters()
@@ -176,6 +180,22 @@ void FairQueue::checkPlacement(const Datagram &arrival)
             "PriorityQueue with inet::ieee80211::MgmtOverDataClassifier, and the scheme as its `queue[1]`");
 }
 
+static bool isMarkableTcp(const FairaqmPacket &facts)
+{
+    constexpr uint8_t ECN_BITS = 3;
+    return facts.protocol == IP_PROT_TCP && (facts.traffic_class & ECN_BITS);
+}
+
+void FairQueue::checkStalls()
+{
+    if (!stalls.isDue())
+        return;
+    double rate = 0;
+    require(fairaqm_queue_get_number(core.get(), "link_rate", &rate));
+    if (const std::string warning = stalls.judge(rate); !warning.empty())
+        warnings.sayOnce(warning);
+}
+
 Datagram FairQueue::describe(Packet *packet) const
 {
     Datagram datagram(packet, reads);
@@ -191,6 +211,7 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
     if (!core)
         startScheme();
     followLink();
+    checkStalls();
     const Datagram datagram = describe(packet);
     checkPlacement(datagram);
     auto verdict = Sized<FairaqmVerdict>();
@@ -203,6 +224,9 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
         discard(victim, FAIRAQM_REASON_MATCHED);
     }
     if (verdict.action == FAIRAQM_ACTION_DROP) {
+        if (isMarkableTcp(datagram.facts) && par("ecn").boolValue() &&
+            simTime() >= getSimulation()->getWarmupPeriod())
+            stalls.noteDrop();
         // The stock statistics count arrivals less drops, so a dropped packet must arrive too.
         cNamedObject started("atomicOperationStarted"), ended("atomicOperationEnded");
         emit(packetPushStartedSignal, packet, &started);
@@ -231,9 +255,11 @@ void FairQueue::discard(Packet *packet, uint32_t reason)
 void FairQueue::reportSent(Packet *packet)
 {
     followLink();
+    checkStalls();
     require(fairaqm_queue_dequeue(core.get(), nowInNanoseconds()));
     emitState();
     emitClass(classPulledSignal, packet);
+    stalls.noteSent(packet->getBitLength());
 }
 
 Packet *FairQueue::pullPacket(QueueingGate *gate)

@@ -6,6 +6,7 @@
 #include "Datagram.h"
 #include "Link.h"
 #include "Settings.h"
+#include "StallWatch.h"
 #include "Warnings.h"
 
 #include "inet/queueing/contract/IPacketClassifierFunction.h"
@@ -55,6 +56,7 @@ class FairQueue : public queueing::PacketQueue
     void changeCapacity();
     void followLink();
     void checkPlacement(const Datagram &arrival);
+    void checkStalls();
     Datagram describe(Packet *packet) const;
     void discard(Packet *packet, uint32_t reason);
     void reportSent(Packet *packet);
@@ -65,6 +67,7 @@ class FairQueue : public queueing::PacketQueue
 
     Settings settings{this};
     Warnings warnings;
+    StallWatch stalls;
     Link link;
     /// The last rate that the link had, in bit/s.
     double linkRate = 0;

@@ -40,7 +40,10 @@ void forwardLibraryLog()
 
 void Warnings::sayOnce(const std::string &text)
 {
-    if (said.insert(text).second)
+    std::string words;
+    std::copy_if(text.begin(), text.end(), std::back_inserter(words),
+                 [](unsigned char letter) { return std::isalpha(letter); });
+    if (said.insert(words).second)
         warn(text);
 }
 

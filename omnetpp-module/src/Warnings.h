@@ -15,7 +15,7 @@ void forwardLibraryLog();
 class Warnings
 {
   public:
-    /// Warns in the name of the module that is running, unless this was said before.
+    /// Warns in the name of the module that is running, unless the same was said with other numbers.
     void sayOnce(const std::string &text);
 
   private:
