@@ -38,7 +38,8 @@ def test_a_changed_link_is_as_one_that_began_so(
     for user in ["heavy", "light"]:
         assert changed.megabits(user) == pytest.approx(steady.megabits(user), rel=0.1)
     length = f"{QUEUE} queueLength:timeavg"
-    assert changed.scalars[length] == pytest.approx(steady.scalars[length], rel=0.25)
+    # BAT's mean queue on a steady link is 5.6 to 7.7 packets, by the seed. Drop-tail's is near 100.
+    assert changed.scalars[length] == pytest.approx(steady.scalars[length], rel=0.25, abs=5)
 
 
 def test_a_rate_that_the_user_gave_stays(inet: Inet) -> None:
