@@ -144,7 +144,7 @@ fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
 }
 
 /// Scenarios by queues, from the points of the JSON.
-pub fn overview(points: &[Value]) -> Table {
+fn overview(points: &[Value]) -> Table {
     let label =
         |point: &Value, axis: &str| point["labels"][axis].as_str().unwrap_or_default().to_owned();
     let mut queues = Vec::new();

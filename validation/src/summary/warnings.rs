@@ -122,6 +122,14 @@ impl Link<'_> {
         if !is_steady {
             causes.push("TCP lags behind the link's changes (a longer queue bridges them: raise `bottleneck.buffer`)".to_owned());
         }
+        let is_reversed = scenario.link(self.number).is_reversed;
+        if scenario
+            .groups
+            .iter()
+            .any(|group| group.is_reversed != is_reversed && group.tcp().is_some())
+        {
+            causes.push("ACKs wait behind the data of the other direction (see the `buffer` and `scheme` there)".to_owned());
+        }
         if scenario.bottlenecks.len() > 1 {
             causes.push("another bottleneck shares unfairly (see its `scheme`)".to_owned());
         }

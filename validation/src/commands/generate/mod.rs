@@ -20,8 +20,7 @@ pub fn run(checkout: &Path, only_check: bool) -> Result<()> {
     let block = |name: &str| {
         if name == "features" { Ok(feature_table()) } else { records::block(checkout, name) }
     };
-    for page in ["docs/evaluation.md", "docs/scenarios.md", "docs/schemes.md", "docs/validation.md"]
-    {
+    for page in ["docs/scenarios.md", "docs/schemes.md", "docs/validation.md"] {
         let text = fs::read_to_string(checkout.join(page)).context(page)?;
         files.push((page.to_owned(), fill_blocks(&text, block)?));
     }

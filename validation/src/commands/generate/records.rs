@@ -6,7 +6,6 @@ use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::commands::evaluate;
 use crate::commands::figures::{Checked, check_table};
 use crate::papers::record::Record;
 use crate::report::cells::{self, Cell};
@@ -29,11 +28,6 @@ pub fn block(checkout: &Path, name: &str) -> Result<String> {
         ["scores"] => scores(&records()?),
         ["settings"] => settings(&records()?),
         ["misses", paper] => misses(&records()?, paper),
-        ["evaluation", file] => {
-            let document: Value = read(checkout, file)?;
-            let points = document["points"].as_array().context("there are no points")?;
-            format!("{}\n\n{}", made_by(&document), evaluate::overview(points).markdown())
-        }
         ["figures", file] => {
             let figures = read::<Value>(checkout, file)?["figures"].take();
             check_table(&serde_json::from_value::<Vec<Checked>>(figures)?).markdown()
