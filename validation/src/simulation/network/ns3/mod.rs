@@ -67,7 +67,7 @@ impl Network for Ns3 {
     }
 
     fn seconds_per_packet(&self, scenario: &Scenario) -> f64 {
-        2e-5 * (1.0 + checked_window(scenario) / COSTLY_WINDOW)
+        3e-5 * (1.0 + checked_window(scenario) / COSTLY_WINDOW)
     }
 
     fn advice_on_speed(&self, scenario: &Scenario) -> Option<&'static str> {
