@@ -112,7 +112,8 @@ FAIRAQM_TEST_CASE(Parents, "Every disc finds its rate below Prio, Mq and TBF")
             auto root = helper.Install(network.bottleneck).Get(0);
             network.AssignAddresses();
             const std::string what = root->GetInstanceTypeId().GetName() + " " + type;
-            const double mbps = MeasureMbps(network.Offer(0, "1.1Mbps"), Seconds(1));
+            // One second holds too few packets to average BAT's random drops out.
+            const double mbps = MeasureMbps(network.Offer(0, "1.1Mbps"), Seconds(4));
             NS_TEST_EXPECT_MSG_EQ_TOL(mbps, rate, 0.1 * rate, what);
             NS_TEST_EXPECT_MSG_EQ(LinkMbps(Child(root, 0)), rate, what);
             Simulator::Destroy();
