@@ -8,7 +8,9 @@ from support import ROOT, Fairaqm
 RESULTS = ROOT / "validation/results.json"
 
 
-@pytest.mark.parametrize("record", ["results.json", "records/second-stack.json"])
+@pytest.mark.parametrize(
+    "record", ["results.json", "records/second-stack.json", "records/nsc-in-inet.json"]
+)
 def test_no_table_has_gone_stale(fairaqm: Fairaqm, record: str) -> None:
     done = fairaqm.attempt("record", ROOT / "validation" / record)
     assert done.returncode == 0, done.stdout + done.stderr

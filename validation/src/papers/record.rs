@@ -9,9 +9,12 @@ use serde::{Deserialize, Serialize};
 use crate::report::cells::Cell;
 use crate::simulation::Engine;
 
-/// The tables on the stacks nearest to their papers', and on a second stack.
-const KEPT: [&str; 2] =
-    [include_str!("../../results.json"), include_str!("../../records/second-stack.json")];
+/// The tables on the stacks nearest to their papers', and on others.
+const KEPT: [&str; 3] = [
+    include_str!("../../results.json"),
+    include_str!("../../records/second-stack.json"),
+    include_str!("../../records/nsc-in-inet.json"),
+];
 
 /// The JSON of `validate` has these keys too.
 #[derive(Default, Serialize, Deserialize)]
