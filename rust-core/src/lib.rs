@@ -27,6 +27,8 @@ pub mod fairness;
 pub mod ffi;
 mod flow_table;
 mod link;
+#[allow(unsafe_code)]
+mod memory;
 mod meter;
 mod packet;
 pub mod params;

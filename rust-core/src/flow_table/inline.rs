@@ -1,12 +1,12 @@
 //! A table whose records lie where their hash points: linear probing, a cache line per record.
 
-use std::hint::black_box;
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
 use super::Slot;
 use super::bound::Bound;
 use crate::classify::ClassKey;
+use crate::memory;
 use crate::table::Settings;
 
 /// Up to so many cells, a table is kept three quarters empty, which spares most probes.
@@ -87,12 +87,10 @@ impl<S: Copy + Default> InlineTable<S> {
         }
     }
 
-    /// Reads the cells that a probe is likely to need, so that the waits for them overlap.
+    /// Fetches the cells that a probe is likely to need, so that the waits for them overlap.
     #[inline(always)]
     fn read_ahead(&self, hash: u32) {
-        for cell in self.cells[self.home(hash)..].iter().take(4) {
-            black_box(cell.handle.is_some());
-        }
+        self.cells[self.home(hash)..].iter().take(4).for_each(memory::prefetch);
     }
 
     /// Starts to fetch a record that will soon be needed.
@@ -169,7 +167,9 @@ impl<S: Copy + Default> InlineTable<S> {
         let wanted = (capacity + capacity / 3 + 1).max((4 * capacity).min(SMALL));
         // Past the bound, each named class adds one to the capacity.
         if wanted > self.cells.len() + self.cells.len() / 64 {
-            for cell in std::mem::replace(&mut self.cells, vec![Self::vacant(); wanted]) {
+            let mut cells = memory::on_huge_pages(wanted);
+            cells.resize(wanted, Self::vacant());
+            for cell in std::mem::replace(&mut self.cells, cells) {
                 if let Some(handle) = cell.handle {
                     self.place(handle.hash, cell);
                 }

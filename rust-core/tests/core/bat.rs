@@ -27,6 +27,14 @@ fn the_fine_loop_follows_equation_1() {
 }
 
 #[test]
+fn a_rule_gives_a_class_its_own_decrease() {
+    let own = [("clcc", "false"), ("rules", "src=10.0.0.1 -> class=a decrease=0.5")];
+    let mut queue = queue("bat", &[&RAW[..], &own].concat());
+    queue.enqueue(0, &packet(1, 4000)).unwrap();
+    assert_near(transmit_probability(&mut queue, 4 * MS), 0.6, 1e-9);
+}
+
+#[test]
 fn the_coarse_loop_follows_equation_1() {
     let bounds = [("coarse_step", "0.25"), ("min_rate", "1Mbps"), ("max_rate", "5Mbps")];
     let mut queue = queue("bat", &[&RAW[..], &bounds].concat());

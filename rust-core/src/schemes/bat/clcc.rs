@@ -49,9 +49,9 @@ impl Clcc {
         if !config.flag(&CLCC) {
             return Ok(None);
         }
-        let [min, decrease, max] =
-            [MIN_DECREASE, DECREASE, MAX_DECREASE].map(|p| config.number(&p));
-        if !(min..=max).contains(&decrease) {
+        let [min, max] = [MIN_DECREASE, MAX_DECREASE].map(|p| config.number(&p));
+        let mut decreases = setup.profiles.iter().map(|profile| profile.config.number(&DECREASE));
+        if let Some(decrease) = decreases.find(|decrease| !(min..=max).contains(decrease)) {
             let bounds = format!("min_decrease to max_decrease, {min} to {max}");
             return Err(DECREASE.error(format!("{decrease} is outside {bounds}")));
         }
@@ -62,7 +62,7 @@ impl Clcc {
             min_decrease: min,
             max_decrease: max,
             last_ratio: 0.0,
-            last_decrease: decrease,
+            last_decrease: config.number(&DECREASE),
         }))
     }
 

@@ -44,7 +44,8 @@ const INCREASE: Param = Param::number("increase", "0.0078125", 1e-6, 1.0)
     .help("The additive increase while there is excess bandwidth, times `weight`.");
 const DECREASE: Param = Param::number("decrease", "0.0078125", 1e-6, 1.0)
     .symbol("D")
-    .help("The multiplicative decrease while there is none. CLCC starts from it.");
+    .help("The multiplicative decrease while there is none. CLCC starts from it.")
+    .per_class();
 const LOW_LEVEL: Param = Param::number("low_level", "0.25", 0.0, 1.0)
     .help("The part of the buffer below which there is excess bandwidth, B = 1.");
 const HIGH_LEVEL: Param = Param::number("high_level", "0.75", 0.0, 1.0)
@@ -83,6 +84,7 @@ struct Contract {
     min_rate: f64,
     max_rate: f64,
     weight: f64,
+    decrease: f64,
     responsive: Option<bool>,
     target_ratio: Option<f64>,
 }
@@ -98,6 +100,7 @@ impl Contract {
             min_rate: min / link_rate,
             max_rate: max / link_rate,
             weight: config.number(&WEIGHT),
+            decrease: config.number(&DECREASE),
             responsive: Some(config.text(&RESPONSIVE))
                 .filter(|r| *r != "if-tcp")
                 .map(|r| r == "yes"),
@@ -130,7 +133,6 @@ struct Bat {
     link_bytes_per_interval: f64,
     coarse_step: f64,
     increase: f64,
-    decrease: f64,
     low_bytes: f64,
     high_bytes: f64,
     excess_weight: f64,
@@ -165,7 +167,6 @@ impl Bat {
             link_bytes_per_interval: link_bytes_per_second * units::seconds(interval),
             coarse_step: config.number(&COARSE_STEP),
             increase: config.number(&INCREASE),
-            decrease: config.number(&DECREASE),
             low_bytes: low * setup.link.capacity_bytes,
             high_bytes: high * setup.link.capacity_bytes,
             excess_weight: config.number(&EXCESS_WEIGHT),
@@ -239,7 +240,7 @@ impl Scheme for Bat {
         let new_class = |profile: usize| Class {
             transmit: 1.0,
             offered_rate: 0.0,
-            decrease: self.decrease as f32,
+            decrease: self.contracts[profile].decrease as f32,
             offered_in_interval: 0,
             offered_in_period: 0,
             served_in_period: 0,
@@ -277,11 +278,11 @@ impl Scheme for Bat {
         }
         for class in self.classes.states_mut() {
             class.offered_rate *= old.link.bytes_per_second / self.link.bytes_per_second;
-            class.responsive =
-                self.contracts[usize::from(class.contract)].responsive.unwrap_or(class.is_tcp);
+            let contract = &self.contracts[usize::from(class.contract)];
+            class.responsive = contract.responsive.unwrap_or(class.is_tcp);
             class.decrease = match &self.clcc {
                 Some(clcc) if !class.responsive => clcc.bound(class.decrease.into()),
-                _ => self.decrease,
+                _ => contract.decrease,
             } as f32;
             if old.clcc.is_none() {
                 (class.offered_in_period, class.served_in_period) = (0, 0);
@@ -301,7 +302,8 @@ impl Scheme for Bat {
     }
 
     fn gauge(&self, index: usize) -> f64 {
-        let (ratio, decrease) = self.clcc.as_ref().map_or((0.0, self.decrease), Clcc::last_step);
+        let open_loop = (0.0, self.contracts[0].decrease);
+        let (ratio, decrease) = self.clcc.as_ref().map_or(open_loop, Clcc::last_step);
         [self.average_excess, ratio, decrease][index]
     }
 }

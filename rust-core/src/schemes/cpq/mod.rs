@@ -36,7 +36,7 @@ const POLICER_ACTION: Param = Param::choice("policer_action", "drop", &["drop", 
 const ICP_THRESHOLD: Param = Param::number("icp_threshold", "0.01", 1e-6, 1.0)
     .help("The fill below which `icp-slope` and `icp-square` start to drop. Like `icp-step`, they drop every packet that the bucket could not pay for.");
 const POLICE_EMPTY_BUCKET: Param = Param::flag("police_empty_bucket", true).help(
-    "`aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.",
+    "Our addition: `aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.",
 );
 const PENALTY_THRESHOLD: Param = Param::number("penalty_threshold", "0.25", 1e-6, 1.0)
     .symbol("p_ratio_thresh")
@@ -205,7 +205,7 @@ impl Scheme for Cpq {
             // state alone gives, as for AFCP: draining a penalty would feed that penalty.
             Policer::AfcpA | Policer::AicpA => self.red.probability(1.0),
             Policer::AfcpB if outcome.enqueued => self.red.probability(1.0),
-            // Paying for a spell of certain drops or marks would bring minutes of penalty.
+            // Ours too. Paying for a spell of certain drops or marks would bring minutes of penalty.
             Policer::AicpB if outcome.reason.is_none() => self.red.probability(1.0).powi(2),
             _ => return,
         };

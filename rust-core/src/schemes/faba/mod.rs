@@ -5,7 +5,6 @@
 mod shares;
 mod tuning;
 
-use crate::advice;
 use crate::classify::{self, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
@@ -16,6 +15,7 @@ use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Departure, Outcome, Scheme, Setup};
 use crate::table::Param;
 use crate::tuning::{TUNING, is_tuned};
+use crate::{advice, memory};
 use shares::Shares;
 
 const ALPHA: Param = Param::number("alpha", "1", 0.01, 100.0)
@@ -48,6 +48,10 @@ pub(crate) static SFED: Entry = Entry {
     gauges: &[
         Gauge::new("active_flows", "The number of buckets, N."),
         Gauge::new("spare_tokens", "The tokens in no bucket and no packet, σ."),
+        Gauge::new(
+            "visits",
+            "The buckets refilled or trimmed per departure, over the last 256 or so.",
+        ),
     ],
     tables: &[
         &[TUNING, ALPHA, LAMBDA1, LAMBDA2, MAX_PROBABILITY, BYTE_MODE, WEIGHT],
@@ -64,6 +68,8 @@ const PER_BYTE: Tokens = 1 << 10;
 const MAX_VISITS: Tokens = 8;
 /// SFED hands out every token singly.
 const SFED_MAX_TOKENS: Tokens = 1_000_000;
+/// The weight of one departure in the gauge `visits`.
+const VISITS_WEIGHT: f64 = 1.0 / 256.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Variant {
@@ -92,6 +98,8 @@ struct Faba {
     profile: DropProfile,
     buckets: InlineTable<Bucket>,
     shares: Shares<Handle>,
+    visits_since_departure: u64,
+    mean_visits: f64,
 }
 
 impl Faba {
@@ -121,6 +129,8 @@ impl Faba {
             profile: DropProfile::new(points),
             buckets: InlineTable::new(config),
             shares: Shares::new(setup.profiles),
+            visits_since_departure: 0,
+            mean_visits: 0.0,
         })
     }
 
@@ -159,6 +169,7 @@ impl Faba {
             for profile in 0..self.shares.profiles() {
                 for place in 0..self.shares.members(profile).len() {
                     self.trim(self.buckets.slot(self.shares.members(profile)[place]));
+                    self.visits_since_departure += 1;
                 }
             }
         }
@@ -192,11 +203,21 @@ impl Faba {
             && let Some(bucket) = self.shares.next_in_turn()
         {
             let slot = self.buckets.slot(bucket);
+            self.visits_since_departure += 1;
             self.give(slot, self.token);
             if self.buckets[slot].tokens >= self.height(slot) {
                 self.delete_bucket(slot);
             }
         }
+    }
+
+    /// Starts to fetch what the next picks will need: a place in the list, and then its bucket.
+    /// Two of each, as an arrival may take a draw in between.
+    #[inline(never)]
+    fn read_ahead(&self, mut random: Random) {
+        let picks = [(); 4].map(|()| self.shares.pick(&mut random));
+        picks[2..].iter().flatten().for_each(|place| memory::prefetch(*place));
+        picks[..2].iter().flatten().for_each(|bucket| self.buckets.expect(**bucket));
     }
 
     /// Step 3 of section 4.2, with β = |σ| / max(Q, 1) + 1.
@@ -211,11 +232,12 @@ impl Faba {
             (visits, (extra * self.token + returned) / visits)
         };
         for _ in 0..visits {
-            let Some(bucket) = self.shares.pick(random) else { return };
+            let Some(&bucket) = self.shares.pick(random) else { return };
             if self.buckets.is_large() {
-                self.buckets.expect(bucket);
+                self.read_ahead(random.clone());
             }
             let slot = self.buckets.slot(bucket);
+            self.visits_since_departure += 1;
             self.give(slot, if self.spare > 0 { portion } else { -portion });
             if self.buckets[slot].tokens > self.height(slot) {
                 self.delete_bucket(slot);
@@ -228,9 +250,6 @@ impl Scheme for Faba {
     fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
         if arrival.backlog.packets == 0 {
             self.delete_all_buckets();
-        }
-        if self.buckets.is_large() {
-            self.shares.read_ahead(random.clone());
         }
         let slot =
             self.buckets.find_or_create(arrival.class(), |_| Bucket::default(), |_, _| false);
@@ -261,12 +280,14 @@ impl Scheme for Faba {
             Variant::Sfed => self.distribute_in_turn(),
             Variant::Faba => self.distribute_at_random(returned, departure.backlog.packets, random),
         }
+        let visits = std::mem::take(&mut self.visits_since_departure) as f64;
+        self.mean_visits += VISITS_WEIGHT * (visits - self.mean_visits);
     }
 
     fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
         let old = std::mem::replace(self, Self::new(setup, self.variant)?);
         self.spare = old.spare + self.total - old.total;
-        self.buckets = old.buckets;
+        (self.buckets, self.mean_visits) = (old.buckets, old.mean_visits);
         self.shares.resume(old.shares);
         Ok(())
     }
@@ -284,7 +305,7 @@ impl Scheme for Faba {
     }
 
     fn gauge(&self, index: usize) -> f64 {
-        [self.buckets.len() as f64, self.spare as f64 / self.token as f64][index]
+        [self.buckets.len() as f64, self.spare as f64 / self.token as f64, self.mean_visits][index]
     }
 }
 

@@ -145,7 +145,7 @@ impl<Bucket: Copy> Shares<Bucket> {
 
     /// A random bucket, each as likely as its share.
     #[inline(always)]
-    pub fn pick(&self, random: &mut Random) -> Option<Bucket> {
+    pub fn pick(&self, random: &mut Random) -> Option<&Bucket> {
         let mut remaining = if self.pools.len() > 1 { random.unit() } else { 0.0 };
         let mut chosen = None;
         for pool in self.pools.iter().filter(|pool| !pool.members.is_empty()) {
@@ -155,15 +155,7 @@ impl<Bucket: Copy> Shares<Bucket> {
                 break;
             }
         }
-        chosen.map(|members| members[random.below(members.len())])
-    }
-
-    /// Starts to fetch the parts of the list that the next few picks may read.
-    #[inline(never)]
-    pub fn read_ahead(&self, mut random: Random) {
-        for _ in 0..3 {
-            std::hint::black_box(self.pick(&mut random));
-        }
+        chosen.map(|members| &members[random.below(members.len())])
     }
 
     /// The next bucket of a weighted round robin.

@@ -11,7 +11,7 @@ use crate::scheme::{Arrival, Decision, Reason, Scheme, Setup, Signal};
 use crate::table::Param;
 use crate::tuning::{TUNING, is_auto};
 use crate::units::Unit;
-use crate::{advice, classify};
+use crate::{advice, classify, memory};
 
 const PAPER: &str = "Ramaswamy, Cuéllar, Eidenbenz and Hengartner, Preventing Bandwidth Abuse at the Router through Sending Rate Estimate-based Active Queue Management";
 
@@ -91,7 +91,7 @@ impl Fsreqm {
         let history_size = config.number(&HISTORY) as u32;
         let expected_flows = config.number(&EXPECTED_FLOWS) as u32;
         Ok(Self {
-            history: Vec::with_capacity(history_size as usize),
+            history: memory::on_huge_pages(history_size as usize),
             history_size,
             counts: InlineTable::new(config),
             fair_share: (history_size / expected_flows.max(1)).max(1),
@@ -107,12 +107,12 @@ impl Fsreqm {
         })
     }
 
-    /// Starts to fetch what this draw and the next will need, while the lookup waits as well.
+    /// Starts to fetch what the next two draws will need: a slot, and then its owner.
     #[inline(never)]
     fn read_ahead(&self, mut random: Random) {
-        let [this, next] = [(); 2].map(|()| random.below(self.history.len()));
-        std::hint::black_box(self.history[next]);
-        if let Some(owner) = self.history[this] {
+        let [_this, next, later] = [(); 3].map(|()| random.below(self.history.len()));
+        memory::prefetch(&self.history[later]);
+        if let Some(owner) = self.history[next] {
             self.counts.expect(owner);
         }
     }
