@@ -85,11 +85,17 @@ impl Document {
 
     /// Every point of the sweep, checked.
     pub fn points(&self) -> Result<Vec<Point>> {
-        sweep::expand(self, |_| true)
+        sweep::expand(self, |_| true, &[])
     }
 
     /// The points whose labels `wanted` accepts. The others need not be valid.
     pub fn points_where(&self, wanted: impl Fn(&[(String, String)]) -> bool) -> Result<Vec<Point>> {
-        sweep::expand(self, wanted)
+        sweep::expand(self, wanted, &[])
+    }
+
+    /// A point of the sweep, with changes that outweigh the sweep's own.
+    pub fn changed(&self, point: &Point, changes: &[Assignment]) -> Result<Point> {
+        let mut found = sweep::expand(self, |labels| labels == point.labels, changes)?;
+        found.pop().with_context(|| format!("the sweep has no point `{}`", point.title()))
     }
 }

@@ -169,6 +169,13 @@ pub enum Source {
     Poisson { sizes: Sizes, load: f64 },
     /// Always has data, on connections that follow each other.
     Http { lifetime: f64 },
+    /// Has data for a time, on a new connection, and then rests.
+    OnOff {
+        on: f64,
+        off: f64,
+        #[serde(flatten)]
+        spread: Spread,
+    },
     /// Writes one segment at a time, with exponential gaps of this mean.
     Telnet { gap: f64 },
 }
@@ -185,12 +192,18 @@ pub struct Udp {
     pub flows: usize,
     /// The rates that each flow cycles through.
     pub steps: Vec<Step>,
-    /// Whether the steps' lengths are exponential around their values.
-    pub exponential: bool,
-    /// The shape of the Pareto distribution of the steps' lengths, if they have one.
-    pub pareto: Option<f64>,
+    #[serde(flatten)]
+    pub spread: Spread,
     /// How far into its time slot a packet may be sent, 0 to 1.
     pub jitter: f64,
+}
+
+/// How the lengths of a source's phases are drawn around their means, if they are.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Spread {
+    pub exponential: bool,
+    /// The distribution's shape.
+    pub pareto: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -4,7 +4,9 @@ use anyhow::{Error, Result, ensure};
 
 use crate::data::{SizeDistribution, Trace};
 use crate::queues::{self, Scheme};
-use crate::{Bottleneck, Group, Scenario, Sizes, Source, Step, Traffic, limits, read, traffic};
+use crate::{
+    Bottleneck, Group, Scenario, Sizes, Source, Spread, Step, Traffic, limits, read, traffic,
+};
 
 fn within(key: &str, value: f64, min: f64, max: f64) -> Result<()> {
     ensure!((min..=max).contains(&value), "{key}: {value} is not between {min} and {max}");
@@ -20,6 +22,10 @@ fn check_steps(steps: &[Step], least_rate: f64) -> Result<()> {
         within("steps.rate", step.rate, least_rate, limits::RATE)?;
         period("steps.seconds", step.seconds)
     })
+}
+
+fn check_spread(spread: Spread) -> Result<()> {
+    spread.pareto.map_or(Ok(()), |shape| within("pareto", shape, 1.01, 100.0))
 }
 
 fn check_link(link: &Bottleneck) -> Result<()> {
@@ -54,11 +60,14 @@ fn check_traffic(traffic: &Traffic) -> Result<()> {
                 Source::Http { lifetime: seconds } | Source::Telnet { gap: seconds } => {
                     period("source", *seconds)
                 }
+                Source::OnOff { on, off, spread } => {
+                    period("on", *on).and(period("off", *off)).and(check_spread(*spread))
+                }
                 Source::Bulk => Ok(()),
             }
         }
         Traffic::Udp(udp) => {
-            within("pareto", udp.pareto.unwrap_or(2.0), 1.01, 100.0)?;
+            check_spread(udp.spread)?;
             check_steps(&udp.steps, 0.0)
         }
         Traffic::Program(_) => Ok(()),

@@ -127,6 +127,7 @@ fn axis_over_cases(name: &str, node: &Node) -> Result<Axis> {
 pub(crate) fn expand(
     document: &Document,
     wanted: impl Fn(&[(String, String)]) -> bool,
+    last_changes: &[Assignment],
 ) -> Result<Vec<Point>> {
     let axes = &document.axes;
     let files = Files::new(document.folder.as_deref());
@@ -143,7 +144,7 @@ pub(crate) fn expand(
             continue;
         }
         let mut root = document.root.clone();
-        for assignment in (0..axes.len()).flat_map(|at| &case_on(at).1) {
+        for assignment in (0..axes.len()).flat_map(|at| &case_on(at).1).chain(last_changes) {
             root.assign(assignment)?;
         }
         let scenario = match read::scenario(&root, &files) {

@@ -4,7 +4,9 @@ use anyhow::{Error, Result};
 use fairaqm_core::units::Unit;
 
 use crate::data::{Files, SizeDistribution};
-use crate::{Fields, Group, Program, Sizes, Source, Span, Step, Tcp, Traffic, Udp, hosts, limits};
+use crate::{
+    Fields, Group, Program, Sizes, Source, Span, Spread, Step, Tcp, Traffic, Udp, hosts, limits,
+};
 
 const TCP_KEYS: &[&str] = &[
     "flows",
@@ -23,6 +25,10 @@ const TCP_KEYS: &[&str] = &[
     "connections",
     "http",
     "telnet",
+    "on",
+    "off",
+    "exponential",
+    "pareto",
 ];
 const UDP_KEYS: &[&str] =
     &["flows", "rate", "on", "off", "steps", "exponential", "pareto", "jitter"];
@@ -59,6 +65,7 @@ pub(crate) fn flows_per_user(group: &Group, duration: f64) -> f64 {
             let starts = match &tcp.source {
                 Source::Transfer { every: Some(period), .. }
                 | Source::Http { lifetime: period } => repeats(*period),
+                Source::OnOff { on, off, .. } => repeats(on + off),
                 Source::Poisson { sizes, load } => {
                     repeats(8.0 * sizes.distribution().mean() / load)
                 }
@@ -84,12 +91,22 @@ fn check_needs(fields: &Fields<'_>, needs: &[(&str, &str)]) -> Result<()> {
     }
 }
 
+fn spread(fields: &Fields<'_>) -> Result<Spread> {
+    let exponential = fields.flag("exponential")?.unwrap_or(false);
+    // At a shape of 1 or less there is no mean.
+    let pareto = fields.quantity("pareto", Unit::Number, 1.01, 100.0)?;
+    if exponential && pareto.is_some() {
+        return Err(fields.error("pareto", "at most one of exponential and pareto is allowed"));
+    }
+    Ok(Spread { exponential, pareto })
+}
+
 fn source(fields: &Fields<'_>, files: &Files<'_>) -> Result<Source> {
     let mut kinds =
-        ["transfer", "sizes", "http", "telnet"].into_iter().filter(|key| fields.has(key));
+        ["transfer", "sizes", "http", "telnet", "on"].into_iter().filter(|key| fields.has(key));
     if let Some(second) = kinds.nth(1) {
         return Err(
-            fields.error(second, "at most one of transfer, sizes, http and telnet is allowed")
+            fields.error(second, "at most one of transfer, sizes, http, telnet and on is allowed")
         );
     }
     let transfer = fields.quantity("transfer", Unit::Bytes, 1.0, 1e15)?;
@@ -114,6 +131,9 @@ fn source(fields: &Fields<'_>, files: &Files<'_>) -> Result<Source> {
         let every_sd = deviation("every_sd", Unit::Time, every.unwrap_or(0.0))?;
         return Ok(Source::Transfer { bytes, bytes_sd, every, every_sd });
     }
+    if let Some((on, off)) = fields.period("on")?.zip(fields.period("off")?) {
+        return Ok(Source::OnOff { on, off, spread: spread(fields)? });
+    }
     let http = fields.period("http")?.map(|lifetime| Source::Http { lifetime });
     Ok(http.or(fields.period("telnet")?.map(|gap| Source::Telnet { gap })).unwrap_or(Source::Bulk))
 }
@@ -132,6 +152,10 @@ fn tcp(fields: &Fields<'_>, files: &Files<'_>) -> Result<Tcp> {
             ("every", "transfer"),
             ("every_sd", "every"),
             ("sizes", "load"),
+            ("on", "off"),
+            ("off", "on"),
+            ("exponential", "on"),
+            ("pareto", "on"),
         ],
     )?;
     let source = source(fields, files)?;
@@ -172,18 +196,13 @@ fn udp(fields: &Fields<'_>) -> Result<Udp> {
         }
         _ => return Err(fields.error("rate", "exactly one of rate and steps is needed")),
     };
-    let exponential = fields.flag("exponential")?.unwrap_or(false);
-    // At a shape of 1 or less there is no mean.
-    let pareto = fields.quantity("pareto", Unit::Number, 1.01, 100.0)?;
-    if exponential && pareto.is_some() {
-        return Err(fields.error("pareto", "at most one of exponential and pareto is allowed"));
-    }
-    if (exponential || pareto.is_some()) && steps.len() == 1 {
-        let key = if exponential { "exponential" } else { "pareto" };
+    let spread = spread(fields)?;
+    if (spread.exponential || spread.pareto.is_some()) && steps.len() == 1 {
+        let key = if spread.exponential { "exponential" } else { "pareto" };
         return Err(fields.error(key, "needs on and off, or several steps"));
     }
     let jitter = fields.quantity("jitter", Unit::Number, 0.0, 1.0)?.unwrap_or(1.0);
-    Ok(Udp { flows: flows(fields)?, steps, exponential, pareto, jitter })
+    Ok(Udp { flows: flows(fields)?, steps, spread, jitter })
 }
 
 fn program(fields: &Fields<'_>) -> Result<Program> {

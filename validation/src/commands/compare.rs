@@ -25,11 +25,12 @@ fn usual_queues(base: &Point) -> Result<Vec<Contender>> {
 fn enter(arguments: &CompareArguments) -> Result<Contest> {
     let mut scenario = arguments.scenario.clone();
     // A file's own axis of that name keeps the option.
-    let has_own_axis = Document::load(&scenario.file)?.has_axis("queue");
-    let chosen = if has_own_axis { None } else { scenario.options.take_only("queue") };
+    let mut document = Document::load(&scenario.file)?;
+    let chosen =
+        if document.has_axis("queue") { None } else { scenario.options.take_only("queue") };
     let named = chosen.iter().flatten().chain(&arguments.queue);
     let named: Vec<_> = named.map(|label| Contender::parse(label)).collect::<Result<_>>()?;
-    let document = scenario.load()?;
+    super::apply_options(&mut document, &scenario.options)?;
     scenario.options.libraries()?;
     let mut contest = Contest::default();
     for base in document.points()? {

@@ -1,14 +1,17 @@
 //! `fairaqm figures`.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use maud::html;
-use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use super::paper_run::{origin, stack_for};
 use crate::cli::FigureArguments;
 use crate::jobs::{self, write_atomically};
-use crate::papers::figure::{self, Check, PaperFigure};
-use crate::papers::{analytic, select};
+use crate::papers::figure::{self, PaperFigure};
+use crate::papers::record::CheckedFigure;
+use crate::papers::{analytic, order, select};
 use crate::report::{self, Folder, Report, Table};
 
 enum Source {
@@ -16,29 +19,22 @@ enum Source {
     Simulated(Box<PaperFigure>),
 }
 
-/// A figure of `figures --json`.
-#[derive(Serialize, Deserialize)]
-pub struct Checked {
-    pub name: String,
-    /// The names of its SVG files.
-    pub plots: Vec<String>,
-    pub checks: Vec<Check>,
-}
-
-pub fn check_table(figures: &[Checked]) -> Table {
-    let mut table = Table::new(["figure", "stated", "accepted", "measured", "verdict"]);
-    for (name, check) in
-        figures.iter().flat_map(|figure| figure.checks.iter().map(|check| (&figure.name, check)))
-    {
-        let measured = check.measured.map_or("-".to_owned(), |value| format!("{value:.3}"));
-        let accepted = format!("{:.3} to {:.3}", check.min, check.max);
-        table.push([
-            name.as_str(),
-            &check.claim,
-            &accepted,
-            &measured,
-            if check.holds { "ok" } else { "MISS" },
-        ]);
+pub fn check_table(figures: &[CheckedFigure]) -> Table {
+    let mut table =
+        Table::new(["figure", "stated", "accepted", "measured", "verdict", "control", "its value"]);
+    let show = |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:.3}"));
+    for CheckedFigure { name, checks, .. } in figures {
+        for check in checks {
+            table.push([
+                name.as_str(),
+                &check.claim,
+                &format!("{:.3} to {:.3}", check.min, check.max),
+                &show(check.measured),
+                check.verdict(),
+                &check.control,
+                &show(check.control_measured),
+            ]);
+        }
     }
     table
 }
@@ -50,20 +46,19 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
     sources.extend(
         figure::all()?.into_iter().map(|figure| (figure.name, Source::Simulated(figure.into()))),
     );
-    sources.sort_by_key(|(name, _)| (name.split('/').next(), name.len(), *name));
+    sources.sort_by_key(|(name, _)| order(name));
     let mut sources = select(sources, |source| source.0, &arguments.figures)?;
     let (mut requests, mut counts) = (Vec::new(), Vec::new());
+    let (mut origins, mut warnings) = (BTreeMap::new(), Vec::new());
     for (_, source) in &mut sources {
         let before = requests.len();
         if let Source::Simulated(figure) = source {
+            let stack = stack_for(figure.name, &figure.stacks, options, &mut warnings);
+            figure.stacks.apply(&mut figure.document, options.engine(), stack)?;
             super::apply_options(&mut figure.document, options)?;
-            requests.extend(
-                figure
-                    .document
-                    .points()?
-                    .into_iter()
-                    .map(|point| super::request(&figure.document, point)),
-            );
+            let points = figure.points()?.into_iter();
+            requests.extend(points.map(|point| super::request(&figure.document, point)));
+            origins.insert(figure.name, origin(figure.name, &requests[before], options)?);
         }
         counts.push(requests.len() - before);
     }
@@ -88,15 +83,17 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
             plots.push(file);
             svgs.push(svg);
         }
-        figures.push(Checked { name: (*name).to_owned(), plots, checks: drawing.checks });
+        figures.push(CheckedFigure { name: (*name).to_owned(), plots, checks: drawing.checks });
     }
     let mut json = report::json_head(options, &outcome);
+    json["settings"] = json!(origins);
+    json["warnings"] = json!(warnings);
     json["figures"] = json!(figures);
     let table = check_table(&figures);
     let html = html! { @for svg in &svgs { (svg) } (table) };
     Report {
         folder: Folder::new("figures".to_owned()),
-        warnings: Vec::new(),
+        warnings,
         text: table.text(),
         json,
         csv: table,

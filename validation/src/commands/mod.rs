@@ -5,6 +5,7 @@ mod contest;
 pub mod evaluate;
 pub mod figures;
 pub mod generate;
+mod paper_run;
 pub mod record;
 mod rerun;
 pub mod run;

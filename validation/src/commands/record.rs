@@ -1,4 +1,4 @@
-//! `fairaqm record`: keeps tables that `validate` has run, and tells when one has gone stale.
+//! `fairaqm record`: keeps what `validate` or `figures` has run, and tells when one has gone stale.
 
 use std::path::Path;
 
@@ -9,7 +9,8 @@ use serde_json::json;
 use crate::cli::{Options, RecordArguments};
 use crate::digest;
 use crate::jobs::{self, Request, write_atomically};
-use crate::papers::record::{Fingerprint, Origin, Record};
+use crate::papers::figure;
+use crate::papers::record::{Fingerprint, Origin, Record, without_digests};
 use crate::papers::table::{self, Depth};
 use crate::report::print;
 use crate::simulation::BUILD;
@@ -34,13 +35,26 @@ fn shortened(point: &Point) -> Request {
     Request { point, runs: 1, seed: 1 }
 }
 
-fn fingerprint(name: &str, origin: &Origin, options: &Options) -> Result<Fingerprint> {
-    let table = table::all()?.into_iter().find(|table| table.name == name);
-    let mut table = table.with_context(|| format!("there is no table {name}"))?;
-    table.prepare(Depth::Default, origin.engine, origin.tcp.stack)?;
-    let points = table.points()?;
+/// All points of a table or figure, and how many of them its fingerprint simulates.
+fn points(name: &str, origin: &Origin, record: &Record) -> Result<(Vec<Point>, usize)> {
+    if record.figures.is_empty() {
+        let table = table::all()?.into_iter().find(|table| table.name == name);
+        let mut table = table.with_context(|| format!("there is no table {name}"))?;
+        table.prepare(Depth::Default, origin.engine, origin.tcp.stack)?;
+        return Ok((table.points()?, SAMPLED_POINTS));
+    }
+    let figure = figure::all()?.into_iter().find(|figure| figure.name == name);
+    let mut figure = figure.with_context(|| format!("there is no figure {name}"))?;
+    figure.stacks.apply(&mut figure.document, origin.engine, origin.tcp.stack)?;
+    // The sweep's first point, which has the fewest users, then comes last.
+    Ok((figure.points()?.into_iter().rev().collect(), 1))
+}
+
+fn fingerprint(name: &str, record: &Record, options: &Options) -> Result<Fingerprint> {
+    let origin = &record.settings[name];
+    let (points, sampled) = points(name, origin, record)?;
     // From the last one, where the sweeps have the schemes and not their baselines.
-    let sample = points.iter().rev().step_by(points.len().div_ceil(SAMPLED_POINTS) | 1);
+    let sample = points.iter().rev().step_by(points.len().div_ceil(sampled) | 1);
     let options = Options { engine: Some(origin.engine), ..options.clone() };
     let outcome = jobs::execute(sample.map(shortened).collect(), &options)?;
     outcome.check()?;
@@ -51,10 +65,8 @@ fn fingerprint(name: &str, origin: &Origin, options: &Options) -> Result<Fingerp
         .map(|user| (user.delivered_bytes, user.dropped_packets))
         .collect();
     let scenarios: Vec<_> = points.iter().map(|point| &point.scenario).collect();
-    // A digest of a library depends on the compiler and the folder, which change no result.
-    let parts = outcome.engine_version.split(['(', ')']).step_by(2);
     Ok(Fingerprint {
-        engine_version: parts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" "),
+        engine_version: without_digests(&outcome.engine_version),
         digest: digest::of(json!([scenarios, counts]).to_string())[..16].to_owned(),
     })
 }
@@ -63,29 +75,30 @@ fn add(file: &Path, arguments: &RecordArguments) -> Result<()> {
     let mut record =
         if arguments.record.exists() { read(&arguments.record)? } else { Record::default() };
     let mut new = read(file)?;
-    for (name, origin) in &mut new.settings {
-        ensure!(
-            origin.build == BUILD,
-            "{name} is from build {}, but this is {BUILD}: run it again",
-            origin.build
-        );
-        origin.fingerprint = Some(fingerprint(name, origin, &arguments.options)?);
+    let mut fingerprints = Vec::new();
+    for (name, Origin { build, .. }) in &new.settings {
+        ensure!(build == BUILD, "{name} is from build {build}, but this is {BUILD}: run it again");
+        fingerprints.push(fingerprint(name, &new, &arguments.options)?);
+    }
+    for (origin, fingerprint) in new.settings.values_mut().zip(fingerprints) {
+        origin.fingerprint = Some(fingerprint);
     }
     record.merge(new)?;
     write_atomically(&arguments.record, format!("{:#}\n", json!(record)).as_bytes())
 }
 
-/// Prints a line for each table that starts with `fresh`, `STALE` or `skipped`.
+/// Prints a line for each table or figure that starts with `fresh`, `STALE` or `skipped`.
 fn check(arguments: &RecordArguments) -> Result<()> {
     let mut stale = Vec::new();
-    for (name, origin) in read(&arguments.record)?.settings {
+    let record = read(&arguments.record)?;
+    for (name, origin) in &record.settings {
         let kept =
             origin.fingerprint.as_ref().with_context(|| format!("{name} has no fingerprint"))?;
         let lacks_nsc = origin.tcp.stack == Stack::Nsc && std::env::var_os("NSC_LIBRARY").is_none();
         let now = if lacks_nsc || origin.engine.network().version().is_err() {
             None
         } else {
-            Some(fingerprint(&name, &origin, &arguments.options)?)
+            Some(fingerprint(name, &record, &arguments.options)?)
         };
         print(&match now.filter(|now| now.engine_version == kept.engine_version) {
             None => format!("skipped {name}, which needs {}", kept.engine_version),

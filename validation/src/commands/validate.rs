@@ -2,20 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, ensure};
-use fairaqm_scenario::Stack;
+use anyhow::{Result, ensure};
 use maud::html;
 use serde_json::{Value, json};
 
-use crate::cli::{Options, ValidateArguments};
+use super::paper_run::{origin, stack_for};
+use crate::cli::ValidateArguments;
 use crate::jobs;
-use crate::papers::record::{Origin, Record, has_regressed};
+use crate::papers::record::{Record, has_regressed};
 use crate::papers::select;
-use crate::papers::table::{self, Depth, PaperTable};
+use crate::papers::table::{self, Depth};
 use crate::report::cells::{self, Cell};
 use crate::report::plot::{Line, LinePlot};
 use crate::report::{self, Folder, Report};
-use crate::simulation::{BUILD, Engine};
 
 pub fn run(arguments: &ValidateArguments) -> Result<()> {
     let options = &arguments.options;
@@ -30,7 +29,7 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
     let (mut points, mut requests, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
     let mut origins = BTreeMap::new();
     for table in &mut tables {
-        let stack = stack_for(table, options, &mut warnings);
+        let stack = stack_for(table.name, &table.stacks, options, &mut warnings);
         table.prepare(depth, options.engine(), stack)?;
         super::apply_options(&mut table.document, options)?;
         let own = table.points()?;
@@ -39,22 +38,9 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
             "--set leaves {} without a published cell; use `fairaqm run` on its file",
             table.name
         );
+        let first = requests.len();
         requests.extend(own.iter().map(|point| super::request(&table.document, point.clone())));
-        let first = &own[0].scenario;
-        options.engine().check(first).context(table.name)?;
-        let origin = Origin {
-            commit: report::COMMIT.to_owned(),
-            build: BUILD.to_owned(),
-            engine: options.engine(),
-            engine_version: options.engine().platform(first)?.version()?,
-            seed: requests[requests.len() - 1].seed,
-            is_changed: !options.set.is_empty(),
-            duration: first.duration,
-            warmup: first.warmup,
-            tcp: first.tcp.clone(),
-            fingerprint: None,
-        };
-        origins.insert(table.name.to_owned(), origin);
+        origins.insert(table.name.to_owned(), origin(table.name, &requests[first], options)?);
         points.push(own);
     }
     let outcome = jobs::execute(requests, options)?;
@@ -100,24 +86,6 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         cells::table(lost).text()
     );
     Ok(())
-}
-
-/// The user's choice, or else the stack nearest to the paper's that is at hand.
-fn stack_for(table: &PaperTable, options: &Options, notes: &mut Vec<String>) -> Stack {
-    match options.stack.as_deref() {
-        Some(name) if name.eq_ignore_ascii_case("nsc") => Stack::Nsc,
-        None if table.prefers_nsc && options.engine() != Engine::Linux => {
-            if std::env::var_os("NSC_LIBRARY").is_some() {
-                return Stack::Nsc;
-            }
-            notes.push(format!(
-                "{} runs on the simulator's TCP, as NSC_LIBRARY is not set. Its paper ran Linux through NSC",
-                table.name
-            ));
-            Stack::Simulator
-        }
-        _ => Stack::Simulator,
-    }
 }
 
 fn agreement_plot(cells: &[Cell]) -> LinePlot {

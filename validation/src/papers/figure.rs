@@ -2,54 +2,31 @@
 
 use anyhow::{Context, Result};
 use fairaqm_core::units;
-use fairaqm_scenario::{Document, Fields};
-use serde::{Deserialize, Serialize};
+use fairaqm_scenario::{Document, Fields, Point};
 
+use super::check::{self, Check, CheckRule};
 use super::quantity::{self, Quantity};
+use super::stacks::{self, StackChoices};
 use super::{FIGURES_FOLDER, FILES, fill};
 use crate::report::charts;
 use crate::report::plot::{Line, LinePlot};
+use crate::report::series;
 use crate::summary::Summary;
-
-/// A value that a paper states, beside ours.
-#[derive(Serialize, Deserialize)]
-pub struct Check {
-    pub claim: String,
-    pub min: f64,
-    pub max: f64,
-    pub measured: Option<f64>,
-    pub holds: bool,
-}
-
-impl Check {
-    pub fn new(claim: impl Into<String>, min: f64, max: f64, measured: Option<f64>) -> Self {
-        let holds = measured.is_some_and(|value| (min..=max).contains(&value));
-        Self { claim: claim.into(), min, max, measured, holds }
-    }
-}
 
 pub struct Drawing {
     pub plots: Vec<LinePlot>,
     pub checks: Vec<Check>,
 }
 
-struct CheckRule {
-    claim: String,
-    /// The title of a point.
-    at: String,
-    /// The title of a point whose value divides the first one's.
-    over: Option<String>,
-    min: f64,
-    max: f64,
-    quantity: Quantity,
-}
-
 pub struct PaperFigure {
     pub name: &'static str,
     pub document: Document,
+    pub stacks: StackChoices,
     title: String,
-    /// The axis of the sweep that runs along x; `None` to draw each point's rates over time.
+    /// The axis of the sweep that runs along x; `None` to draw each point over time.
     x_axis: Option<String>,
+    /// The queue's state that is drawn over time, in place of the groups' rates.
+    state: Option<String>,
     x_label: String,
     y_label: String,
     log_x: bool,
@@ -68,24 +45,12 @@ impl PaperFigure {
     fn read(name: &'static str, text: &str) -> Result<Self> {
         let document = Document::parse(text.as_bytes(), &format!("{name}.toml"))?;
         let node = document.paper().with_context(|| format!("{name} has no [paper]"))?.clone();
-        let fields = Fields::new(
-            &node,
-            "paper",
-            &["title", "x", "x_label", "y_label", "log_x", "curves", "checks"],
-        )?;
-        let tables = |key, own: &[&str]| fields.tables(key, &[own, &quantity::KEYS].concat());
+        let keys =
+            ["title", "x", "state", "x_label", "y_label", "log_x", "curves", "checks", "controls"];
+        let fields = Fields::new(&node, "paper", &[&keys[..], &stacks::KEYS].concat())?;
+        let curves = fields.tables("curves", &[&["label"][..], &quantity::KEYS].concat())?;
         let curve = |fields: &Fields<'_>| {
             Ok((fields.require("label", Fields::text)?, Quantity::read(fields)?))
-        };
-        let check = |fields: &Fields<'_>| {
-            Ok(CheckRule {
-                claim: fields.require("claim", Fields::text)?,
-                at: fields.text("at")?.unwrap_or_default(),
-                over: fields.text("over")?,
-                min: fields.require("min", Fields::number)?,
-                max: fields.require("max", Fields::number)?,
-                quantity: Quantity::read(fields)?,
-            })
         };
         Ok(Self {
             name,
@@ -94,13 +59,26 @@ impl PaperFigure {
             x_label: fields.text("x_label")?.unwrap_or_else(|| "time (s)".to_owned()),
             y_label: fields.text("y_label")?.unwrap_or_else(|| "Mb/s".to_owned()),
             log_x: fields.flag("log_x")?.unwrap_or(false),
-            curves: tables("curves", &["label"])?.iter().map(curve).collect::<Result<_>>()?,
-            checks: tables("checks", &["claim", "at", "over", "min", "max"])?
-                .iter()
-                .map(check)
-                .collect::<Result<_>>()?,
+            state: fields.text("state")?,
+            stacks: StackChoices::read(&fields)?,
+            curves: curves.iter().map(curve).collect::<Result<_>>()?,
+            checks: CheckRule::read_all(&fields)?,
             document,
         })
+    }
+
+    /// The sweep, and then the controls of its checks.
+    pub fn points(&self) -> Result<Vec<Point>> {
+        let sweep = self.document.points()?;
+        let mut points = sweep.clone();
+        for rule in &self.checks {
+            for control in rule.control_points(&self.document, &sweep).context(self.name)? {
+                if points.iter().all(|point| point.labels != control.labels) {
+                    points.push(control);
+                }
+            }
+        }
+        Ok(points)
     }
 
     fn plot(&self, subtitle: &str, lines: Vec<Line>) -> LinePlot {
@@ -132,44 +110,42 @@ impl PaperFigure {
         Ok(lines)
     }
 
+    fn over_time(&self, summary: &Summary) -> LinePlot {
+        let (scope, metric) =
+            self.state.as_ref().map_or(("group", "mbps"), |state| ("bottleneck", state));
+        let lines = charts::lines(&series::of_first_run(summary), scope, metric);
+        LinePlot {
+            warmup: summary.point.scenario.warmup,
+            ..self.plot(&summary.point.title(), lines)
+        }
+    }
+
+    /// `summaries` are those of [`PaperFigure::points`].
     pub fn draw(&self, summaries: &[&Summary]) -> Result<Drawing> {
+        let mut drawn = summaries.to_vec();
+        drawn.retain(|summary| !check::is_control(&summary.point));
         let plots = match &self.x_axis {
-            Some(axis) => vec![self.plot("", self.curves(axis, summaries)?)],
-            None => summaries
-                .iter()
-                .map(|one| LinePlot {
-                    warmup: one.point.scenario.warmup,
-                    ..self.plot(&one.point.title(), charts::lines(one, "group", "mbps"))
-                })
-                .collect(),
+            Some(axis) => vec![self.plot("", self.curves(axis, &drawn)?)],
+            None => drawn.iter().map(|summary| self.over_time(summary)).collect(),
         };
-        let check = |rule: &CheckRule| {
-            let value_at = |title: &String| -> Result<Option<f64>> {
-                let summary = summaries.iter().find(|summary| summary.point.title() == *title);
-                let summary =
-                    summary.with_context(|| format!("{} has no point `{title}`", self.name))?;
-                Ok(rule.quantity.estimate(summary)?.map(|estimate| estimate.mean))
-            };
-            let divisor = rule.over.as_ref().map_or(Ok(Some(1.0)), value_at)?;
-            let measured = value_at(&rule.at)?.zip(divisor).map(|(value, divisor)| value / divisor);
-            Ok(Check::new(&rule.claim, rule.min, rule.max, measured))
-        };
-        Ok(Drawing { plots, checks: self.checks.iter().map(check).collect::<Result<_>>()? })
+        let checks = self.checks.iter().map(|rule| rule.judge(summaries));
+        Ok(Drawing { plots, checks: checks.collect::<Result<_>>()? })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::check::is_control;
+
     #[test]
-    fn every_check_names_a_valid_point() {
+    fn every_figure_has_checks_and_each_control_changes_its_point() {
         for figure in super::all().unwrap() {
-            let titles: Vec<_> =
-                figure.document.points().unwrap().iter().map(|point| point.title()).collect();
-            assert!(!figure.checks.is_empty(), "{}", figure.name);
-            for check in &figure.checks {
-                for title in check.over.iter().chain([&check.at]) {
-                    assert!(titles.contains(title), "{}: {title}", figure.name);
-                }
+            let (controls, sweep): (Vec<_>, Vec<_>) =
+                figure.points().unwrap().into_iter().partition(is_control);
+            assert!(!controls.is_empty(), "{}", figure.name);
+            for control in controls {
+                let own = sweep.iter().find(|point| control.labels.starts_with(&point.labels));
+                assert_ne!(own.unwrap().scenario, control.scenario, "{}", figure.name);
             }
         }
     }

@@ -1,9 +1,11 @@
 //! The papers' tables and figures: scenario files inside the program, and the published values.
 
 pub mod analytic;
+pub mod check;
 pub mod figure;
 mod quantity;
 pub mod record;
+pub mod stacks;
 pub mod table;
 
 use anyhow::{Result, bail};
@@ -29,6 +31,12 @@ pub fn select<T>(items: Vec<T>, name_of: impl Fn(&T) -> &str, wanted: &[String])
         .into_iter()
         .filter(|item| wanted.is_empty() || wanted.iter().any(|w| matches(item, w)))
         .collect())
+}
+
+/// Sorts by paper, and then by number, so that `fig12` follows `fig5`.
+pub fn order(name: &str) -> (Option<&str>, u32, &str) {
+    let number = name.split(|c: char| !c.is_ascii_digit()).find_map(|digits| digits.parse().ok());
+    (name.split('/').next(), number.unwrap_or(u32::MAX), name)
 }
 
 /// Replaces each `{axis}` with the point's case on it.

@@ -2,15 +2,18 @@
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_core::fairness::jain;
+use fairaqm_core::registry;
 use fairaqm_scenario::Fields;
 
+use crate::simulation::measurement::Measurement;
 use crate::statistics::{Estimate, mean};
 use crate::summary::{Metric, Summary};
 
 pub const KEYS: [&str; 3] = ["of", "combine", "scale"];
 
 pub struct Quantity {
-    /// Each is `metric`, `group.metric`, or `prefix*.metric` for the mean over several groups.
+    /// Each is `metric`, `group.metric`, `prefix*.metric` for the mean over several groups, or
+    /// `state:name` for the mean of a state of the first queue.
     terms: Vec<String>,
     combine: Option<String>,
     scale: f64,
@@ -41,7 +44,22 @@ impl Quantity {
     }
 }
 
+fn state_by_run(name: &str, summary: &Summary) -> Result<Vec<f64>> {
+    let scenario = &summary.point.scenario;
+    let entry = registry::find(&scenario.bottlenecks[0].scheme)?;
+    let at = entry.gauges.iter().position(|gauge| gauge.name == name);
+    let at = at.with_context(|| format!("{} has no state `{name}`", entry.name))?;
+    let after_warmup = |run: &Measurement| {
+        let skipped = (scenario.warmup / run.series_step_seconds).ceil() as usize;
+        mean(run.links[0].gauge_series[at].iter().skip(skipped).copied())
+    };
+    Ok(summary.measurements.iter().map(after_warmup).collect())
+}
+
 fn by_run(term: &str, summary: &Summary) -> Result<Vec<f64>> {
+    if let Some(name) = term.strip_prefix("state:") {
+        return state_by_run(name, summary);
+    }
     let (groups, name) = term.rsplit_once('.').unwrap_or(("", term));
     let is_wanted = |kind: &str, scope: &str| match groups.strip_suffix('*') {
         Some(prefix) => kind == "group" && scope.starts_with(prefix),

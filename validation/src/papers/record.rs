@@ -1,4 +1,4 @@
-//! Measured cells that are kept with the project, each table with what made it.
+//! Measured tables and figures that are kept with the project, each with what made it.
 
 use std::collections::BTreeMap;
 
@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use fairaqm_scenario::{Stack, TcpStack};
 use serde::{Deserialize, Serialize};
 
+use super::check::Check;
 use crate::report::cells::Cell;
 use crate::simulation::Engine;
 
@@ -16,13 +17,24 @@ const KEPT: [&str; 3] = [
     include_str!("../../records/nsc-in-inet.json"),
 ];
 
-/// The JSON of `validate` has these keys too.
+/// The JSON of `validate` and of `figures` has these keys too.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Record {
     pub format: u32,
-    /// By table.
+    /// By table or figure. A figure that needs no simulation has none.
     pub settings: BTreeMap<String, Origin>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cells: Vec<Cell>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub figures: Vec<CheckedFigure>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct CheckedFigure {
+    pub name: String,
+    /// The names of its SVG files.
+    pub plots: Vec<String>,
+    pub checks: Vec<Check>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -46,6 +58,13 @@ pub struct Origin {
 pub struct Fingerprint {
     pub engine_version: String,
     pub digest: String,
+}
+
+/// An engine's version without the digests of its libraries. These depend on the compiler and the
+/// folder, which change no result.
+pub fn without_digests(version: &str) -> String {
+    let parts = version.split(['(', ')']).step_by(2);
+    parts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
 }
 
 impl Origin {
@@ -74,6 +93,10 @@ impl Record {
 
     /// Takes in the tables of `new`. Earlier cells of a table stay only where the same made them.
     pub fn merge(&mut self, new: Self) -> Result<()> {
+        ensure!(
+            self.cells.len() + new.cells.len() == 0 || self.figures.len() + new.figures.len() == 0,
+            "a record holds tables or figures, not both"
+        );
         for (table, origin) in new.settings {
             ensure!(!origin.is_changed, "{table} was changed by --set");
             let is_continued = self.settings.get(&table) == Some(&origin);
@@ -85,6 +108,9 @@ impl Record {
         self.format = new.format;
         self.cells.extend(new.cells);
         self.cells.sort_by(|a, b| a.table.cmp(&b.table));
+        self.figures.retain(|old| new.figures.iter().all(|figure| figure.name != old.name));
+        self.figures.extend(new.figures);
+        self.figures.sort_by(|a, b| super::order(&a.name).cmp(&super::order(&b.name)));
         Ok(())
     }
 }

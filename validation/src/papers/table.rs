@@ -5,6 +5,7 @@ use fairaqm_scenario::{Assignment, Document, Fields, Point, Stack};
 use serde::Deserialize;
 
 use super::quantity::{self, Quantity};
+use super::stacks::{self, StackChoices};
 use super::{FIGURES_FOLDER, FILES, fill};
 use crate::report::cells::Cell;
 use crate::simulation::Engine;
@@ -41,15 +42,10 @@ pub struct PaperTable {
     pub is_headline: bool,
     /// As at the default depth, until [`PaperTable::prepare`].
     pub document: Document,
-    /// Whether its paper ran Linux through NSC.
-    pub prefers_nsc: bool,
+    pub stacks: StackChoices,
     is_fitted: bool,
     quick: Vec<Assignment>,
     full: Vec<Assignment>,
-    /// What brings each simulator's TCP nearer to the paper's.
-    in_ns3: Vec<Assignment>,
-    in_inet: Vec<Assignment>,
-    in_nsc: Vec<Assignment>,
     rules: Vec<CellRule>,
     published: Vec<Published>,
 }
@@ -85,22 +81,8 @@ impl PaperTable {
     fn read(name: &'static str, text: &str) -> Result<Self> {
         let document = Document::parse(text.as_bytes(), &format!("{name}.toml"))?;
         let node = document.paper().with_context(|| format!("{name} has no [paper]"))?.clone();
-        let fields = Fields::new(
-            &node,
-            "paper",
-            &[
-                "title",
-                "headline",
-                "prefers_nsc",
-                "fitted",
-                "quick",
-                "full",
-                "ns3",
-                "inet",
-                "nsc",
-                "cells",
-            ],
-        )?;
+        let keys = ["title", "headline", "fitted", "quick", "full", "cells"];
+        let fields = Fields::new(&node, "paper", &[&keys[..], &stacks::KEYS].concat())?;
         let rule = |fields: &Fields<'_>| {
             Ok(CellRule {
                 cell: fields.require("cell", Fields::text)?,
@@ -113,13 +95,10 @@ impl PaperTable {
             name,
             title: fields.require("title", Fields::text)?,
             is_headline: fields.flag("headline")?.unwrap_or(false),
-            prefers_nsc: fields.flag("prefers_nsc")?.unwrap_or(false),
+            stacks: StackChoices::read(&fields)?,
             is_fitted: fields.flag("fitted")?.unwrap_or(false),
             quick: fields.assignments("quick")?,
             full: fields.assignments("full")?,
-            in_ns3: fields.assignments("ns3")?,
-            in_inet: fields.assignments("inet")?,
-            in_nsc: fields.assignments("nsc")?,
             rules: fields.tables("cells", &rule_keys)?.iter().map(rule).collect::<Result<_>>()?,
             published: Vec::new(),
             document,
@@ -132,20 +111,8 @@ impl PaperTable {
             Depth::Default => &[],
             Depth::Full => &self.full,
         };
-        let in_engine = match engine {
-            _ if stack == Stack::Nsc => &self.in_nsc[..],
-            Engine::Ns3 => &self.in_ns3,
-            Engine::Inet => &self.in_inet,
-            Engine::Linux => &[],
-        };
-        let nsc = (stack == Stack::Nsc)
-            .then(|| Assignment::parse_from("tcp.stack=nsc", "--stack"))
-            .transpose()?;
-        changes
-            .iter()
-            .chain(in_engine)
-            .chain(&nsc)
-            .try_for_each(|change| self.document.assign(change))
+        changes.iter().try_for_each(|change| self.document.assign(change))?;
+        self.stacks.apply(&mut self.document, engine, stack)
     }
 
     fn rule_for(&self, row: &Published, labels: &[(String, String)]) -> Option<&CellRule> {

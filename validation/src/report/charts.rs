@@ -5,8 +5,9 @@ use fairaqm_core::registry;
 use maud::{Markup, html};
 use serde_json::json;
 
+use super::Folder;
 use super::plot::{self, Dot, Line, LinePlot, Row, Svg};
-use super::{Folder, series};
+use super::series::{self, Series};
 use crate::distribution::Distribution;
 use crate::simulation::measurement::Measurement;
 use crate::statistics::{Estimate, covariance_ellipse, mean};
@@ -94,40 +95,38 @@ fn time_plot(summary: &Summary, title: &str, y_label: &str, lines: Vec<Line>) ->
     }
 }
 
-/// A line for each series of the first run with this scope and metric.
-pub fn lines(summary: &Summary, scope: &str, metric: &str) -> Vec<Line> {
-    let all = series::of(&summary.point.scenario, &summary.measurements[0]).into_iter();
-    let wanted = all.filter(|series| series.scope == scope && series.metric == metric);
-    wanted.map(|series| Line::new(series.name, series.points)).collect()
+/// A line for each series with this scope and metric.
+pub fn lines(all: &[Series], scope: &str, metric: &str) -> Vec<Line> {
+    let wanted = all.iter().filter(|series| series.scope == scope && series.metric == metric);
+    wanted.map(|series| Line::new(&series.name, series.points.clone())).collect()
 }
 
 /// The first bottleneck's delay under each of several queues.
 pub fn delay_over_time(title: &str, points: &[Named<'_>]) -> LinePlot {
     let line = |(name, summary): &Named<'_>| Line {
         name: name.clone(),
-        ..lines(summary, "bottleneck", "delay_ms").swap_remove(0)
+        ..lines(&series::of_first_run(summary), "bottleneck", "delay_ms").swap_remove(0)
     };
     time_plot(points[0].1, title, "queueing delay (ms)", points.iter().map(line).collect())
 }
 
-fn rates_over_time(summary: &Summary) -> LinePlot {
-    let mut groups = lines(summary, "group", "mbps_per_user");
-    for user in series::of(&summary.point.scenario, &summary.measurements[0]) {
+fn rates_over_time(summary: &Summary, all: &[Series]) -> LinePlot {
+    let mut groups = lines(all, "group", "mbps_per_user");
+    for user in all {
         let is_one_of_few = || (2..=MAX_SINGLE_LINES).contains(&summary.users[user.owner].len());
         if user.scope == "user" && is_one_of_few() {
-            groups[user.owner].companions.push(user.points);
+            groups[user.owner].companions.push(user.points.clone());
         }
     }
     time_plot(summary, "Throughput per user; single users in thin lines", "Mb/s", groups)
 }
 
 /// The first connection of each group.
-fn windows_over_time(summary: &Summary) -> LinePlot {
-    let mut windows = series::of(&summary.point.scenario, &summary.measurements[0]);
-    windows.retain(|series| series.scope == "connection");
+fn windows_over_time(summary: &Summary, all: &[Series]) -> LinePlot {
+    let mut windows: Vec<_> = all.iter().filter(|series| series.scope == "connection").collect();
     windows.dedup_by_key(|series| series.owner);
-    let line = |series: series::Series| {
-        Line::new(series.name, series.points.into_iter().map(|(time, bytes)| (time, bytes / 1e3)))
+    let line = |series: &Series| {
+        Line::new(&series.name, series.points.iter().map(|&(time, bytes)| (time, bytes / 1e3)))
     };
     time_plot(
         summary,
@@ -140,16 +139,17 @@ fn windows_over_time(summary: &Summary) -> LinePlot {
 /// The plots of one point, and its settings.
 pub fn details(summary: &Summary, is_open: bool, folder: &mut Folder) -> Result<Markup> {
     let scenario = &summary.point.scenario;
+    let all = series::of_first_run(summary);
     let one_way = scenario
         .groups
         .iter()
         .enumerate()
         .map(|(at, group)| cdf(&group.name, summary, |run| &run.groups[at].one_way));
     let of_links = |title, y_label, metric| {
-        time_plot(summary, title, y_label, lines(summary, "bottleneck", metric))
+        time_plot(summary, title, y_label, lines(&all, "bottleneck", metric))
     };
     let mut plots = vec![
-        ("throughput", rates_over_time(summary)),
+        ("throughput", rates_over_time(summary, &all)),
         ("queue", of_links("Queue, by bottleneck", "packets", "queue_packets")),
         ("delay", of_links("Queueing delay, by bottleneck", "ms", "delay_ms")),
         (
@@ -161,7 +161,7 @@ pub fn details(summary: &Summary, is_open: bool, folder: &mut Folder) -> Result<
                 one_way.collect(),
             ),
         ),
-        ("window", windows_over_time(summary)),
+        ("window", windows_over_time(summary, &all)),
     ];
     let entries = scenario.links().filter_map(|link| registry::find(&link.spec.scheme).ok());
     for (entry, gauge) in
@@ -171,7 +171,7 @@ pub fn details(summary: &Summary, is_open: bool, folder: &mut Folder) -> Result<
             let title = format!("{}: {}", entry.name, gauge.name.replace('_', " "));
             plots.push((
                 gauge.name,
-                time_plot(summary, &title, "", lines(summary, "bottleneck", gauge.name)),
+                time_plot(summary, &title, "", lines(&all, "bottleneck", gauge.name)),
             ));
         }
     }

@@ -6,7 +6,7 @@ mod folder;
 pub mod json;
 pub mod plot;
 pub mod points;
-mod series;
+pub mod series;
 mod table;
 pub mod tables;
 

@@ -19,7 +19,11 @@ pub struct Series {
     pub points: Vec<(f64, f64)>,
 }
 
-pub fn of(scenario: &Scenario, run: &Measurement) -> Vec<Series> {
+pub fn of_first_run(summary: &Summary) -> Vec<Series> {
+    of(&summary.point.scenario, &summary.measurements[0])
+}
+
+fn of(scenario: &Scenario, run: &Measurement) -> Vec<Series> {
     let mut all = Vec::new();
     let step = run.series_step_seconds;
     let mut add = |scope, owner, name: &str, metric, values: &mut dyn Iterator<Item = f64>| {

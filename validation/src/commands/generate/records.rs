@@ -6,8 +6,8 @@ use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::commands::figures::{Checked, check_table};
-use crate::papers::record::Record;
+use crate::commands::figures::check_table;
+use crate::papers::record::{Record, without_digests};
 use crate::report::cells::{self, Cell};
 use crate::report::{Table, show};
 use crate::statistics::Estimate;
@@ -28,10 +28,7 @@ pub fn block(checkout: &Path, name: &str) -> Result<String> {
         ["scores"] => scores(&records()?),
         ["settings"] => settings(&records()?),
         ["misses", paper] => misses(&records()?, paper),
-        ["figures", file] => {
-            let figures = read::<Value>(checkout, file)?["figures"].take();
-            check_table(&serde_json::from_value::<Vec<Checked>>(figures)?).markdown()
-        }
+        ["figures", file] => check_table(&read::<Record>(checkout, file)?.figures).markdown(),
         ["points", file] => points(&read(checkout, file)?)?,
         _ => bail!("no such block"),
     })
@@ -104,12 +101,7 @@ fn settings(records: &[Record; 2]) -> String {
         for cells in cells::by_table(&record.cells) {
             let (Cell { table: name, runs, .. }, origin) =
                 (&cells[0], &record.settings[&cells[0].table]);
-            let engine = origin
-                .engine_version
-                .split(['(', ')'])
-                .step_by(2)
-                .collect::<String>()
-                .replace("  ", " ");
+            let engine = without_digests(&origin.engine_version);
             let numbers = [f64::from(*runs), origin.duration, origin.warmup, origin.seed.into()]
                 .map(|number| number.to_string());
             table.push(

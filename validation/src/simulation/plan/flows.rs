@@ -2,7 +2,7 @@
 
 use fairaqm_core::units::nanos;
 use fairaqm_scenario::data::SizeDistribution;
-use fairaqm_scenario::{Group, Scenario, Source, Span, Tcp, Udp};
+use fairaqm_scenario::{Group, Scenario, Source, Span, Spread, Tcp, Udp};
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 
@@ -26,11 +26,11 @@ fn positive_normal(mean: f64, deviation: f64, random: &mut Random) -> f64 {
     }
 }
 
-/// The factor on the length of a step, whose mean is 1.
-fn stretch(udp: &Udp, random: &mut Random) -> f64 {
-    match udp.pareto {
+/// The factor on the length of a phase, whose mean is 1.
+fn stretch(spread: Spread, random: &mut Random) -> f64 {
+    match spread.pareto {
         Some(shape) => (shape - 1.0) / shape * (random.sample::<f64, _>(Exp1) / shape).exp(),
-        None if udp.exponential => random.sample(Exp1),
+        None if spread.exponential => random.sample(Exp1),
         None => 1.0,
     }
 }
@@ -60,6 +60,7 @@ impl<'a> Sender<'a> {
     }
 
     /// The size of the transfer that starts now, or 0, and the time until the next connection.
+    /// That counts from the end of one that has a lifetime.
     fn next(&self, source: &Source, random: &mut Random) -> (f64, f64) {
         match (source, &self.arrivals) {
             (_, Some((sizes, mean_gap))) => {
@@ -69,7 +70,8 @@ impl<'a> Sender<'a> {
                 positive_normal(*bytes, *bytes_sd, random),
                 every.map_or(f64::INFINITY, |gap| positive_normal(gap, *every_sd, random)),
             ),
-            (Source::Http { lifetime }, _) => (0.0, *lifetime),
+            (Source::Http { .. }, _) => (0.0, 0.0),
+            (Source::OnOff { off, spread, .. }, _) => (0.0, off * stretch(*spread, random)),
             _ => (0.0, f64::INFINITY),
         }
     }
@@ -93,10 +95,14 @@ impl<'a> Sender<'a> {
             }
             while start < self.end {
                 let (bytes, until_next) = self.next(&tcp.source, random);
-                let stop = match tcp.source {
-                    Source::Http { lifetime } => Some(self.end.min(start + lifetime)),
-                    _ => self.group.stop.filter(|_| bytes == 0.0),
+                let lifetime = match tcp.source {
+                    Source::Http { lifetime } => Some(lifetime),
+                    Source::OnOff { on, spread, .. } => Some(on * stretch(spread, random)),
+                    _ => None,
                 };
+                let stop = lifetime
+                    .map(|seconds| self.end.min(start + seconds))
+                    .or(self.group.stop.filter(|_| bytes == 0.0));
                 let (bytes, transfer) = (bytes.ceil() as u64, all.len());
                 let parts = bytes.clamp(1, tcp.connections as u64);
                 for part in 0..parts {
@@ -113,7 +119,7 @@ impl<'a> Sender<'a> {
                         is_watched: false,
                     });
                 }
-                start += until_next;
+                start += lifetime.unwrap_or(0.0) + until_next;
             }
         }
     }
@@ -129,7 +135,7 @@ impl<'a> Sender<'a> {
             if start >= end {
                 break;
             }
-            let stretch = stretch(udp, random);
+            let stretch = stretch(udp.spread, random);
             let seconds = (step.seconds * stretch).min(end - start);
             let due: f64 = carried + step.rate * seconds / packet_bits;
             carried = due.fract();

@@ -87,12 +87,19 @@ fn shares_follow_a_rate_that_changes() {
 }
 
 #[test]
+fn a_resting_tcp_user_leaves_its_share_to_the_others() {
+    let users = ["start = '0s', tcp = { on = '0.25s', off = '0.75s' }", "tcp = {}"];
+    assert_mbps("{ rate = '10Mbps', delay = '5ms' }", &users, &[1.25, 8.75]);
+}
+
+#[test]
 fn no_queue_changes_a_share_and_no_link_is_overfilled() {
     let traffic = [
         "tcp = { flows = 3 }",
         "tcp = { window = 7 }",
         "tcp = { http = '1.5s' }",
         "tcp = { telnet = '20ms' }",
+        "tcp = { on = '1s', off = '2s', pareto = 1.5 }",
         "tcp = { transfer = '300kB', transfer_sd = '100kB', every = '1s', every_sd = '0.3s' }",
         "tcp = { transfer = '80kB', load = '2Mbps', connections = 3 }",
         "udp = { rate = '6Mbps', on = '1s', off = '2s', exponential = true }",

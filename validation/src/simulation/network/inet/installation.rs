@@ -6,7 +6,8 @@ use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
-use sha2::{Digest, Sha256};
+
+use crate::digest;
 
 /// Our libraries in the OMNeT++ project, in the order of loading: the folder, which also holds the
 /// NED files, and the name.
@@ -59,14 +60,10 @@ impl Installation {
             u32::from_str_radix(value.trim_start_matches("0x"), 16).ok()
         };
         let inet = defined("INET_VERSION").context("INETDefs.h names no version")?;
-        let mut digest = Sha256::new();
-        for file in library_files() {
-            digest.update(fs::read(self.module.join(file))?);
-        }
-        let digest: String =
-            digest.finalize()[..4].iter().map(|byte| format!("{byte:02x}")).collect();
+        let libraries = library_files().into_iter().map(|file| fs::read(self.module.join(file)));
+        let digest = digest::of(libraries.collect::<Result<Vec<_>, _>>()?.concat());
         Ok(format!(
-            "INET {}.{}.{} on OMNeT++ {} (module {digest})",
+            "INET {}.{}.{} on OMNeT++ {} (module {digest:.8})",
             inet >> 8,
             inet & 0xff,
             defined("INET_PATCH_LEVEL").unwrap_or(0),

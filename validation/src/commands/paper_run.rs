@@ -1,0 +1,51 @@
+//! What `validate` and `figures` share: the choice of a stack, and the note of what ran.
+
+use anyhow::{Context, Result};
+use fairaqm_scenario::Stack;
+
+use crate::cli::Options;
+use crate::jobs::Request;
+use crate::papers::record::Origin;
+use crate::papers::stacks::StackChoices;
+use crate::report;
+use crate::simulation::{BUILD, Engine};
+
+/// The user's choice, or else the stack nearest to the paper's that is at hand.
+pub fn stack_for(
+    name: &str,
+    choices: &StackChoices,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Stack {
+    match options.stack.as_deref() {
+        Some(stack) if stack.eq_ignore_ascii_case("nsc") => Stack::Nsc,
+        None if choices.prefers_nsc && options.engine() != Engine::Linux => {
+            if std::env::var_os("NSC_LIBRARY").is_some() {
+                return Stack::Nsc;
+            }
+            notes.push(format!(
+                "{name} runs on the simulator's TCP, as NSC_LIBRARY is not set. Its paper ran Linux's"
+            ));
+            Stack::Simulator
+        }
+        _ => Stack::Simulator,
+    }
+}
+
+/// Of a table or figure, by its first point.
+pub fn origin(name: &str, first: &Request, options: &Options) -> Result<Origin> {
+    let scenario = &first.point.scenario;
+    options.engine().check(scenario).context(name.to_owned())?;
+    Ok(Origin {
+        commit: report::COMMIT.to_owned(),
+        build: BUILD.to_owned(),
+        engine: options.engine(),
+        engine_version: options.engine().platform(scenario)?.version()?,
+        seed: first.seed,
+        is_changed: !options.set.is_empty(),
+        duration: scenario.duration,
+        warmup: scenario.warmup,
+        tcp: scenario.tcp.clone(),
+        fingerprint: None,
+    })
+}
