@@ -9,14 +9,28 @@ RESULTS = ROOT / "validation/results.json"
 
 
 @pytest.mark.parametrize(
-    "record", ["results.json", "records/second-stack.json", "records/nsc-in-inet.json"]
+    "record",
+    ["results", "records/second-stack", "records/second-seed", "records/nsc-in-inet", "records/figures"],
 )
 def test_no_table_has_gone_stale(fairaqm: Fairaqm, record: str) -> None:
-    done = fairaqm.attempt("record", ROOT / "validation" / record)
+    done = fairaqm.attempt("record", ROOT / f"validation/{record}.json")
     assert done.returncode == 0, done.stdout + done.stderr
     skipped = [line for line in done.stdout.splitlines() if line.startswith("skipped")]
     if skipped:
         pytest.skip("the other tables are fresh, but it " + "; ".join(skipped))
+
+
+def test_the_control_of_every_check_that_holds_fails() -> None:
+    record = json.loads((ROOT / "validation/records/figures.json").read_text())
+    checks = [check for figure in record["figures"] for check in figure["checks"]]
+    assert checks and not [c["claim"] for c in checks if c["holds"] and not c["control_fails"]]
+
+
+def test_a_check_that_its_control_passes_is_blind(fairaqm: Fairaqm) -> None:
+    """The control is FIFO, where a slow second flow leaves the first one as much."""
+    slow = "--set=users.second.udp.rate=40Mbps", "--set=users.first.udp.rate=60Mbps"
+    said = fairaqm.attempt("figures", "bat/fig1", "--set=duration=1s", *slow).stdout
+    assert said.count("BLIND") == 2
 
 
 def test_a_changed_table_is_stale(fairaqm: Fairaqm) -> None:

@@ -112,3 +112,9 @@ def test_each_variant_fills_the_link(fairaqm: Fairaqm, variant: str) -> None:
     point = fairaqm.point(dumbbell("fifo", f'tcp = {{ variant = "{variant}" }}', seconds=6))
     assert point["utilization"] > 0.9
     assert (point["delay_median_ms"] < 30) == (variant == "bbr")
+
+
+def test_a_tcp_user_rests_between_its_connections(fairaqm: Fairaqm, engine: str) -> None:
+    users = 'start = "0s", tcp = { on = "1s", off = "3s" }'
+    point = fairaqm.point(dumbbell("fifo", users, seconds=8, link='buffer = "20p"'), engine)
+    assert point["utilization"] == pytest.approx(0.25, abs=0.04)

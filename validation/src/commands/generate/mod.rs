@@ -2,6 +2,7 @@
 
 mod ned;
 mod records;
+mod runs;
 
 use std::fs;
 use std::path::Path;

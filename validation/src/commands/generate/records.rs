@@ -1,19 +1,20 @@
 //! The docs' tables of measured figures, from the committed output of `--json`.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
-use serde_json::Value;
 
+use super::runs;
 use crate::commands::figures::check_table;
 use crate::papers::record::{Record, without_digests};
+use crate::report::Table;
 use crate::report::cells::{self, Cell};
-use crate::report::{Table, show};
-use crate::statistics::Estimate;
 
 const RESULTS: &str = "results.json";
 const SECOND_STACK: &str = "records/second-stack.json";
+const SECOND_SEED: &str = "records/second-seed.json";
 
 fn read<T: DeserializeOwned>(checkout: &Path, name: &str) -> Result<T> {
     let text = std::fs::read(checkout.join("validation").join(name)).context(name.to_owned())?;
@@ -25,11 +26,14 @@ pub fn block(checkout: &Path, name: &str) -> Result<String> {
     let records =
         || anyhow::Ok([read::<Record>(checkout, RESULTS)?, read(checkout, SECOND_STACK)?]);
     Ok(match name.split(' ').collect::<Vec<_>>()[..] {
-        ["scores"] => scores(&records()?),
+        ["scores"] => scores(&records()?, &read(checkout, SECOND_SEED)?),
         ["settings"] => settings(&records()?),
         ["misses", paper] => misses(&records()?, paper),
-        ["figures", file] => check_table(&read::<Record>(checkout, file)?.figures).markdown(),
-        ["points", file] => points(&read(checkout, file)?)?,
+        ["figures", file] => figures(&read(checkout, file)?),
+        ["points", file] => runs::points(&read(checkout, file)?)?,
+        ["agreement", one, other] => {
+            runs::agreement(&[read(checkout, one)?, read(checkout, other)?])?
+        }
         _ => bail!("no such block"),
     })
 }
@@ -52,12 +56,13 @@ fn second_opinion<'a>(miss: &Cell, second: &'a Record) -> (Option<&'a Cell>, Fin
     (other, if other.is_some_and(agrees) { Finding::Confirmed } else { Finding::Open })
 }
 
-fn scores([first, second]: &[Record; 2]) -> String {
+fn scores([first, second]: &[Record; 2], reseeded: &Record) -> String {
     let mut table = Table::new([
         "table",
         "stack",
         "kind",
         "within tolerance",
+        "with another seed",
         "misses that a second stack confirms",
         "open misses",
         "within, on the second stack",
@@ -76,6 +81,9 @@ fn scores([first, second]: &[Record; 2]) -> String {
             stack,
             kind,
             &cells::score(cells),
+            &cells::score(
+                reseeded.cells.iter().filter(|other| cells.iter().any(|cell| cell.is_same(other))),
+            ),
             &count(Finding::Confirmed),
             &count(Finding::Open),
             &on_second,
@@ -115,6 +123,22 @@ fn settings(records: &[Record; 2]) -> String {
     table.markdown()
 }
 
+fn figures(record: &Record) -> String {
+    let checks = || record.figures.iter().flat_map(|figure| &figure.checks);
+    let origins: BTreeSet<_> = (record.settings.values())
+        .map(|origin| {
+            format!("{}, commit {:.7}", without_digests(&origin.engine_version), origin.commit)
+        })
+        .collect();
+    format!(
+        "<details><summary>Checks that hold: {} of {}</summary>\n\n{}.\n\n{}\n</details>\n",
+        checks().filter(|check| check.holds && check.control_fails).count(),
+        checks().count(),
+        Vec::from_iter(origins).join("; "),
+        check_table(&record.figures).markdown()
+    )
+}
+
 fn misses([first, second]: &[Record; 2], paper: &str) -> String {
     let mut table =
         Table::new(["table", "cell", "metric", "published", "measured", "second stack", "finding"]);
@@ -139,39 +163,4 @@ fn misses([first, second]: &[Record; 2], paper: &str) -> String {
             table.markdown()
         ),
     }
-}
-
-fn made_by(document: &Value) -> String {
-    let text = |key: &str| document[key].as_str().unwrap_or_default();
-    let source = document["commit"]
-        .as_str()
-        .map_or(format!("build {}", text("build")), |commit| format!("commit {commit:.7}"));
-    format!(
-        "{}; {source}; runs per point: {}.",
-        text("engine_version"),
-        document["points"][0]["runs"]
-    )
-}
-
-/// The output of `run`: each group's rate at each point.
-fn points(document: &Value) -> Result<String> {
-    let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
-    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-    let figure = |object: &Value, name: &str, decimals| {
-        let ci95 = object[format!("{name}_ci95")].as_f64();
-        show(object[name].as_f64().map(|mean| Estimate { mean, ci95 }), decimals)
-    };
-    let points = list(&document["points"]);
-    let first = points.first().context("there are no points")?;
-    let labels = |point: &Value| point["labels"].as_object().cloned().unwrap_or_default();
-    let groups = list(&first["groups"]).into_iter().map(|group| text(&group["name"]) + " (Mb/s)");
-    let others = ["utilization", "mean delay (ms)"].map(str::to_owned);
-    let mut table = Table::new(labels(first).keys().cloned().chain(groups).chain(others));
-    for point in &points {
-        let rates =
-            list(&point["groups"]).into_iter().map(|group| figure(&group, "mbps_per_user", 2));
-        let others = [figure(point, "utilization", 3), figure(point, "delay_mean_ms", 1)];
-        table.push(labels(point).values().map(text).chain(rates).chain(others));
-    }
-    Ok(format!("{}\n\n{}", made_by(document), table.markdown()))
 }
