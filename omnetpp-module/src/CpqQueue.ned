@@ -20,7 +20,7 @@ simple CpqQueue extends FairQueue
         double initialFill @mutable = default(1); // How full a new customer's bucket is. Allowed: 0 to 1.
         string policerAction @mutable = default("drop"); // What happens to a packet beyond the allowance. `mark` needs `ecn`. Allowed: drop, mark.
         double icpThreshold @mutable = default(0.01); // The fill below which `icp-slope` and `icp-square` start to drop. Like `icp-step`, they drop every packet that the bucket could not pay for. Allowed: 0.000001 to 1.
-        bool policeEmptyBucket @mutable = default(true); // `aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.
+        bool policeEmptyBucket @mutable = default(true); // Our addition: `aicp-a` refuses a packet that the bucket cannot pay for, as AFCP does. Without this, customers with empty buckets are not told apart.
         double penaltyThreshold @mutable = default(0.25); // The fill below which `aicp-b` adds to the probability. Allowed: 0.000001 to 1.
         double maxPenalty @mutable = default(0.5); // What `aicp-b` adds at an empty bucket. Allowed: 0 to 1.
         double minThreshold @mutable = default(0); // The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer; but a 0 that you set is 0 with `markForced`, or where a quarter is not below `maxThreshold`. Allowed: 0 to 1000000000.

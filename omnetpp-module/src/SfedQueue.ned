@@ -35,4 +35,7 @@ simple SfedQueue extends FairQueue
         // The tokens in no bucket and no packet, σ.
         @signal[spareTokens](type=double);
         @statistic[spareTokens](title="spare tokens"; record=timeavg,last,vector; interpolationmode=sample-hold);
+        // The buckets refilled or trimmed per departure, over the last 256 or so.
+        @signal[visits](type=double);
+        @statistic[visits](title="visits"; record=timeavg,last,vector; interpolationmode=sample-hold);
 }
