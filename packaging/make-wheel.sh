@@ -22,7 +22,9 @@ cmake --install build/wheel --strip
 (cd "$package" && rm -r share lib/cmake lib/pkgconfig lib/libfairaqm.a include)
 install -D -s "$CARGO_TARGET_DIR/release/fairaqm" "$package/bin/fairaqm"
 cp packaging/fairaqm/*.py packaging/fairaqm/py.typed "$package"
-for binary in bin/fairaqm lib/libfairaqm-ns3.so; do
+# ns-3's bindings search below the working directory, and take any library named *ns3* for theirs.
+mv "$package/lib/libfairaqm-ns3.so" "$package/lib/libfairaqm-discs.so"
+for binary in bin/fairaqm lib/libfairaqm-discs.so; do
     patchelf --set-rpath '$ORIGIN/../../ns3/lib64' "$package/$binary"
 done
 

@@ -130,7 +130,8 @@ def test_the_wheel_compares_without_rust_or_a_checkout(wheel: Path, tmp_path: Pa
     (packages,) = environment.glob("lib/*/site-packages")
     (packages / "ns3").symlink_to(pinned_wheel() / "ns3")
     assert "fsreqm" in run(*compare, cwd=tmp_path, PATH="")
-    for binary in ["bin/fairaqm", "lib/libfairaqm-ns3.so"]:
+    assert not list(packages.glob("fairaqm/**/*ns3*.so*")), "ns-3's bindings would trip over it"
+    for binary in ["bin/fairaqm", "lib/libfairaqm-discs.so"]:
         found = [
             line
             for line in run("ldd", packages / "fairaqm" / binary).splitlines()
@@ -139,7 +140,7 @@ def test_the_wheel_compares_without_rust_or_a_checkout(wheel: Path, tmp_path: Pa
         assert found and all(str(packages) in line for line in found), found
 
 
-def test_a_python_script_finds_the_wheels_discs(wheel: Path, tmp_path: Path) -> None:
+def test_a_python_script_finds_the_wheels_discs(wheel: Path) -> None:
     python = os.environ.get("FAIRAQM_NS3_PYTHON")
     if not python:
         pytest.skip(
@@ -147,5 +148,7 @@ def test_a_python_script_finds_the_wheels_discs(wheel: Path, tmp_path: Path) -> 
         )
     run(python, "-m", "pip", "install", wheel)
     run(python, "-m", "pip", "install", "--force-reinstall", "--no-deps", wheel)
-    heavy, light = map(float, run(python, ROOT / "examples/abc_in_python.py", cwd=tmp_path).split())
+    # Beside the environment, where ns-3's bindings find all of its files.
+    said = run(python, ROOT / "examples/abc_in_python.py", cwd=Path(python).parents[2])
+    heavy, light = map(float, said.split())
     assert light > 3.7 and heavy + light > 9.5

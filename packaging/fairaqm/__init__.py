@@ -3,7 +3,7 @@
 from pathlib import Path
 
 PREFIX = Path(__file__).resolve().parent
-LIBRARY = PREFIX / "lib/libfairaqm-ns3.so"
+LIBRARY = PREFIX / "lib/libfairaqm-discs.so"
 
 
 def load() -> None:
