@@ -33,6 +33,12 @@ def test_a_check_that_its_control_passes_is_blind(fairaqm: Fairaqm) -> None:
     assert said.count("BLIND") == 2
 
 
+def test_a_check_without_its_points_is_left_out(fairaqm: Fairaqm) -> None:
+    report = fairaqm.json("figures", "bat/fig1", "--set=duration=1s", "--only=min_rate=25Mbps")
+    (check,) = report["figures"][0]["checks"]
+    assert "25 Mb/s" in check["claim"] and "lacks the checks" in report["warnings"][0]
+
+
 def test_a_changed_table_is_stale(fairaqm: Fairaqm) -> None:
     record = json.loads(RESULTS.read_text())
     origin = record["settings"]["cpq/3"]

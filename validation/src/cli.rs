@@ -44,7 +44,7 @@ pub enum Command {
         #[arg(long)]
         check: bool,
     },
-    /// Check that the tables of a record are fresh, or add tables to it
+    /// Check that the tables or figures of a record are fresh, or add some to it
     #[command(hide = true)]
     Record(RecordArguments),
     /// Run the job on standard input in this process
@@ -108,7 +108,7 @@ pub struct ValidateArguments {
 #[derive(Args)]
 pub struct RecordArguments {
     pub record: PathBuf,
-    /// The JSON that `validate` wrote with these sources
+    /// The JSON that `validate` or `figures` wrote with these sources
     #[arg(long)]
     pub add: Option<PathBuf>,
     #[command(flatten)]

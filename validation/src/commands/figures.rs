@@ -71,7 +71,13 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
         let drawing = match source {
             Source::Analytic(draw) => draw()?,
             Source::Simulated(figure) => {
-                figure.draw(&summaries.by_ref().take(count).collect::<Vec<_>>())?
+                let drawing = figure.draw(&summaries.by_ref().take(count).collect::<Vec<_>>())?;
+                if drawing.checks.len() < figure.check_count() {
+                    warnings.push(format!(
+                        "{name} lacks the checks whose points --only or --set took away"
+                    ));
+                }
+                drawing
             }
         };
         let mut plots = Vec::new();

@@ -88,11 +88,13 @@ pub struct CheckRule {
     control: String,
     /// What the control changes in the points of `at`.
     control_changes: Vec<Assignment>,
+    /// How many points it reads of the file's own sweep.
+    points: usize,
 }
 
 impl CheckRule {
     /// The `checks` of a `[paper]` table, each with the one of its `controls` that it names.
-    pub fn read_all(paper: &Fields<'_>) -> Result<Vec<Self>> {
+    pub fn read_all(paper: &Fields<'_>, sweep: &[Point]) -> Result<Vec<Self>> {
         let controls = paper.tables("controls", &["name", "set"])?;
         let read = |fields: &Fields<'_>| {
             let control = fields.require("control", Fields::text)?;
@@ -101,7 +103,7 @@ impl CheckRule {
             };
             let known = controls.iter().find(is_named);
             let known = known.ok_or_else(|| fields.error("control", "is not one of `controls`"))?;
-            Ok(Self {
+            let mut rule = Self {
                 claim: fields.require("claim", Fields::text)?,
                 at: Selection(fields.text("at")?.unwrap_or_default()),
                 over: fields.text("over")?.map(Selection),
@@ -112,18 +114,34 @@ impl CheckRule {
                 quantity: Quantity::read(fields)?,
                 control_changes: known.assignments("set")?,
                 control,
-            })
+                points: 0,
+            };
+            for selection in rule.selections() {
+                let has_any = sweep.iter().any(|point| selection.has(point, None));
+                ensure!(has_any, "there is no point `{}`, which a check reads", selection.0);
+            }
+            rule.points = rule.count_points(sweep.iter());
+            Ok(rule)
         };
         let keys = ["claim", "at", "over", "take", "min", "max", "control"];
         paper.tables("checks", &[&keys[..], &quantity::KEYS].concat())?.iter().map(read).collect()
     }
 
+    fn selections(&self) -> impl Iterator<Item = &Selection> {
+        self.over.iter().chain([&self.at])
+    }
+
+    fn count_points<'a>(&self, sweep: impl Iterator<Item = &'a Point>) -> usize {
+        sweep.filter(|point| self.selections().any(|selection| selection.has(point, None))).count()
+    }
+
+    /// `--only` and `--set` can take points away, and the rest would answer another question.
+    pub fn has_its_points<'a>(&self, sweep: impl Iterator<Item = &'a Point>) -> bool {
+        self.count_points(sweep) == self.points
+    }
+
     /// The control of each of the sweep's points that this check reads.
     pub fn control_points(&self, document: &Document, sweep: &[Point]) -> Result<Vec<Point>> {
-        for selection in self.over.iter().chain([&self.at]) {
-            let has_any = sweep.iter().any(|point| selection.has(point, None));
-            ensure!(has_any, "there is no point `{}`, which a check reads", selection.0);
-        }
         let control = |point: &Point| {
             let mut point =
                 document.changed(point, &self.control_changes).context(self.control.clone())?;

@@ -62,16 +62,20 @@ impl PaperFigure {
             state: fields.text("state")?,
             stacks: StackChoices::read(&fields)?,
             curves: curves.iter().map(curve).collect::<Result<_>>()?,
-            checks: CheckRule::read_all(&fields)?,
+            checks: CheckRule::read_all(&fields, &document.points()?).context(name)?,
             document,
         })
+    }
+
+    pub fn check_count(&self) -> usize {
+        self.checks.len()
     }
 
     /// The sweep, and then the controls of its checks.
     pub fn points(&self) -> Result<Vec<Point>> {
         let sweep = self.document.points()?;
         let mut points = sweep.clone();
-        for rule in &self.checks {
+        for rule in self.checks.iter().filter(|rule| rule.has_its_points(sweep.iter())) {
             for control in rule.control_points(&self.document, &sweep).context(self.name)? {
                 if points.iter().all(|point| point.labels != control.labels) {
                     points.push(control);
@@ -128,7 +132,9 @@ impl PaperFigure {
             Some(axis) => vec![self.plot("", self.curves(axis, &drawn)?)],
             None => drawn.iter().map(|summary| self.over_time(summary)).collect(),
         };
-        let checks = self.checks.iter().map(|rule| rule.judge(summaries));
+        let sweep = || drawn.iter().map(|summary| &summary.point);
+        let rules = self.checks.iter().filter(|rule| rule.has_its_points(sweep()));
+        let checks = rules.map(|rule| rule.judge(summaries));
         Ok(Drawing { plots, checks: checks.collect::<Result<_>>()? })
     }
 }
