@@ -71,6 +71,11 @@ def test_an_example_of_inet_needs_only_the_typename(
     assert re.search(r"classBytes:sum\"? \d{6}", scalars.read_text()) and "undisposed" not in output
 
 
+def test_the_benchmark_finds_its_baseline(omnetpp: Path, tmp_path: Path) -> None:
+    options = '--*.queue.typename="RedDropperQueue"', f"--result-dir={tmp_path}"
+    assert "ns per packet" in run("./run", "bench.ini", *options, cwd=omnetpp / "tests")
+
+
 def test_the_seed_set_decides_the_verdicts(omnetpp: Path, fairaqm: Fairaqm) -> None:
     users = ['udp = { rate = "9Mbps", jitter = 0 }'] * 2
     text = dumbbell("abc", *users, seconds=2)
