@@ -45,15 +45,19 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
     }
     let outcome = jobs::execute(requests, options)?;
     let mut summaries = outcome.summaries.iter().map(Option::as_ref);
-    let mut cells = Vec::new();
+    let (mut cells, mut run_warnings) = (Vec::new(), BTreeMap::new());
     for (table, points) in tables.iter().zip(points) {
-        cells.extend(table.cells(&points.into_iter().zip(summaries.by_ref()).collect::<Vec<_>>())?);
+        let own: Vec<_> = points.into_iter().zip(summaries.by_ref()).collect();
+        cells.extend(table.cells(&own)?);
+        let finished: Vec<_> = own.iter().filter_map(|(_, summary)| *summary).collect();
+        run_warnings.insert(table.name, report::points::warnings(&finished));
     }
 
     let mut json = report::json_head(options, &outcome);
     json["depth"] = depth.name().into();
     json["settings"] = json!(origins);
     json["warnings"] = json!(warnings);
+    json["run_warnings"] = json!(run_warnings);
     json["cells"] = cells.iter().map(|cell| json!(cell)).collect::<Value>();
     let titled = || {
         tables
@@ -68,7 +72,8 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
     let mut folder = Folder::new("validate".to_owned());
     let html = html! {
         (cells::score_table(&cells))
-        @for (title, cells) in titled() { h2 { (title) } (folder.plot(&cells[0].table, agreement_plot(cells).svg()?)) (cells::table(cells)) }
+        @for (title, cells) in titled() { h2 { (title) } (folder.plot(&cells[0].table, agreement_plot(cells).svg()?)) (cells::table(cells))
+            @for warning in &run_warnings[cells[0].table.as_str()] { p { (warning) } } }
     };
     Report { folder, warnings, text, json, csv: cells::csv(&cells), html }.publish(options)?;
 
