@@ -117,7 +117,9 @@ def inet() -> None:
         return float(said.split("ns per packet: ")[1].split()[0])
 
     names = ["DropTail", "RedDropper", *(scheme.title() for scheme in SCHEMES)]
-    relative("ns per packet", in_turn({name: partial(cost, name) for name in names}, 3), "RedDropper")
+    relative(
+        "ns per packet", in_turn({name: partial(cost, name) for name in names}, 3), "RedDropper"
+    )
 
 
 def usage(*words: str | Path) -> tuple[float, float]:

@@ -10,7 +10,13 @@ RESULTS = ROOT / "validation/results.json"
 
 @pytest.mark.parametrize(
     "record",
-    ["results", "records/second-stack", "records/second-seed", "records/nsc-in-inet", "records/figures"],
+    [
+        "results",
+        "records/second-stack",
+        "records/second-seed",
+        "records/nsc-in-inet",
+        "records/figures",
+    ],
 )
 def test_no_table_has_gone_stale(fairaqm: Fairaqm, record: str) -> None:
     done = fairaqm.attempt("record", ROOT / f"validation/{record}.json")
