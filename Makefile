@@ -15,7 +15,7 @@ PYTEST = $(WITH_TOOLS) FAIRAQM=$(abspath $(FAIRAQM)) MAKEFLAGS= pytest
 # These need an idle machine.
 REAL_TIME_TESTS = tests/test_linux.py
 C_DIRS = $(wildcard benchmarks examples ns3-module nsc-adapter omnetpp-module rust-core/tests \
-	rust-core/include tests validation)
+	rust-core/include tests command)
 C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 

@@ -10,12 +10,12 @@ use sha2::{Digest, Sha256};
 const NS3_MODULES: &[&str] =
     &["core", "network", "internet", "point-to-point", "traffic-control", "fd-net-device"];
 const MODULE_DIRS: [&str; 2] = ["ns3-module/model", "ns3-module/helper"];
-const DRIVER_DIR: &str = "validation/driver";
+const DRIVER_DIR: &str = "command/driver";
 const NSC_DIR: &str = "nsc-adapter";
 const BRIDGES: [&str; 3] = [
-    "validation/src/simulation/plan/types.rs",
-    "validation/src/simulation/network/ns3/bridge.rs",
-    "validation/src/simulation/stack/nsc.rs",
+    "command/src/simulation/plan/types.rs",
+    "command/src/simulation/network/ns3/bridge.rs",
+    "command/src/simulation/stack/nsc.rs",
 ];
 /// All that can change what a simulation measures.
 const RESULT_SOURCES: &[&str] = &[
@@ -25,10 +25,10 @@ const RESULT_SOURCES: &[&str] = &[
     MODULE_DIRS[1],
     DRIVER_DIR,
     NSC_DIR,
-    "validation/src/distribution.rs",
-    "validation/src/spelling.rs",
-    "validation/scenario/src",
-    "validation/src/simulation",
+    "command/src/distribution.rs",
+    "command/src/spelling.rs",
+    "command/scenario/src",
+    "command/src/simulation",
 ];
 
 fn main() {
@@ -58,8 +58,8 @@ fn main() {
     );
     println!("cargo::rustc-env=FAIRAQM_NS3_FLAGS={}", plugin_flags(&ns3));
     println!("cargo::rustc-env=FAIRAQM_COMMIT={}", commit());
-    embed("papers", &out);
-    embed("evaluation", &out);
+    embed(Path::new("validation/papers"), &out.join("papers.rs"));
+    embed(Path::new("command/evaluation"), &out.join("evaluation.rs"));
 }
 
 fn fail(message: &str) -> ! {
@@ -137,7 +137,7 @@ fn commit() -> String {
         println!("cargo::rerun-if-changed={log}");
     }
     let changes = git(&[
-        &["status", "--porcelain", "--", "validation/src", "validation/papers"],
+        &["status", "--porcelain", "--", "command/src", "validation/papers"],
         RESULT_SOURCES,
     ]
     .concat());
@@ -194,13 +194,12 @@ fn build_id() -> String {
     digest.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Lists the scenarios in a folder of `validation`, each by its path without the ending.
-fn embed(name: &str, out: &Path) {
-    let folder = Path::new("validation").join(name);
+/// Lists the scenarios in a folder, each by its path without the ending.
+fn embed(folder: &Path, list: &Path) {
     let entry = |file: PathBuf| {
-        let name = file.strip_prefix(&folder).unwrap().with_extension("");
+        let name = file.strip_prefix(folder).unwrap().with_extension("");
         format!("({name:?}, include_str!({:?})),", file.canonicalize().unwrap())
     };
-    let entries: String = files(&folder, ".toml").into_iter().map(entry).collect();
-    fs::write(out.join(name).with_extension("rs"), format!("&[{entries}]")).unwrap();
+    let entries: String = files(folder, ".toml").into_iter().map(entry).collect();
+    fs::write(list, format!("&[{entries}]")).unwrap();
 }

@@ -12,9 +12,9 @@ use crate::simulation::Engine;
 
 /// The tables on the stacks nearest to their papers', and on others.
 const KEPT: [&str; 3] = [
-    include_str!("../../results.json"),
-    include_str!("../../records/second-stack.json"),
-    include_str!("../../records/nsc-in-inet.json"),
+    include_str!("../../../validation/results.json"),
+    include_str!("../../../validation/records/second-stack.json"),
+    include_str!("../../../validation/records/nsc-in-inet.json"),
 ];
 
 /// The JSON of `validate` and of `figures` has these keys too.

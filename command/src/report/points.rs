@@ -5,11 +5,42 @@ use maud::{Markup, html};
 
 use super::charts::{self, Named};
 use super::tables::{self, TOO_WIDE_MARK, TOO_WIDE_NOTE};
-use super::{Folder, Table, series};
+use super::{Folder, Report, Table, json, json_head, series};
+use crate::cli::Options;
+use crate::jobs::Outcome;
 use crate::summary::Summary;
 
 /// So many points get plots and time series. The files of the runs hold those of all.
 const MAX_DETAILS: usize = 60;
+
+/// All the figures of all points, without a ranking.
+pub fn report(
+    name: String,
+    title: Option<&str>,
+    outcome: &Outcome,
+    options: &Options,
+) -> Result<Report> {
+    outcome.check()?;
+    let summaries: Vec<_> = outcome.summaries.iter().flatten().collect();
+    let mut json = json_head(options, outcome);
+    json::add_points(&mut json, summaries.iter().map(|summary| json::point(summary)).collect())?;
+    let (text, tables) = show_tables(&tables::all(&summaries));
+    let mut folder = Folder::new(name);
+    let html = html! {
+        @if let Some(title) = title { p { (title) } }
+        (folder.plot("shares", charts::shares(&named(&summaries))?))
+        (tables)
+        (details(&summaries, &mut folder)?)
+    };
+    Ok(Report {
+        text,
+        json,
+        csv: tables::csv(&summaries),
+        html,
+        warnings: warnings(&summaries),
+        folder,
+    })
+}
 
 /// Each point with its cases on the axes along which the points differ.
 pub fn named<'a>(summaries: &[&'a Summary]) -> Vec<Named<'a>> {

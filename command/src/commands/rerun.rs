@@ -11,13 +11,13 @@ use serde_json::{Map, Value, json};
 use crate::cli::{Options, ScenarioArguments};
 use crate::digest;
 use crate::jobs::{self, Request};
-use crate::report::{FORMAT, Table, json::restore_files};
+use crate::report::{self, FORMAT, Table, json::restore_files};
 use crate::simulation::{Engine, Library};
 
 /// The terminal shows so many; the JSON has all.
 const MAX_SHOWN: usize = 40;
 
-pub struct Stored {
+struct Stored {
     document: Value,
     digest: String,
 }
@@ -41,12 +41,16 @@ struct StoredPoint {
     scenario: Value,
 }
 
+pub fn is_result(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json"))
+}
+
+pub fn run(arguments: &ScenarioArguments) -> Result<()> {
+    Stored::read(&arguments.file)?.run(arguments)
+}
+
 impl Stored {
-    /// `None` for a file that is not JSON, and so may be a scenario.
-    pub fn read(path: &Path) -> Result<Option<Self>> {
-        if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json")) {
-            return Ok(None);
-        }
+    fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let bytes = std::fs::read(path).with_context(|| format!("cannot read {name}"))?;
         let document: Value =
@@ -55,7 +59,7 @@ impl Stored {
             document["points"].as_array().is_some_and(|points| !points.is_empty()),
             "{name} has no `points`. The JSON of run, compare and evaluate can be run again"
         );
-        Ok(Some(Self { digest: digest::of(document.to_string()), document }))
+        Ok(Self { digest: digest::of(document.to_string()), document })
     }
 
     fn request(&self, stored: &Value, head: &Head, options: &Options) -> Result<Request> {
@@ -99,7 +103,7 @@ impl Stored {
         Ok(points)
     }
 
-    pub fn run(&self, arguments: &ScenarioArguments) -> Result<()> {
+    fn run(&self, arguments: &ScenarioArguments) -> Result<()> {
         let (file, given) = (arguments.file.display(), &arguments.options);
         ensure!(
             given.set.is_empty() && given.stack.is_none(),
@@ -128,7 +132,7 @@ impl Stored {
         // The runs that made the result may lie in the output folder, and would agree with it.
         let store = options.out.join("reruns").join(&self.digest[..16]);
         let outcome = jobs::execute(requests, &Options { out: store, ..options.clone() })?;
-        let mut report = super::run::report(
+        let mut report = report::points::report(
             format!("rerun-{}", arguments.scenario_name()),
             None,
             &outcome,

@@ -7,7 +7,7 @@ pub mod figures;
 pub mod generate;
 mod paper_run;
 pub mod record;
-mod rerun;
+pub mod rerun;
 pub mod run;
 pub mod schemes;
 pub mod validate;

@@ -11,7 +11,7 @@ use crate::report::cells::Cell;
 use crate::simulation::Engine;
 use crate::summary::Summary;
 
-const PUBLISHED: &str = include_str!("../../papers/published.csv");
+const PUBLISHED: &str = include_str!("../../../validation/papers/published.csv");
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Depth {

@@ -16,7 +16,7 @@ use crate::simulation::plan::{Plan, Setting};
 mod adapter {
     unsafe extern "C++" {
         include!("nsc-check.h");
-        include!("fairaqm/validation/src/simulation/plan/types.rs.h");
+        include!("fairaqm/command/src/simulation/plan/types.rs.h");
 
         type Setting = crate::simulation::plan::Setting;
 

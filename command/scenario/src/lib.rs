@@ -1,6 +1,6 @@
 //! Scenario files: from bytes to checked, engine-independent experiments.
 //!
-//! This crate is a part of the `fairaqm` command and has no stable interface.
+//! This crate is private to the `fairaqm` command: any release may change its interface.
 
 pub mod address;
 mod contender;

@@ -74,7 +74,7 @@ mod ffi {
 
     unsafe extern "C++" {
         include!("driver.h");
-        include!("fairaqm/validation/src/simulation/plan/types.rs.h");
+        include!("fairaqm/command/src/simulation/plan/types.rs.h");
 
         type Plan = crate::simulation::plan::Plan;
         type Setting = crate::simulation::plan::Setting;
