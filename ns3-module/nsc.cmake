@@ -9,8 +9,11 @@ list(APPEND FAIRAQM_NS3_SOURCES
      ../nsc-adapter/nsc-socket.cc
      ../nsc-adapter/nsc-sysctls.cc
      helper/fairaqm-nsc-helper.cc
+     model/fairaqm-nsc-native.cc
+     model/fairaqm-nsc-socket-attributes.cc
      model/fairaqm-nsc-socket.cc
      model/fairaqm-nsc-tcp.cc
 )
 list(APPEND FAIRAQM_NS3_HEADERS helper/fairaqm-nsc-helper.h)
+list(APPEND FAIRAQM_NS3_EXAMPLES nsc)
 list(APPEND FAIRAQM_NS3_INCLUDE_DIRS ../nsc-adapter)

@@ -5,7 +5,6 @@ set(FAIRAQM_NS3_SOURCES
     helper/fairaqm-helper.cc
     model/fairaqm-activity-meter.cc
     model/fairaqm-activity-tag.cc
-    model/fairaqm-advisor.cc
     model/fairaqm-device.cc
     model/fairaqm-link.cc
     model/fairaqm-metering.cc
@@ -37,5 +36,9 @@ set(FAIRAQM_NS3_TEST_SOURCES
     test/fairaqm-network-test-suite.cc
     test/fairaqm-queue-disc-test-suite.cc
 )
+set(FAIRAQM_NS3_EXAMPLES abc bat cpq faba fsreqm)
 
-include(${CMAKE_CURRENT_LIST_DIR}/nsc.cmake)
+# The adapter shares Linux's structures and error numbers with the kernel that it loads.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  include(${CMAKE_CURRENT_LIST_DIR}/nsc.cmake)
+endif()

@@ -49,6 +49,8 @@ struct Endpoint
     uint16_t port{0};
 };
 
+class SocketObserver;
+
 /// A TCP header with its payload, and the IP fields that go with it.
 struct Segment
 {
@@ -58,6 +60,8 @@ struct Segment
     uint8_t ttl;
     const uint8_t* bytes; ///< Valid during the call. Checksums are written, but never checked.
     size_t size;
+    /// Of a segment that goes out: the observer of its socket or listener, if it has one.
+    const SocketObserver* sender{nullptr};
 
     size_t HeaderSize() const
     {
@@ -104,6 +108,11 @@ class Stack
 
     void Receive(const Segment& segment);
     void Wake();
+
+    /// The most payload that fits the MTU beside TCP's options.
+    uint32_t LargestSegment() const;
+    /// The next ephemeral port that no socket has.
+    uint16_t FindFreePort();
 
   private:
     friend class Socket;

@@ -24,6 +24,11 @@ class Connection : public std::enable_shared_from_this<Connection>
         return m_remote;
     }
 
+    const SocketObserver* Observer() const
+    {
+        return m_observer;
+    }
+
     /// Returns whether it had none before.
     bool AddNews(bool hasChanged);
     /// Returns whether the segment had payload.
@@ -32,6 +37,7 @@ class Connection : public std::enable_shared_from_this<Connection>
 
   private:
     friend class Socket;
+    friend class Stack;
 
     enum class State
     {

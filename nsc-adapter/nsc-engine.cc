@@ -92,9 +92,9 @@ Engine::OptionBytes() const
 }
 
 uint32_t
-Engine::Mtu() const
+Engine::LargestSegment() const
 {
-    return m_mtu;
+    return m_mtu - IP_HEADER_BYTES - TCP_HEADER_BYTES - m_optionBytes;
 }
 
 uint32_t
@@ -144,6 +144,13 @@ Engine::Find(Endpoint local, Endpoint remote) const
     return entry == m_connections.end() ? nullptr : entry->second;
 }
 
+Connection*
+Engine::FindListener(Endpoint local) const
+{
+    Connection* listener = Find(local, {});
+    return listener ? listener : Find({0, local.port}, {});
+}
+
 void
 Engine::Enqueue(Connection& connection, bool hasChanged)
 {
@@ -169,8 +176,7 @@ Engine::Receive(const Segment& segment)
     {
         Enqueue(*connection, hasChanged);
     }
-    else if (hasChanged &&
-             ((connection = Find(local, {})) || (connection = Find({0, local.port}, {}))))
+    else if (hasChanged && (connection = FindListener(local)))
     {
         Enqueue(*connection, true);
     }
@@ -224,12 +230,14 @@ Engine::Flush()
         }
         for (size_t at = 0; m_host && at < m_outgoing.size(); at += DatagramSize(&m_outgoing[at]))
         {
-            const Segment segment = Unwrap(&m_outgoing[at]);
+            Segment segment = Unwrap(&m_outgoing[at]);
             Connection* sender = Find(SourceOf(segment), DestinationOf(segment));
             if (sender && sender->CountSent(segment))
             {
                 Enqueue(*sender, false);
             }
+            sender = sender ? sender : FindListener(SourceOf(segment));
+            segment.sender = sender ? sender->Observer() : nullptr;
             m_sleepTime = m_host->Now() + LONGEST_SILENCE;
             m_host->Transmit(segment);
         }
@@ -281,6 +289,24 @@ Stack::Stack(Host& host, const StackSettings& settings)
 Stack::~Stack()
 {
     m_engine->Detach();
+}
+
+uint32_t
+Stack::LargestSegment() const
+{
+    return m_engine->LargestSegment();
+}
+
+uint16_t
+Stack::FindFreePort()
+{
+    const auto probe = std::make_shared<Connection>(m_engine);
+    const Socket closer(probe);
+    if (!probe->Bind({}))
+    {
+        throw Error("a host has no free TCP port left");
+    }
+    return probe->Local().port;
 }
 
 // The copies of the pointer let an observer destroy the stack.

@@ -35,7 +35,7 @@ class Engine
     Kernel& GetKernel();
     /// The bytes of TCP options in each segment of data.
     uint32_t OptionBytes() const;
-    uint32_t Mtu() const;
+    uint32_t LargestSegment() const;
     uint32_t EphemeralPortCount() const;
     /// Takes turns, so that a new connection does not look like the last one to a queue.
     uint16_t NextEphemeralPort();
@@ -49,6 +49,7 @@ class Engine
 
     static Key KeyOf(Endpoint local, Endpoint remote);
     Connection* Find(Endpoint local, Endpoint remote) const;
+    Connection* FindListener(Endpoint local) const;
     void Enqueue(Connection& connection, bool hasChanged);
     void CatchUp();
     void Flush();

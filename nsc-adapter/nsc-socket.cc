@@ -142,10 +142,9 @@ Connection::Apply(const SocketOptions& options)
     if (options.segmentSize != m_options.segmentSize)
     {
         ExpectFresh("change its segment size");
-        const uint32_t optionBytes = m_engine->OptionBytes();
-        const uint32_t most = m_engine->Mtu() - IP_HEADER_BYTES - TCP_HEADER_BYTES - optionBytes;
+        const uint32_t most = m_engine->LargestSegment();
         ExpectWithin("the segment size", options.segmentSize, MIN_SEGMENT_BYTES, most);
-        SetOption(IPPROTO_TCP, TCP_MAXSEG, options.segmentSize + optionBytes);
+        SetOption(IPPROTO_TCP, TCP_MAXSEG, options.segmentSize + m_engine->OptionBytes());
     }
     if (const uint32_t window = options.receiveWindow; window != m_options.receiveWindow)
     {

@@ -1,5 +1,6 @@
 """Running INET on the networks in omnetpp-module/tests/networks, and reading its results."""
 
+import os
 import re
 import shlex
 import shutil
@@ -7,6 +8,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
 from support import Word, attempt
 
 
@@ -77,3 +79,10 @@ class Inet:
 def script(*commands: str) -> str:
     """The line that gives the ScenarioManager these commands."""
     return f'*.manager.script = xml("<scenario>{"".join(commands)}</scenario>")'
+
+
+def skip_before_4_6(what: str) -> None:
+    header = Path(os.environ["INET_ROOT"], "src/inet/common/INETDefs.h").read_text()
+    (version,) = re.findall(r"#define INET_VERSION +(\w+)", header)
+    if int(version, 16) < 0x0406:
+        pytest.skip(f"INET has {what} from 4.6 on")

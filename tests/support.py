@@ -102,7 +102,8 @@ def compile_with(prefix: Path, package: str, source: Path, folder: Path, *flags:
 class Fairaqm:
     """The command, in a folder of its own."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, binary: Path = BINARY) -> None:
+        self.binary = binary
         self.folder = folder
         self.out = folder / "fairaqm-out"
 
@@ -112,11 +113,11 @@ class Fairaqm:
         return file
 
     def attempt(self, *words: Word, **env: Word) -> subprocess.CompletedProcess[str]:
-        return attempt(BINARY, *words, cwd=self.folder, **env)
+        return attempt(self.binary, *words, cwd=self.folder, **env)
 
     def start(self, *words: Word) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
-            [BINARY, *words],
+            [self.binary, *words],
             cwd=self.folder,
             stdout=subprocess.PIPE,
             # A shell's background job inherits an ignored SIGINT.
@@ -124,7 +125,7 @@ class Fairaqm:
         )
 
     def json(self, *words: Word) -> Any:
-        return json.loads(run(BINARY, *words, "--json", cwd=self.folder))
+        return json.loads(run(self.binary, *words, "--json", cwd=self.folder))
 
     def point(self, text: str, *words: Word) -> Any:
         """One run of a scenario without a sweep."""

@@ -1,4 +1,4 @@
-"""Programs written against the first release keep working."""
+"""Programs written against a release keep working."""
 
 import re
 import shutil
@@ -9,7 +9,7 @@ from support import ROOT, compile_with, run
 
 CLIENT = ROOT / "rust-core/tests/c/client.c"
 CHANGES = ROOT / "rust-core/tests/c/changes.cc"
-BASELINE = ROOT / "rust-core/tests/c/abi-1"
+RELEASED = [ROOT / "rust-core/tests/c/abi-1", ROOT / "rust-core/tests/c/abi-2"]
 
 
 def layout(prefix: Path, header_dir: Path, folder: Path) -> set[str]:
@@ -27,18 +27,21 @@ def layout(prefix: Path, header_dir: Path, folder: Path) -> set[str]:
     return set(run(compile_with(prefix, "fairaqm", source, folder, f"-I{header_dir}")).splitlines())
 
 
-def test_symbols_and_layouts_only_grow(prefix: Path, tmp_path: Path) -> None:
+def declared(header_dir: Path) -> set[str]:
+    return set(re.findall(r"\b(fairaqm_\w+)\(", (header_dir / "fairaqm.h").read_text()))
+
+
+@pytest.mark.parametrize("released", RELEASED, ids=lambda folder: folder.name)
+def test_symbols_and_layouts_only_grow(prefix: Path, tmp_path: Path, released: Path) -> None:
     symbols = set(re.findall(r" T (fairaqm_\w+)", run("nm", prefix / "lib/libfairaqm.a")))
-    assert symbols >= set((BASELINE / "symbols.txt").read_text().split())
-    assert symbols == set(
-        re.findall(r"\b(fairaqm_\w+)\(", (prefix / "include/fairaqm.h").read_text())
-    )
-    first = layout(prefix, BASELINE, tmp_path)
-    assert len(first) > 80 and layout(prefix, prefix / "include", tmp_path) >= first
+    assert symbols == declared(prefix / "include")
+    assert symbols >= declared(released) and len(declared(released)) >= 27
+    earlier = layout(prefix, released, tmp_path)
+    assert len(earlier) > 80 and layout(prefix, prefix / "include", tmp_path) >= earlier
 
 
 def test_a_client_of_the_first_header_runs(prefix: Path, tmp_path: Path) -> None:
-    assert "passed" in run(compile_with(prefix, "fairaqm", CLIENT, tmp_path, f"-I{BASELINE}"))
+    assert "passed" in run(compile_with(prefix, "fairaqm", CLIENT, tmp_path, f"-I{RELEASED[0]}"))
 
 
 def test_the_c_client_is_clean_under_valgrind(prefix: Path, tmp_path: Path) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from support import BINARY, PROGRAMS, WARNINGS, Fairaqm, dumbbell, run, udp
+from support import BINARY, PROGRAMS, WARNINGS, Fairaqm, dumbbell, rates, run, udp
 
 OWN = "ns3::EveryNthQueueDisc"
 INET = "--engine=inet"
@@ -45,6 +45,7 @@ def test_stock_discs_take_their_attributes(fairaqm: Fairaqm, disc: str, target: 
     ("scheme", "params", "words"),
     [
         ("ns3::CodelQueueDisk", "", ["did you mean `ns3::CoDelQueueDisc`"]),
+        ("Fsreqn", "", ["did you mean `fsreqm`"]),
         ("ns3::TcpCubic", "", ["has no `ns3::TcpCubic`"]),
         ("ns3::CoDelQueueDisc", "Targt = '5ms'", ["Targt", "did you mean `Target`"]),
         ("ns3::CoDelQueueDisc", "Target = 5", ["Target", "no unit"]),
@@ -59,6 +60,21 @@ def test_a_wrong_disc_is_named(
     text = dumbbell(scheme, udp(1), link=f"params = {{ {params} }}")
     message = fairaqm.refusal("run", fairaqm.scenario(text))
     assert [word for word in words if word not in message] == [], message
+
+
+@pytest.mark.parametrize(
+    ("short", "full"),
+    [("abc/auto", "ns3::AbcQueueDisc,Tuning=auto"), ("bat", "ns3::BatQueueDisc")],
+)
+def test_our_disc_is_the_same_by_its_type_id_on_a_trace(
+    fairaqm: Fairaqm, short: str, full: str
+) -> None:
+    (fairaqm.folder / "bursts").write_text("".join(f"{ms}\n" * 4 for ms in range(10, 1001, 10)))
+    text = dumbbell("fifo", "tcp = { flows = 5 }", "tcp = {}", seconds=8, link='buffer = "100p"')
+    file = fairaqm.scenario(text.replace('rate = "10Mbps"', 'trace = "bursts"'))
+    report = fairaqm.json("compare", file, "--runs=1", f"--only=queue={short}", f"--queue={full}")
+    one, other = report["points"]
+    assert rates(one) == rates(other) and one["utilization"] > 0.9
 
 
 def test_dctcp_holds_the_queue_at_a_marking_step(fairaqm: Fairaqm, engine: str) -> None:
@@ -83,6 +99,50 @@ def test_an_inet_queue_goes_by_its_ned_type(omnetpp: Path, fairaqm: Fairaqm) -> 
     assert point["delay_median_ms"] == pytest.approx(40 * 0.6, rel=0.05)
     file = fairaqm.scenario(dumbbell(queue, udp(1), link="params.packetCapasity = 3"))
     assert "no parameter `packetCapasity`" in fairaqm.attempt("run", file, INET).stderr
+
+
+def test_a_loaded_ned_type_needs_no_package(omnetpp: Path, fairaqm: Fairaqm) -> None:
+    """The library lies in the working folder, and so above the folders of the runs."""
+    (fairaqm.folder / "empty.c").write_text("int unused;")
+    run("cc", "-shared", "-fPIC", "empty.c", "-o", "libown.so", cwd=fairaqm.folder)
+    ned = "import inet.queueing.queue.DropHeadQueue;\nsimple OwnQueue extends DropHeadQueue {}\n"
+    (fairaqm.folder / "own.ned").write_text(ned)
+    file = fairaqm.scenario(dumbbell("OwnQueue", udp(20), seconds=4, link='buffer = "40p"'))
+    assert "--load" in fairaqm.refusal("run", file, INET)
+    (point,) = fairaqm.json("run", file, INET, "--load=libown.so", "--runs=2")["points"]
+    assert point["delay_median_ms"] == pytest.approx(40 * 0.6, rel=0.05)
+
+
+ONE_CLASS = 'numQueues = 1, "classifier.classifierClass" = "inet::queueing::PacketUserPriorityReqClassifier"'
+
+
+@pytest.mark.parametrize("buffer", ["10p", "15000B"])
+@pytest.mark.parametrize(
+    ("queue", "params"),
+    [
+        ("queueing.queue.RedDropperQueue", ""),
+        ("queueing.queue.PriorityQueue", ONE_CLASS),
+        ("networklayer.diffserv.DiffservQueue", ""),
+        ("queueing.queue.PacketQueue", ""),
+    ],
+    ids=["red", "priority", "diffserv", "plain"],
+)
+def test_the_buffer_holds_for_every_inet_queue(
+    omnetpp: Path, fairaqm: Fairaqm, queue: str, params: str, buffer: str
+) -> None:
+    link = f'buffer = "{buffer}"\nparams = {{ {params} }}'
+    point = fairaqm.point(dumbbell(f"inet.{queue}", udp(12), seconds=4, link=link), INET)
+    assert 8 < point["queue_packets"] <= 10 and point["warnings"] == []
+    assert point["loss"] == pytest.approx(1 / 6, abs=0.01)
+
+
+def test_a_part_that_is_smaller_than_the_buffer_is_named(omnetpp: Path, fairaqm: Fairaqm) -> None:
+    queue = "inet.networklayer.diffserv.DiffservQueue"
+    text = dumbbell(queue, udp(12), seconds=6, link='buffer = "300p"')
+    (warning,) = fairaqm.point(text, INET)["warnings"]
+    assert '"beQueue.packetCapacity"' in warning
+    cured = fairaqm.point(text + 'params = { "beQueue.packetCapacity" = 300 }', INET)
+    assert cured["queue_packets"] > 290 and cured["warnings"] == []
 
 
 @pytest.mark.parametrize("variant", ["tahoe", "vegas", "westwood"])

@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import EXAMPLE, ROOT, SCHEMES, Fairaqm, camel, dumbbell, rates, run, udp
+from support import EXAMPLE, ROOT, SCHEMES, Fairaqm, attempt, camel, dumbbell, rates, run, udp
 
 MODULE = ROOT / "omnetpp-module"
 INET = "--engine=inet"
@@ -107,6 +107,26 @@ def test_tcp_shares_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str)
         tcp = 'rtt = "100ms", tcp = { flows = 4 }'
     text = dumbbell(scheme, udp(9), tcp, seconds=40, link=link)
     assert rates(fairaqm.point(text, INET)) == pytest.approx(rates(fairaqm.point(text)), rel=0.1)
+
+
+def test_a_lost_syn_costs_a_second(fairaqm: Fairaqm, engine: str) -> None:
+    """A tenth of the handshakes loses a packet, and so the 95th percentile is one timeout."""
+    user = 'tcp = { load = "0.1Mbps", transfer = "1kB" }'
+    text = dumbbell("fifo", user, seconds=60, link="loss = 0.1")
+    (group,) = fairaqm.point(text, engine)["groups"]
+    assert 1 < group["finish_p95_seconds"] < 1.3
+
+
+def test_the_analysis_file_draws_the_examples(omnetpp: Path, tmp_path: Path) -> None:
+    if attempt("opp_charttool", "--help").returncode != 0:
+        pytest.skip("opp_charttool lacks its Python packages")
+    for config in ["Abc", "Fsreqm"]:
+        options = ["--warmup-period=1s", "--sim-time-limit=2s", f"--result-dir={tmp_path}/results"]
+        run("./run", "-u", "Cmdenv", "-c", config, *options, cwd=omnetpp / "simulations")
+    shutil.copy(omnetpp / "simulations/Dumbbell.anf", tmp_path)
+    run("opp_charttool", "imageexport", "-f", "svg", "Dumbbell.anf", cwd=tmp_path)
+    charts = [file.read_text() for file in tmp_path.glob("*.svg")]
+    assert len(charts) == 2 and all("Fsreqm" in chart and "Abc" in chart for chart in charts)
 
 
 def test_lwip_runs_and_names_stay_text(omnetpp: Path, fairaqm: Fairaqm) -> None:

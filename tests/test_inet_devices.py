@@ -1,9 +1,10 @@
 """Our queues on INET's devices, and below its shapers: the table in docs/inet.md."""
 
+import re
 from pathlib import Path
 
 import pytest
-from inet_support import Inet
+from inet_support import Inet, skip_before_4_6
 
 PPP = "router.ppp[0].queue"
 ETHERNET = "switch.eth[0].queue"
@@ -46,7 +47,7 @@ def test_a_light_flow_is_protected(
     lines = [f'*.{queue}.typename = "FabaQueue"', "warmup-period = 1s", "sim-time-limit = 3s"]
     outcome = inet.run(f"{sections}, Udp", *lines)
     assert outcome.delivered("light") > 0.93 and outcome.delivered("heavy") < 0.8
-    assert outcome.warnings == []
+    assert outcome.warnings == [] and outcome.parameters[f"{queue} packetCapacity"] == "100"
     assert outcome.scalars.get(f"{queue} estimateLinkRate:effective", 0) == is_estimated
     carried = outcome.scalars[f"{queue} incomingPacketLengths:sum"]
     carried *= (
@@ -106,6 +107,25 @@ def test_a_misplaced_queue_names_the_cure_once(
     lines = [f'*.{queue}.typename = "FabaQueue"', "sim-time-limit = 1s"]
     (warning,) = inet.run(f"{sections}, Udp", *lines).warnings
     assert queue in warning and words in warning
+
+
+def test_the_cure_for_a_later_backlog_keeps_the_link_full(inet: Inet) -> None:
+    lines = ['*.router.ppp[0].egressTC.queue.typename = "FabaQueue"', "warmup-period = 1s"]
+    before = inet.run("FastBucket, Udp", *lines)
+    (packets,) = re.findall(r"`packetCapacity` of (\d+) and no `dropperClass`", before.warnings[0])
+    cure = [f"*.{PPP}.packetCapacity = {packets}", f'*.{PPP}.dropperClass = ""']
+    after = inet.run("FastBucket, Udp", *lines, *cure)
+    assert after.warnings == [] and after.delivered("light") > 0.93
+    assert after.megabits("heavy") + after.megabits("light") > 0.95 * 10 * 3
+
+
+def test_a_plca_bus_is_shared(inet: Inet) -> None:
+    skip_before_4_6("PLCA")
+    queue = "heavy.eth[0].queue"
+    lines = [f'*.{queue}.typename = "FabaQueue"', "*.light.app[0].sendInterval = exponential(1ms)"]
+    outcome = inet.run("Plca, Udp", *lines, "sim-time-limit = 2s")
+    assert outcome.parameters[f"{queue} packetCapacity"] == "100"
+    assert outcome.scalars[f"{queue} linkRate:effective"] == pytest.approx(5e6, rel=0.1)
 
 
 def test_a_shared_buffer_is_refused(inet: Inet) -> None:

@@ -5,11 +5,13 @@ import re
 from pathlib import Path
 
 import pytest
-from inet_support import Inet, Outcome, read_outcome, script
+from inet_support import Inet, Outcome, read_outcome, script, skip_before_4_6
 from support import attempt
 
 NSC = '**.tcp.typename = "NscTcp"'
 QUEUE = "router.ppp[0].queue"
+# The second is its name from INET 4.6 on.
+COMPUTED = ['**.crcMode = "computed"', '**.checksumMode = "computed"']
 LOSSY = [f"*.{QUEUE}.packetCapacity = 8"]
 
 
@@ -28,9 +30,9 @@ def received(outcome: Outcome, app: str) -> float:
     "lines",
     [
         [NSC],
-        [NSC, '**.crcMode = "computed"', "**.sendRawBytes = true"],
-        ['*.server.tcp.typename = "NscTcp"', '**.crcMode = "computed"'],
-        ['*.heavy.tcp.typename = "NscTcp"', '**.crcMode = "computed"', "**.mss = 1400"],
+        [NSC, *COMPUTED, "**.sendRawBytes = true"],
+        ['*.server.tcp.typename = "NscTcp"', *COMPUTED],
+        ['*.heavy.tcp.typename = "NscTcp"', *COMPUTED, "**.mss = 1400"],
     ],
     ids=["both", "raw-bytes", "inet-sends", "inet-receives"],
 )
@@ -58,6 +60,24 @@ def test_requests_get_replies_with_their_tags(inet: Inet) -> None:
     assert outcome.scalars["heavy.app[0] numSessions:last"] == 3
     assert received(outcome, "heavy.app[0]") == 3 * 3 * 20000
     assert 0.005 < outcome.scalars["heavy.app[0] endToEndDelay:histogram"] < 0.1
+
+
+def test_an_application_that_reads_slowly_holds_its_sender_back(inet: Inet) -> None:
+    skip_before_4_6("reading on request")
+    reads = ["autoRead = false", "readSize = 1000B", "readDelay = 10ms"]
+    lines = [NSC, *(f"*.server.app[*].{line}" for line in reads), "**.tcp.advertisedWindow = 20000"]
+    lines += ["*.light.app[0].sendBytes = 50kB", "*.light.app[0].tClose = 0.2s"]
+    outcome = inet.run("Ppp, Tcp", *lines, f'*.{QUEUE}.typename = "AbcQueue"')
+    assert received(outcome, "server.app[0]") == pytest.approx(4 * 100_000, rel=0.05)
+    assert received(outcome, "server.app[1]") == 50_000
+    assert outcome.scalars[f"{QUEUE} incomingPacketLengths:sum"] < 8 * 600_000
+
+
+def test_an_icmp_error_does_not_end_the_run(inet: Inet) -> None:
+    lines = [NSC, "*.heavy.app[0].timeToLive = 1", "**.sendBytes = 50kB"]
+    outcome = inet.run("Ppp, Tcp", *lines)
+    assert outcome.scalars["router.ipv4.ip packetDropHopLimitReached:count"] > 0
+    assert received(outcome, "server.app[1]") == 50_000
 
 
 def test_a_closed_port_refuses_and_an_open_one_gets_the_dscp(inet: Inet) -> None:

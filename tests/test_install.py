@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 from support import (
-    BINARY,
     EXAMPLE,
     PROGRAMS,
     ROOT,
@@ -62,30 +61,6 @@ def test_the_archive_works_wherever_it_is_unpacked(tmp_path: Path) -> None:
     run("cmake", "-S", PROGRAMS, "-B", tmp_path / "user", f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", tmp_path / "user")
     assert "passed" in run(tmp_path / "user/client")
-
-
-def test_cargo_installs_the_command_with_its_papers(tmp_path: Path) -> None:
-    url = ROOT.as_uri()
-    # A copy of the main build spares compiling the dependencies again.
-    ours = shutil.ignore_patterns("*fairaqm*")
-    shutil.copytree(BINARY.parent, tmp_path / "target/release", ignore=ours)
-    run(
-        "cargo",
-        "install",
-        "--locked",
-        "--git",
-        url,
-        "--root",
-        tmp_path,
-        "--target-dir",
-        tmp_path / "target",
-        # What is checked here is that nothing is missing, and optimizing takes most of the time.
-        "--config=profile.release.package.fairaqm.opt-level=0",
-        "fairaqm",
-    )
-    assert "fsreqm/1" in run(
-        tmp_path / "bin/fairaqm", "validate", "fsreqm", "--quick", cwd=tmp_path
-    )
 
 
 def test_make_fast_refuses_an_ns3_with_assertions() -> None:

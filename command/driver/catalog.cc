@@ -3,8 +3,12 @@
 
 #include "parts.h"
 
+#include "ns3/object-factory.h"
 #include "ns3/string.h"
+#include "ns3/tcp-congestion-ops.h"
+#include "ns3/tcp-socket-base.h"
 
+#include <algorithm>
 #include <dlfcn.h>
 #include <stdexcept>
 
@@ -12,6 +16,33 @@ using namespace ns3;
 
 namespace fairaqm
 {
+
+namespace
+{
+
+/// Before ns-3.43, the TypeId of TcpCubic names a socket as its parent, and so may its copies'.
+TypeId
+TrueParent(TypeId type)
+{
+    const bool isMisnamed = type.GetParent() == TcpSocketBase::GetTypeId() &&
+                            type.HasConstructor() &&
+                            DynamicCast<TcpCongestionOps>(ObjectFactory(type.GetName()).Create());
+    return isMisnamed ? TcpCongestionOps::GetTypeId() : type.GetParent();
+}
+
+/// The type and its ancestors, but for the root.
+std::vector<TypeId>
+Lineage(TypeId type)
+{
+    std::vector<TypeId> lineage;
+    for (; type.HasParent() && type.GetParent().GetUid() != 0; type = TrueParent(type))
+    {
+        lineage.push_back(type);
+    }
+    return lineage;
+}
+
+} // namespace
 
 void
 LoadLibrary(rust::Str path)
@@ -37,7 +68,9 @@ Subtypes(rust::Str base)
     for (uint16_t index = 0; index < TypeId::GetRegisteredN(); ++index)
     {
         const TypeId type = TypeId::GetRegistered(index);
-        if (type.IsChildOf(parent) && type.HasConstructor())
+        const std::vector<TypeId> lineage = Lineage(type);
+        if (type != parent && type.HasConstructor() &&
+            std::count(lineage.begin(), lineage.end(), parent))
         {
             names.push_back(type.GetName());
         }
@@ -49,8 +82,7 @@ rust::Vec<AttributeFacts>
 Attributes(rust::Str typeId)
 {
     rust::Vec<AttributeFacts> all;
-    TypeId type = TypeId::LookupByName(std::string(typeId));
-    for (; type.HasParent() && type.GetParent().GetUid() != 0; type = type.GetParent())
+    for (const TypeId& type : Lineage(TypeId::LookupByName(std::string(typeId))))
     {
         for (size_t index = 0; index < type.GetAttributeN(); ++index)
         {

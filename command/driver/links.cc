@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 // Links that change their rate, follow a trace, or lose packets.
 
+#include "../../ns3-module/model/fairaqm-link.h"
 #include "parts.h"
 
 #include "ns3/error-model.h"
@@ -31,6 +32,11 @@ TakeStep(Ptr<PointToPointNetDevice> device, const Link* link, size_t step)
 void
 FollowTrace(Ptr<PointToPointNetDevice> device, size_t link, Observer* observer)
 {
+    DataRateValue planned;
+    device->GetAttribute("DataRate", planned);
+    auto mean = CreateObject<FairaqmMeanRate>();
+    mean->rate = planned.Get();
+    device->AggregateObject(mean);
     Listen<Ptr<const Packet>>(device, "PhyTxBegin", [=](Ptr<const Packet> frame) {
         const uint64_t now = Now();
         const uint64_t end =

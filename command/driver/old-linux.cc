@@ -37,13 +37,18 @@ class RateHalving : public TcpRecoveryOps
         return "RateHalving";
     }
 
-    void EnterRecovery(Ptr<TcpSocketState> tcb, uint32_t, uint32_t, uint32_t delivered) override
+    // Which of each pair overrides depends on the version of ns-3.
+    void EnterRecovery(Ptr<TcpSocketState> tcb, uint32_t, uint32_t, uint32_t delivered)
     {
         m_acks = 0;
         DoRecovery(tcb, delivered);
     }
 
-    // Which of these two overrides depends on the version of ns-3.
+    void EnterRecovery(Ptr<TcpSocketState> tcb, uint32_t, uint32_t, uint32_t delivered, uint32_t)
+    {
+        EnterRecovery(tcb, 0, 0, delivered);
+    }
+
     void DoRecovery(Ptr<TcpSocketState> tcb, uint32_t)
     {
         const uint32_t segment = tcb->m_segmentSize;

@@ -60,6 +60,7 @@ enum Call {
     Set(u8, Setting),
     Reconfigure(Vec<(u8, Setting)>),
     Resize { packets: u16, bytes: Option<u32> },
+    Link { flags: u32, rate: f64, shaped_rate: f64, below: [u32; 3] },
 }
 
 fn succeeds(status: FairaqmStatus) -> bool {
@@ -118,6 +119,7 @@ impl Subject {
                 self.held -= u32::from(verdict.evict >= 0);
             }
             succeeds(fairaqm_queue_class_label(self.queue, packet, label.as_mut_ptr(), 24));
+            succeeds(fairaqm_queue_examine(self.queue, packet));
             succeeds(fairaqm_meter_measure(self.meter, now, packet, &mut reading));
             assert!(reading.is_finite());
         }
@@ -202,6 +204,11 @@ impl Subject {
                 Call::Resize { packets, bytes } => self.change(|| {
                     fairaqm_queue_set_capacity(self.queue, now, packets.into(), bytes.unwrap_or(0))
                 }),
+                Call::Link { flags, rate, shaped_rate, below } => {
+                    let mut link = FairaqmLinkFacts { flags, rate, shaped_rate, ..sized() };
+                    [link.capacity_below, link.needed_below, link.backlog_below] = below;
+                    self.change(|| fairaqm_queue_set_link(self.queue, now, &link));
+                }
                 Call::Remove(position) => {
                     self.held -=
                         u32::from(succeeds(fairaqm_queue_remove(self.queue, now, position)));

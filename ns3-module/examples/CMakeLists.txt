@@ -1,4 +1,4 @@
-foreach(scheme abc bat cpq faba fsreqm nsc)
+foreach(scheme IN LISTS FAIRAQM_NS3_EXAMPLES)
   build_lib_example(
     NAME fairaqm-${scheme}-example
     SOURCE_FILES fairaqm-${scheme}-example.cc

@@ -2,11 +2,10 @@
 
 #include "fairaqm-link.h"
 
-#include "fairaqm-device.h"
+#include "fairaqm.hpp"
 
 #include "ns3/channel.h"
 #include "ns3/data-rate.h"
-#include "ns3/net-device-queue-interface.h"
 #include "ns3/node-list.h"
 #include "ns3/node.h"
 #include "ns3/queue-limits.h"
@@ -14,15 +13,12 @@
 #include "ns3/traffic-control-layer.h"
 
 #include <algorithm>
-#include <sstream>
 
 namespace ns3
 {
 
 namespace
 {
-
-constexpr uint32_t HARMLESS_PACKETS = 5;
 
 /// The discs from `disc` up to `top`; none where it is not below it.
 std::vector<const QueueDisc*>
@@ -54,7 +50,21 @@ FindRateAccessor(const Object& object)
     return isRate ? info.accessor : nullptr;
 }
 
+uint64_t
+ReadRate(const Object& object, const Ptr<const AttributeAccessor>& accessor)
+{
+    DataRateValue rate;
+    return accessor && accessor->Get(&object, rate) ? rate.Get().GetBitRate() : 0;
+}
+
 } // namespace
+
+TypeId
+FairaqmMeanRate::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::FairaqmMeanRate").SetParent<Object>().SetGroupName("Fairaqm");
+    return tid;
+}
 
 // A disc knows no parent, and only one that the device wakes knows the device.
 std::unique_ptr<FairaqmLink>
@@ -94,119 +104,84 @@ FairaqmLink::FairaqmLink(Ptr<NetDevice> device, const std::vector<const QueueDis
     : m_device(PeekPointer(device)),
       m_rateAccessor(FindRateAccessor(*device))
 {
+    if (auto mean = device->GetObject<FairaqmMeanRate>())
+    {
+        m_rateAccessor = nullptr;
+        m_fixedRate = mean->rate.GetBitRate();
+        m_flags |= FAIRAQM_LINK_INEXACT;
+    }
     // A CSMA device copies its channel's rate as it is attached, and follows no later change.
-    if (auto channel = device->GetChannel(); channel && !m_rateAccessor)
+    else if (auto channel = device->GetChannel(); channel && !m_rateAccessor)
     {
-        m_deviceRate = ReadRate(*channel, PeekPointer(FindRateAccessor(*channel)));
+        m_fixedRate = ReadRate(*channel, FindRateAccessor(*channel));
     }
-    if (auto interface = device->GetObject<NetDeviceQueueInterface>())
-    {
-        m_txQueueCount = interface->GetNTxQueues();
-    }
+
+    const auto interface = device->GetObject<NetDeviceQueueInterface>();
+    const size_t txQueues = interface ? interface->GetNTxQueues() : 0;
+    size_t txQueue = 0;
+    bool isBelowMq = false;
+    bool mayBeHeldBack = txQueues > 0;
     for (size_t level = 1; level < path.size(); ++level)
     {
         const QueueDisc& parent = *path[level];
         if (parent.GetWakeMode() == QueueDisc::WAKE_CHILD)
         {
-            m_isBelowMq = true;
-            while (PeekPointer(parent.GetQueueDiscClass(m_txQueue)->GetQueueDisc()) !=
+            isBelowMq = true;
+            while (PeekPointer(parent.GetQueueDiscClass(txQueue)->GetQueueDisc()) !=
                    path[level - 1])
             {
-                ++m_txQueue;
+                ++txQueue;
             }
         }
         else if (auto shaper = dynamic_cast<const TbfQueueDisc*>(&parent))
         {
             m_shapers.push_back(shaper);
+            mayBeHeldBack = true;
         }
         else
         {
-            m_isBelowScheduler = true;
-            m_isBelowUnknown |= parent.GetInstanceTypeId().GetName() != "ns3::PrioQueueDisc";
+            m_flags |= FAIRAQM_LINK_INEXACT;
+            mayBeHeldBack |= parent.GetInstanceTypeId().GetName() != "ns3::PrioQueueDisc";
         }
     }
-    Refresh();
-}
-
-uint64_t
-FairaqmLink::ReadRate(const Object& object, const AttributeAccessor* accessor)
-{
-    DataRateValue rate;
-    const bool isKnown = accessor && accessor->Get(&object, rate) && rate.Get().GetBitRate() > 0;
-    return isKnown ? rate.Get().GetBitRate() : UNLIMITED;
-}
-
-bool
-FairaqmLink::Refresh()
-{
-    const auto before = std::pair(m_deviceRate, m_shapedRate);
-    if (m_rateAccessor)
+    if (txQueues > 1)
     {
-        m_deviceRate = ReadRate(*m_device, PeekPointer(m_rateAccessor));
+        m_flags |= isBelowMq ? FAIRAQM_LINK_INEXACT : FAIRAQM_LINK_MANY_QUEUES;
     }
-    m_shapedRate = UNLIMITED;
+    m_flags |= mayBeHeldBack ? 0 : FAIRAQM_LINK_NO_FLOW_CONTROL;
+    m_txQueue = txQueue < txQueues ? interface->GetTxQueue(txQueue) : nullptr;
+    if (const auto queues = FairaqmFindDeviceQueues(device); txQueue < queues.size())
+    {
+        m_below = queues[txQueue];
+    }
+}
+
+FairaqmLinkFacts
+FairaqmLink::Describe() const
+{
+    auto facts = fairaqm::Sized<FairaqmLinkFacts>();
+    facts.flags = m_flags;
+    facts.rate = m_rateAccessor ? ReadRate(*m_device, m_rateAccessor) : m_fixedRate;
     for (const TbfQueueDisc* shaper : m_shapers)
     {
-        m_shapedRate = std::min(m_shapedRate, shaper->GetRate().GetBitRate());
+        const double rate = shaper->GetRate().GetBitRate();
+        facts.shaped_rate = facts.shaped_rate > 0 ? std::min(facts.shaped_rate, rate) : rate;
     }
-    return before != std::pair(m_deviceRate, m_shapedRate);
+    // Byte queue limits keep the device's queue short.
+    if (m_below.queue && !(m_txQueue && m_txQueue->GetQueueLimits()))
+    {
+        const QueueSize size = m_below.queue->GetMaxSize();
+        const bool isInBytes = size.GetUnit() == QueueSizeUnit::BYTES;
+        facts.capacity_below = size.GetValue() / (isInBytes ? m_device->GetMtu() : 1);
+        facts.needed_below = m_below.needed;
+    }
+    return facts;
 }
 
-uint64_t
-FairaqmLink::GetRate() const
+std::string
+FairaqmLink::NameShortQueue() const
 {
-    const uint64_t rate = std::min(m_deviceRate, m_shapedRate);
-    return rate == UNLIMITED ? 0 : rate;
-}
-
-bool
-FairaqmLink::IsRateExact() const
-{
-    return m_deviceRate != UNLIMITED && !m_isBelowScheduler && !(m_isBelowMq && m_txQueueCount > 1);
-}
-
-std::vector<std::string>
-FairaqmLink::GetFaults() const
-{
-    const std::string device = m_device->GetInstanceTypeId().GetName();
-    std::vector<std::string> faults;
-    if (m_txQueueCount == 0 && m_shapers.empty() && !m_isBelowUnknown)
-    {
-        return {"never holds a packet, as its " + device +
-                " has no flow control. Turn that on, or make the disc the child of a "
-                "TbfQueueDisc whose Rate is below the link's."};
-    }
-    if (m_txQueueCount > 1 && !m_isBelowMq)
-    {
-        faults.push_back("feeds all the transmission queues of its " + device +
-                         ", so one access category waits for another. Install it with "
-                         "FairaqmHelper, or as the children of an MqQueueDisc.");
-    }
-    // Behind a slower shaper the device's queue stays empty, and byte queue limits keep it short.
-    if (m_deviceRate != UNLIMITED && m_shapedRate < m_deviceRate)
-    {
-        return faults;
-    }
-    const auto queues = FairaqmFindDeviceQueues(m_device);
-    if (m_txQueue >= queues.size() ||
-        (m_txQueue < m_txQueueCount &&
-         m_device->GetObject<NetDeviceQueueInterface>()->GetTxQueue(m_txQueue)->GetQueueLimits()))
-    {
-        return faults;
-    }
-    const auto& [queue, needed, setting] = queues[m_txQueue];
-    const QueueSize size = queue->GetMaxSize();
-    const uint32_t packets =
-        size.GetValue() / (size.GetUnit() == QueueSizeUnit::BYTES ? m_device->GetMtu() : 1);
-    if (packets > std::max(needed, HARMLESS_PACKETS))
-    {
-        std::ostringstream text;
-        text << "lies above a device that has a queue of " << size
-             << ", which adds delay and distorts results. Install a root disc with FairaqmHelper, "
-             << "or set " << setting << " to " << needed << "p.";
-        faults.push_back(text.str());
-    }
-    return faults;
+    return "set " + m_below.setting + " to " + std::to_string(m_below.needed) + "p";
 }
 
 } // namespace ns3

@@ -2,13 +2,12 @@
 
 #include "fairaqm-nsc-socket.h"
 
-#include "ns3/boolean.h"
+#include "fairaqm-nsc-native.h"
+
 #include "ns3/inet-socket-address.h"
 #include "ns3/inet6-socket-address.h"
 #include "ns3/ipv4-route.h"
 #include "ns3/simulator.h"
-#include "ns3/string.h"
-#include "ns3/uinteger.h"
 
 #include <algorithm>
 
@@ -20,8 +19,7 @@ namespace ns3
 namespace
 {
 
-/// As ns-3's own send buffer, so that any Send that fits there fits here.
-constexpr uint32_t MOST_WAITING_BYTES = 128 * 1024;
+constexpr uint32_t LEAST_WAITING_ROOM = 128 * 1024;
 
 nsc::Endpoint
 ToEndpoint(const Address& address)
@@ -71,59 +69,11 @@ MakeNscPacket(const uint8_t* bytes, size_t size)
     return nsc::IsBlank(bytes, size) ? Create<Packet>(size) : Create<Packet>(bytes, size);
 }
 
-NS_OBJECT_ENSURE_REGISTERED(NscSocket);
-
-TypeId
-NscSocket::GetTypeId()
-{
-    static TypeId tid =
-        TypeId("ns3::NscSocket")
-            .SetParent<Socket>()
-            .SetGroupName("Fairaqm")
-            .AddAttribute("CongestionControl",
-                          "Linux's name for it. Empty takes net.ipv4.tcp_congestion_control",
-                          StringValue(""),
-                          MakeStringAccessor(&NscSocket::m_congestionControl),
-                          MakeStringChecker())
-            .AddAttribute("SegmentSize",
-                          "The payload of a full segment. 0 fills the MTU",
-                          UintegerValue(0),
-                          MakeUintegerAccessor(&NscSocket::m_segmentSize),
-                          MakeUintegerChecker<uint32_t>())
-            .AddAttribute("ReceiveWindow",
-                          "The most bytes that the socket advertises. 0 lets Linux tune it",
-                          UintegerValue(0),
-                          MakeUintegerAccessor(&NscSocket::m_receiveWindow),
-                          MakeUintegerChecker<uint32_t>())
-            .AddAttribute("TcpNoDelay",
-                          "Turns Nagle's algorithm off",
-                          BooleanValue(false),
-                          MakeBooleanAccessor(&NscSocket::m_noDelay),
-                          MakeBooleanChecker())
-            .AddAttribute("AbortOnClose",
-                          "Close discards what is unsent, and resets the connection",
-                          BooleanValue(false),
-                          MakeBooleanAccessor(&NscSocket::m_abortsOnClose),
-                          MakeBooleanChecker())
-            .AddTraceSource("CongestionWindow",
-                            "In bytes",
-                            MakeTraceSourceAccessor(&NscSocket::m_windowTrace),
-                            "ns3::TracedValueCallback::Uint32")
-            .AddTraceSource("SlowStartThreshold",
-                            "In bytes",
-                            MakeTraceSourceAccessor(&NscSocket::m_thresholdTrace),
-                            "ns3::TracedValueCallback::Uint32")
-            .AddTraceSource("RTT",
-                            "The smoothed round trip, to Linux's tick of 1 ms",
-                            MakeTraceSourceAccessor(&NscSocket::m_rttTrace),
-                            "ns3::TracedValueCallback::Time");
-    return tid;
-}
-
 NscSocket::NscSocket(const NscSocket& listener)
     : Socket(listener),
       SocketObserver(),
       m_congestionControl(listener.m_congestionControl),
+      m_nodesControl(listener.m_nodesControl),
       m_segmentSize(listener.m_segmentSize),
       m_receiveWindow(listener.m_receiveWindow),
       m_noDelay(listener.m_noDelay),
@@ -141,12 +91,15 @@ NscSocket::Attach(Ptr<NscTcp> tcp)
 {
     m_tcp = tcp;
     m_number = tcp->Keep(this);
+    // As ns-3's own send buffer, so that any Send that fits there fits here.
+    m_waitingRoom = std::max(LEAST_WAITING_ROOM, nativetcp::GetSendBufferSize());
 }
 
 void
 NscSocket::DoDispose()
 {
     m_state = State::ENDED;
+    m_claim.reset();
     m_socket.reset();
     m_waiting.clear();
     m_tcp = nullptr;
@@ -199,8 +152,19 @@ NscSocket::Bind(const Address& address)
     {
         return Fail(ERROR_INVAL);
     }
-    m_local = m_isIpv6 ? nsc::Endpoint{} : ToEndpoint(address);
-    return 0;
+    ReleaseClaim();
+    m_claim = m_isIpv6 ? std::nullopt : m_tcp->Claim(ToEndpoint(address));
+    m_local = m_claim.value_or(nsc::Endpoint{});
+    return m_claim || m_isIpv6 ? 0 : Fail(ERROR_ADDRINUSE);
+}
+
+void
+NscSocket::ReleaseClaim()
+{
+    if (const auto claim = std::exchange(m_claim, std::nullopt))
+    {
+        m_tcp->Release(*claim);
+    }
 }
 
 void
@@ -214,17 +178,8 @@ NscSocket::Open()
 {
     m_socket = std::make_unique<nsc::Socket>(m_tcp->GetStack());
     m_socket->SetObserver(this);
+    m_nodesControl = m_tcp->ChooseCongestionControl();
     Configure();
-}
-
-void
-NscSocket::Configure()
-{
-    const uint8_t ttl = IsManualIpTtl() ? GetIpTtl() : 0;
-    CallNsc([&] {
-        m_socket->Configure(
-            {m_congestionControl, m_segmentSize, m_receiveWindow, GetIpTos(), ttl, m_noDelay});
-    });
 }
 
 int
@@ -238,7 +193,7 @@ NscSocket::Listen()
     if (!m_isIpv6)
     {
         Open();
-        // Applications expect to hear of this from Bind, and would go on without a listener.
+        // Applications expect to hear of a clash from Bind, and would go on without a listener.
         const bool isListening = CallNsc([this] { return m_socket->Listen(m_local); });
         NS_ABORT_MSG_UNLESS(isListening,
                             "TCP port " << m_local.port << " of node " << GetNode()->GetId()
@@ -266,6 +221,7 @@ NscSocket::Connect(const Address& address)
                     "NSC cannot connect a node to itself, at " << peer.GetIpv4());
     AdoptTos(*this, peer, 0);
     Open();
+    ReleaseClaim();
     m_state = State::CONNECTING;
     const nsc::Endpoint local{m_local.address ? m_local.address : route->GetSource().Get(),
                               m_local.port};
@@ -319,6 +275,7 @@ NscSocket::Abort()
 void
 NscSocket::End()
 {
+    ReleaseClaim();
     if (std::exchange(m_state, State::ENDED) != State::ENDED)
     {
         // Later, as one of the callbacks may be running.
@@ -342,7 +299,7 @@ NscSocket::Retire()
 uint32_t
 NscSocket::GetTxAvailable() const
 {
-    return MOST_WAITING_BYTES - m_waitingBytes;
+    return m_waitingRoom - m_waitingBytes;
 }
 
 int
@@ -383,15 +340,15 @@ NscSocket::Drain()
     }
     // Nothing tells of a change to the attributes, or to the type of service.
     Configure();
-    static std::vector<uint8_t> bytes(MOST_WAITING_BYTES);
+    static std::vector<uint8_t> bytes(LEAST_WAITING_ROOM);
     while (!m_waiting.empty() && !m_isKernelFull)
     {
         const Ptr<Packet> packet = m_waiting.front();
-        const uint32_t size = packet->CopyData(bytes.data(), packet->GetSize());
+        const uint32_t size = packet->CopyData(bytes.data(), bytes.size());
         const uint32_t taken = CallNsc([&] { return m_socket->Write(bytes.data(), size); });
         m_waitingBytes -= taken;
         m_isKernelFull = taken < size;
-        m_isKernelFull ? packet->RemoveAtStart(taken) : m_waiting.pop_front();
+        taken < packet->GetSize() ? packet->RemoveAtStart(taken) : m_waiting.pop_front();
     }
     if (m_isSendShut && m_waiting.empty())
     {
@@ -509,6 +466,8 @@ NscSocket::OnWritable()
 void
 NscSocket::OnProgress()
 {
+    // A socket that only receives never drains.
+    Configure();
     Trace();
     if (const uint32_t sent = m_socket->SentBytes() - m_reportedBytes)
     {

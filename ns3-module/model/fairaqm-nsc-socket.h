@@ -24,7 +24,7 @@ Ptr<Packet> MakeNscPacket(const uint8_t* bytes, size_t size);
  * A TCP socket of Linux's, which calls an application back as ns-3's own would. It is no TcpSocket,
  * whose attributes it could not honour.
  */
-class NscSocket : public Socket, private fairaqm::nsc::SocketObserver
+class NscSocket : public Socket, public fairaqm::nsc::SocketObserver
 {
   public:
     static TypeId GetTypeId();
@@ -79,6 +79,12 @@ class NscSocket : public Socket, private fairaqm::nsc::SocketObserver
     void OnClosed() override;
     void OnFailed(fairaqm::nsc::Failure) override;
 
+    void SetSegmentSize(uint32_t bytes);
+    uint32_t GetSegmentSize() const;
+    void SetSegmentLifetime(double seconds);
+    double GetSegmentLifetime() const;
+
+    void ReleaseClaim();
     int Fail(SocketErrno error);
     void Open();
     void Configure();
@@ -91,6 +97,7 @@ class NscSocket : public Socket, private fairaqm::nsc::SocketObserver
     void Retire();
 
     std::string m_congestionControl;
+    std::string m_nodesControl;
     uint32_t m_segmentSize{0};
     uint32_t m_receiveWindow{0};
     bool m_noDelay{false};
@@ -102,10 +109,12 @@ class NscSocket : public Socket, private fairaqm::nsc::SocketObserver
     State m_state{State::FRESH};
     mutable SocketErrno m_errno{ERROR_NOTERROR};
     fairaqm::nsc::Endpoint m_local;
+    std::optional<fairaqm::nsc::Endpoint> m_claim;
     bool m_isIpv6{false};
 
     /// ns-3's applications expect a packet to be taken whole, and Linux takes what fits.
     std::deque<Ptr<Packet>> m_waiting;
+    uint32_t m_waitingRoom{0};
     uint32_t m_waitingBytes{0};
     bool m_isKernelFull{false};
     bool m_isDraining{false};

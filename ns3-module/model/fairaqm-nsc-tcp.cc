@@ -2,6 +2,7 @@
 
 #include "fairaqm-nsc-tcp.h"
 
+#include "fairaqm-nsc-native.h"
 #include "fairaqm-nsc-socket.h"
 #include "fairaqm-warning.h"
 
@@ -27,6 +28,7 @@ namespace
 
 constexpr int TCP_PROTOCOL = 6;
 constexpr uint8_t DEFAULT_TTL = 64;
+constexpr size_t FLAGS_OFFSET = 13;
 
 /// Linux's header, byte for byte. It passes for a TcpHeader, so that others can print and remove
 /// it.
@@ -102,30 +104,6 @@ PreferFactory(Ptr<Node> node, Ptr<SocketFactory> factory)
     }
 }
 
-/// Nodes with ns-3's own TCP may be what these defaults are meant for, so this is no error.
-void
-WarnOfNativeDefaults()
-{
-    std::string changed;
-    for (const char* type : {"ns3::TcpL4Protocol", "ns3::TcpSocket", "ns3::TcpSocketBase"})
-    {
-        const TypeId tid = TypeId::LookupByName(type);
-        for (size_t index = 0; index < tid.GetAttributeN(); ++index)
-        {
-            const TypeId::AttributeInformation attribute = tid.GetAttribute(index);
-            if (attribute.initialValue != attribute.originalInitialValue)
-            {
-                changed += (changed.empty() ? "" : ", ") + tid.GetName() + "::" + attribute.name;
-            }
-        }
-    }
-    if (!changed.empty())
-    {
-        FairaqmWarn("nodes with NSC ignore " + changed +
-                    "; set sysctls, or the attributes of ns3::NscSocket");
-    }
-}
-
 template <typename Ip>
 void
 ReplaceProtocol(Ptr<Ip> ip, Ptr<IpL4Protocol> protocol)
@@ -189,6 +167,7 @@ NscTcp::TakeOver(Ptr<Node> node, const nsc::Sysctls& moreSysctls)
     m_ipv4 = node->GetObject<Ipv4>();
     m_downTarget = MakeCallback(&Ipv4::Send, m_ipv4);
     node->AggregateObject(this);
+    nativetcp::Silence(node);
     ReplaceProtocol(m_ipv4, this);
     if (Ptr<Ipv6> ipv6 = node->GetObject<Ipv6>())
     {
@@ -230,15 +209,54 @@ NscTcp::SmallestMtu() const
     return mtu;
 }
 
+// The first interface is the loopback.
+bool
+NscTcp::HasAddress() const
+{
+    return m_ipv4->GetNInterfaces() > 1;
+}
+
+std::string
+NscTcp::ChooseCongestionControl() const
+{
+    const std::string chosen = nativetcp::AdoptSettings(m_node);
+    const auto sysctl = std::find_if(m_sysctls.rbegin(), m_sysctls.rend(), [](const auto& one) {
+        return one.first == "net.ipv4.tcp_congestion_control";
+    });
+    if (chosen.empty() || sysctl == m_sysctls.rend() || sysctl->second == chosen)
+    {
+        return chosen;
+    }
+    FairaqmWarn("nodes with NSC ignore their SocketType where " + sysctl->first + " is set");
+    return "";
+}
+
+std::optional<nsc::Endpoint>
+NscTcp::Claim(nsc::Endpoint local)
+{
+    if (local.port == 0 && HasAddress())
+    {
+        local.port = CallNsc([this] { return GetStack().FindFreePort(); });
+    }
+    const bool isFree = local.port == 0 || m_claimed.emplace(local.address, local.port).second;
+    return isFree ? std::optional(local) : std::nullopt;
+}
+
+void
+NscTcp::Release(nsc::Endpoint local)
+{
+    m_claimed.erase({local.address, local.port});
+}
+
 nsc::Stack&
 NscTcp::GetStack()
 {
     if (!m_stack)
     {
-        // The first interface is the loopback.
-        NS_ABORT_MSG_IF(m_ipv4->GetNInterfaces() < 2,
-                        "node " << m_node->GetId() << " needs an IPv4 address before it uses NSC");
-        WarnOfNativeDefaults();
+        NS_ABORT_MSG_UNLESS(HasAddress(),
+                            "node " << m_node->GetId()
+                                    << " needs an IPv4 address before it uses NSC");
+        nativetcp::WarnOfDefaults();
         nsc::Host& host = *this;
         const nsc::StackSettings settings{SmallestMtu(), m_bufferLimit, m_sysctls};
         m_stack = CallNsc([&] { return std::make_unique<nsc::Stack>(host, settings); });
@@ -282,6 +300,10 @@ NscTcp::Receive(Ptr<Packet> packet, const Ipv4Header& header, Ptr<Ipv4Interface>
 {
     m_segment.resize(packet->GetSize());
     packet->CopyData(m_segment.data(), m_segment.size());
+    if (m_segment.size() > FLAGS_OFFSET && m_segment[FLAGS_OFFSET] & TcpHeader::SYN)
+    {
+        nativetcp::WarnOfSockets(m_node);
+    }
     CallNsc([&] {
         GetStack().Receive({header.GetSource().Get(),
                             header.GetDestination().Get(),
@@ -317,7 +339,8 @@ NscTcp::Transmit(const nsc::Segment& segment)
         tos.SetTos(segment.tos);
         packet->AddPacketTag(tos);
     }
-    if (const uint8_t band = Socket::IpTos2Priority(segment.tos))
+    const auto* sender = static_cast<const NscSocket*>(segment.sender);
+    if (const uint8_t band = sender ? sender->GetPriority() : Socket::IpTos2Priority(segment.tos))
     {
         SocketPriorityTag priority;
         priority.SetPriority(band);

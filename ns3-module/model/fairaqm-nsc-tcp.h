@@ -11,6 +11,8 @@
 #include "ns3/node.h"
 
 #include <map>
+#include <optional>
+#include <set>
 
 namespace ns3
 {
@@ -49,6 +51,13 @@ class NscTcp : public IpL4Protocol, private fairaqm::nsc::Host
     void TakeOver(Ptr<Node> node, const fairaqm::nsc::Sysctls& moreSysctls);
 
     Ptr<Node> GetNode() const;
+    bool HasAddress() const;
+    /// Linux's name for the node's own SocketType; empty to leave the choice to the sysctl.
+    std::string ChooseCongestionControl() const;
+    /// Keeps others from binding an endpoint, and fills in a port of 0. Empty if it is taken.
+    /// Linux binds only once a socket listens or connects, as it needs the route's address.
+    std::optional<fairaqm::nsc::Endpoint> Claim(fairaqm::nsc::Endpoint local);
+    void Release(fairaqm::nsc::Endpoint local);
     /// Boots at the first call, by when the node has its devices.
     fairaqm::nsc::Stack& GetStack();
     /// Null if there is none.
@@ -88,6 +97,7 @@ class NscTcp : public IpL4Protocol, private fairaqm::nsc::Host
     std::vector<uint8_t> m_segment;
     std::map<uint64_t, Ptr<NscSocket>> m_sockets;
     uint64_t m_socketsMade{0};
+    std::set<std::pair<uint32_t, uint16_t>> m_claimed;
 };
 
 } // namespace ns3

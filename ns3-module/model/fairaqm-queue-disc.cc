@@ -3,11 +3,11 @@
 #include "fairaqm-queue-disc.h"
 
 #include "fairaqm-activity-tag.h"
-#include "fairaqm-advisor.h"
 #include "fairaqm-fifo.h"
 #include "fairaqm-link.h"
 #include "fairaqm-packet-facts.h"
 #include "fairaqm-parameter.h"
+#include "fairaqm-warning.h"
 #include "fairaqm.hpp"
 
 #include "ns3/abort.h"
@@ -156,7 +156,6 @@ FairaqmQueueDisc::DoDispose()
 {
     m_random = nullptr;
     m_fifo = nullptr;
-    m_advisor = nullptr;
     m_core = nullptr;
     m_link = nullptr;
     QueueDisc::DoDispose();
@@ -210,7 +209,6 @@ FairaqmQueueDisc::SetCapacity(QueueSize size)
         }
         m_capacity = size;
         LimitFifo();
-        m_advisor->CheckSettings();
     }
     return SetMaxSize(size);
 }
@@ -263,38 +261,23 @@ FairaqmQueueDisc::InitializeParams()
     }
     m_link = FairaqmLink::Find(*this);
     std::shared_ptr<FairaqmConfig> config;
-    Require(MakeQueueConfig(config));
+    Require(MakeConfig(config));
+    const FairaqmLinkFacts facts = m_link ? m_link->Describe() : FairaqmLinkFacts{};
+    const auto advise = [](void* context, uint32_t code, const char* text) {
+        auto disc = static_cast<const FairaqmQueueDisc*>(context);
+        FairaqmAdvise(disc->GetTypeName(), disc->m_link.get(), code, text);
+    };
     FairaqmQueue* core = nullptr;
-    Require(fairaqm_queue_new(config.get(),
-                              LimitIn(QueueSizeUnit::PACKETS, m_capacity),
-                              LimitIn(QueueSizeUnit::BYTES, m_capacity),
-                              seed,
-                              &core));
+    Require(fairaqm_queue_new_on_link(config.get(),
+                                      LimitIn(QueueSizeUnit::PACKETS, m_capacity),
+                                      LimitIn(QueueSizeUnit::BYTES, m_capacity),
+                                      seed,
+                                      m_link ? &facts : nullptr,
+                                      advise,
+                                      this,
+                                      &core));
     m_core.reset(core, fairaqm::Free());
     Require(fairaqm_queue_reads(core, &m_reads));
-    m_advisor = std::make_unique<FairaqmAdvisor>(GetTypeName(), core, m_link.get());
-}
-
-bool
-FairaqmQueueDisc::FollowsLink() const
-{
-    auto rate = DynamicCast<const DataRateValue>(GetUserValue("link_rate"));
-    return m_link && (!rate || rate->Get().GetBitRate() == 0);
-}
-
-int32_t
-FairaqmQueueDisc::MakeQueueConfig(std::shared_ptr<FairaqmConfig>& config) const
-{
-    FairaqmStatus status = MakeConfig(config);
-    if (status != FAIRAQM_OK || !FollowsLink())
-    {
-        return status;
-    }
-    if (!m_link->IsRateExact() && !GetUserValue("estimate_link_rate"))
-    {
-        Require(fairaqm_config_set_number(config.get(), "estimate_link_rate", 1));
-    }
-    return fairaqm_config_set_number(config.get(), "link_rate", m_link->GetRate());
 }
 
 int32_t
@@ -306,12 +289,11 @@ FairaqmQueueDisc::Reconfigure()
     }
     std::shared_ptr<FairaqmConfig> config;
     const uint64_t now = Simulator::Now().GetNanoSeconds();
-    FairaqmStatus status = MakeQueueConfig(config);
+    FairaqmStatus status = MakeConfig(config);
     if (status == FAIRAQM_OK &&
         (status = fairaqm_queue_reconfigure(m_core.get(), now, config.get())) == FAIRAQM_OK)
     {
         Require(fairaqm_queue_reads(m_core.get(), &m_reads));
-        m_advisor->CheckSettings();
     }
     return status;
 }
@@ -324,9 +306,10 @@ FairaqmQueueDisc::GetChosenValue(const FairaqmParameter& param) const
         return nullptr;
     }
     const std::string name = param.GetName();
-    if (name == "link_rate" && FollowsLink())
+    if (name == "link_rate" && m_link)
     {
-        return param.Read(m_core.get());
+        auto rate = DynamicCast<const DataRateValue>(GetUserValue(name));
+        return rate && rate->Get().GetBitRate() > 0 ? nullptr : param.Read(m_core.get());
     }
     const bool isTuned = GetUserValue("tuning") && fairaqm::Get(m_core.get(), "tuning") == "auto";
     return !GetUserValue(name) && (isTuned || name == "estimate_link_rate")
@@ -351,17 +334,8 @@ FairaqmQueueDisc::LookAround(uint64_t now)
     }
     if (m_link)
     {
-        const bool wasExact = m_link->IsRateExact();
-        const bool hasChanged = m_link->Refresh();
-        if (hasChanged && FollowsLink())
-        {
-            // A trace may change the rate for each packet, so the rate goes alone where it can.
-            Require(
-                wasExact == m_link->IsRateExact()
-                    ? fairaqm_queue_set_number(m_core.get(), now, "link_rate", m_link->GetRate())
-                    : Reconfigure());
-        }
-        m_advisor->Watch(now, hasChanged);
+        const FairaqmLinkFacts facts = m_link->Describe();
+        Require(fairaqm_queue_set_link(m_core.get(), now, &facts));
     }
 }
 
@@ -395,9 +369,11 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     }
     else
     {
-        if (!facts.has_activity)
+        if (m_signalsToExamine > 0 && !facts.has_activity)
         {
-            m_advisor->CheckSignal(*item);
+            --m_signalsToExamine;
+            const FairaqmPacket whole = FairaqmDescribe(*item, bytes, true);
+            Require(fairaqm_queue_examine(m_core.get(), &whole));
         }
         const char* reason = fairaqm::ReasonNames()[verdict.reason];
         if (verdict.evict >= 0)

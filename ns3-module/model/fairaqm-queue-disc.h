@@ -16,7 +16,6 @@ struct FairaqmQueue;
 namespace ns3
 {
 
-class FairaqmAdvisor;
 class FairaqmFifo;
 class FairaqmLink;
 
@@ -98,17 +97,8 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     /// @return The seed, or 0 where it is drawn.
     uint64_t GetSeed() const;
 
-    /// @return Whether the link's rate is left to the disc to find.
-    bool FollowsLink() const;
-
     /**
-     * @param config Receives the attributes that the user has set, and the link's rate.
-     * @return The library's status.
-     */
-    int32_t MakeQueueConfig(std::shared_ptr<FairaqmConfig>& config) const;
-
-    /**
-     * Takes up the changes that nobody announces: the link's rate, and a call of SetMaxSize.
+     * Takes up the changes that nobody announces: the link's, and a call of SetMaxSize.
      * @param now The time in nanoseconds.
      */
     void LookAround(uint64_t now);
@@ -119,19 +109,19 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     /// Brings the trace sources up to date.
     void TraceState();
 
-    Ptr<UniformRandomVariable> m_random;       //!< Gives the seed
-    uint64_t m_seed{0};                        //!< The seed, where the user fixed it
-    std::shared_ptr<FairaqmQueue> m_core;      //!< The scheme
-    Ptr<FairaqmFifo> m_fifo;                   //!< The one internal queue
-    std::unique_ptr<FairaqmLink> m_link;       //!< Null for a disc on no device
-    std::unique_ptr<FairaqmAdvisor> m_advisor; //!< Gives the warnings
-    QueueSize m_capacity;                      //!< What the scheme was told
-    QueueSize m_fifoLimit;                     //!< What the internal queue was told
-    uint64_t m_nextLook{0};                    //!< When to look around again, in nanoseconds
-    uint32_t m_reads{0};                       //!< The costly facts that the scheme needs
-    bool m_hasFilters{false};                  //!< Whether the classes are given
-    std::vector<TracedValue<double>> m_state;  //!< The scheme's gauges
-    bool m_isStateTraced{false};               //!< Whether anyone listens to them
+    Ptr<UniformRandomVariable> m_random;  //!< Gives the seed
+    uint64_t m_seed{0};                   //!< The seed, where the user fixed it
+    std::shared_ptr<FairaqmQueue> m_core; //!< The scheme
+    Ptr<FairaqmFifo> m_fifo;              //!< The one internal queue
+    std::unique_ptr<FairaqmLink> m_link;  //!< Null for a disc on no device
+    QueueSize m_capacity;                 //!< What the scheme was told
+    QueueSize m_fifoLimit;                //!< What the internal queue was told
+    uint64_t m_nextLook{0};               //!< When to look around again, in nanoseconds
+    uint32_t m_reads{0};                  //!< The costly facts that the scheme needs
+    uint32_t m_signalsToExamine{100};     //!< How many more drops and marks the library is shown
+    bool m_hasFilters{false};             //!< Whether the classes are given
+    std::vector<TracedValue<double>> m_state; //!< The scheme's gauges
+    bool m_isStateTraced{false};              //!< Whether anyone listens to them
 };
 
 } // namespace ns3

@@ -2,14 +2,13 @@
 
 #include "fairaqm-warning.h"
 
+#include "fairaqm-link.h"
 #include "fairaqm.hpp"
 
 #include "ns3/log.h"
 #include "ns3/simulator.h"
 
-#include <algorithm>
 #include <iostream>
-#include <iterator>
 #include <set>
 
 namespace ns3
@@ -34,15 +33,52 @@ ForgetWarnings()
 }
 
 void
+WarnOnce(const std::string& topic, const std::string& text)
+{
+    if (SaidWarnings().empty())
+    {
+        Simulator::ScheduleDestroy(&ForgetWarnings);
+    }
+    if (SaidWarnings().insert(topic).second)
+    {
+        std::clog << "fairaqm: warning: " << text << std::endl;
+    }
+}
+
+std::string
+InNs3Terms(const char* text)
+{
+    return fairaqm::Respell(text, fairaqm::Spelling::UpperCamel, "MaxSize");
+}
+
+std::string
+Cure(uint32_t code, const FairaqmLink* link)
+{
+    switch (code)
+    {
+    case FAIRAQM_ADVICE_NEEDS_CLASSES:
+        return ". A packet filter supplies them.";
+    case FAIRAQM_ADVICE_NO_FLOW_CONTROL:
+        return ". Turn that on, or make the disc the child of a TbfQueueDisc whose Rate is below "
+               "the link's.";
+    case FAIRAQM_ADVICE_MANY_QUEUES_BELOW:
+        return ". Install it with FairaqmHelper, or as the children of an MqQueueDisc.";
+    case FAIRAQM_ADVICE_LONG_QUEUE_BELOW:
+        return ". Install a root disc with FairaqmHelper, or " + link->NameShortQueue() + ".";
+    case FAIRAQM_ADVICE_TUNNEL:
+        return ". Use AbcQueueDisc with an ActivityMeterHelper where the tunnel begins, or a "
+               "packet filter with Classify = given.";
+    default:
+        return "";
+    }
+}
+
+void
 Log(uint32_t level, const char* message)
 {
     if (level == FAIRAQM_LOG_WARN)
     {
-        // A disc asks for its advice, and so can say whose it is.
-        if (!fairaqm::IsAdvice(message))
-        {
-            FairaqmWarn(fairaqm::Respell(message, fairaqm::Spelling::UpperCamel, "MaxSize"));
-        }
+        FairaqmWarn(InNs3Terms(message));
     }
     else if (level == FAIRAQM_LOG_DEBUG)
     {
@@ -59,18 +95,14 @@ Log(uint32_t level, const char* message)
 void
 FairaqmWarn(const std::string& text)
 {
-    if (SaidWarnings().empty())
-    {
-        Simulator::ScheduleDestroy(&ForgetWarnings);
-    }
-    std::string words;
-    std::copy_if(text.begin(), text.end(), std::back_inserter(words), [](unsigned char letter) {
-        return std::isalpha(letter);
-    });
-    if (SaidWarnings().insert(words).second)
-    {
-        std::clog << "fairaqm: warning: " << text << std::endl;
-    }
+    WarnOnce(text, text);
+}
+
+void
+FairaqmAdvise(const std::string& type, const FairaqmLink* link, uint32_t code, const char* text)
+{
+    const std::string cure = Cure(code, link);
+    WarnOnce(type + std::to_string(code) + cure, type + ": " + InNs3Terms(text) + cure);
 }
 
 void

@@ -4,6 +4,8 @@
 package fairaqm.driver;
 
 import inet.applications.contract.IApp;
+import inet.queueing.base.PacketFilterBase;
+import inet.queueing.contract.ITrafficConditioner;
 import inet.queueing.filter.RedDropper;
 import inet.queueing.queue.CompoundPacketQueueBase;
 import inet.queueing.queue.DropTailQueue;
@@ -67,4 +69,18 @@ module StockRedQueue extends CompoundPacketQueueBase
         in --> red.in;
         red.out --> fifo.in;
         fifo.out --> out;
+}
+
+//
+// Drops what would take the interface's queue beyond the scenario's buffer. INET's compound queues,
+// and a PacketQueue without a dropper, do not keep to their capacity. Reports a part of the queue that
+// overflows sooner.
+//
+simple BufferLimit extends PacketFilterBase like ITrafficConditioner
+{
+    parameters:
+        int link;
+        int packetCapacity;
+        int dataCapacity @unit(b);
+        @class(BufferLimit);
 }

@@ -14,11 +14,23 @@
 
 namespace fairaqm {
 
+/// INET keeps the timers of a connection's handshake to itself and its subclasses.
+struct Handshake : tcp::TcpConnection {
+    static constexpr auto resendTimer = &Handshake::synRexmitTimer;
+    static constexpr auto giveUpTimer = &Handshake::connEstabTimer;
+};
+
 /// One of INET's algorithms, with the scenario's values in place of those that INET compiles in.
 template <typename Algorithm>
 class Pinned : public Algorithm
 {
   public:
+    ~Pinned() override
+    {
+        if (synSent.isScheduled())
+            this->conn->cancelEvent(&synSent);
+    }
+
     void initialize() override
     {
         Algorithm::initialize();
@@ -27,13 +39,32 @@ class Pinned : public Algorithm
         minRto = traffic->par("minRto");
         delayedAck = traffic->par("delayedAck");
         quickAcksLeft = quickAcks = traffic->par("quickAcks");
+        // The connection sends its SYN later in this event, and tells its algorithm nothing of it.
+        cMethodCallContextSwitcher context(this->conn);
+        synSent.setContextPointer(this->conn);
+        this->conn->scheduleAfter(0, &synSent);
+    }
+
+    /// RFC 6298, section 2.1: a SYN's first timeout is 1 s, where INET has 3 s and gives up after 75.
+    void processTimer(cMessage *timer, tcp::TcpEventCode &event) override
+    {
+        if (timer != &synSent)
+            return Algorithm::processTimer(timer, event);
+        if (cMessage *resend = this->conn->*Handshake::resendTimer; resend && resend->isScheduled()) {
+            this->conn->rescheduleAfter(this->state->syn_rexmit_timeout = 1, resend);
+            this->conn->cancelEvent(this->conn->*Handshake::giveUpTimer);
+        }
     }
 
     void established(bool active) override
     {
         Algorithm::established(active);
-        if (this->state->syn_rexmit_count == 0)
-            this->state->snd_cwnd = initialWindow * this->state->snd_mss;
+        if (this->state->syn_rexmit_count > 0)
+            return;
+        this->state->snd_cwnd = initialWindow * this->state->snd_mss;
+        // INET does not measure the handshake, and would wait 3 s for lost first data.
+        const simtime_t roundTrip = simTime() - synSent.getArrivalTime();
+        this->state->rexmit_timeout = roundTrip + std::max(minRto, 2 * roundTrip);
     }
 
     void receivedOutOfOrderSegment() override
@@ -107,6 +138,7 @@ class Pinned : public Algorithm
     }
 
   private:
+    cMessage synSent{"SYN-SENT"};
     uint32_t initialWindow = 1;
     simtime_t minRto;
     simtime_t delayedAck;

@@ -6,9 +6,9 @@
 #include "inet/common/ModuleAccess.h"
 #include "inet/common/ProtocolTag_m.h"
 #include "inet/linklayer/ppp/PppFrame_m.h"
+#include "inet/networklayer/common/IpProtocolId_m.h"
 #include "inet/transportlayer/tcp/TcpConnection.h"
 
-#include <arpa/inet.h>
 #include <unordered_map>
 #include <utility>
 
@@ -18,9 +18,13 @@ namespace {
 
 std::string sourceOf(const Datagram &datagram)
 {
-    char text[INET6_ADDRSTRLEN];
-    return inet_ntop(datagram.facts.ip_version == 6 ? AF_INET6 : AF_INET, datagram.facts.source, text,
-                     sizeof(text));
+    const uint8_t *bytes = datagram.facts.source;
+    if (datagram.facts.ip_version != 6)
+        return Ipv4Address(bytes[0], bytes[1], bytes[2], bytes[3]).str();
+    std::string text;
+    for (int at = 0; at < 16; at += 2)
+        text += opp_stringf(at ? ":%x" : "%x", bytes[at] << 8 | bytes[at + 1]);
+    return text;
 }
 
 bool isMarked(const Packet *packet)
@@ -89,7 +93,7 @@ class Probe : public cSimpleModule, public cListener
     void receiveSignal(cComponent *source, simsignal_t, uintval_t bytes, cObject *) override
     {
         if (auto connection = dynamic_cast<tcp::TcpConnection *>(source))
-            noteWindow(source, connection->localPort, bytes);
+            noteWindow(source, connection->getLocalPort(), bytes);
     }
 
     /// NscTcp names the connection in the details, the local port first.
@@ -139,7 +143,7 @@ class Probe : public cSimpleModule, public cListener
             submoduleOf(user, "interface", "queue"), packetPushStartedSignal, [this](Packet *packet) {
                 journeys[packet->getTreeId()] = {int64_t(nowInNanoseconds()), 0, false};
                 const Datagram datagram(packet, 0);
-                if (datagram.facts.protocol == IPPROTO_TCP) {
+                if (datagram.facts.protocol == IP_PROT_TCP) {
                     const B ipHeader(datagram.facts.ip_version == 6 ? 40 : 20);
                     const auto header = packet->peekDataAt<tcp::TcpHeader>(ipHeader);
                     report("segment", sourceOf(datagram), header->getSrcPort(), header->getSequenceNo(),
@@ -168,12 +172,15 @@ class Probe : public cSimpleModule, public cListener
             report("queue", link, collection->getNumPackets());
             noteDeparture(link, packet);
         });
-        listen(queue, packetDroppedSignal, [this, link](cComponent *, Packet *packet) {
+        const auto noteDrop = [this, link](cComponent *, Packet *packet) {
             stays.erase(packet->getTreeId());
             // A compound queue repeats the drops of its parts.
             if (std::exchange(lastDropped, packet->getTreeId()) != packet->getTreeId())
                 report("dropped", link, sourceOf(Datagram(packet, 0)));
-        });
+        };
+        listen(queue, packetDroppedSignal, noteDrop);
+        if (cModule *limit = submoduleOf(element, "sender", "egressTC"))
+            listen(limit, packetDroppedSignal, noteDrop);
         cModule *receiver = submoduleOf(element, "receiver", "ppp");
         listen(receiver, packetSentToUpperSignal,
                [this, link](cComponent *, Packet *packet) { noteCrossing(link, packet); });

@@ -2,31 +2,23 @@
 
 #include "FairQueue.h"
 
+#include "Warnings.h"
+
 #include "inet/networklayer/common/IpProtocolId_m.h"
 
 namespace fairaqm {
 
 Define_Module(FairQueue);
 
-// These replace the default capacity with one that suits a plain FIFO, such as 10000 packets. The
-// schemes size their thresholds and buckets from it, and would all but never act.
-static const char *const INTERFACES_WITH_A_CAPACITY[] = {
-    "inet.emulation.linklayer.ethernet.ExtUpperEthernetInterface",
-    "inet.linklayer.csmaca.CsmaCaInterface",
-    "inet.linklayer.ethernet.EthernetInterface",
-    "inet.linklayer.ieee802154.Ieee802154NarrowbandInterface",
-    "inet.linklayer.ieee802154.Ieee802154UwbIrInterface",
-    "inet.linklayer.ppp.PppInterface",
-};
-
 void FairQueue::finalizeParameters()
 {
     settings.finalize();
-    const intval_t packets =
-        par("dataCapacity").intValue() < 0 ? intval_t(Describe(schemeOf(this)).default_packets) : -1;
-    for (const char *interface : INTERFACES_WITH_A_CAPACITY)
-        if (settings.isDefaultOf("packetCapacity", interface))
-            settings.overrule("packetCapacity", packets);
+    // INET's interfaces give a capacity that suits a plain FIFO, such as 10000 packets. The schemes
+    // size their thresholds and buckets from it, and would all but never act.
+    const intval_t packets = Describe(schemeOf(this)).default_packets;
+    const intval_t given = par("packetCapacity");
+    if (settings.isDefaultOfInet("packetCapacity") && (given < 0 || given >= packets))
+        settings.overrule("packetCapacity", par("dataCapacity").intValue() < 0 ? packets : -1);
     settings.allowChanges("packetCapacity");
     settings.allowChanges("dataCapacity");
 }
@@ -108,36 +100,25 @@ void FairQueue::registerSignals()
     }
 }
 
-Handle<FairaqmConfig> FairQueue::readConfig() const
-{
-    auto config = settings.read();
-    if (par("linkRate").doubleValue() == 0) {
-        require(fairaqm_config_set_number(config.get(), "link_rate", linkRate));
-        if (!settings.isChosen("estimateLinkRate") && (linkRate == 0 || !link.isExclusive()))
-            require(fairaqm_config_set_number(config.get(), "estimate_link_rate", 1));
-    }
-    return config;
-}
-
 void FairQueue::startScheme()
 {
     link = Link(this);
-    linkRate = link.getRate();
     uint64_t seed = par("seed").intValue();
     if (seed == 0) {
         seed = uint64_t(getRNG(0)->intRand()) << 32;
         seed |= getRNG(0)->intRand();
     }
     FairaqmQueue *created = nullptr;
-    require(fairaqm_queue_new(readConfig().get(), std::max(packetCapacity, 0), bytesOf(dataCapacity), seed,
-                              &created));
+    const FairaqmLinkFacts facts = link.describe();
+    require(fairaqm_queue_new_on_link(settings.read().get(), std::max(packetCapacity, 0),
+                                      bytesOf(dataCapacity), seed, &facts, advise, &link, &created));
     core.reset(created);
     require(fairaqm_queue_reads(created, &reads));
 }
 
 void FairQueue::reconfigure()
 {
-    require(fairaqm_queue_reconfigure(core.get(), nowInNanoseconds(), readConfig().get()));
+    require(fairaqm_queue_reconfigure(core.get(), nowInNanoseconds(), settings.read().get()));
     require(fairaqm_queue_reads(core.get(), &reads));
 }
 
@@ -153,31 +134,23 @@ void FairQueue::changeCapacity()
     dataCapacity = bits;
 }
 
-// A link that is down has no rate, and keeps its last one.
 void FairQueue::followLink()
 {
-    if (const double rate = link.getRate(); rate != linkRate && rate > 0) {
-        linkRate = rate;
-        reconfigure();
-    }
+    const FairaqmLinkFacts facts = link.describe();
+    require(fairaqm_queue_set_link(core.get(), nowInNanoseconds(), &facts));
 }
 
-void FairQueue::checkPlacement(const Datagram &arrival)
+void FairQueue::checkControlFrame(Content content)
 {
-    if (isEmpty()) {
-        if (const cModule *later = link.findBacklog())
-            warnings.sayOnce("packets pass this queue and wait in " + later->getFullPath() +
-                             ", where the scheme cannot act. Put the scheme there, or give that queue a "
-                             "`packetCapacity` of 1 and no `dropperClass`");
-    }
-    else if (arrival.framing.content == Content::Pause)
-        warnings.sayOnce(
-            "PAUSE frames wait behind data here, while INET's own queue sends them first. Use an "
-            "EthernetQosQueue, with the scheme as its `dataQueue`");
-    else if (arrival.framing.content == Content::Management)
-        warnings.sayOnce(
-            "management frames wait behind data here, while INET's own queue sends them first. Use a "
-            "PriorityQueue with inet::ieee80211::MgmtOverDataClassifier, and the scheme as its `queue[1]`");
+    const bool isPause = content == Content::Pause;
+    if (!(isPause || content == Content::Management) || isEmpty() || std::exchange(hasHeldControlFrame, true))
+        return;
+    warn(
+        isPause
+            ? "PAUSE frames wait behind data here, while INET's own queue sends them first. Use an "
+              "EthernetQosQueue, with the scheme as its `dataQueue`"
+            : "management frames wait behind data here, while INET's own queue sends them first. Use a "
+              "PriorityQueue with inet::ieee80211::MgmtOverDataClassifier, and the scheme as its `queue[1]`");
 }
 
 static bool isMarkableTcp(const FairaqmPacket &facts)
@@ -193,7 +166,7 @@ void FairQueue::checkStalls()
     double rate = 0;
     require(fairaqm_queue_get_number(core.get(), "link_rate", &rate));
     if (const std::string warning = stalls.judge(rate); !warning.empty())
-        warnings.sayOnce(warning);
+        warn(warning);
 }
 
 Datagram FairQueue::describe(Packet *packet) const
@@ -213,7 +186,7 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
     followLink();
     checkStalls();
     const Datagram datagram = describe(packet);
-    checkPlacement(datagram);
+    checkControlFrame(datagram.framing.content);
     auto verdict = Sized<FairaqmVerdict>();
     require(fairaqm_queue_enqueue(core.get(), nowInNanoseconds(), &datagram.facts, &verdict));
     emitState();

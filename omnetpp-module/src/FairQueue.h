@@ -7,7 +7,6 @@
 #include "Link.h"
 #include "Settings.h"
 #include "StallWatch.h"
-#include "Warnings.h"
 
 #include "inet/queueing/contract/IPacketClassifierFunction.h"
 #include "inet/queueing/queue/PacketQueue.h"
@@ -50,12 +49,11 @@ class FairQueue : public queueing::PacketQueue
 
     void checkInheritedParameters();
     void registerSignals();
-    Handle<FairaqmConfig> readConfig() const;
     void startScheme();
     void reconfigure();
     void changeCapacity();
     void followLink();
-    void checkPlacement(const Datagram &arrival);
+    void checkControlFrame(Content content);
     void checkStalls();
     Datagram describe(Packet *packet) const;
     void discard(Packet *packet, uint32_t reason);
@@ -66,11 +64,9 @@ class FairQueue : public queueing::PacketQueue
     void recordEffectiveValues();
 
     Settings settings{this};
-    Warnings warnings;
     StallWatch stalls;
     Link link;
-    /// The last rate that the link had, in bit/s.
-    double linkRate = 0;
+    bool hasHeldControlFrame = false;
     Handle<FairaqmQueue> core;
     uint32_t reads = 0;
     std::unique_ptr<queueing::IPacketClassifierFunction> classifier;

@@ -9,21 +9,18 @@ namespace fairaqm {
 
 namespace {
 
-/// More packets than a MAC needs at hand to keep the link busy.
-constexpr int STANDING_BACKLOG = 20;
-
-bool feedsTransmitter(cModule *queue, const NetworkInterface *interface)
+bool hasMediumAlone(cModule *queue, const NetworkInterface *interface)
 {
+    if (interface->isWireless())
+        return false;
     cModule *next = queue->gate("out")->getPathEndGate()->getOwnerModule();
-    return dynamic_cast<MacProtocolBase *>(next) ||
-           (dynamic_cast<queueing::InstantServer *>(next) &&
-            next->getParentModule() == interface->getSubmodule("macLayer"));
-}
-
-bool sharesMedium(const NetworkInterface *interface)
-{
-    return interface->isWireless() ||
-           (interface->hasPar("duplexMode") && !interface->par("duplexMode").boolValue());
+    // Layered Ethernet is always full duplex.
+    if (dynamic_cast<queueing::InstantServer *>(next))
+        return next->getParentModule() == interface->getSubmodule("macLayer");
+    // A broadcast medium is shared unless it says otherwise.
+    const bool isDuplex = interface->hasPar("duplexMode") ? interface->par("duplexMode").boolValue()
+                                                          : !interface->isBroadcast();
+    return isDuplex && dynamic_cast<MacProtocolBase *>(next);
 }
 
 } // namespace
@@ -32,7 +29,7 @@ Link::Link(cModule *queue) : interface(findContainingNicModule(queue))
 {
     if (!interface)
         return;
-    exclusive = feedsTransmitter(queue, interface) && !sharesMedium(interface);
+    exclusive = hasMediumAlone(queue, interface);
     for (const cModule *owner = queue; owner != interface; owner = owner->getParentModule())
         wifi |= owner->isName("pendingQueue");
     std::set<cModule *> seen{queue};
@@ -52,12 +49,22 @@ void Link::findLaterQueues(cModule *module, std::set<cModule *> &seen)
     }
 }
 
-const cModule *Link::findBacklog() const
+FairaqmLinkFacts Link::describe() const
 {
-    for (const auto *queue : laterQueues)
-        if (queue->getNumPackets() > STANDING_BACKLOG)
-            return queue;
-    return nullptr;
+    auto facts = Sized<FairaqmLinkFacts>();
+    facts.flags = exclusive ? 0 : FAIRAQM_LINK_INEXACT;
+    facts.rate = interface && interface->getDatarate() > 0 ? interface->getDatarate() : 0;
+    if (const auto *later = findFullestLater())
+        facts.backlog_below = later->getNumPackets();
+    return facts;
+}
+
+const queueing::PacketQueue *Link::findFullestLater() const
+{
+    const auto fullest = std::max_element(laterQueues.begin(), laterQueues.end(), [](auto *one, auto *other) {
+        return one->getNumPackets() < other->getNumPackets();
+    });
+    return fullest == laterQueues.end() ? nullptr : *fullest;
 }
 
 } // namespace fairaqm

@@ -4,6 +4,7 @@
 #define FAIRAQM_LINK_H
 
 #include "Compatibility.h"
+#include "fairaqm.hpp"
 
 #include "inet/networklayer/common/NetworkInterface.h"
 #include "inet/queueing/queue/PacketQueue.h"
@@ -19,21 +20,17 @@ class Link
 
     /// False for an interface without a cable, which learns its rate later, if ever.
     bool isConnected() const { return !interface || interface->hasCarrier(); }
-    /// In bit/s; 0 where the interface has none, or there is no interface.
-    double getRate() const
-    {
-        return interface && interface->getDatarate() > 0 ? interface->getDatarate() : 0;
-    }
-    /// Whether the queue is served at that rate: no shaper, scheduler or other station takes a part.
-    bool isExclusive() const { return exclusive; }
     bool isWifi() const { return wifi; }
-    /// A later queue of the same interface that holds a standing backlog, or null.
-    const cModule *findBacklog() const;
+    /// The facts as they are now.
+    FairaqmLinkFacts describe() const;
+    /// Of the later queues of the same interface, the one that holds most; null where there is none.
+    const queueing::PacketQueue *findFullestLater() const;
 
   private:
     void findLaterQueues(cModule *module, std::set<cModule *> &seen);
 
     NetworkInterface *interface = nullptr;
+    /// Whether no shaper, scheduler or other station takes a part of the interface's rate.
     bool exclusive = false;
     bool wifi = false;
     std::vector<const queueing::PacketQueue *> laterQueues;

@@ -70,6 +70,15 @@ bool Settings::isDefaultOf(const std::string &name, const char *nedType) const
     return found != defaultFiles.end() && !found->second.empty() && found->second == fileOf(nedType);
 }
 
+// INET renames and moves its interfaces. The type that ours extend tells where its files are.
+bool Settings::isDefaultOfInet(const std::string &name) const
+{
+    const std::string base = fileOf("inet.queueing.queue.PacketQueue");
+    const std::string root = base.substr(0, base.rfind("queueing"));
+    const auto found = defaultFiles.find(name);
+    return found != defaultFiles.end() && found->second.rfind(root, 0) == 0;
+}
+
 bool Settings::isChosen(const std::string &name) const
 {
     const std::string queueType = "fairaqm." + Spell(schemeOf(module), Spelling::UpperCamel) + "Queue";

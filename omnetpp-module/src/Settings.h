@@ -39,8 +39,8 @@ class Settings : private cListener
 
     /// Whether the user gave a value: in an ini file, in NED, or during the run.
     bool isChosen(const std::string &name) const;
-    /// Whether the value is a default that the NED file of this type gives.
-    bool isDefaultOf(const std::string &name, const char *nedType) const;
+    /// Whether the value is a default that one of INET's own NED files gives.
+    bool isDefaultOfInet(const std::string &name) const;
 
     /// A configuration with the chosen parameters alone.
     Handle<FairaqmConfig> read() const;
@@ -57,6 +57,8 @@ class Settings : private cListener
   private:
     using cListener::receiveSignal;
     void receiveSignal(cComponent *, simsignal_t, cObject *notification, cObject *) override;
+    /// Whether the value is a default that the NED file of this type gives.
+    bool isDefaultOf(const std::string &name, const char *nedType) const;
 
     cModule *const module;
     /// For the parameters that still have a default value: the NED file that gave it.

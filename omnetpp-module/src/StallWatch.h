@@ -5,6 +5,8 @@
 
 #include "Compatibility.h"
 
+#include <utility>
+
 namespace fairaqm {
 
 /// Notices a link that falls idle after a burst of drops. INET's TCP recovers from several losses
@@ -25,12 +27,12 @@ class StallWatch
     /// Whether the second after a drop is over. Then call judge(), before noting anything more.
     bool isDue() const { return drops > 0 && simTime() >= start + SPAN; }
 
-    /// The warning for that second, or an empty text.
+    /// The warning for that second, or an empty text. There is one at most.
     std::string judge(double linkRate)
     {
         const int lost = std::exchange(drops, 0);
         const double used = sentBits / (linkRate * SPAN);
-        if (lost < BURST || !(used < LEAST_USE))
+        if (lost < BURST || !(used < LEAST_USE) || std::exchange(hasWarned, true))
             return "";
         return opp_stringf("%d ECN-capable packets were dropped from t=%.3fs on, as marks did not slow their "
                            "senders in time, and the link was only %.0f%% used in that second. Without SACK, "
@@ -47,6 +49,7 @@ class StallWatch
     simtime_t start;
     int drops = 0;
     int64_t sentBits = 0;
+    bool hasWarned = false;
 };
 
 } // namespace fairaqm

@@ -8,27 +8,27 @@ namespace fairaqm {
 
 namespace {
 
-void warn(const std::string &text)
-{
-    EV_STATICCONTEXT;
-    const cComponent *context = getSimulation()->getContext();
-    if (getEnvir()->isLoggingEnabled())
-        EV_WARN << text << EV_ENDL;
-    else // Express mode hides EV, but a warning matters as much there.
-        std::cerr << "fairaqm: warning: " << (context ? context->getFullPath() + ": " : "") << text
-                  << std::endl;
-}
-
 void forward(uint32_t level, const char *message)
 {
     EV_STATICCONTEXT;
-    if (level != FAIRAQM_LOG_WARN) {
+    if (level == FAIRAQM_LOG_WARN)
+        warn(message);
+    else
         EV_DEBUG << message << EV_ENDL;
-        return;
+}
+
+std::string cureFor(uint32_t code, const Link &link)
+{
+    switch (code) {
+    case FAIRAQM_ADVICE_NEEDS_CLASSES:
+        return ". A `classifierClass` supplies them";
+    case FAIRAQM_ADVICE_BACKLOG_BELOW:
+        // INET's queue of one packet does not wake its producer, which leaves the link idle.
+        return ". They wait in " + link.findFullestLater()->getFullPath() +
+               ". Put the scheme there, or give that queue a `packetCapacity` of 10 and no `dropperClass`";
+    default:
+        return "";
     }
-    const bool asksForClasses = strstr(message, "`classify` = given");
-    warn(Respell(message, Spelling::LowerCamel, CAPACITY_NAME) +
-         (asksForClasses ? " with `classifierClass`" : ""));
 }
 
 } // namespace
@@ -38,13 +38,21 @@ void forwardLibraryLog()
     [[maybe_unused]] static const auto status = fairaqm_set_log_callback(forward, FAIRAQM_LOG_DEBUG);
 }
 
-void Warnings::sayOnce(const std::string &text)
+void warn(const std::string &text)
 {
-    std::string words;
-    std::copy_if(text.begin(), text.end(), std::back_inserter(words),
-                 [](unsigned char letter) { return std::isalpha(letter); });
-    if (said.insert(words).second)
-        warn(text);
+    EV_STATICCONTEXT;
+    const std::string spelled = Respell(text, Spelling::LowerCamel, CAPACITY_NAME);
+    const cComponent *context = getSimulation()->getContext();
+    if (getEnvir()->isLoggingEnabled())
+        EV_WARN << spelled << EV_ENDL;
+    else // Express mode hides EV, but a warning matters as much there.
+        std::cerr << "fairaqm: warning: " << (context ? context->getFullPath() + ": " : "") << spelled
+                  << std::endl;
+}
+
+void advise(void *link, uint32_t code, const char *text)
+{
+    warn(text + cureFor(code, *static_cast<const Link *>(link)));
 }
 
 } // namespace fairaqm

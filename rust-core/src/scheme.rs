@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::Nanos;
+use crate::advice::Advice;
 use crate::classify::{ClassKey, Classifier, Profile};
 use crate::error::Result;
 use crate::flow_table::Slot;
@@ -70,7 +71,7 @@ pub(crate) trait Scheme: Send {
     fn target_packets(&self) -> f64;
 
     /// What keeps it from doing its job.
-    fn advice(&self, _setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, _setup: &Setup<'_>) -> Vec<Advice> {
         Vec::new()
     }
 

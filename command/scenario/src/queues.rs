@@ -3,7 +3,7 @@
 use fairaqm_core::params::{Kind, Param, Value};
 use fairaqm_core::registry::{self, Entry};
 use fairaqm_core::units::Unit;
-use fairaqm_core::{Config, Queue, did_you_mean, same_name};
+use fairaqm_core::{Config, LinkFacts, Queue, did_you_mean, same_name};
 
 use crate::{Bottleneck, Buffer, Group, Params, Scenario, Setting, address};
 
@@ -78,17 +78,28 @@ impl<'a> Scheme<'a> {
     }
 
     pub fn find(name: &'a str) -> Result<Self, String> {
-        let is_part_of_name = |letter: char| letter.is_alphanumeric() || "_:.<>".contains(letter);
-        if name.contains([':', '.']) && name.trim().chars().all(is_part_of_name) {
-            return Ok(Self::Foreign(name.trim()));
+        if let Some(scheme) = Self::all().find(|scheme| same_name(name, scheme.name())) {
+            return Ok(scheme);
         }
-        Self::all().find(|scheme| same_name(name, scheme.name())).ok_or_else(|| {
-            let hint = did_you_mean(name, Self::all().map(Self::name));
-            format!(
-                "`{name}` is unknown; {hint}. Any other queue goes by its full name, such as \
-                     ns3::CobaltQueueDisc or inet.queueing.queue.DropHeadQueue"
-            )
-        })
+        let is_part_of_name = |letter: char| letter.is_alphanumeric() || "_:.<>".contains(letter);
+        let name = name.trim();
+        // A type without a namespace or a package is in camel case, unlike a short name.
+        let is_type = name.contains([':', '.'])
+            || (name.contains(char::is_uppercase) && name.contains(char::is_lowercase));
+        if is_type && name.chars().all(is_part_of_name) {
+            Ok(Self::Foreign(name))
+        } else {
+            Err(Self::unknown(name))
+        }
+    }
+
+    /// What to say of a name that is neither a short one nor the simulator's.
+    pub fn unknown(name: &str) -> String {
+        let hint = did_you_mean(name, Self::all().map(Self::name));
+        format!(
+            "`{name}` is unknown; {hint}. Any other queue goes by its full name, such as \
+             ns3::CobaltQueueDisc or inet.queueing.queue.DropHeadQueue, and --load brings your own"
+        )
     }
 
     pub fn name(self) -> &'a str {
@@ -161,14 +172,7 @@ impl<'a> Resolved<'a> {
             Scheme::find(&bottleneck.scheme).expect("a checked scenario has known schemes");
         let mut params = bottleneck.params.clone();
         match scheme {
-            Scheme::Ours(_) => {
-                add_group_rules(&mut params, scheme, scenario);
-                // A link that delivers at given moments has no rate to read.
-                if bottleneck.trace.is_some() && !params.contains_key("link_rate") {
-                    params.insert("link_rate".to_owned(), Setting::Number(bottleneck.rate.round()));
-                    params.entry("estimate_link_rate".to_owned()).or_insert(Setting::Number(1.0));
-                }
-            }
+            Scheme::Ours(_) => add_group_rules(&mut params, scheme, scenario),
             Scheme::Foreign(_) => {}
             Scheme::Stock(stock) => add_stock_defaults(&mut params, stock, bottleneck.buffer),
         }
@@ -196,11 +200,10 @@ impl<'a> Resolved<'a> {
             for (param, setting) in &self.settings {
                 config.set(param.name, &setting.text(param))?;
             }
-            if self.number("link_rate") == 0.0 {
-                let first_rate = self.link.steps.first().map_or(self.link.rate, |step| step.rate);
-                config.set_number("link_rate", first_rate)?;
-            }
-            Queue::new(&config, self.link.buffer.into(), 0)
+            let mut facts = LinkFacts::default();
+            facts.rate = self.link.steps.first().map_or(self.link.rate, |step| step.rate).round();
+            facts.is_inexact = self.link.trace.is_some();
+            Queue::on_link(&config, self.link.buffer.into(), 0, Some(facts), None)
         };
         Some(build())
     }

@@ -77,6 +77,7 @@ pub fn run(name: Option<&str>, as_json: bool) -> Result<()> {
         let known = registry::find(name).map(|entry| entry.name);
         let name = known.or_else(|_| Scheme::find(name).map(Scheme::name)).map_err(Error::msg)?;
         shown.retain(|description| description.name == name);
+        anyhow::ensure!(!shown.is_empty() || name.contains([':', '.']), Scheme::unknown(name));
     }
     let text = match &shown[..] {
         _ if as_json => {

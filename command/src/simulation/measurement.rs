@@ -69,6 +69,8 @@ pub struct LinkMeasurement {
     pub params: Params,
     /// Whether the queue has no way to be told the scenario's buffer.
     pub ignores_buffer: bool,
+    /// A part of a compound queue that overflowed while the buffer had room.
+    pub full_part: Option<String>,
     pub capacity_bytes: f64,
     /// What a fluid scheduler would have sent.
     pub fair_bytes: f64,

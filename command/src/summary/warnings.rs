@@ -155,7 +155,12 @@ impl Link<'_> {
         let (holds, target) =
             (link.buffer.packets(1500.0) * 12_000.0 / link.rate, self.queue.number("target_delay"));
         let time = |seconds: f64| Unit::Time.format((seconds * 1e6).round() / 1e6);
-        if self.summary.measurements[0].links[self.number].ignores_buffer {
+        let mut runs = self.summary.measurements.iter().map(|run| &run.links[self.number]);
+        if let Some(part) = runs.find_map(|link| link.full_part.as_ref()) {
+            vec![format!(
+                "`{part}` of {name} overflowed while `bottleneck.buffer` had room: raise \"{part}.packetCapacity\" in `bottleneck.params`"
+            )]
+        } else if self.summary.measurements[0].links[self.number].ignores_buffer {
             vec![format!(
                 "{name} has no MaxSize, so `bottleneck.buffer` has no effect: set its own limit in `bottleneck.params`"
             )]

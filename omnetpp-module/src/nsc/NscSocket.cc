@@ -46,6 +46,10 @@ void NscSocket::handleCommand(const cMessage *command)
         return accept();
     case TCP_C_SEND:
         return send(check_and_cast<const Packet *>(command));
+#if INET_VERSION >= 0x0406
+    case TCP_C_READ:
+        return read(check_and_cast<const TcpReadCommand *>(info)->getMaxByteCount());
+#endif
     case TCP_C_CLOSE:
         return close();
     case TCP_C_ABORT:
@@ -81,8 +85,7 @@ void NscSocket::open(const TcpOpenCommand &command, bool isActive)
     if (state != State::New)
         throw cRuntimeError("Socket %d is open already", id);
 #if INET_VERSION >= 0x0406
-    if (!command.getAutoRead())
-        throw cRuntimeError("autoRead: NscTcp hands over all data as it arrives; set it to true");
+    readsAtOnce = command.getAutoRead();
 #endif
     nsc::Endpoint local = endpointOf(command.getLocalAddr(), command.getLocalPort());
     const nsc::Endpoint remote = endpointOf(command.getRemoteAddr(), command.getRemotePort());
@@ -124,6 +127,7 @@ void NscSocket::OnAccepted(std::unique_ptr<nsc::Socket> accepted)
         return accept();
     }
     NscSocket &forked = tcp.addSocket(getEnvir()->getUniqueNumber(), options);
+    forked.readsAtOnce = readsAtOnce;
     forked.adopt(std::move(accepted));
     auto info = forked.describe<TcpAvailableInfo>();
     info->setNewSocketId(forked.id);
@@ -135,9 +139,7 @@ void NscSocket::accept()
     if (state != State::AwaitingAccept)
         throw cRuntimeError("Socket %d has no connection to accept", id);
     OnConnected();
-    OnReadable();
-    if (hasPeerClosed)
-        indicate(TCP_I_PEER_CLOSED);
+    handOver();
 }
 
 void NscSocket::OnConnected()
@@ -191,20 +193,40 @@ void NscSocket::setOption(const cObject *option)
         socket->Configure(options);
 }
 
-void NscSocket::OnReadable()
+void NscSocket::read(int64_t most)
+{
+    if (readsAtOnce || requestedBytes > 0 || most <= 0)
+        throw cRuntimeError("Socket %d cannot read: %s", id,
+                            readsAtOnce ? "it has autoRead"
+                            : most > 0  ? "its last read is unanswered"
+                                        : "the size must be positive");
+    requestedBytes = most;
+    handOver();
+}
+
+// The application hears of the connection's end only after its last data. May destroy this socket.
+void NscSocket::handOver()
 {
     if (state != State::Open)
         return;
+    const int64_t most = readsAtOnce ? INT64_MAX : requestedBytes;
     int64_t size = 0;
     uint8_t zeros[16384];
-    while (socket->ReadableBytes() > 0)
-        size += socket->Read(zeros, sizeof(zeros));
-    if (size == 0)
+    while (size < most && socket->ReadableBytes() > 0)
+        size += socket->Read(zeros, std::min<int64_t>(sizeof(zeros), most - size));
+    if (size > 0) {
+        requestedBytes = 0;
+        auto packet = new Packet("data", payload->take(size));
+        packet->setKind(TCP_I_DATA);
+        packet->addTag<SocketInd>()->setSocketId(id);
+        tcp.send(packet, "appOut");
+    }
+    if (!hasPeerClosed || socket->ReadableBytes() > 0)
         return;
-    auto packet = new Packet("data", payload->take(size));
-    packet->setKind(TCP_I_DATA);
-    packet->addTag<SocketInd>()->setSocketId(id);
-    tcp.send(packet, "appOut");
+    if (!std::exchange(hasToldOfPeer, true))
+        indicate(TCP_I_PEER_CLOSED);
+    if (hasClosed)
+        end(TCP_I_CLOSED);
 }
 
 void NscSocket::OnProgress()
@@ -239,15 +261,13 @@ void NscSocket::emitState()
 void NscSocket::OnPeerClosed()
 {
     hasPeerClosed = true;
-    OnReadable();
-    if (state == State::Open)
-        indicate(TCP_I_PEER_CLOSED);
+    handOver();
 }
 
 void NscSocket::OnClosed()
 {
-    OnReadable();
-    end(TCP_I_CLOSED);
+    hasPeerClosed = hasClosed = true;
+    handOver();
 }
 
 void NscSocket::OnFailed(nsc::Failure failure)
@@ -267,6 +287,9 @@ template <typename Info>
 Info *NscSocket::describe() const
 {
     auto info = new Info();
+#if INET_VERSION >= 0x0406
+    info->setAutoRead(readsAtOnce);
+#endif
     if (socket) {
         info->setLocalAddr(Ipv4Address(socket->Local().address));
         info->setLocalPort(socket->Local().port);

@@ -40,6 +40,8 @@ class NscSocket : private nsc::SocketObserver
     void close();
     void setOption(const cObject *option);
     void write();
+    void read(int64_t most);
+    void handOver();
     void emitState();
     template <typename Info>
     Info *describe() const;
@@ -48,7 +50,7 @@ class NscSocket : private nsc::SocketObserver
 
     void OnConnected() override;
     void OnAccepted(std::unique_ptr<nsc::Socket> accepted) override;
-    void OnReadable() override;
+    void OnReadable() override { handOver(); }
     void OnWritable() override { write(); }
     void OnProgress() override;
     void OnPeerClosed() override;
@@ -67,10 +69,15 @@ class NscSocket : private nsc::SocketObserver
     /// The application asked to hear when fewer bytes than this are queued.
     int64_t queueLimit = 0;
     bool isQueueFull = false;
+    /// From INET 4.6 on, an application may ask for data itself. Until it does, the data stays in Linux.
+    bool readsAtOnce = true;
+    int64_t requestedBytes = 0;
     bool forks = false;
     bool isClosing = false;
     bool isShutDown = false;
     bool hasPeerClosed = false;
+    bool hasToldOfPeer = false;
+    bool hasClosed = false;
     cNamedObject label;
     std::array<int64_t, 3> emitted{};
 };

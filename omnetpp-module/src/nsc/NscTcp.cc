@@ -96,7 +96,7 @@ void NscTcp::handleUpperCommand(cMessage *command)
 void NscTcp::handleLowerPacket(Packet *packet)
 {
     const std::unique_ptr<Packet> owner(packet);
-    // Like INET's own TCP, this one acts on no ICMP error.
+    // Up to INET 4.6, ICMP errors come as packets.
     if (packet->getTag<PacketProtocolTag>()->getProtocol() != &Protocol::tcp)
         return;
     const auto &addresses = packet->getTag<L3AddressInd>();

@@ -31,6 +31,8 @@ class NscTcp : public TransportProtocolBase, private nsc::Host
     void handleUpperCommand(cMessage *command) override;
     void handleUpperPacket(Packet *packet) override { handleUpperCommand(packet); }
     void handleLowerPacket(Packet *packet) override;
+    /// From INET 4.7 on, ICMP errors come as commands. Linux is told of none.
+    void handleLowerCommand(cMessage *command) override { delete command; }
     void handleStartOperation(LifecycleOperation *) override {}
     void handleStopOperation(LifecycleOperation *) override { powerOff(); }
     void handleCrashOperation(LifecycleOperation *) override { powerOff(); }

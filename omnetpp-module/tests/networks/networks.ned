@@ -10,6 +10,7 @@ import inet.node.inet.Router;
 import inet.node.inet.StandardHost;
 import inet.node.inet.WirelessHost;
 import inet.node.wireless.AccessPoint;
+import inet.physicallayer.wired.common.WireJunction;
 import inet.physicallayer.wireless.ieee80211.packetlevel.Ieee80211ScalarRadioMedium;
 import inet.queueing.classifier.ContentBasedClassifier;
 import inet.queueing.common.PacketMultiplexer;
@@ -59,6 +60,17 @@ network Switched extends Users
         switch.ethg++ <--> Cable { datarate = parent.rate; } <--> server.ethg++;
         heavy.ethg++ <--> Cable { datarate = parent.accessRate; } <--> switch.ethg++;
         light.ethg++ <--> Cable { datarate = parent.accessRate; } <--> switch.ethg++;
+}
+
+network Bus extends Users
+{
+    submodules:
+        bus: WireJunction;
+        server: StandardHost;
+    connections:
+        server.ethg++ <--> Cable { datarate = parent.rate; } <--> bus.port++;
+        heavy.ethg++ <--> Cable { datarate = parent.rate; } <--> bus.port++;
+        light.ethg++ <--> Cable { datarate = parent.rate; } <--> bus.port++;
 }
 
 network Wireless extends Users

@@ -103,8 +103,8 @@ pub unsafe extern "C" fn fairaqm_queue_target(
 
 /// Writes one thing that keeps the scheme from doing its job into `advice`, which holds `size`
 /// bytes; 512 are enough. Past the last, and so at once for a sound set-up, the text is empty.
-/// Keys stand in backticks, and the buffer's is `capacity`. The log gets each text once as well,
-/// as a warning that starts with "advice: ".
+/// Keys stand in backticks, and the buffer's is `capacity`. Unless the queue has an adviser, the log
+/// gets each text once as well, as a warning that starts with "advice: ".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fairaqm_queue_advice(
     queue: *const FairaqmQueue,

@@ -13,6 +13,7 @@ mod boundary;
 mod catalog;
 mod change;
 mod config;
+mod link;
 mod log;
 mod meter;
 mod packet;
@@ -22,6 +23,7 @@ mod status;
 pub use catalog::*;
 pub use change::*;
 pub use config::*;
+pub use link::*;
 pub use log::*;
 pub use meter::*;
 pub use packet::*;
@@ -29,7 +31,7 @@ pub use queue::*;
 pub use status::*;
 
 /// The version of the ABI that this header describes. Later versions only add to it.
-pub const FAIRAQM_ABI_VERSION: u32 = 2;
+pub const FAIRAQM_ABI_VERSION: u32 = 3;
 
 /// The version of the ABI that the library implements.
 #[unsafe(no_mangle)]

@@ -1,6 +1,7 @@
 //! RED's average and drop law (Floyd and Jacobson), under CPQ, CHOKe, FRED and RED itself.
 
 use super::drop_profile::DropProfile;
+use crate::advice::{Advice, AdviceCode};
 use crate::entry::Gauge;
 use crate::error::Result;
 use crate::link::{ECN, Link};
@@ -124,7 +125,7 @@ impl Red {
         Ok(())
     }
 
-    pub fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    pub fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let (config, link) = (setup.config, &setup.link);
         let buffer = advice::acts_as_drop_tail(
             link,
@@ -134,16 +135,17 @@ impl Red {
         .or_else(|| advice::buffer_too_small(link, self.max_threshold, MAX_THRESHOLD.name));
         let is_meant_for_dctcp = config.flag(&ECN) && self.weight == 1.0;
         let drops = (is_meant_for_dctcp && !config.flag(&MARK_FORCED)).then(|| {
-            "RED drops even ECN-capable packets above `max_threshold`, where DCTCP expects marks; \
-             set `mark_forced`"
-                .to_owned()
+            AdviceCode::DropsForMarks.with(
+                "RED drops even ECN-capable packets above `max_threshold`, where DCTCP expects \
+                 marks; set `mark_forced`",
+            )
         });
         let zero = (sets_zero_threshold(config) && self.min_threshold > 0.0).then(|| {
-            format!(
+            AdviceCode::ZeroIsDerived.with(format!(
                 "a `min_threshold` of 0 stands for {:.0} packets here; for a true 0, set \
                  `mark_forced` or a tiny threshold",
                 self.min_threshold
-            )
+            ))
         });
         [buffer, drops, zero].into_iter().flatten().collect()
     }

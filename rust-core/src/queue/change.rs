@@ -3,9 +3,11 @@
 use super::Queue;
 use super::plan::Plan;
 use crate::Nanos;
+use crate::advice::{Advice, AdviceCode};
 use crate::config::Config;
 use crate::error::Result;
 use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE};
+use crate::placement::LinkFacts;
 use crate::table::{Settings, Value};
 
 impl Queue {
@@ -14,24 +16,24 @@ impl Queue {
     pub fn set(&mut self, now: Nanos, name: &str, text: &str) -> Result<()> {
         let mut asked = self.asked.clone();
         asked.set(name, text)?;
-        self.change(now, asked, self.capacity)
+        self.change(now, asked, self.capacity, self.facts)
     }
 
     /// As [`Queue::set`], from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
     pub fn set_number(&mut self, now: Nanos, name: &str, number: f64) -> Result<()> {
         let mut asked = self.asked.clone();
         asked.set_number(name, number)?;
-        self.change(now, asked, self.capacity)
+        self.change(now, asked, self.capacity, self.facts)
     }
 
     /// As [`Queue::set`], for all parameters at once. What `config` leaves unset is unset again.
     pub fn reconfigure(&mut self, now: Nanos, config: &Config) -> Result<()> {
-        self.change(now, config.settings.clone(), self.capacity)
+        self.change(now, config.settings.clone(), self.capacity, self.facts)
     }
 
     /// Changes the buffer. Nothing is evicted: arrivals overflow until the backlog fits.
     pub fn set_capacity(&mut self, now: Nanos, capacity: Capacity) -> Result<()> {
-        self.change(now, self.asked.clone(), capacity)
+        self.change(now, self.asked.clone(), capacity, self.facts)
     }
 
     /// The value that the queue runs with: set, derived, tuned or estimated.
@@ -54,16 +56,27 @@ impl Queue {
     /// What keeps the scheme from doing its job, each with the key to change. Keys stand in
     /// backticks, and the buffer's is `capacity`. A sound set-up gets none.
     pub fn advice(&self) -> Vec<String> {
+        self.advice_on_settings().into_iter().map(|advice| advice.text).collect()
+    }
+
+    fn advice_on_settings(&self) -> Vec<Advice> {
         self.scheme.advice(&self.plan.setup(self.timeline.last(), self.backlog()))
     }
 
-    fn change(&mut self, now: Nanos, asked: Settings, capacity: Capacity) -> Result<()> {
+    pub(super) fn change(
+        &mut self,
+        now: Nanos,
+        asked: Settings,
+        capacity: Capacity,
+        facts: Option<LinkFacts>,
+    ) -> Result<()> {
         self.timeline.check(now)?;
         self.asked.check_change_to(&asked)?;
+        let given = LinkFacts::complete(facts, &asked)?;
         // Whoever gives a new rate knows more than the departures so far tell.
-        let keeps_estimate = asked.number(&LINK_RATE) == self.asked.number(&LINK_RATE);
+        let keeps_estimate = given.number(&LINK_RATE) == self.plan.given_rate;
         let estimate = self.estimator.as_ref().filter(|_| keeps_estimate).and_then(|e| e.rate());
-        let plan = Plan::new(&asked, capacity, estimate, self.derive)?;
+        let plan = Plan::new(given, capacity, estimate, self.derive)?;
         if let (Some(old), Some(new)) = (&self.plan.classifier, &plan.classifier) {
             old.check_change_to(new)?;
         }
@@ -76,8 +89,9 @@ impl Queue {
 
     #[cold]
     pub(super) fn follow_estimate(&mut self, now: Nanos) {
-        if let Err(error) = self.change(now, self.asked.clone(), self.capacity) {
-            self.warn_once(format!("the queue cannot follow its link's rate: {error}"));
+        if let Err(error) = self.change(now, self.asked.clone(), self.capacity, self.facts) {
+            let text = format!("the queue cannot follow its link's rate: {error}");
+            self.outlet.give(AdviceCode::RateNotFollowed.with(text));
         }
     }
 
@@ -87,17 +101,8 @@ impl Queue {
         self.ecn = self.plan.effective.flag(&ECN);
         let estimates = self.plan.effective.flag(&ESTIMATE_LINK_RATE);
         self.estimator = estimates.then(|| self.estimator.take().unwrap_or_default());
-        for advice in self.advice() {
-            self.warn_once(format!("advice: {advice}"));
-        }
-    }
-
-    /// Warnings that differ only in their figures count as one.
-    fn warn_once(&mut self, warning: String) {
-        let words = warning.replace(|letter: char| !letter.is_alphabetic(), "");
-        if !self.warned.contains(&words) {
-            self.warned.push(words);
-            tracing::warn!("{warning}");
+        for advice in self.advice_on_settings() {
+            self.outlet.give(advice);
         }
     }
 }

@@ -1,12 +1,14 @@
 //! A scheme together with the bookkeeping that all schemes share.
 
 mod change;
+mod placement;
 mod plan;
 mod rate_estimator;
 
 use std::collections::VecDeque;
 
 use crate::Nanos;
+use crate::advice::{AdviceCode, Adviser, Outlet};
 use crate::classify::Classifier;
 use crate::config::Config;
 use crate::entry::{Build, Derive, Entry};
@@ -14,6 +16,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::link::Capacity;
 use crate::packet::{IpVersion, Packet};
 use crate::parts::Timeline;
+use crate::placement::LinkFacts;
 use crate::random::Random;
 use crate::scheme::{
     Arrival, Backlog, Decision, Departure, Outcome, Queued, Reason, Scheme, Signal,
@@ -56,6 +59,7 @@ pub struct Queue {
     /// What the user set.
     asked: Settings,
     capacity: Capacity,
+    facts: Option<LinkFacts>,
     derive: Derive,
     plan: Plan,
     estimator: Option<RateEstimator>,
@@ -67,24 +71,38 @@ pub struct Queue {
     max_packets: usize,
     max_bytes: u64,
     ecn: bool,
-    warned: Vec<String>,
-    has_passed_data: bool,
+    outlet: Outlet,
 }
 
 impl Queue {
     /// Builds the configured scheme. The same seed and events give the same verdicts.
     pub fn new(config: &Config, capacity: Capacity, seed: u64) -> Result<Self> {
+        Self::on_link(config, capacity, seed, None, None)
+    }
+
+    /// As [`Queue::new`], for a caller that knows the queue's link. Unless `link_rate` is set, the
+    /// queue takes the link's rate, and estimates it where that is not exact. Without an `adviser`,
+    /// advice goes to the log.
+    pub fn on_link(
+        config: &Config,
+        capacity: Capacity,
+        seed: u64,
+        facts: Option<LinkFacts>,
+        adviser: Option<Adviser>,
+    ) -> Result<Self> {
         let entry = config.entry();
         let Build::Queue { derive, build, .. } = entry.build else {
             let message = format!("{} is a meter, not a queue", entry.name);
             return Err(Error::new(ErrorKind::UnknownScheme, message));
         };
-        let plan = Plan::new(&config.settings, capacity, None, derive)?;
+        let plan =
+            Plan::new(LinkFacts::complete(facts, &config.settings)?, capacity, None, derive)?;
         let mut queue = Self {
             entry,
             scheme: build(&plan.setup(0, Backlog::default()))?,
             asked: config.settings.clone(),
             capacity,
+            facts,
             derive,
             plan,
             estimator: None,
@@ -96,10 +114,10 @@ impl Queue {
             max_packets: 0,
             max_bytes: 0,
             ecn: false,
-            warned: Vec::new(),
-            has_passed_data: false,
+            outlet: Outlet::new(adviser),
         };
         tracing::debug!(scheme = entry.name, ?capacity, seed, "new queue");
+        queue.advise_on_link();
         queue.follow_plan();
         Ok(queue)
     }
@@ -145,12 +163,12 @@ impl Queue {
         }
         let is_policed = self.plan.classifier.as_ref().is_none_or(|c| c.can_classify(packet))
             || (self.reads_activity() && packet.activity.is_some());
-        if !is_policed && !std::mem::replace(&mut self.has_passed_data, true) {
-            tracing::warn!(
+        if !is_policed && !self.outlet.has_given(AdviceCode::NeedsClasses) {
+            self.outlet.give(AdviceCode::NeedsClasses.with(format!(
                 "{} cannot tell packets without IP apart, and only drops them when the buffer is \
-                 full; set `classify` = given, and give each a class",
+                 full; give each a class, and set `classify` = given",
                 self.entry.name
-            );
+            )));
         }
         is_policed
     }

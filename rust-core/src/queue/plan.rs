@@ -16,17 +16,19 @@ pub(super) struct Plan {
     pub effective: Settings,
     pub classifier: Option<Classifier>,
     pub link: Link,
+    /// The rate that the user or the link gave, before any estimate.
+    pub given_rate: f64,
 }
 
 impl Plan {
     pub fn new(
-        asked: &Settings,
+        mut effective: Settings,
         capacity: Capacity,
         estimate: Option<f64>,
         derive: Derive,
     ) -> Result<Self> {
-        let mut effective = asked.clone();
-        if is_auto(asked) && asked.number(&LINK_RATE) == 0.0 {
+        let given_rate = effective.number(&LINK_RATE);
+        if is_auto(&effective) && given_rate == 0.0 {
             effective.propose(&ESTIMATE_LINK_RATE, 1.0);
         }
         if effective.flag(&ESTIMATE_LINK_RATE) {
@@ -34,17 +36,17 @@ impl Plan {
             let rate = estimate.unwrap_or(effective.number(&LINK_RATE));
             effective.replace(&LINK_RATE, Value::Number(rate.round().clamp(1.0, MAX_RATE)));
         }
-        if is_auto(asked) && effective.number(&LINK_RATE) < 1.0 {
+        if is_auto(&effective) && effective.number(&LINK_RATE) < 1.0 {
             return Err(LINK_RATE.error("`tuning` = auto needs it, or `estimate_link_rate`"));
         }
         let link = Link::new(&effective, capacity)?;
         let mut classifier =
-            asked.has(&CLASSIFY).then(|| Classifier::new(&effective)).transpose()?;
+            effective.has(&CLASSIFY).then(|| Classifier::new(&effective)).transpose()?;
         for profile in classifier.iter_mut().flat_map(Classifier::profiles_mut) {
             derive(&mut profile.config, &link);
         }
         derive(&mut effective, &link);
-        Ok(Self { effective, classifier, link })
+        Ok(Self { effective, classifier, link, given_rate })
     }
 
     pub fn setup(&self, now: Nanos, backlog: Backlog) -> Setup<'_> {

@@ -1,5 +1,6 @@
 //! CHOKe: RED, but an arrival that matches a randomly drawn queued packet takes it along.
 
+use crate::advice::Advice;
 use crate::classify;
 use crate::entry::{Build, Entry};
 use crate::error::Result;
@@ -66,7 +67,7 @@ impl Scheme for Choke {
         self.red.max_threshold
     }
 
-    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         self.red.advice(setup)
     }
 

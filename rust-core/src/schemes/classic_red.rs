@@ -1,5 +1,6 @@
 //! Plain RED: the queue under CPQ, CHOKe and FRED, on its own.
 
+use crate::advice::Advice;
 use crate::entry::{Build, Entry};
 use crate::error::Result;
 use crate::parts::red::{self, Red};
@@ -31,7 +32,7 @@ impl Scheme for ClassicRed {
         self.0.max_threshold
     }
 
-    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         self.0.advice(setup)
     }
 

@@ -1,5 +1,6 @@
 //! Flow RED: RED with a count of each flow's queued packets.
 
+use crate::advice::Advice;
 use crate::classify;
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
@@ -106,7 +107,7 @@ impl Scheme for Fred {
         self.red.max_threshold
     }
 
-    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         self.red.advice(setup)
     }
 

@@ -112,6 +112,37 @@ WarningsComeOnce()
     EXPECT(warnings.size() == 2 && Contains(warnings.back(), "`classify` = given"));
 }
 
+void
+AQueueTakesItsLinksFacts()
+{
+    warnings.clear();
+    FairaqmConfig* config = nullptr;
+    OK(fairaqm_config_new("abc", &config));
+    const fairaqm::Handle<FairaqmConfig> configOwner(config);
+    auto link = fairaqm::Sized<FairaqmLinkFacts>();
+    link.rate = 2e6;
+    link.capacity_below = 100;
+    std::vector<uint32_t> codes;
+    const auto adviser = [](void* list, uint32_t code, const char*) {
+        static_cast<std::vector<uint32_t>*>(list)->push_back(code);
+    };
+    FairaqmQueue* queue = nullptr;
+    OK(fairaqm_queue_new_on_link(config, 20, 0, 1, &link, adviser, &codes, &queue));
+    const fairaqm::Handle<FairaqmQueue> owner(queue);
+    EXPECT(fairaqm::Get(queue, "link_rate") == "2Mbps");
+
+    link.rate = 3e6;
+    link.flags = FAIRAQM_LINK_INEXACT;
+    OK(fairaqm_queue_set_link(queue, 1, &link));
+    link.rate = -1;
+    EXPECT(fairaqm_queue_set_link(queue, 2, &link) == FAIRAQM_ERROR_INVALID_VALUE);
+    EXPECT(fairaqm::Get(queue, "link_rate") == "3Mbps");
+    EXPECT(fairaqm::Get(queue, "estimate_link_rate") == "true");
+    const std::vector<uint32_t> expected{FAIRAQM_ADVICE_LONG_QUEUE_BELOW,
+                                         FAIRAQM_ADVICE_BUFFER_TOO_SMALL};
+    EXPECT(codes == expected && warnings.empty());
+}
+
 } // namespace
 
 int
@@ -122,6 +153,7 @@ main()
     ValuesFollowChanges();
     RefusalsNameTheKey();
     WarningsComeOnce();
+    AQueueTakesItsLinksFacts();
     std::cout << (failures ? "C++ client failed" : "C++ client passed") << std::endl;
     return failures > 0;
 }

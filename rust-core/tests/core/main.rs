@@ -13,4 +13,5 @@ mod header;
 mod input;
 mod invariants;
 mod link;
+mod placement;
 mod tuning;

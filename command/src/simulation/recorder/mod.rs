@@ -154,6 +154,10 @@ impl<'a> Recorder<'a> {
         }
     }
 
+    pub fn part_overflowed(&mut self, link: usize, part: String) {
+        self.links[link].measured.full_part = Some(part);
+    }
+
     pub fn marked(&mut self, link: usize, now: Nanos) {
         self.links[link].measured.marked_packets += self.time.counted(now, 1);
     }

@@ -4,6 +4,7 @@ pub mod fluid;
 pub(crate) mod meter;
 mod tuning;
 
+use crate::advice::Advice;
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::parts::DropProfile;
@@ -183,7 +184,7 @@ impl Scheme for Abc {
         }
     }
 
-    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let (link, target) = (&setup.link, self.target_packets());
         Vec::from_iter(match &self.base {
             Base::Pie(_) => advice::buffer_too_small(link, target, pie::TARGET_DELAY.name),

@@ -5,6 +5,7 @@
 mod clcc;
 mod tuning;
 
+use crate::advice::Advice;
 use crate::classify::{self, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
@@ -295,7 +296,7 @@ impl Scheme for Bat {
         self.high_bytes / self.link.mean_packet_size
     }
 
-    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let onset = self.low_bytes / setup.link.mean_packet_size;
         let cure = "lower `low_level`";
         Vec::from_iter(advice::acts_as_drop_tail(&setup.link, onset, cure))

@@ -3,6 +3,7 @@
 mod customers;
 mod tuning;
 
+use crate::advice::Advice;
 use crate::classify::{self, Profile, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
@@ -224,7 +225,7 @@ impl Scheme for Cpq {
         self.red.max_threshold
     }
 
-    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         self.red.advice(setup).into_iter().chain(tuning::advice(setup)).collect()
     }
 

@@ -3,6 +3,7 @@
 use super::{
     BUCKET_SIZE, FILL_RATE, INITIAL_FILL, MAX_PENALTY, PENALTY_THRESHOLD, POLICER, POLICER_ACTION,
 };
+use crate::advice::{Advice, AdviceCode};
 use crate::classify::Profile;
 use crate::link::{ECN, Link};
 use crate::parts::red::{self, MAX_PROBABILITY};
@@ -50,7 +51,7 @@ fn tune(config: &mut Settings, link: &Link) {
     config.derive(&FILL_RATE, 8.0 * link.bytes_per_second * drain_per_byte / CUSTOMERS);
 }
 
-pub(super) fn advice(setup: &Setup<'_>) -> Option<String> {
+pub(super) fn advice(setup: &Setup<'_>) -> Option<Advice> {
     let config = setup.config;
     let starts_low = |profile: &Profile| {
         profile.config.number(&INITIAL_FILL) < config.number(&PENALTY_THRESHOLD)
@@ -67,5 +68,5 @@ pub(super) fn advice(setup: &Setup<'_>) -> Option<String> {
         }
         _ => return None,
     };
-    Some(advice.to_owned())
+    Some(AdviceCode::Setting.with(advice))
 }

@@ -5,6 +5,7 @@
 mod shares;
 mod tuning;
 
+use crate::advice::Advice;
 use crate::classify::{self, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
@@ -296,7 +297,7 @@ impl Scheme for Faba {
         self.total as f64 / self.token as f64
     }
 
-    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let (link, tokens) = (&setup.link, self.target_packets());
         let onset = tokens * (1.0 - setup.config.number(&LAMBDA1));
         let drop_tail = advice::acts_as_drop_tail(link, onset, "lower `alpha` or raise `lambda1`");

@@ -3,6 +3,7 @@
 pub(crate) mod estimator;
 mod tuning;
 
+use crate::advice::Advice;
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
 use crate::flow_table::{Handle, InlineTable};
@@ -237,7 +238,7 @@ impl Scheme for Fsreqm {
         self.max_queue
     }
 
-    fn advice(&self, setup: &Setup<'_>) -> Vec<String> {
+    fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let cure = "raise `capacity` or lower `max_queue`";
         Vec::from_iter(advice::acts_as_drop_tail(&setup.link, self.max_queue, cure))
     }

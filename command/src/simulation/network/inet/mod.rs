@@ -1,13 +1,14 @@
 //! INET: writes a network, runs the user's OMNeT++ on it, and reads its events.
 
 mod installation;
+mod loaded;
 mod settings;
 mod tcp;
 mod topology;
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::str::{FromStr, SplitAsciiWhitespace};
 
@@ -32,6 +33,11 @@ impl Network for Inet {
         &[Feature::RateSteps, Feature::RandomLoss]
     }
 
+    fn load(&self, library: &Path) -> Result<()> {
+        loaded::note(library);
+        Ok(())
+    }
+
     fn check(&self, scenario: &Scenario) -> Result<()> {
         (0..scenario.links().count()).try_for_each(|link| settings::check_queue(scenario, link))
     }
@@ -53,7 +59,7 @@ fn simulate(
     scenario: &Scenario,
     plan: Plan,
     libraries: &[PathBuf],
-    scratch: &std::path::Path,
+    scratch: &Path,
 ) -> Result<Measurement> {
     let topology = Topology::new(scenario, plan);
     let mut recorder = Recorder::new(scenario, &topology.plan);
@@ -97,6 +103,7 @@ fn record(event: &str, recorder: &mut Recorder<'_>) -> Result<Option<Nanos>> {
         "queue" => recorder.queue_changed(next(fields)?, now, next(fields)?),
         "sent" => recorder.sent(next(fields)?, now, next(fields)?),
         "dropped" => recorder.dropped(next(fields)?, now, Some(next(fields)?)),
+        "part-full" => recorder.part_overflowed(next(fields)?, next(fields)?),
         "marked" => recorder.marked(next(fields)?, now),
         "crossed" => {
             let (link, frame_bytes) = (next(fields)?, next(fields)?);

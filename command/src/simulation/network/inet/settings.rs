@@ -5,6 +5,7 @@ use fairaqm_core::params::Param;
 use fairaqm_scenario::queues::{Resolved, Scheme};
 use fairaqm_scenario::{Buffer, Scenario, Setting};
 
+use super::loaded;
 use super::topology::Topology;
 use crate::simulation::plan::{Plan, Sink};
 use crate::spelling::{lower_camel, ned_literal, ned_text, ned_value, upper_camel};
@@ -30,6 +31,7 @@ pub fn check_queue(scenario: &Scenario, link: usize) -> Result<()> {
                 !name.contains(':'),
                 "INET has no {name}; a queue goes by its NED type, such as inet.queueing.queue.DropHeadQueue"
             );
+            ensure!(name.contains('.') || loaded::has_type(name), Scheme::unknown(name));
             let is_in_path =
                 |letter: char| letter.is_ascii_alphanumeric() || "_.[]".contains(letter);
             for (parameter, _) in queue.foreign_settings() {
@@ -71,7 +73,8 @@ impl Ini {
         self.set(module, "dataCapacity", format!("{bits}b"));
     }
 
-    fn add_queue(&mut self, module: &str, scenario: &Scenario, link: usize) {
+    fn add_queue(&mut self, interface: &str, scenario: &Scenario, link: usize) {
+        let module = &format!("{interface}.queue");
         let queue = Resolved::new(scenario, link);
         let bottleneck = queue.link;
         // A generator of its own, so that one scheme's draws do not shift the traffic's.
@@ -106,6 +109,10 @@ impl Ini {
                 queue
                     .foreign_settings()
                     .for_each(|(name, text)| self.set(module, name, ned_literal(text)));
+                let limit = format!("{interface}.egressTC");
+                self.set_text(&limit, "typename", "fairaqm.driver.BufferLimit");
+                self.set(&limit, "link", link);
+                self.set_capacity(&limit, bottleneck.buffer);
             }
             Scheme::Stock(_) => {}
         }
@@ -158,7 +165,7 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
     let (plan, mut ini) = (&network.plan, Ini::default());
     for (link, planned) in plan.links.iter().enumerate() {
         let [near, _] = network.ends(planned);
-        ini.add_queue(&format!("{near}.queue"), scenario, link);
+        ini.add_queue(near, scenario, link);
         if !plan.pcap_prefix.is_empty() {
             ini.add_capture(near, &format!("link{}.pcap", link + 1));
         }

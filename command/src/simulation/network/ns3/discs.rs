@@ -1,6 +1,6 @@
 //! The queues and meters in ns-3's terms.
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use fairaqm_core::params::{Kind, Param};
 use fairaqm_core::units::{Unit, nanos};
 use fairaqm_scenario::queues::{Resolved, Scheme};
@@ -35,7 +35,9 @@ fn max_size(buffer: Buffer) -> String {
 
 /// Any disc by its TypeId. It is told of the link where it has the usual attributes for that.
 fn foreign_disc(queue: &Resolved<'_>) -> Result<Disc> {
-    let disc = Type::find("ns3::QueueDisc", queue.scheme.name())?;
+    let name = queue.scheme.name();
+    let disc = Type::find("ns3::QueueDisc", name)
+        .map_err(|error| if name.contains(':') { error } else { anyhow!(Scheme::unknown(name)) })?;
     let mut attributes = disc.settings(queue.foreign_settings())?;
     anyhow::ensure!(
         attributes.iter().all(|attribute| attribute.name != "MaxSize"),
