@@ -17,6 +17,47 @@ def test_a_link_takes_its_steps(fairaqm: Fairaqm, engine: str) -> None:
     assert point["utilization"] == pytest.approx(1, abs=0.01) and point["max_min_distance"] < 0.01
 
 
+@pytest.mark.parametrize("low", ["0Mbps", "1bps"])
+def test_a_link_comes_back_from_an_outage(fairaqm: Fairaqm, engine: str, low: str) -> None:
+    steps = f'steps = [{{ rate = "{low}", for = "1s" }}, {{ rate = "2Mbps", for = "4s" }}]'
+    point = fairaqm.point(without_rate(dumbbell("bat", udp(3), seconds=20, link=steps)), engine)
+    assert point["bottlenecks"][0]["capacity_mbps"] == pytest.approx(1.6)
+    flood = fairaqm.point(without_rate(dumbbell("fifo", udp(3), seconds=20, link=steps)), engine)
+    assert rates(flood) == pytest.approx([1.6], rel=0.01) and point["utilization"] > 0.7
+
+
+def test_no_packet_crosses_during_a_long_outage(fairaqm: Fairaqm, engine: str) -> None:
+    """The one packet is sent at the start, and needs 1.2 ms from the outage's end at 70 s."""
+    steps = 'steps = [{ rate = "0bps", for = "70s" }, { rate = "10Mbps", for = "30s" }]'
+    user = 'udp = { rate = "120bps", jitter = 0 }'
+    text = without_rate(dumbbell("fifo", user, seconds=100, link=steps))
+    assert fairaqm.point(text, engine)["groups"][0]["delay_mean_ms"] == pytest.approx(
+        70_000 + 1.2 + 5, abs=0.1
+    )
+
+
+def test_a_log_of_time_and_rate_gives_steps(fairaqm: Fairaqm, engine: str) -> None:
+    (fairaqm.folder / "rates.log").write_text("1.0 800.0\n2.0 0.0\n3.0 1600.0\n")
+    text = without_rate(dumbbell("fifo", udp(3), seconds=6, link='trace = "rates.log"'))
+    assert "set trace_unit" in fairaqm.refusal("run", fairaqm.scenario(text), engine)
+    point = fairaqm.point(text + 'trace_unit = "kbps"', engine)
+    assert rates(point) == pytest.approx([0.8], rel=0.02)
+
+
+def test_a_trace_that_begins_after_the_run_is_refused(fairaqm: Fairaqm) -> None:
+    (fairaqm.folder / "late").write_text("20000\n20001\n")
+    file = fairaqm.scenario(without_rate(dumbbell("fifo", udp(1), link='trace = "late"')))
+    assert "can send nothing" in fairaqm.refusal("run", file)
+
+
+def test_sizes_in_packets_run_again_with_their_unit(fairaqm: Fairaqm) -> None:
+    (fairaqm.folder / "sizes.txt").write_text("7\n7 1\n")
+    user = 'tcp = { sizes = "sizes.txt", sizes_unit = "1460B", load = "1Mbps" }'
+    (group,) = fairaqm.point(dumbbell("fifo", user, seconds=2))["groups"]
+    assert group["transfer_bytes"] == 7 * 1460
+    assert fairaqm.json("run", fairaqm.out / "run-scenario.json")["differences"] == []
+
+
 @pytest.mark.parametrize("size", [200, 1500])
 @pytest.mark.parametrize("scheme", ["fifo", "abc"])
 def test_a_flood_gets_the_capacity_of_a_trace(fairaqm: Fairaqm, scheme: str, size: int) -> None:

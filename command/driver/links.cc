@@ -4,10 +4,12 @@
 #include "../../ns3-module/model/fairaqm-link.h"
 #include "parts.h"
 
+#include "ns3/channel.h"
 #include "ns3/error-model.h"
 #include "ns3/point-to-point-net-device.h"
 
 #include <cmath>
+#include <utility>
 
 using namespace ns3;
 
@@ -17,33 +19,51 @@ namespace fairaqm
 namespace
 {
 
+/// Tells our discs of each step's rate. Through an outage they keep the last one.
 void
-TakeStep(Ptr<PointToPointNetDevice> device, const Link* link, size_t step)
+TakeStep(Ptr<FairaqmStatedRate> stated, const Link* link, size_t step)
 {
-    device->SetDataRate(DataRate(link->steps[step].rate));
+    if (link->steps[step].rate > 0)
+    {
+        stated->rate = DataRate(link->steps[step].rate);
+    }
     Simulator::Schedule(NanoSeconds(link->steps[step].length),
                         TakeStep,
-                        device,
+                        stated,
                         link,
                         (step + 1) % link->steps.size());
 }
 
-/// The device reads its rate right after this trace, so each frame can be given its own.
+/// The device reads its rate right after the trace PhyTxBegin, so each frame can be given its own.
 void
-FollowTrace(Ptr<PointToPointNetDevice> device, size_t link, Observer* observer)
+PaceEachFrame(Ptr<PointToPointNetDevice> device, size_t link, Time delay, Observer* observer)
 {
-    DataRateValue planned;
-    device->GetAttribute("DataRate", planned);
-    auto mean = CreateObject<FairaqmMeanRate>();
-    mean->rate = planned.Get();
-    device->AggregateObject(mean);
+    const Ptr<Channel> channel = device->GetChannel();
+    const auto isStretched = std::make_shared<bool>(false);
     Listen<Ptr<const Packet>>(device, "PhyTxBegin", [=](Ptr<const Packet> frame) {
         const uint64_t now = Now();
-        const uint64_t end =
-            observer->delivery_time(link, now, frame->GetSize() - PPP_HEADER_BYTES);
-        const double rate = 8e9 * frame->GetSize() / std::max<uint64_t>(end - now, 1);
-        device->SetDataRate(DataRate(static_cast<uint64_t>(std::ceil(rate))));
+        const uint64_t length = observer->delivery_time(link, now, frame->GetSize()) - now;
+        const double exact = 8e9 * frame->GetSize() / std::max<uint64_t>(length, 1);
+        const DataRate rate(static_cast<uint64_t>(std::ceil(exact)));
+        device->SetDataRate(rate);
+        // Whole bits per second are too coarse for a frame that waits out an outage.
+        const Time rest = NanoSeconds(length) - rate.CalculateBytesTxTime(frame->GetSize());
+        *isStretched = rest > MicroSeconds(1);
+        device->SetInterframeGap(*isStretched ? rest : Time());
+        if (*isStretched)
+        {
+            channel->SetAttribute("Delay", TimeValue(delay + rest));
+        }
     });
+    Listen<Ptr<const Packet>, Ptr<NetDevice>, Ptr<NetDevice>, Time, Time>(
+        channel,
+        "TxRxPointToPoint",
+        [=](Ptr<const Packet>, Ptr<NetDevice>, Ptr<NetDevice>, Time, Time) {
+            if (std::exchange(*isStretched, false))
+            {
+                channel->SetAttribute("Delay", TimeValue(delay));
+            }
+        });
 }
 
 } // namespace
@@ -55,13 +75,18 @@ ShapeLinks(const Plan& plan, const Network& network, Observer& observer)
     {
         const Link& link = plan.links[number];
         auto sender = DynamicCast<PointToPointNetDevice>(network.Sender(link));
-        if (!link.steps.empty())
+        if (link.has_trace || !link.steps.empty())
         {
-            TakeStep(sender, &link, 0);
-        }
-        if (link.has_trace)
-        {
-            FollowTrace(sender, number, &observer);
+            const Wire& wire = plan.wires[link.wire];
+            auto stated = CreateObject<FairaqmStatedRate>();
+            stated->rate = DataRate(link.is_reversed ? wire.reverse_rate : wire.rate);
+            stated->isMean = link.has_trace;
+            sender->AggregateObject(stated);
+            PaceEachFrame(sender, number, NanoSeconds(wire.delay), &observer);
+            if (!link.steps.empty())
+            {
+                TakeStep(stated, &link, 0);
+            }
         }
         if (link.loss > 0)
         {

@@ -60,9 +60,10 @@ ReadRate(const Object& object, const Ptr<const AttributeAccessor>& accessor)
 } // namespace
 
 TypeId
-FairaqmMeanRate::GetTypeId()
+FairaqmStatedRate::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::FairaqmMeanRate").SetParent<Object>().SetGroupName("Fairaqm");
+    static TypeId tid =
+        TypeId("ns3::FairaqmStatedRate").SetParent<Object>().SetGroupName("Fairaqm");
     return tid;
 }
 
@@ -104,14 +105,10 @@ FairaqmLink::FairaqmLink(Ptr<NetDevice> device, const std::vector<const QueueDis
     : m_device(PeekPointer(device)),
       m_rateAccessor(FindRateAccessor(*device))
 {
-    if (auto mean = device->GetObject<FairaqmMeanRate>())
-    {
-        m_rateAccessor = nullptr;
-        m_fixedRate = mean->rate.GetBitRate();
-        m_flags |= FAIRAQM_LINK_INEXACT;
-    }
+    m_stated = device->GetObject<FairaqmStatedRate>();
+    m_flags |= m_stated && m_stated->isMean ? FAIRAQM_LINK_INEXACT : 0;
     // A CSMA device copies its channel's rate as it is attached, and follows no later change.
-    else if (auto channel = device->GetChannel(); channel && !m_rateAccessor)
+    if (auto channel = device->GetChannel(); channel && !m_rateAccessor)
     {
         m_fixedRate = ReadRate(*channel, FindRateAccessor(*channel));
     }
@@ -161,7 +158,9 @@ FairaqmLink::Describe() const
 {
     auto facts = fairaqm::Sized<FairaqmLinkFacts>();
     facts.flags = m_flags;
-    facts.rate = m_rateAccessor ? ReadRate(*m_device, m_rateAccessor) : m_fixedRate;
+    facts.rate = m_stated         ? m_stated->rate.GetBitRate()
+                 : m_rateAccessor ? ReadRate(*m_device, m_rateAccessor)
+                                  : m_fixedRate;
     for (const TbfQueueDisc* shaper : m_shapers)
     {
         const double rate = shaper->GetRate().GetBitRate();

@@ -18,14 +18,15 @@
 namespace ns3
 {
 
-/// Aggregated to a device whose DataRate says nothing of its pace, as on a trace.
-class FairaqmMeanRate : public Object
+/// Aggregated to a device whose DataRate is set for each frame, and so says nothing of the link.
+class FairaqmStatedRate : public Object
 {
   public:
     /// @return The object TypeId.
     static TypeId GetTypeId();
 
-    DataRate rate; //!< What the device sends in the long run
+    DataRate rate;      //!< The link's
+    bool isMean{false}; //!< Whether it holds only in the long run
 };
 
 /// The way from a queue disc to the wire: its parents and its device.
@@ -53,6 +54,7 @@ class FairaqmLink
 
     NetDevice* m_device;                         //!< Not owned: it leads back to the disc
     Ptr<const AttributeAccessor> m_rateAccessor; //!< Reads the device's rate, if that can change
+    Ptr<const FairaqmStatedRate> m_stated;       //!< Takes its place, where the device has one
     uint64_t m_fixedRate{0};                     //!< The rate otherwise; 0 for none
     std::vector<const TbfQueueDisc*> m_shapers;  //!< The token buckets above
     uint32_t m_flags{0};                         //!< FAIRAQM_LINK_ bits

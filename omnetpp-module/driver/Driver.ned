@@ -39,6 +39,14 @@ simple Links
 }
 
 //
+// Sends each part of a packet at the rate of the step that it falls in. A step of 0 is an outage.
+//
+channel SteppedChannel extends ned.DatarateChannel
+{
+    @class(SteppedChannel);
+}
+
+//
 // The sources and the sink of one node of a plan.
 //
 simple Traffic like IApp

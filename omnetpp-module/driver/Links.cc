@@ -6,6 +6,61 @@
 
 namespace fairaqm {
 
+namespace {
+
+cXMLElement *stepAfter(const cXMLElement *step)
+{
+    cXMLElement *next = step->getNextSiblingWithTag("step");
+    return next ? next : step->getParentNode()->getFirstChildWithTag("step");
+}
+
+} // namespace
+
+class SteppedChannel : public cDatarateChannel
+{
+  public:
+    void begin(const cXMLElement *next)
+    {
+        step = next;
+        rate = integerOf(step, "rate");
+        stepEnd = simTime() + timeOf(step, "length");
+        // The queue follows this rate, and keeps the last one through an outage.
+        if (rate > 0)
+            setDatarate(rate);
+    }
+
+    Result processMessage(cMessage *message, const SendOptions &options, simtime_t start) override
+    {
+        const double bits = check_and_cast<cPacket *>(message)->getBitLength();
+        const bool fitsStep = bits <= rate * (stepEnd - start).dbl();
+        return cDatarateChannel::processMessage(
+            message, fitsStep ? options : SendOptions(options).duration(finishOf(bits, start) - start),
+            start);
+    }
+
+  private:
+    /// Nothing matters after the run's end.
+    simtime_t finishOf(double bits, simtime_t now) const
+    {
+        const simtime_t end = timeOf(step->getParentNode()->getParentNode(), "duration");
+        simtime_t until = stepEnd;
+        for (const cXMLElement *at = step; now <= end; until += timeOf(at = stepAfter(at), "length")) {
+            const double speed = integerOf(at, "rate"), room = speed * (until - now).dbl();
+            if (bits <= room)
+                return now + bits / speed;
+            bits -= room;
+            now = until;
+        }
+        return now;
+    }
+
+    const cXMLElement *step = nullptr;
+    double rate = 0;
+    simtime_t stepEnd;
+};
+
+Define_Channel(SteppedChannel);
+
 class Links : public cSimpleModule
 {
   protected:
@@ -15,18 +70,13 @@ class Links : public cSimpleModule
             checkParameters(link);
             channelOf(link)->setPacketErrorRate(std::stod(link->getAttribute("loss")));
             if (cXMLElement *step = link->getFirstChildWithTag("step"))
-                scheduleEnd(step, new cMessage("step"));
+                begin(step, new cMessage("step"));
         }
     }
 
     void handleMessage(cMessage *timer) override
     {
-        auto ended = static_cast<cXMLElement *>(timer->getContextPointer());
-        cXMLElement *link = ended->getParentNode();
-        cXMLElement *next = ended->getNextSiblingWithTag("step");
-        cXMLElement *step = next ? next : link->getFirstChildWithTag("step");
-        channelOf(link)->setDatarate(integerOf(step, "rate"));
-        scheduleEnd(step, timer);
+        begin(stepAfter(static_cast<cXMLElement *>(timer->getContextPointer())), timer);
     }
 
   private:
@@ -49,8 +99,9 @@ class Links : public cSimpleModule
         }
     }
 
-    void scheduleEnd(cXMLElement *step, cMessage *timer)
+    void begin(cXMLElement *step, cMessage *timer)
     {
+        check_and_cast<SteppedChannel *>(channelOf(step->getParentNode()))->begin(step);
         timer->setContextPointer(step);
         scheduleAfter(timeOf(step, "length"), timer);
     }

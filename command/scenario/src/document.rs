@@ -71,7 +71,7 @@ impl Document {
     pub fn assign(&mut self, assignment: &Assignment) -> Result<()> {
         self.root.assign(assignment)?;
         for axis in std::mem::take(&mut self.axes) {
-            if !axis.yields_to(assignment)? {
+            if !axis.yields_to(assignment, &self.root)? {
                 self.axes.push(axis);
             }
         }

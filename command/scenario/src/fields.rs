@@ -182,9 +182,8 @@ impl<'a> Fields<'a> {
     }
 
     /// A list of rates, each with how long it lasts.
-    pub(crate) fn steps(&self, key: &str, least_rate: f64) -> Result<Vec<Step>> {
-        let rate =
-            |step: &Self, key: &str| step.quantity(key, Unit::Rate, least_rate, limits::RATE);
+    pub(crate) fn steps(&self, key: &str) -> Result<Vec<Step>> {
+        let rate = |step: &Self, key: &str| step.quantity(key, Unit::Rate, 0.0, limits::RATE);
         let step = |step: &Self| {
             Ok(Step {
                 rate: step.require("rate", rate)?,

@@ -2,18 +2,58 @@
 
 use anyhow::Result;
 use fairaqm_core::params::Param;
-use fairaqm_core::units::Unit;
+use fairaqm_core::units::{Unit, nanos};
 use fairaqm_core::{did_you_mean, same_name};
 
-use crate::data::{Files, Trace};
+use crate::data::{DataFile, Files, RateLog, Trace};
 use crate::queues::Scheme;
 use crate::{Bottleneck, Buffer, Fields, Params, Setting, Step};
 
-pub(crate) const KEYS: &[&str] =
-    &["rate", "steps", "trace", "loss", "buffer", "scheme", "params", "delay", "reverse"];
+pub(crate) const KEYS: &[&str] = &[
+    "rate",
+    "steps",
+    "trace",
+    "trace_unit",
+    "loss",
+    "buffer",
+    "scheme",
+    "params",
+    "delay",
+    "reverse",
+];
 /// Both directions have one delay.
 const REVERSE_KEYS: &[&str] = KEYS.split_at(KEYS.len() - 2).0;
 const RATE_KEYS: [&str; 3] = ["rate", "steps", "trace"];
+
+/// What the file of a `trace` holds.
+enum Recording {
+    Chances(Trace),
+    Rates(RateLog),
+}
+
+impl Recording {
+    fn parse(file: &DataFile) -> Result<Self> {
+        if RateLog::is_one(file) {
+            RateLog::parse(file).map(Self::Rates)
+        } else {
+            Trace::parse(file).map(Self::Chances)
+        }
+    }
+}
+
+/// Whether a link can send anything from `from` to `to`. If not, its figures would all be empty.
+pub(crate) fn has_capacity(link: &Bottleneck, from: f64, to: f64) -> bool {
+    if let Some(trace) = link.deliveries() {
+        return trace.capacity_bytes(nanos(from), nanos(to)) > 0;
+    }
+    let period: f64 = link.steps.iter().map(|step| step.seconds).sum();
+    let mut start = from - from % period;
+    link.steps.is_empty()
+        || link.steps.iter().chain(&link.steps).any(|step| {
+            start += step.seconds;
+            step.rate >= 1.0 && start > from && start - step.seconds < to
+        })
+}
 
 pub(crate) fn read(fields: &Fields<'_>, files: &Files<'_>) -> Result<Bottleneck> {
     let delay = fields.require("delay", Fields::time)?;
@@ -45,13 +85,18 @@ fn direction(
     if let Some(second) = RATE_KEYS.into_iter().filter(|key| fields.has(key)).nth(1) {
         return Err(fields.error(second, "only one of rate, steps and trace is allowed"));
     }
-    let steps = fields.steps("steps", 1.0)?;
-    let trace = files.read(fields, "trace", Trace::parse)?;
-    let rate = match &trace {
-        Some(file) => Some(Trace::parse(file)?.mean_rate()),
-        None if steps.is_empty() => fields.rate("rate")?.or(default_rate),
-        None => Some(Step::mean_rate(&steps)),
+    let (steps, trace, rate) = match files.read(fields, "trace", Recording::parse)? {
+        Some((file, Recording::Chances(trace))) => {
+            (Vec::new(), Some(file), Some(trace.mean_rate()))
+        }
+        Some((_, Recording::Rates(RateLog(steps)))) => (steps, None, None),
+        None => (fields.steps("steps")?, None, fields.rate("rate")?.or(default_rate)),
     };
+    if !steps.is_empty() && Step::peak_rate(&steps) < 1.0 {
+        let key = if fields.has("trace") { "trace" } else { "steps" };
+        return Err(fields.error(key, "needs a rate of at least 1bps at some time"));
+    }
+    let rate = if steps.is_empty() { rate } else { Some(Step::mean_rate(&steps)) };
     let name = fields.text("scheme")?.unwrap_or_else(|| "fifo".to_owned());
     let scheme = Scheme::find(&name).map_err(|why| fields.error("scheme", why))?;
     Ok(Bottleneck {

@@ -289,6 +289,11 @@ impl Bottleneck {
         }
     }
 
+    /// The rate that the link starts with, or has after an outage at its start.
+    pub fn first_rate(&self) -> f64 {
+        self.steps.iter().map(|step| step.rate).find(|rate| *rate >= 1.0).unwrap_or(self.rate)
+    }
+
     pub fn peak_rate(&self) -> f64 {
         Step::peak_rate(&self.cycle())
     }

@@ -201,7 +201,7 @@ impl<'a> Resolved<'a> {
                 config.set(param.name, &setting.text(param))?;
             }
             let mut facts = LinkFacts::default();
-            facts.rate = self.link.steps.first().map_or(self.link.rate, |step| step.rate).round();
+            facts.rate = self.link.first_rate().ceil();
             facts.is_inexact = self.link.trace.is_some();
             Queue::on_link(&config, self.link.buffer.into(), 0, Some(facts), None)
         };

@@ -85,6 +85,14 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         check_packet_size(&scenario, group).map_err(|why| fields.error("packet_size", why))?;
     }
     for (number, link) in scenario.links().enumerate() {
+        if !links::has_capacity(link.spec, warmup, duration) {
+            let problem = format!(
+                "bottleneck {} can send nothing between the warm-up's end, {warmup}s, and this \
+                 end of the run",
+                link.name()
+            );
+            return Err(top.error("duration", problem));
+        }
         let key = if link.is_reversed { "reverse" } else { "params" };
         queues::check(&scenario, number).map_err(|why| link_tables[link.hop].error(key, why))?;
     }

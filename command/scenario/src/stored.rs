@@ -17,9 +17,9 @@ fn period(key: &str, seconds: f64) -> Result<()> {
     within(key, seconds, 1e-6, limits::SECONDS)
 }
 
-fn check_steps(steps: &[Step], least_rate: f64) -> Result<()> {
+fn check_steps(steps: &[Step]) -> Result<()> {
     steps.iter().try_for_each(|step| {
-        within("steps.rate", step.rate, least_rate, limits::RATE)?;
+        within("steps.rate", step.rate, 0.0, limits::RATE)?;
         period("steps.seconds", step.seconds)
     })
 }
@@ -30,7 +30,8 @@ fn check_spread(spread: Spread) -> Result<()> {
 
 fn check_link(link: &Bottleneck) -> Result<()> {
     link.trace.as_ref().map(Trace::parse).transpose()?;
-    check_steps(&link.steps, 1.0)?;
+    check_steps(&link.steps)?;
+    ensure!(link.steps.is_empty() || link.peak_rate() >= 1.0, "steps: every rate is below 1bps");
     within("rate", link.rate, 1e-3, limits::RATE)?;
     within("delay", link.delay, 0.0, limits::SECONDS)?;
     within("loss", link.loss, 0.0, 1.0)?;
@@ -68,7 +69,7 @@ fn check_traffic(traffic: &Traffic) -> Result<()> {
         }
         Traffic::Udp(udp) => {
             check_spread(udp.spread)?;
-            check_steps(&udp.steps, 0.0)
+            check_steps(&udp.steps)
         }
         Traffic::Program(_) => Ok(()),
     }

@@ -35,15 +35,17 @@ pub(crate) struct Axis {
 impl Axis {
     /// Whether this axis varies only the key of an override, and so gives way to it. One that
     /// varies more cannot, as the names of its cases would then mislead.
-    pub fn yields_to(&self, winner: &Assignment) -> Result<bool> {
+    pub fn yields_to(&self, winner: &Assignment, root: &Node) -> Result<bool> {
+        let path = root.numbered(&winner.path);
         let overlaps = |own: &Assignment| {
-            let mut keys = own.path.split('.').zip(winner.path.split('.'));
+            let own = root.numbered(&own.path);
+            let mut keys = own.split('.').zip(path.split('.'));
             keys.all(|(a, b)| a == "*" || b == "*" || same_name(a, b))
         };
         let mut own = self.cases.iter().flat_map(|case| &case.1);
         let is_affected = own.clone().any(overlaps);
         ensure!(
-            !is_affected || own.all(|own| same_name(&own.path, &winner.path)),
+            !is_affected || own.all(|own| same_name(&root.numbered(&own.path), &path)),
             "{}: the sweep's axis `{1}` sets this too; choose among its cases with --only {1}=CASE",
             winner.path,
             self.name

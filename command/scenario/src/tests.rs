@@ -50,6 +50,28 @@ fn an_override_replaces_a_list_but_not_named_cases() {
 }
 
 #[test]
+fn a_group_goes_by_the_name_that_reports_print() {
+    let unnamed = FILE.replace("name = \"b\", ", "") + "[sweep.users.2]\ncount = [3, 4]";
+    let mut document = parse(&unnamed);
+    document.assign(&Assignment::parse("users.group2.count=7").unwrap()).unwrap();
+    let points = document.points().unwrap();
+    assert!(points.len() == 4 && points.iter().all(|point| point.scenario.groups[1].count == 7));
+    assert!(document.assign(&Assignment::parse("users.group1.count=7").unwrap()).is_err());
+}
+
+#[test]
+fn a_link_must_send_in_the_measured_time() {
+    let with_outage = |seconds: u32| {
+        let steps = format!(
+            "steps = [{{ rate = '1Mbps', for = '5s' }}, {{ rate = '0bps', for = '{seconds}s' }}]"
+        );
+        parse(&FILE.replace("rate = \"10Mbps\"", &steps)).points().map(drop)
+    };
+    assert!(with_outage(24).is_ok());
+    assert!(format!("{:#}", with_outage(25).unwrap_err()).contains("can send nothing"));
+}
+
+#[test]
 fn too_many_points_are_refused_before_any_is_made() {
     let axis = |key: &str| format!("sweep.{key} = {:?}\n", Vec::from_iter(1..=100));
     let text = ["tcp.initial_window", "users.a.count", "users.b.count"].map(axis).concat();

@@ -21,6 +21,7 @@ const TCP_KEYS: &[&str] = &[
     "every",
     "every_sd",
     "sizes",
+    "sizes_unit",
     "load",
     "connections",
     "http",
@@ -117,7 +118,8 @@ fn source(fields: &Fields<'_>, files: &Files<'_>) -> Result<Source> {
                 fields.error(key, "does not go with `load`, which starts transfers at random")
             );
         }
-        let drawn = files.read(fields, "sizes", SizeDistribution::parse)?.map(Sizes::Drawn);
+        let drawn = files.read(fields, "sizes", SizeDistribution::parse)?;
+        let drawn = drawn.map(|(file, _)| Sizes::Drawn(file));
         let sizes = drawn.or(transfer.map(Sizes::Fixed));
         let sizes =
             sizes.ok_or_else(|| fields.error("load", "needs `sizes` or `transfer` beside it"))?;
@@ -152,6 +154,7 @@ fn tcp(fields: &Fields<'_>, files: &Files<'_>) -> Result<Tcp> {
             ("every", "transfer"),
             ("every_sd", "every"),
             ("sizes", "load"),
+            ("sizes_unit", "sizes"),
             ("on", "off"),
             ("off", "on"),
             ("exponential", "on"),
@@ -186,7 +189,7 @@ fn tcp(fields: &Fields<'_>, files: &Files<'_>) -> Result<Tcp> {
 
 fn udp(fields: &Fields<'_>) -> Result<Udp> {
     check_needs(fields, &[("on", "off"), ("off", "on"), ("on", "rate")])?;
-    let listed = fields.steps("steps", 0.0)?;
+    let listed = fields.steps("steps")?;
     let rate = fields.quantity("rate", Unit::Rate, 0.0, limits::RATE)?;
     let steps = match (rate, fields.period("on")?.zip(fields.period("off")?)) {
         (None, _) if !listed.is_empty() => listed,

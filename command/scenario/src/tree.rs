@@ -119,11 +119,35 @@ impl Node {
 
     pub(crate) fn assign(&mut self, assignment: &Assignment) -> Result<()> {
         let Assignment { path, node } = assignment;
-        let segments: Vec<_> = path.split('.').map(str::trim).collect();
+        let numbered = self.numbered(path);
+        let segments: Vec<_> = numbered.split('.').collect();
         if segments.len() > MAX_PATH_SEGMENTS || segments.contains(&"") {
             bail!("{}: `{path}` is not a key such as bottleneck.params.gamma", node.origin);
         }
         self.assign_at(&segments, node).map_err(|why| anyhow!("{}: `{path}`: {why}", node.origin))
+    }
+
+    /// A path with a group's number in place of its name, whether that is its own or `groupN`.
+    pub(crate) fn numbered(&self, path: &str) -> String {
+        let mut keys: Vec<_> = path.split('.').map(|key| key.trim().to_owned()).collect();
+        if let ([top, group, ..], Some(users)) = (&mut keys[..], self.get("users"))
+            && same_name(top, "users")
+            && let Some(at) = users.group_names().iter().position(|name| name == group)
+        {
+            *group = (at + 1).to_string();
+        }
+        keys.join(".")
+    }
+
+    fn group_names(&self) -> Vec<String> {
+        let groups = match &self.value {
+            Value::List(items) => items,
+            _ => std::slice::from_ref(self),
+        };
+        let name = |(group, number): (&Self, usize)| {
+            group.get("name").map_or_else(|| format!("group{number}"), Self::label)
+        };
+        groups.iter().zip(1..).map(name).collect()
     }
 
     fn assign_at(&mut self, path: &[&str], new: &Node) -> Result<()> {
@@ -148,13 +172,12 @@ impl Node {
                 items.iter_mut().try_for_each(|item| item.assign_at(rest, new))
             }
             Value::List(items) => {
-                let name_of = |item: &Node| item.get("name").map(Self::label);
-                let named = items.iter().position(|item| name_of(item).as_deref() == Some(key));
-                let numbered = key.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-                if let Some(item) = named.or(numbered).and_then(|at| items.get_mut(at)) {
+                let at = key.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+                if let Some(item) = at.and_then(|at| items.get_mut(at)) {
                     return item.assign_at(rest, new);
                 }
-                let names: Vec<_> = items.iter().filter_map(name_of).collect();
+                let names: Vec<_> =
+                    items.iter().filter_map(|item| item.get("name")).map(Self::label).collect();
                 let hint = did_you_mean(key, names.iter().map(String::as_str).chain(["*"]));
                 bail!("no entry is called `{key}`; {hint}, or a number from 1 to {}", items.len())
             }

@@ -32,14 +32,14 @@ uint32_t sizeOf(const cModule *tcp, const char *name, intval_t most)
 void warnOfFixedFeatures(const cModule *tcp)
 {
     static std::string run;
-    static Warnings warnings;
+    static std::set<std::string> named;
     if (const char *current = getEnvir()->getConfigEx()->getVariable(CFGVAR_RUNID); run != current) {
         run = current;
-        warnings = {};
+        named.clear();
     }
     for (const std::string name : {"delayedAcksEnabled", "increasedIWEnabled", "limitedTransmitEnabled"})
-        if (!tcp->par(name.c_str()).boolValue())
-            warnings.sayOnce("`" + name +
+        if (!tcp->par(name.c_str()).boolValue() && named.insert(name).second)
+            warn("`" + name +
                              "` = false has no effect, as Linux always does this. Remove the setting");
 }
 

@@ -38,7 +38,11 @@ void addIpHeader(Packet *packet, uint32_t user, int ecn, bool isIpv6)
         ip->setProtocolId(IP_PROT_UDP);
         ip->setTotalLengthField(packet->getDataLength() + ip->getChunkLength());
         ip->setEcn(ecn);
+#if INET_VERSION >= 0x0406
+        ip->setChecksumMode(CHECKSUM_DECLARED_CORRECT);
+#else
         ip->setCrcMode(CRC_DECLARED_CORRECT);
+#endif
         packet->insertAtFront(ip);
     }
     packet->addTag<PacketProtocolTag>()->setProtocol(isIpv6 ? &Protocol::ipv6 : &Protocol::ipv4);

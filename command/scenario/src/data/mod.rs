@@ -1,15 +1,18 @@
 //! The files that a scenario names. It keeps their text, so that a result stands alone.
 
+mod rate_log;
 mod sizes;
 mod trace;
 
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use fairaqm_core::units::Unit;
 use serde::{Deserialize, Serialize};
 
 use crate::text::{decode, read_bytes};
 use crate::{Fields, limits};
+pub use rate_log::RateLog;
 pub use sizes::SizeDistribution;
 pub use trace::Trace;
 
@@ -18,6 +21,25 @@ pub struct DataFile {
     /// As the scenario gives it.
     pub file: String,
     pub text: String,
+    /// What the file's numbers count, where the scenario says so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
+}
+
+/// A line's values, split as a spreadsheet would. Beside another separator, a comma is part of a
+/// number, and so fails to parse: it could be a decimal or a thousands mark.
+fn columns(line: &str) -> Vec<&str> {
+    let is_separator = |letter: char| letter == ';' || letter.is_whitespace();
+    let is_csv = line.contains(", ") || !line.contains(is_separator);
+    let parts = line.split(|letter| is_separator(letter) || (is_csv && letter == ','));
+    parts.map(|part| part.trim_matches('"')).filter(|part| !part.is_empty()).collect()
+}
+
+/// The size of a unit such as `kbps` or `1460B`, in the base unit of its kind.
+fn scale(kind: Unit, text: &str) -> Result<f64, String> {
+    let has_number = text.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.');
+    let scale = kind.parse(&if has_number { text.to_owned() } else { format!("1{text}") })?;
+    if scale > 0.0 { Ok(scale) } else { Err(format!("`{text}` is 0")) }
 }
 
 impl DataFile {
@@ -26,6 +48,22 @@ impl DataFile {
         let lines = self.text.lines().map(|line| line.split('#').next().unwrap_or(line).trim());
         let filled = lines.zip(1..).filter(|(line, _): &(_, u64)| !line.is_empty());
         filled.map(move |(line, number)| (move || format!("{}:{number}", self.file), line))
+    }
+
+    /// The lines of a table below its headings, each with its numbers: none where one is not plain.
+    fn rows(&self) -> impl Iterator<Item = (impl Fn() -> String, &str, Vec<f64>)> {
+        let is_heading = |line: &str| {
+            !line
+                .trim_start_matches('"')
+                .starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
+        };
+        let filled = self.lines().filter(|(_, line)| !columns(line).is_empty());
+        filled.skip_while(move |(_, line)| is_heading(line)).map(|(place, line)| {
+            let number =
+                |text: &str| text.parse().ok().filter(|value| (0.0..=1e15).contains(value));
+            let numbers: Option<_> = columns(line).into_iter().map(number).collect();
+            (place, line, numbers.unwrap_or_default())
+        })
     }
 }
 
@@ -39,13 +77,17 @@ impl<'a> Files<'a> {
         Self { folder }
     }
 
-    /// The file that `key` names, which `parse` has accepted.
+    /// The file that `key` names, with the unit in `KEY_unit`, and what `parse` has made of it.
     pub fn read<T>(
         &self,
         fields: &Fields<'_>,
         key: &str,
         parse: fn(&DataFile) -> Result<T>,
-    ) -> Result<Option<DataFile>> {
+    ) -> Result<Option<(DataFile, T)>> {
+        let unit = fields.text(&format!("{key}_unit"))?.map(|unit| unit.trim().to_owned());
+        if unit.is_some() && !fields.has(key) {
+            return Err(fields.error(&format!("{key}_unit"), format!("needs `{key}` beside it")));
+        }
         let folder =
             if fields.is_from_command_line(key) { Some(Path::new("")) } else { self.folder };
         let read = |file: String| {
@@ -56,8 +98,8 @@ impl<'a> Files<'a> {
                 "{file} may have at most {} bytes",
                 limits::DATA_FILE_BYTES
             );
-            let data = DataFile { text: decode(&bytes, &file)?, file };
-            parse(&data).map(|_| data)
+            let data = DataFile { text: decode(&bytes, &file)?, file, unit };
+            parse(&data).map(|parsed| (data, parsed))
         };
         fields.text(key)?.map(read).transpose().map_err(|why| fields.error(key, format!("{why:#}")))
     }
@@ -65,5 +107,10 @@ impl<'a> Files<'a> {
 
 #[cfg(test)]
 fn sample(text: &str) -> DataFile {
-    DataFile { file: "sample".to_owned(), text: text.to_owned() }
+    DataFile { file: "sample".to_owned(), text: text.to_owned(), unit: None }
+}
+
+#[cfg(test)]
+fn sample_in(unit: &str, text: &str) -> DataFile {
+    DataFile { unit: Some(unit.to_owned()), ..sample(text) }
 }

@@ -1,8 +1,12 @@
-//! Distributions of transfer sizes: lines of a size in bytes and the part that is no larger.
+//! Distributions of transfer sizes: lines of a size and the part that is no larger.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use fairaqm_core::units::Unit;
 
-use super::DataFile;
+use super::{DataFile, scale};
+
+/// How far a file's own mean may lie from that of its lines.
+const MEAN_TOLERANCE: f64 = 0.01;
 
 /// Linear between its points.
 #[derive(Clone, Debug)]
@@ -11,57 +15,82 @@ pub struct SizeDistribution {
     points: Vec<(f64, f64)>,
 }
 
-/// A line's values, split as a spreadsheet would. Beside another separator, a comma is part of a
-/// number, and so fails to parse: it could be a decimal or a thousands mark.
-fn columns(line: &str) -> Vec<&str> {
-    let is_separator = |letter: char| letter == ';' || letter.is_whitespace();
-    let is_csv = line.contains(", ") || !line.contains(is_separator);
-    let parts = line.split(|letter| is_separator(letter) || (is_csv && letter == ','));
-    parts.map(|part| part.trim_matches('"')).filter(|part| !part.is_empty()).collect()
-}
-
 impl SizeDistribution {
     pub fn fixed(bytes: f64) -> Self {
         Self { points: vec![(bytes, 1.0)] }
     }
 
+    /// Reads two columns; Homa's form, whose first line is the mean; or ns-2's three columns.
     pub fn parse(data: &DataFile) -> Result<Self> {
-        let mut points: Vec<(f64, f64)> = Vec::new();
-        for (place, line) in data.lines() {
-            let columns = columns(line);
-            let is_heading = !line
-                .trim_start_matches('"')
-                .starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
-            if columns.is_empty() || (is_heading && points.is_empty()) {
-                continue;
-            }
-            let number =
-                |text: &&str| text.parse().ok().filter(|value| (0.0..=1e15).contains(value));
-            let [Some(bytes), Some(part)] = columns.iter().map(number).collect::<Vec<_>>()[..]
-            else {
-                bail!(
-                    "{}: expected two plain numbers, a size in bytes and the part of the transfers \
-                     that are no larger, not `{line:.40}`",
+        let (mut points, mut stated_mean, mut width) = (Vec::<(f64, f64)>::new(), None, None);
+        for (place, line, numbers) in data.rows() {
+            let (size, part) = match numbers[..] {
+                [mean] if points.is_empty() && stated_mean.is_none() => {
+                    stated_mean = Some(mean);
+                    continue;
+                }
+                // ns-2 ignores the middle column, which its files fill with 1.
+                [size, part] | [size, 1.0, part]
+                    if *width.get_or_insert(numbers.len()) == numbers.len() =>
+                {
+                    (size, part)
+                }
+                _ => bail!(
+                    "{}: expected two plain numbers, a size and the part of the transfers that are \
+                     no larger, or these with a 1 between them on every line, not `{line:.40}`",
                     place()
-                );
+                ),
             };
             ensure!(
-                points.last().is_none_or(|last| last.0 <= bytes && last.1 <= part),
+                points.last().is_none_or(|last| last.0 <= size && last.1 <= part),
                 "{}: neither the sizes nor their cumulative parts may fall",
                 place()
             );
-            points.push((bytes, part));
+            points.push((size, part));
         }
         let whole = points.last().map_or(0.0, |last| last.1);
         ensure!(
             whole == 1.0 || whole == 100.0,
-            "{}: the second column must rise to 1, or to 100 for percent, but ends at {whole}",
+            "{}: the last column must rise to 1, or to 100 for percent, but ends at {whole}",
             data.file
         );
         points.iter_mut().for_each(|point| point.1 /= whole);
-        let distribution = Self { points };
-        ensure!(distribution.mean() >= 1.0, "{}: the mean size is below one byte", data.file);
-        Ok(distribution)
+        let mut sizes = Self { points };
+        if let Some(mean) = stated_mean {
+            sizes = sizes.with_mean(mean).context(data.file.clone())?;
+        }
+        let unit = match &data.unit {
+            Some(unit) => scale(Unit::Bytes, unit).map_err(|why| anyhow!("sizes_unit: {why}"))?,
+            None if stated_mean.is_none() && width == Some(2) => 1.0,
+            None => bail!(
+                "{}: files of this form count bytes or packets; set sizes_unit to \"B\", or to a \
+                 packet's payload such as \"1460B\"",
+                data.file
+            ),
+        };
+        sizes.points.iter_mut().for_each(|point| point.0 *= unit);
+        ensure!(
+            sizes.mean() >= 1.0 && sizes.quantile(1.0 - f64::EPSILON) <= 1e15,
+            "{}: the mean size is below one byte, or the largest above 1e15",
+            data.file
+        );
+        Ok(sizes)
+    }
+
+    /// The mean tells whether sizes lie between the listed ones, or are only those, as Homa's are.
+    fn with_mean(self, stated: f64) -> Result<Self> {
+        let below = [0.0].into_iter().chain(self.points.iter().map(|point| point.1));
+        let jumps = self.points.iter().zip(below).map(|(&point, from)| [(point.0, from), point]);
+        let listed = Self { points: jumps.flatten().collect() };
+        let (linear_mean, listed_mean) = (self.mean(), listed.mean());
+        let nearer =
+            if (linear_mean - stated).abs() < (listed_mean - stated).abs() { self } else { listed };
+        ensure!(
+            (nearer.mean() - stated).abs() <= MEAN_TOLERANCE * stated,
+            "the first line gives a mean of {stated}, but the others give {listed_mean:.1}, or \
+             {linear_mean:.1} with sizes between the listed ones"
+        );
+        Ok(nearer)
     }
 
     pub fn mean(&self) -> f64 {
@@ -83,7 +112,7 @@ impl SizeDistribution {
 
 #[cfg(test)]
 mod tests {
-    use super::super::sample;
+    use super::super::{sample, sample_in};
     use super::*;
 
     #[test]
@@ -100,15 +129,35 @@ mod tests {
     }
 
     #[test]
+    fn a_stated_mean_tells_how_to_read_the_lines() {
+        let read = |text| SizeDistribution::parse(&sample_in("10B", text)).unwrap();
+        let (listed, linear) = (read("550\n100 0.5\n1000 1"), read("325\n100 0.5\n1000 1"));
+        assert_eq!([listed.mean(), listed.quantile(0.75)], [5500.0, 10_000.0]);
+        assert_eq!([linear.mean(), linear.quantile(0.75)], [3250.0, 5500.0]);
+    }
+
+    #[test]
+    fn three_columns_take_their_unit() {
+        for (unit, mean) in [("B", 550.0), ("1460B", 803_000.0), ("kB", 550_000.0)] {
+            let sizes = SizeDistribution::parse(&sample_in(unit, "100 1 0\n1000 1 1")).unwrap();
+            assert_eq!(sizes.mean(), mean);
+        }
+    }
+
+    #[test]
     fn ambiguous_files_are_refused() {
         for (text, words) in [
-            ("6 1 0.15\n13 1 1", "sample:1: expected two"),
+            ("6 1 0.15\n13 1 1", "set sizes_unit"),
+            ("550\n100 0\n1000 1", "set sizes_unit"),
+            ("700\n100 0\n1000 1", "a mean of 700"),
+            ("6 1 0.15\n13 1", "sample:2: expected two"),
+            ("100,0,5\n200,1,0", "sample:1: expected two"),
             ("100;0,5\n200;1", "sample:1: expected two"),
             ("10,000 50\n20,000 100", "sample:1: expected two"),
             ("100 0.6\n200 0.4", "may fall"),
             ("100 0.2\n200 0.9", "ends at 0.9"),
         ] {
-            let message = SizeDistribution::parse(&sample(text)).unwrap_err().to_string();
+            let message = format!("{:#}", SizeDistribution::parse(&sample(text)).unwrap_err());
             assert!(message.contains(words), "{message}");
         }
     }

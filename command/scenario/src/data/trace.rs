@@ -1,5 +1,7 @@
 //! Mahimahi's traces: a line for each millisecond at which 1500 bytes can be delivered.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, Result, ensure};
 use fairaqm_core::Nanos;
 
@@ -59,18 +61,27 @@ impl Trace {
         CHANCE_BYTES * (self.chances_before(to) - self.chances_before(from))
     }
 
-    /// One round, as rates over short steps.
+    /// One round, as rates over short steps. A time without chances is one step, however long.
     pub fn steps(&self) -> Vec<Step> {
         let period = self.period_ms();
-        let step = |from: u64| {
-            let to = period.min(from + STEP_MS);
-            // The second round, whose first step includes the chances at the end of the first.
-            let bytes =
-                self.capacity_bytes((period + from) * NANOS_PER_MS, (period + to) * NANOS_PER_MS);
+        // The chances at the end of a round begin the next.
+        let mut counts = BTreeMap::<u64, u64>::new();
+        for chance in &self.milliseconds {
+            *counts.entry(chance % period / STEP_MS * STEP_MS).or_default() += 1;
+        }
+        let step = |from: u64, to: u64, chances: u64| {
             let seconds = (to - from) as f64 / 1e3;
-            Step { rate: 8.0 * bytes as f64 / seconds, seconds }
+            (to > from)
+                .then(|| Step { rate: (8 * CHANCE_BYTES * chances) as f64 / seconds, seconds })
         };
-        (0..period).step_by(STEP_MS as usize).map(step).collect()
+        let (mut steps, mut covered) = (Vec::new(), 0);
+        for (from, chances) in counts {
+            steps.extend(step(covered, from, 0));
+            covered = period.min(from + STEP_MS);
+            steps.extend(step(from, covered, chances));
+        }
+        steps.extend(step(covered, period, 0));
+        steps
     }
 
     /// When a packet that is ready at `now` has been delivered. It may use the rest of the chance
@@ -106,6 +117,12 @@ mod tests {
         assert_eq!(trace.mean_rate(), 4.0 * 12_000.0 / 0.25);
         let rates: Vec<_> = trace.steps().iter().map(|step| step.rate).collect();
         assert_eq!(rates, [360_000.0, 120_000.0, 0.0]);
+    }
+
+    #[test]
+    fn the_steps_follow_the_lines_and_not_the_last_time() {
+        let steps = Trace::parse(&sample("1\n2\n4000000000")).unwrap().steps();
+        assert_eq!(Vec::from_iter(steps.iter().map(|step| step.rate)), [360_000.0, 0.0]);
     }
 
     #[test]

@@ -152,8 +152,7 @@ fn link(link: fairaqm_scenario::Link<'_>) -> Link {
 }
 
 fn add_chain(plan: &mut Plan, scenario: &Scenario) {
-    let first_rate =
-        |link: &Bottleneck| link.steps.first().map_or(link.rate, |step| step.rate).ceil() as u64;
+    let first_rate = |link: &Bottleneck| link.first_rate().ceil() as u64;
     for (hop, bottleneck) in scenario.bottlenecks.iter().enumerate() {
         let subnet = Subnet::of_bottleneck(scenario.ipv6, hop);
         plan.wires.push(Wire {

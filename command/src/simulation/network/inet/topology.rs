@@ -51,6 +51,7 @@ impl Topology {
 
     pub fn ned(&self) -> String {
         let mut ned = "import fairaqm.driver.Addressing;\nimport fairaqm.driver.Links;\nimport fairaqm.driver.Probe;\n\
+            import fairaqm.driver.SteppedChannel;\n\
             import inet.node.inet.StandardHost;\n\nnetwork Scenario\n{\n  submodules:\n    \
             addressing: Addressing;\n    links: Links;\n    probe: Probe;\n"
             .to_owned();
@@ -63,10 +64,13 @@ impl Topology {
             self.plan.wires.iter().zip(&self.interfaces)
         {
             for (from, rate, to) in [(near, rate, far), (far, reverse_rate, near)] {
+                let has_steps = |link: &Link| self.ends(link)[0] == from && !link.steps.is_empty();
+                let kind =
+                    if self.plan.links.iter().any(has_steps) { "SteppedChannel " } else { "" };
                 let (from, to) = (gate(from).replace('#', "o"), gate(to).replace('#', "i"));
                 _ = writeln!(
                     ned,
-                    "    {from} --> {{ datarate = {rate}bps; delay = {delay}ns; }} --> {to};"
+                    "    {from} --> {kind}{{ datarate = {rate}bps; delay = {delay}ns; }} --> {to};"
                 );
             }
         }
@@ -74,7 +78,7 @@ impl Topology {
     }
 
     pub fn xml(&self, scenario: &Scenario) -> String {
-        let mut xml = "<plan>\n".to_owned();
+        let mut xml = format!("<plan duration='{}'>\n", self.plan.duration);
         for (wire, [near, far]) in self.plan.wires.iter().zip(&self.interfaces) {
             for (interface, address) in [(near, &wire.from_address), (far, &wire.to_address)] {
                 let length = wire.prefix_length;

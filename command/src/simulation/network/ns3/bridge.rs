@@ -53,8 +53,8 @@ mod ffi {
         fn sent(&mut self, link: usize, now: u64, sojourn: u64);
         fn dropped(&mut self, link: usize, now: u64, source: &[u8]);
         fn marked(&mut self, link: usize, now: u64);
-        /// Returns when a link that follows a trace has sent the packet that it starts on.
-        fn delivery_time(&mut self, link: usize, now: u64, bytes: u32) -> u64;
+        /// Returns when a link with steps or a trace has sent the frame that it starts on.
+        fn delivery_time(&mut self, link: usize, now: u64, frame_bytes: u32) -> u64;
         fn crossed(
             &mut self,
             link: usize,

@@ -5,6 +5,7 @@ mod bridge;
 mod catalog;
 mod discs;
 mod observer;
+mod pace;
 mod tcp;
 
 use std::path::Path;
@@ -21,6 +22,7 @@ use crate::simulation::stack::Tap;
 use bridge::{Disc, Ns3Setup, TapDevice};
 use catalog::Type;
 use observer::Observer;
+use pace::Pace;
 pub use tcp::Ns3Tcp;
 
 /// From a window of so many segments on, an assertion of ns-3's TCP takes most of the time.
@@ -91,8 +93,10 @@ impl Network for Ns3 {
             edge_meter: edge_meter.iter().flatten().map(discs::our_attribute).collect(),
             taps: hosts.iter().flat_map(|hosts| hosts.taps()).map(device).collect(),
         };
-        let traces = scenario.links().map(|link| link.spec.deliveries()).collect();
-        let mut observer = Observer { recorder: Recorder::new(scenario, &plan), hosts, traces };
+        let links = scenario.links().zip(&plan.links);
+        let paces =
+            links.map(|(link, planned)| Pace::new(link.spec, planned, plan.duration)).collect();
+        let mut observer = Observer { recorder: Recorder::new(scenario, &plan), hosts, paces };
         let end = bridge::simulate(&plan, &setup, &mut observer);
         let lag_seconds = observer.hosts.map(|hosts| hosts.finish()).transpose()?;
         let mut measurement = Measurement { lag_seconds, ..observer.recorder.finish(end) };

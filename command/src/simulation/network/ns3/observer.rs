@@ -2,8 +2,7 @@
 
 use std::net::IpAddr;
 
-use fairaqm_scenario::data::Trace;
-
+use super::pace::Pace;
 use crate::simulation::recorder::{Crossing, Recorder, Segment};
 use crate::simulation::stack::OutsideHosts;
 
@@ -13,7 +12,7 @@ pub struct Observer<'a> {
     pub recorder: Recorder<'a>,
     pub hosts: Option<Box<dyn OutsideHosts>>,
     /// By link.
-    pub traces: Vec<Option<Trace>>,
+    pub paces: Vec<Pace<'a>>,
 }
 
 fn address(bytes: &[u8]) -> Option<IpAddr> {
@@ -88,14 +87,14 @@ impl Observer<'_> {
         self.recorder.marked(link, now);
     }
 
-    pub fn delivery_time(&mut self, link: usize, now: u64, bytes: u32) -> u64 {
-        self.traces[link].as_mut().map_or(now, |trace| trace.deliver(now, bytes))
+    pub fn delivery_time(&mut self, link: usize, now: u64, frame_bytes: u32) -> u64 {
+        self.paces[link].finish(now, frame_bytes)
     }
 
     /// What a frame takes of its link. A trace knows no framing.
     fn charged(&self, link: usize, frame_bytes: u32, datagram: Option<&Datagram<'_>>) -> u32 {
         datagram
-            .filter(|_| self.traces[link].is_some())
+            .filter(|_| matches!(self.paces[link], Pace::Trace(_)))
             .map_or(frame_bytes, |datagram| datagram.bytes)
     }
 
