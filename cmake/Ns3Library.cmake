@@ -45,6 +45,8 @@ set_target_properties(fairaqm-ns3 PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GRO
 # Nobody replaces the library's own functions, so its calls to them can be direct.
 target_compile_options(fairaqm-ns3 PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 set_target_properties(fairaqm-ns3 PROPERTIES EXPORT_NAME ns3 INSTALL_RPATH ${ns3_lib_dir})
+# Waf's libraries have no run path to find each other by. They inherit an RPATH, but not a RUNPATH.
+target_link_options(fairaqm-ns3 PUBLIC -Wl,--disable-new-dtags)
 target_compile_features(fairaqm-ns3 PUBLIC cxx_std_${ns3_standard})
 target_compile_definitions(fairaqm-ns3 PUBLIC ${ns3_defines})
 target_include_directories(fairaqm-ns3 PRIVATE ${PROJECT_BINARY_DIR}/include ${FAIRAQM_NS3_INCLUDE_DIRS})
