@@ -23,11 +23,18 @@ def example(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return compile_with(install(folder), "fairaqm-ns3", source, folder, *flags)
 
 
-def goodputs(example: Path, queue: str) -> list[float]:
+def simulate(example: Path, queue: str, *more: str) -> str:
     # In its default 1000 packets, a FIFO would hold all that so short a run sends.
     options = ["--warmup=2", "--seconds=3", "--ns3::FifoQueueDisc::MaxSize=100p"]
-    output = run(example, f"--queue=ns3::{queue}QueueDisc", *options, cwd=example.parent)
-    return [float(rate) for rate in re.findall(r"([\d.]+) Mb/s", output)]
+    return run(example, f"--queue=ns3::{queue}QueueDisc", *options, *more, cwd=example.parent)
+
+
+def figures(output: str, unit: str) -> list[float]:
+    return [float(figure) for figure in re.findall(rf"([\d.]+) {unit}", output)]
+
+
+def goodputs(example: Path, queue: str) -> list[float]:
+    return figures(simulate(example, queue), "Mb/s")
 
 
 def test_abc_evens_out_five_flows_against_one_and_repeats(example: Path) -> None:
@@ -35,6 +42,17 @@ def test_abc_evens_out_five_flows_against_one_and_repeats(example: Path) -> None
     unfair_many, unfair_one = goodputs(example, "Fifo")
     assert many / one < 2 < unfair_many / unfair_one
     assert goodputs(example, "Abc") == [many, one]
+
+
+def test_the_kernel_answers_marks(example: Path) -> None:
+    """Senders that ignored them would overflow the queue, and five flows would shut out the one."""
+    plain_marks, plain_drops = figures(simulate(example, "Abc"), "(?:marks|drops)")
+    output = simulate(example, "Abc", "--ecn")
+    marks, drops = figures(output, "(?:marks|drops)")
+    many, one = figures(output, "Mb/s")
+    assert plain_marks == 0 and marks > 100
+    assert drops < plain_drops / 10
+    assert many < 2 * one and 9 < many + one < 10
 
 
 @pytest.mark.parametrize("scheme", ["abc", "faba", "bat", "cpq", "fsreqm"])

@@ -7,7 +7,8 @@
 //   one flow ----+   (meters)       (queue disc)
 //
 // Linux bypasses ns-3's traffic control, so the routers run ns-3's own stack. DCE_PATH must hold
-// liblinux.so, ip and iperf3. Node N keeps its files in files-N of the working folder.
+// liblinux.so, ip and iperf3, and LD_LIBRARY_PATH DCE's own libraries. Node N keeps its files in
+// files-N of the working folder.
 
 #include "ns3/core-module.h"
 #include "ns3/dce-module.h"
@@ -89,11 +90,13 @@ main(int argc, char* argv[])
 {
     std::string queue = "ns3::AbcQueueDisc";
     std::string variant = "reno";
+    bool ecn = false;
     uint32_t warmup = 5;
     uint32_t seconds = 15;
     CommandLine cmd(__FILE__);
     cmd.AddValue("queue", "The TypeId of the bottleneck's queue disc", queue);
     cmd.AddValue("variant", "Linux's congestion control", variant);
+    cmd.AddValue("ecn", "Have the disc mark, and the hosts negotiate ECN", ecn);
     cmd.AddValue("warmup", "The seconds that iperf3 leaves out", warmup);
     cmd.AddValue("seconds", "The seconds that iperf3 measures", seconds);
     cmd.Parse(argc, argv);
@@ -135,7 +138,14 @@ main(int argc, char* argv[])
     Ipv4GlobalRoutingHelper::PopulateRoutingTables();
     LinuxStackHelper::PopulateRoutingTables();
 
-    FairaqmHelper(queue).Install(bottleneck.Get(0));
+    if (ecn)
+    {
+        // By default, Linux accepts ECN but does not ask for it.
+        LinuxStackHelper().SysctlSet(hosts, ".net.ipv4.tcp_ecn", "1");
+    }
+    FairaqmHelper helper =
+        ecn ? FairaqmHelper(queue, "UseEcn", BooleanValue(true)) : FairaqmHelper(queue);
+    const Ptr<QueueDisc> disc = helper.Install(bottleneck.Get(0)).Get(0);
     if (queue == "ns3::AbcQueueDisc")
     {
         ActivityMeterHelper().Install(NetDeviceContainer(access[0].Get(0), access[1].Get(0)));
@@ -162,6 +172,9 @@ main(int argc, char* argv[])
     {
         std::cout << flows[user] << " flow(s): " << ReadGoodput(users.Get(user)) << " Mb/s\n";
     }
+    const QueueDisc::Stats& stats = disc->GetStats();
+    std::cout << stats.nTotalMarkedPackets << " marks, " << stats.nTotalDroppedPackets
+              << " drops\n";
     Simulator::Destroy();
     return 0;
 }
