@@ -1,4 +1,4 @@
-# Builds the ns-3 module as libfairaqm-ns3.so, against an ns-3 that is built already.
+# Builds the ns-3 module as the shared library fairaqm-ns3, against an ns-3 that is built already.
 
 set(NS3_DIR "$ENV{NS3_DIR}" CACHE PATH "An install prefix or a built source tree of ns-3")
 execute_process(
@@ -16,7 +16,7 @@ separate_arguments(ns3_defines)
 message(STATUS "Using ns-${ns3_version} in ${ns3_lib_dir}")
 
 # Users get every module; the linker keeps those that their program refers to.
-file(GLOB ns3_libraries ${ns3_lib_dir}/lib${ns3_lib_prefix}*${ns3_lib_suffix}.so)
+file(GLOB ns3_libraries ${ns3_lib_dir}/lib${ns3_lib_prefix}*${ns3_lib_suffix}${CMAKE_SHARED_LIBRARY_SUFFIX})
 list(FILTER ns3_libraries EXCLUDE REGEX "-(test|fairaqm|monolib|visualizer)[^/]*$")
 
 include(ns3-module/sources.cmake)
@@ -45,22 +45,26 @@ set_target_properties(fairaqm-ns3 PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GRO
 # Nobody replaces the library's own functions, so its calls to them can be direct.
 target_compile_options(fairaqm-ns3 PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 set_target_properties(fairaqm-ns3 PROPERTIES EXPORT_NAME ns3 INSTALL_RPATH ${ns3_lib_dir})
-# Waf's libraries have no run path to find each other by. They inherit an RPATH, but not a RUNPATH.
-target_link_options(fairaqm-ns3 PUBLIC -Wl,--disable-new-dtags)
 target_compile_features(fairaqm-ns3 PUBLIC cxx_std_${ns3_standard})
 target_compile_definitions(fairaqm-ns3 PUBLIC ${ns3_defines})
 target_include_directories(fairaqm-ns3 PRIVATE ${PROJECT_BINARY_DIR}/include ${FAIRAQM_NS3_INCLUDE_DIRS})
 target_include_directories(fairaqm-ns3 SYSTEM PUBLIC ${ns3_include_dir})
-# Queue discs are found by name at run time, so a program may refer to nothing in the library.
-target_link_options(fairaqm-ns3 PRIVATE -Wl,--as-needed
-                    INTERFACE "SHELL:-Wl,--no-as-needed $<TARGET_FILE:fairaqm::ns3> -Wl,--as-needed")
+set(pc_own_library -lfairaqm-ns3)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # Waf's libraries have no run path to find each other by. They inherit an RPATH, but no RUNPATH.
+  target_link_options(fairaqm-ns3 PUBLIC -Wl,--disable-new-dtags)
+  # Queue discs are found by name at run time, so a program may refer to nothing in the library.
+  target_link_options(fairaqm-ns3 PRIVATE -Wl,--as-needed
+                      INTERFACE "SHELL:-Wl,--no-as-needed $<TARGET_FILE:fairaqm::ns3> -Wl,--as-needed")
+  set(pc_own_library "-Wl,--disable-new-dtags -Wl,--no-as-needed,-lfairaqm-ns3,--as-needed")
+endif()
 target_link_libraries(fairaqm-ns3 PUBLIC ${ns3_libraries}
                       PRIVATE ${FAIRAQM_ARCHIVE} ${FAIRAQM_SYSTEM_LIBRARIES})
 add_library(fairaqm::ns3 ALIAS fairaqm-ns3)
 install(TARGETS fairaqm-ns3 EXPORT fairaqmNs3 INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT fairaqmNs3 NAMESPACE fairaqm:: DESTINATION ${package_dir})
 
-list(TRANSFORM ns3_libraries REPLACE "^.*/lib([^/]+)\\.so$" "-l\\1")
+list(TRANSFORM ns3_libraries REPLACE "^.*/lib([^/]+)\\${CMAKE_SHARED_LIBRARY_SUFFIX}$" "-l\\1")
 list(TRANSFORM ns3_defines PREPEND -D)
 if(NOT ns3_include_dir STREQUAL "/usr/include")
   list(APPEND ns3_defines -isystem ${ns3_include_dir})

@@ -4,6 +4,7 @@
 # With --fetch, it unpacks the wheel where it finds none of them.
 set -eu
 . "$(dirname "$0")/environment.sh"
+[ "$(uname -s)" = Darwin ] && so=dylib || so=so
 
 # Nothing but the library tells: a tree of any profile may have been configured with assertions.
 has_asserts() {
@@ -18,7 +19,7 @@ describe() {
     [ -n "$include" ] || return 1
     # Of several profiles, the first without assertions, or else the first.
     core=
-    for library in "$1"/build/lib/libns3*-core*.so "$1"/lib*/libns3*-core*.so "$1"/lib/*/libns3*-core*.so; do
+    for library in "$1"/build/lib/libns3*-core*.$so "$1"/lib*/libns3*-core*.$so "$1"/lib/*/libns3*-core*.$so; do
         case $library in *-core-test*) continue ;; esac
         [ -f "$library" ] || continue
         if ! has_asserts "$library"; then
@@ -30,7 +31,7 @@ describe() {
     [ -n "$core" ] || return 1
 
     # libns3.48-core-optimized.so, libns3-dev-core-default.so, or Debian's libns3-core.so.37.
-    name=$(basename "$core" .so)
+    name=$(basename "$core" .$so)
     prefix=${name%%-core*}
     suffix=${name#*-core}
     case $prefix in

@@ -113,15 +113,15 @@ def test_a_loaded_ned_type_needs_no_package(omnetpp: Path, fairaqm: Fairaqm) -> 
     assert point["delay_median_ms"] == pytest.approx(40 * 0.6, rel=0.05)
 
 
-ONE_CLASS = 'numQueues = 1, "classifier.classifierClass" = "inet::queueing::PacketUserPriorityReqClassifier"'
-
-
 @pytest.mark.parametrize("buffer", ["10p", "15000B"])
 @pytest.mark.parametrize(
     ("queue", "params"),
     [
         ("queueing.queue.RedDropperQueue", ""),
-        ("queueing.queue.PriorityQueue", ONE_CLASS),
+        (
+            "queueing.queue.PriorityQueue",
+            'numQueues = 2, classifier.typename = "PriorityClassifier"',
+        ),
         ("networklayer.diffserv.DiffservQueue", ""),
         ("queueing.queue.PacketQueue", ""),
     ],

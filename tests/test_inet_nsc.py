@@ -64,13 +64,15 @@ def test_requests_get_replies_with_their_tags(inet: Inet) -> None:
 
 def test_an_application_that_reads_slowly_holds_its_sender_back(inet: Inet) -> None:
     skip_before_4_6("reading on request")
-    reads = ["autoRead = false", "readSize = 1000B", "readDelay = 10ms"]
-    lines = [NSC, *(f"*.server.app[*].{line}" for line in reads), "**.tcp.advertisedWindow = 20000"]
+    lines = [NSC, "*.server.app[*].autoRead = false", "*.server.app[*].readSize = 1000B"]
+    # INET's sink aborts, over its own TCP too, where a peer closes during such a delay.
+    lines += ["*.server.app[0].readDelay = 10ms", "**.tcp.advertisedWindow = 20000"]
     lines += ["*.light.app[0].sendBytes = 50kB", "*.light.app[0].tClose = 0.2s"]
     outcome = inet.run("Ppp, Tcp", *lines, f'*.{QUEUE}.typename = "AbcQueue"')
     assert received(outcome, "server.app[0]") == pytest.approx(4 * 100_000, rel=0.05)
     assert received(outcome, "server.app[1]") == 50_000
-    assert outcome.scalars[f"{QUEUE} incomingPacketLengths:sum"] < 8 * 600_000
+    # The link could carry 5 MB. Linux holds some 200 kB beyond what was read.
+    assert outcome.scalars[f"{QUEUE} incomingPacketLengths:sum"] < 8 * 700_000
 
 
 def test_an_icmp_error_does_not_end_the_run(inet: Inet) -> None:
@@ -104,7 +106,8 @@ def test_a_host_connects_again_after_a_crash(inet: Inet) -> None:
         "warmup-period = 2s",
         "sim-time-limit = 6s",  # The first SYN clears the old connection, and the next is 3 s later.
     ]
-    assert received(inet.run("Ppp, Tcp", NSC, commands, *lines), "heavy.app[0]") > 0
+    # On one subnet, as a host of INET 4.6 comes back without its default route.
+    assert received(inet.run("Ethernet, Tcp", NSC, commands, *lines), "heavy.app[0]") > 0
 
 
 @pytest.mark.parametrize("mss", [536, 1460, 4000])

@@ -49,8 +49,9 @@ def command(request: pytest.FixtureRequest, tmp_path: Path) -> Fairaqm:
 def test_each_congestion_control_fills_a_link(command: Fairaqm) -> None:
     text = dumbbell("fifo", "tcp = {}", top=f"sweep.users.group1.tcp.variant = {CONTROLS}")
     points = command.json("run", command.scenario(text), *SHORT)["points"]
-    assert len(points) == len(CONTROLS)
-    assert [point["labels"] for point in points if point["utilization"] < 0.8] == []
+    # TCP-LP backs off from the delay that it causes itself.
+    for control, point in zip(CONTROLS, points, strict=True):
+        assert point["utilization"] > (0.2 if control == "lp" else 0.8), control
 
 
 def test_cubic_takes_its_own_attributes_and_no_others(command: Fairaqm) -> None:

@@ -18,8 +18,8 @@ class BufferLimit : public queueing::PacketFilterBase, private cListener
             return;
         queue = getParentModule()->getSubmodule("queue");
         const bool hasDropper = queue->hasPar("dropperClass") && *queue->par("dropperClass").stringValue();
-        // Any other simple module has its own way to meet a full buffer.
-        if (!hasDropper && (!queue->isSimple() || typeid(*queue) == typeid(queueing::PacketQueue))) {
+        // Any other queue without parts has its own way to meet a full buffer.
+        if (!hasDropper && (queue->hasSubmodules() || typeid(*queue) == typeid(queueing::PacketQueue))) {
             collection = check_and_cast<queueing::IPacketCollection *>(queue);
             queue->subscribe(packetDroppedSignal, this);
         }

@@ -94,7 +94,8 @@ class Links : public cSimpleModule
             const std::string path = std::string(".") + parameter->getAttribute("name");
             const size_t dot = path.rfind('.');
             const cModule *owner = dot == 0 ? queue : queue->findModuleByPath(path.substr(0, dot).c_str());
-            if (!owner || !owner->hasPar(path.c_str() + dot + 1))
+            const std::string name = path.substr(dot + 1);
+            if (!owner || !(owner->hasPar(name.c_str()) || (owner != queue && name == "typename")))
                 throw cRuntimeError("%s has no parameter `%s`", queue->getNedTypeName(), path.c_str() + 1);
         }
     }

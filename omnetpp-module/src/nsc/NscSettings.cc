@@ -39,8 +39,7 @@ void warnOfFixedFeatures(const cModule *tcp)
     }
     for (const std::string name : {"delayedAcksEnabled", "increasedIWEnabled", "limitedTransmitEnabled"})
         if (!tcp->par(name.c_str()).boolValue() && named.insert(name).second)
-            warn("`" + name +
-                             "` = false has no effect, as Linux always does this. Remove the setting");
+            warn("`" + name + "` = false has no effect, as Linux always does this. Remove the setting");
 }
 
 } // namespace
