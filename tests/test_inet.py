@@ -123,8 +123,10 @@ def test_the_analysis_file_draws_the_examples(omnetpp: Path, tmp_path: Path) -> 
     for config in ["Abc", "Fsreqm"]:
         options = ["--warmup-period=1s", "--sim-time-limit=2s", f"--result-dir={tmp_path}/results"]
         run("./run", "-u", "Cmdenv", "-c", config, *options, cwd=omnetpp / "simulations")
-    shutil.copy(omnetpp / "simulations/Dumbbell.anf", tmp_path)
-    run("opp_charttool", "imageexport", "-f", "svg", "Dumbbell.anf", cwd=tmp_path)
+    for file in ["simulations/Dumbbell.anf", ".project"]:
+        shutil.copy(omnetpp / file, tmp_path)
+    inet = f"/inet={os.environ['INET_ROOT']}"
+    run("opp_charttool", "imageexport", "Dumbbell.anf", "-f", "svg", "-p", inet, cwd=tmp_path)
     charts = [file.read_text() for file in tmp_path.glob("*.svg")]
     assert len(charts) == 2 and all("Fsreqm" in chart and "Abc" in chart for chart in charts)
 
