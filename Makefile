@@ -14,13 +14,13 @@ WITH_TOOLS = tools=$$(sh scripts/install-tools.sh) && PATH=$$tools:$$PATH &&
 PYTEST = $(WITH_TOOLS) FAIRAQM=$(abspath $(FAIRAQM)) MAKEFLAGS= pytest
 # These need an idle machine.
 REAL_TIME_TESTS = tests/test_linux.py
-C_DIRS = $(wildcard benchmarks examples ns3-module nsc-adapter omnetpp-module rust-core/tests \
+C_DIRS = $(wildcard benchmarks examples fuzz/cxx ns3-module nsc-adapter omnetpp-module rust-core/tests \
 	rust-core/include tests command)
 C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
 .PHONY: build fast ns3 demo test test-contrib test-rest lint format generate omnetpp bench soak fuzz \
-	dist dist-library dist-source dist-wheel
+	explore dist dist-library dist-source dist-wheel
 
 build: ns3
 	$(CARGO) build --release --locked
@@ -82,10 +82,18 @@ bench: build
 soak:
 	$(CARGO) test --release --package fairaqm-core -- --ignored
 
+# Random scenarios against properties. A failure prints its scenario.
+EXPLORE_SECONDS ?= 600
+ENGINE ?= ns3
+explore: build
+	$(WITH_TOOLS) FAIRAQM=$(abspath $(FAIRAQM)) PYTHONPATH=tests python3 -m explore --engine $(ENGINE) \
+		--seconds $(EXPLORE_SECONDS) $(EXPLORE)
+
 FUZZ_SECONDS ?= 600
 fuzz:
 	$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz
-	for target in $$($(CARGO) fuzz list); do sh fuzz/run.sh $$target $(FUZZ_SECONDS) || exit; done
+	@sh scripts/install-system-packages.sh clang libclang-rt-dev
+	for target in $$($(CARGO) fuzz list) sysctls; do sh fuzz/run.sh $$target $(FUZZ_SECONDS) || exit; done
 
 dist: dist-library dist-source dist-wheel
 

@@ -164,3 +164,13 @@ def dumbbell(scheme: str, *users: str, seconds: int = 12, top: str = "", link: s
 
 def udp(mbps: float, more: str = "") -> str:
     return f'udp = {{ rate = "{mbps}Mbps" }}' + (f", {more}" if more else "")
+
+
+def one_link(duration: int, link: str, *users: str, warmup: int | None = None) -> str:
+    tables = ", ".join(f"{{ {user} }}" for user in users)
+    return f"""
+        duration = "{duration}s"
+        warmup = "{duration / 3 if warmup is None else warmup}s"
+        bottleneck = {{ {link} }}
+        users = [{tables}]
+    """

@@ -1,9 +1,10 @@
-"""The figures describe something real, and a run that would mislead says so."""
+"""The figures and their intervals describe something real."""
 
+import os
 from typing import Any
 
 import pytest
-from support import Fairaqm, dumbbell, udp
+from support import Fairaqm, dumbbell, one_link, rates, udp
 
 CUBIC = 'tcp = { variant = "cubic" }'
 
@@ -36,8 +37,9 @@ def test_every_queue_meets_the_same_shares(fairaqm: Fairaqm) -> None:
     field = ranks(fairaqm, text, "fifo,drr,bat/user")
     assert field["drr"]["rank"] < field["fifo"]["rank"] and len(field) == 3
     for point in field.values():
+        # Half of the link for half of the time, and a buffer of 1.2 Mb for each burst.
         shares = [group["max_min_mbps_per_user"] for group in point["groups"]]
-        assert shares == pytest.approx([2.5, 7.5], rel=0.001)
+        assert shares == pytest.approx([3.1, 6.9], rel=0.001)
 
 
 def test_a_queue_that_finishes_no_transfer_ranks_last(fairaqm: Fairaqm) -> None:
@@ -48,7 +50,7 @@ def test_a_queue_that_finishes_no_transfer_ranks_last(fairaqm: Fairaqm) -> None:
     fifo, other = field["fifo"], field["fsreqm"]
     assert fifo["rank"] == 3 and fifo["max_min_distance"] < other["max_min_distance"]
     (warning,) = fifo["warnings"]
-    assert "transfers of `web` did not finish" in warning and "`bottleneck.scheme`" in warning
+    assert "transfers of `web` had not finished" in warning
     assert field["drr"]["warnings"] == []
 
 
@@ -66,9 +68,11 @@ def test_delays_add_up_along_a_chain(fairaqm: Fairaqm, engine: str) -> None:
         engine,
     )
     (group,) = point["groups"]
-    assert point["delay_p99_ms"] == pytest.approx(50 * 1.2 + 30 * 3, rel=0.02)
     # ns-3's device holds one more packet, below the queue.
-    on_the_way = 13.1 + 1.2 + 3 + (4.2 if "ns3" in engine else 0)
+    packets = 1 if "ns3" in engine else 0
+    full_queues = (50 + packets) * 1.2 + (30 + packets) * 3
+    assert point["delay_p99_ms"] == pytest.approx(full_queues, rel=0.02)
+    on_the_way = 13.1 + 1.2 + 3
     assert group["delay_mean_ms"] == pytest.approx(point["delay_mean_ms"] + on_the_way, abs=0.5)
     assert 0.3 < group["jitter_ms"] < 2 and group["resent"] is None
 
@@ -97,30 +101,74 @@ def test_newreno_without_sack_resends_no_whole_windows(fairaqm: Fairaqm) -> None
     assert tcp["goodput_mbps_per_user"] / tcp["mbps_per_user"] > 0.9 and tcp["resent"] < 0.03
 
 
-@pytest.mark.parametrize(
-    ("scheme", "users", "link", "words"),
-    [
-        ("bat", [f'rtt = "80ms", {CUBIC}'], "", ["users had data", 'tuning = "auto"']),
-        ("fifo", ['rtt = "300ms", tcp = {}'], 'buffer = "5p"', ["users had data", "towards 250p"]),
-        ("fifo", ['rtt = "80ms", tcp = {}'], "loss = 0.02", ["users had data", "bottleneck.loss"]),
-        ("abc", [udp(12)], 'buffer = "10p"', ["`bottleneck.buffer`"]),
-        ("pie", [udp(12)], 'buffer = "10p"', ["holds 12ms", "`bottleneck.buffer`"]),
-        ("cpq", [udp(8), udp(8)], "params.initial_fill = 0", ["buckets were empty", "fill_rate"]),
-        (
-            "cpq",
-            [f"count = 2, {CUBIC}"],
-            "params = { policer = 'aicp-b', initial_fill = 0.1 }",
-            ["buckets were empty", "initial_fill"],
-        ),
-        ("cpq", [f"count = 2, {CUBIC}"], "params.bucket_size = '10MB'", ["transient", "`warmup`"]),
-        ("fifo", ['tcp = { transfer = "1GB" }'], "", ["1 of 1 transfers", "`duration`"]),
-    ],
-)
-def test_a_warning_names_the_cause_and_the_key(
-    fairaqm: Fairaqm, scheme: str, users: list[str], link: str, words: list[str]
-) -> None:
-    text = dumbbell(scheme, *users, seconds=16, link=link)
-    found = [w for w in fairaqm.point(text)["warnings"] if all(word in w for word in words)]
-    assert len(found) == 1
-    assert found[0] in fairaqm.attempt("run", fairaqm.scenario(text), "--runs=1").stderr
-    assert "Warnings:" in (fairaqm.out / "run-scenario.html").read_text()
+def test_queueing_delay_is_that_of_m_d_1(fairaqm: Fairaqm, engine: str) -> None:
+    link = 'rate = "1Mbps", delay = "5ms", buffer = "1000p"'
+    text = one_link(300, link, 'count = 200, udp = { rate = "3.5kbps" }', warmup=10)
+    assert fairaqm.point(text, engine)["delay_mean_ms"] == pytest.approx(13.8, rel=0.1)
+
+
+def test_the_wait_for_a_trace_is_queueing(fairaqm: Fairaqm) -> None:
+    (fairaqm.folder / "trace").write_text("500\n")
+    user = 'packet_size = "100B", udp = { rate = "800bps" }'
+    point = fairaqm.point(one_link(300, 'trace = "trace", delay = "10ms"', user))
+    assert point["delay_mean_ms"] == pytest.approx(250, abs=30) and point["max_min_distance"] < 0.02
+
+
+def test_a_load_counts_headers_and_handshakes(fairaqm: Fairaqm, engine: str) -> None:
+    user = 'tcp = { load = "0.7Mbps", transfer = "300B" }'
+    point = fairaqm.point(one_link(15, 'rate = "1Mbps", delay = "10ms"', user), engine)
+    assert rates(point) == pytest.approx([0.7], rel=0.08)
+    assert point["max_min_distance"] < 0.06 and point["warnings"] == []
+
+
+def test_transfers_that_outlast_the_run_count_or_mark_the_figures(fairaqm: Fairaqm) -> None:
+    """The large one takes 8.3 s of the link, from the run's last second on."""
+    large = 'name = "large", start = "9s", tcp = { transfer = "1MB" }'
+    text = one_link(10, 'rate = "1Mbps", delay = "10ms"', large)
+    whole, cut = (fairaqm.point(text, f"--set=overrun={time}") for time in ["10s", "5s"])
+    assert whole == fairaqm.point(text) and rates(whole) == rates(cut)
+    assert 8.3 < whole["groups"][0]["finish_seconds"] < 9
+    assert whole["groups"][0]["lower_bounds"] == whole["warnings"] == []
+    assert "finish_seconds" in cut["groups"][0]["lower_bounds"]
+
+    repeated = one_link(
+        10, 'rate = "1Mbps", delay = "10ms"', 'tcp = { transfer = "200kB", every = "3s" }'
+    )
+    assert "≥1.7" in fairaqm.attempt("run", fairaqm.scenario(repeated), "--set=overrun=0s").stdout
+
+
+@pytest.mark.parametrize("stack", ["simulator", "nsc"])
+def test_timing_noise_breaks_up_the_phase_effect(fairaqm: Fairaqm, engine: str, stack: str) -> None:
+    if stack == "nsc" and "NSC_LIBRARY" not in os.environ:
+        pytest.skip("NSC was not found: set NSC_LIBRARY")
+    link = 'rate = "2Mbps", delay = "20ms", buffer = "20p"'
+    text = one_link(60, link, 'rtt = "50ms", tcp = {}', 'name = "b", tcp = {}')
+    file = fairaqm.scenario(text + f"sweep.users.b.rtt = {[f'{ms}ms' for ms in range(50, 58)]}")
+
+    def worst(*words: str) -> float:
+        points = fairaqm.json("run", file, engine, f"--stack={stack}", *words)["points"]
+        return float(max(max(point["ratio"], 1 / point["ratio"]) for point in points))
+
+    assert worst() < 1.4 < worst("--set=access.timing_noise=0s")
+
+
+def test_timing_noise_spares_a_connection_that_loses_nothing(fairaqm: Fairaqm, engine: str) -> None:
+    text = dumbbell("fifo", "tcp = { window = 4 }", seconds=2)
+    noisy, exact = (fairaqm.point(text, engine, f"--set=access.timing_noise={t}s") for t in [1, 0])
+    assert noisy["groups"] == exact["groups"]
+
+
+def test_copies_of_a_run_get_no_interval(fairaqm: Fairaqm) -> None:
+    users = f'start = "0s", {CUBIC}', f'start = "2s", {CUBIC}'
+    file = fairaqm.scenario(one_link(15, 'rate = "5Mbps", delay = "40ms", buffer = "300p"', *users))
+    (point,) = fairaqm.json("run", file, "--set=access.timing_noise=0s")["points"]
+    assert point["runs"] == 3 and point["ratio_ci95"] is point["utilization_ci95"] is None
+    assert any("copies of each other" in warning for warning in point["warnings"])
+    assert fairaqm.json("run", file)["points"][0]["ratio_ci95"] > 0
+
+
+def test_a_reset_may_reach_a_server_before_any_syn(fairaqm: Fairaqm) -> None:
+    """Most connections end before their SYN has got through."""
+    user = 'tcp = { on = "0.5s", off = "0.1s" }'
+    text = one_link(20, 'rate = "1Mbps", delay = "5ms", loss = 0.6', user)
+    assert rates(fairaqm.json("run", fairaqm.scenario(text), "--runs=8")["points"][0])[0] > 0

@@ -140,7 +140,7 @@ def test_a_part_that_is_smaller_than_the_buffer_is_named(omnetpp: Path, fairaqm:
     queue = "inet.networklayer.diffserv.DiffservQueue"
     text = dumbbell(queue, udp(12), seconds=6, link='buffer = "300p"')
     (warning,) = fairaqm.point(text, INET)["warnings"]
-    assert '"beQueue.packetCapacity"' in warning
+    assert "Set `bottleneck.params.beQueue.packetCapacity = 300`" in warning
     cured = fairaqm.point(text + 'params = { "beQueue.packetCapacity" = 300 }', INET)
     assert cured["queue_packets"] > 290 and cured["warnings"] == []
 

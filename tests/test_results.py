@@ -119,13 +119,23 @@ def test_a_result_runs_again_without_its_input_files(fairaqm: Fairaqm) -> None:
 def test_a_result_of_the_first_release_runs_again(fairaqm: Fairaqm) -> None:
     old = json.loads((RELEASED / "out/run-mixed.json").read_text())
     again = fairaqm.json("run", RELEASED / "out/run-mixed.json")
-    from_scenario = fairaqm.json("run", RELEASED / "mixed.toml")
+    from_scenario = fairaqm.json("run", RELEASED / "mixed.toml", "--set=access.timing_noise=0s")
     assert [rates(p) for p in again["points"]] == [rates(p) for p in from_scenario["points"]]
     assert again["points"][0].keys() >= old["points"][0].keys()
     differing = {difference["figure"] for difference in again["differences"]}
     assert "max_min_distance" in differing, "the first release's shares were wrong"
     if again["engine_version"] == old["engine_version"]:
         assert not differing & {"groups.bulk.mbps", "groups.web.finish_seconds", "loss", "jain"}
+
+
+def test_a_result_that_holds_its_scenario_runs_again_without_noise(fairaqm: Fairaqm) -> None:
+    folder = ROOT / "tests/released/a56d1d6"
+    old = json.loads((folder / "run-varied.json").read_text())
+    again = fairaqm.json("run", folder / "run-varied.json")
+    from_scenario = fairaqm.json("run", folder / "varied.toml", "--set=access.timing_noise=0s")
+    assert [rates(p) for p in again["points"]] == [rates(p) for p in from_scenario["points"]]
+    for before, now in zip(old["points"], again["points"], strict=True):
+        assert now.keys() >= before.keys() and now["scenario"] == before["scenario"]
 
 
 def test_an_output_folder_of_the_first_release_stays_whole(fairaqm: Fairaqm) -> None:

@@ -53,9 +53,10 @@ Simulate(const Plan& plan, const Ns3Setup& setup, Observer& observer)
     else
     {
         SetUpTcp(plan, network);
+        AddTimingNoise(plan, network);
         StartTraffic(plan, network, observer);
     }
-    Simulator::Stop(NanoSeconds(plan.duration));
+    Simulator::Stop(NanoSeconds(plan.horizon));
     Simulator::Run();
     const uint64_t end = Now();
     // The process ends next, so tearing down serves only to stop threads and close captures.

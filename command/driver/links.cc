@@ -38,13 +38,18 @@ TakeStep(Ptr<FairaqmStatedRate> stated, const Link* link, size_t step)
 void
 PaceEachFrame(Ptr<PointToPointNetDevice> device, size_t link, Time delay, Observer* observer)
 {
+    const auto stated = device->GetObject<FairaqmStatedRate>();
     const Ptr<Channel> channel = device->GetChannel();
     const auto isStretched = std::make_shared<bool>(false);
     Listen<Ptr<const Packet>>(device, "PhyTxBegin", [=](Ptr<const Packet> frame) {
         const uint64_t now = Now();
         const uint64_t length = observer->delivery_time(link, now, frame->GetSize()) - now;
         const double exact = 8e9 * frame->GetSize() / std::max<uint64_t>(length, 1);
-        const DataRate rate(static_cast<uint64_t>(std::ceil(exact)));
+        // A frame within a step is rounded as on a constant link.
+        const Time usual = stated->rate.CalculateBytesTxTime(frame->GetSize());
+        const bool isUsual = !stated->isMean && Abs(usual - NanoSeconds(length)) <= NanoSeconds(1);
+        const DataRate rate =
+            isUsual ? stated->rate : DataRate(static_cast<uint64_t>(std::ceil(exact)));
         device->SetDataRate(rate);
         // Whole bits per second are too coarse for a frame that waits out an outage.
         const Time rest = NanoSeconds(length) - rate.CalculateBytesTxTime(frame->GetSize());

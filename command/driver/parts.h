@@ -43,11 +43,13 @@ constexpr uint32_t PPP_HEADER_BYTES = 2;
 constexpr int64_t TRAFFIC_STREAM = 0;
 constexpr int64_t FIRST_DISC_STREAM = 1;
 constexpr int64_t FIRST_LOSS_STREAM = 1000000;
+constexpr int64_t NOISE_STREAM = 2000000;
 
 Network BuildNetwork(const Plan& plan, const Ns3Setup& setup);
 void ShapeLinks(const Plan& plan, const Network& network, Observer& observer);
 void AttachProbes(const Plan& plan, const Network& network, Observer& observer);
 void SetUpTcp(const Plan& plan, const Network& network);
+void AddTimingNoise(const Plan& plan, const Network& network);
 void StartTraffic(const Plan& plan, const Network& network, Observer& observer);
 
 ns3::Ptr<ns3::Socket> CreateSocket(const Plan& plan, ns3::Ptr<ns3::Node> node, const Sink& sink);

@@ -7,6 +7,8 @@
 #include "ns3/fairaqm-queue-disc.h"
 #include "ns3/tag.h"
 
+#include <queue>
+
 using namespace ns3;
 
 namespace fairaqm
@@ -83,20 +85,25 @@ AttachToUser(Ptr<NetDevice> device, Observer* observer)
     });
 }
 
-/// The Dequeue and SojournTime traces also fire for packets that are then dropped.
+/// A packet waits until the device starts on it. The disc's traces Dequeue and SojournTime leave
+/// out the wait in the device, and also fire for packets that are then dropped.
 void
-ListenToSends(Ptr<QueueDisc> disc, size_t link, Observer* observer)
+ListenToSends(Ptr<QueueDisc> disc, Ptr<NetDevice> device, size_t link, Observer* observer)
 {
+    const auto arrivals = std::make_shared<std::queue<uint64_t>>();
     disc->SetSendCallback([=, send = disc->GetSendCallback()](Ptr<QueueDiscItem> item) {
-        const uint64_t now = Now();
-        const uint64_t sojourn = now - item->GetTimeStamp().GetNanoSeconds();
-        observer->sent(link, now, sojourn);
-        if (JourneyTag tag; item->GetPacket()->PeekPacketTag(tag))
-        {
-            tag.journey.waited += sojourn;
-            item->GetPacket()->ReplacePacketTag(tag);
-        }
+        arrivals->push(item->GetTimeStamp().GetNanoSeconds());
         send(item);
+    });
+    Listen<Ptr<const Packet>>(device, "PhyTxBegin", [=](Ptr<const Packet> frame) {
+        NS_ABORT_MSG_IF(arrivals->empty(), "a frame has passed the queue under test");
+        const uint64_t waited = observer->sent(link, Now(), Now() - arrivals->front());
+        arrivals->pop();
+        if (JourneyTag tag; frame->PeekPacketTag(tag))
+        {
+            tag.journey.waited += waited;
+            ConstCast<Packet>(frame)->ReplacePacketTag(tag);
+        }
     });
 }
 
@@ -133,7 +140,7 @@ AttachToLink(const Plan& plan, const Network& network, size_t link, Observer* ob
         observer->lost(link, Now(), frame->GetSize(), Headers(*frame));
     });
     // The disc gets its send callback when its node starts, which was scheduled earlier.
-    Simulator::ScheduleNow(ListenToSends, disc, link, observer);
+    Simulator::ScheduleNow(ListenToSends, disc, network.Sender(plan.links[link]), link, observer);
     if (auto ours = DynamicCast<FairaqmQueueDisc>(disc))
     {
         const Time interval = NanoSeconds(plan.sample_interval);

@@ -31,10 +31,21 @@ namespace fairaqm
 namespace
 {
 
+/// Until its first SYN, ns-3 takes the peer's window for closed. A reset that comes before, from a
+/// sender that gave up, would have a listening socket probe that window, which ends the run.
+class DriverSocket : public TcpSocketBase
+{
+  public:
+    DriverSocket()
+    {
+        m_rWnd = 1;
+    }
+};
+
 /// Without SACK, each needless copy that a recovery sent causes a duplicate ACK for the recovery's
 /// last byte. RFC 6582, section 4, has the sender ignore those. ns-3 starts the next recovery on
 /// them, which resends a whole window, and so on.
-class CarefulSocket : public TcpSocketBase
+class CarefulSocket : public DriverSocket
 {
     void ReceivedAck(Ptr<Packet> packet, const TcpHeader& header) override
     {
@@ -90,8 +101,8 @@ CreateNs3Socket(const TcpSettings& tcp, Ptr<Node> node, const Sink& sink)
     {
         variant.Set(std::string(setting.name), StringValue(std::string(setting.value)));
     }
-    auto socket = tcp.sack ? CreateObject<TcpSocketBase>()
-                           : Ptr<TcpSocketBase>(CreateObject<CarefulSocket>());
+    auto socket =
+        tcp.sack ? CreateObject<DriverSocket>() : Ptr<DriverSocket>(CreateObject<CarefulSocket>());
     socket->SetNode(node);
     socket->SetTcp(node->GetObject<TcpL4Protocol>());
     socket->SetRtt(CreateObject<RttMeanDeviation>());

@@ -92,3 +92,15 @@ simple BufferLimit extends PacketFilterBase like ITrafficConditioner
         int dataCapacity @unit(b);
         @class(BufferLimit);
 }
+
+//
+// Delays TCP's segments at random, in order, so that no flow locks on to a queue's phase.
+//
+simple TimingNoise like ITrafficConditioner
+{
+    parameters:
+        double most @unit(s);
+    gates:
+        input in;
+        output out;
+}

@@ -1,65 +1,10 @@
 // SPDX-License-Identifier: MIT
 
-#include "Plan.h"
+#include "SteppedChannel.h"
 
 #include "inet/networklayer/common/NetworkInterface.h"
 
 namespace fairaqm {
-
-namespace {
-
-cXMLElement *stepAfter(const cXMLElement *step)
-{
-    cXMLElement *next = step->getNextSiblingWithTag("step");
-    return next ? next : step->getParentNode()->getFirstChildWithTag("step");
-}
-
-} // namespace
-
-class SteppedChannel : public cDatarateChannel
-{
-  public:
-    void begin(const cXMLElement *next)
-    {
-        step = next;
-        rate = integerOf(step, "rate");
-        stepEnd = simTime() + timeOf(step, "length");
-        // The queue follows this rate, and keeps the last one through an outage.
-        if (rate > 0)
-            setDatarate(rate);
-    }
-
-    Result processMessage(cMessage *message, const SendOptions &options, simtime_t start) override
-    {
-        const double bits = check_and_cast<cPacket *>(message)->getBitLength();
-        const bool fitsStep = bits <= rate * (stepEnd - start).dbl();
-        return cDatarateChannel::processMessage(
-            message, fitsStep ? options : SendOptions(options).duration(finishOf(bits, start) - start),
-            start);
-    }
-
-  private:
-    /// Nothing matters after the run's end.
-    simtime_t finishOf(double bits, simtime_t now) const
-    {
-        const simtime_t end = timeOf(step->getParentNode()->getParentNode(), "duration");
-        simtime_t until = stepEnd;
-        for (const cXMLElement *at = step; now <= end; until += timeOf(at = stepAfter(at), "length")) {
-            const double speed = integerOf(at, "rate"), room = speed * (until - now).dbl();
-            if (bits <= room)
-                return now + bits / speed;
-            bits -= room;
-            now = until;
-        }
-        return now;
-    }
-
-    const cXMLElement *step = nullptr;
-    double rate = 0;
-    simtime_t stepEnd;
-};
-
-Define_Channel(SteppedChannel);
 
 class Links : public cSimpleModule
 {
@@ -80,12 +25,6 @@ class Links : public cSimpleModule
     }
 
   private:
-    static cDatarateChannel *channelOf(const cXMLElement *link)
-    {
-        cGate *gate = moduleOf(link, "sender")->gate("phys$o");
-        return check_and_cast<cDatarateChannel *>(gate->getTransmissionChannel());
-    }
-
     /// OMNeT++ says nothing of a setting that matches no parameter.
     static void checkParameters(const cXMLElement *link)
     {

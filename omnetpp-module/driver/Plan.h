@@ -30,6 +30,12 @@ inline cModule *submoduleOf(const cXMLElement *element, const char *attribute, c
     return moduleOf(element, attribute)->getSubmodule(name);
 }
 
+inline cDatarateChannel *channelOf(const cXMLElement *link)
+{
+    cGate *gate = moduleOf(link, "sender")->gate("phys$o");
+    return check_and_cast<cDatarateChannel *>(gate->getTransmissionChannel());
+}
+
 /// Prints an event: `@`, its kind, the time in nanoseconds, and its fields.
 template <typename... Fields>
 void report(const char *kind, const Fields &...fields)

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: MIT
 
-#include "FairQueue.h"
-#include "Plan.h"
+#include "Segment.h"
+#include "SteppedChannel.h"
 
 #include "inet/common/ModuleAccess.h"
 #include "inet/common/ProtocolTag_m.h"
 #include "inet/linklayer/ppp/PppFrame_m.h"
-#include "inet/networklayer/common/IpProtocolId_m.h"
 #include "inet/transportlayer/tcp/TcpConnection.h"
 
 #include <unordered_map>
@@ -139,17 +138,13 @@ class Probe : public cSimpleModule, public cListener
 
     void watchUser(const cXMLElement *user)
     {
-        listenToQueue(
-            submoduleOf(user, "interface", "queue"), packetPushStartedSignal, [this](Packet *packet) {
-                journeys[packet->getTreeId()] = {int64_t(nowInNanoseconds()), 0, false};
-                const Datagram datagram(packet, 0);
-                if (datagram.facts.protocol == IP_PROT_TCP) {
-                    const B ipHeader(datagram.facts.ip_version == 6 ? 40 : 20);
-                    const auto header = packet->peekDataAt<tcp::TcpHeader>(ipHeader);
-                    report("segment", sourceOf(datagram), header->getSrcPort(), header->getSequenceNo(),
-                           datagram.ipBytes - bytesOf(ipHeader + header->getHeaderLength()));
-                }
-            });
+        listenToQueue(submoduleOf(user, "interface", "queue"), packetPushStartedSignal,
+                      [this](Packet *packet) {
+                          journeys[packet->getTreeId()] = {int64_t(nowInNanoseconds()), 0, false};
+                          if (const auto segment = segmentIn(packet))
+                              report("segment", sourceOf(Datagram(packet, 0)), segment->port,
+                                     segment->sequence, segment->payloadBytes);
+                      });
         for (const cXMLElement *flow : user->getChildrenByTagName("connection"))
             if (integerOf(flow, "watched"))
                 windows[{moduleOf(user, "id"), integerOf(flow, "port")}] = {integerOf(flow, "number"),
@@ -168,9 +163,12 @@ class Probe : public cSimpleModule, public cListener
         });
         listen(queue, packetPushEndedSignal,
                [=](cComponent *, Packet *) { report("queue", link, collection->getNumPackets()); });
-        listenToQueue(queue, packetPulledSignal, [this, link, collection](Packet *packet) {
+        const auto *stepped = dynamic_cast<SteppedChannel *>(channelOf(element));
+        listenToQueue(queue, packetPulledSignal, [this, link, collection, stepped](Packet *packet) {
             report("queue", link, collection->getNumPackets());
-            noteDeparture(link, packet);
+            const int64_t frameBytes =
+                packet->getByteLength() + bytesOf(PPP_HEADER_LENGTH + PPP_TRAILER_LENGTH);
+            noteDeparture(link, packet, stepped ? stepped->stallOf(8 * frameBytes) : SIMTIME_ZERO);
         });
         const auto noteDrop = [this, link](cComponent *, Packet *packet) {
             stays.erase(packet->getTreeId());
@@ -194,12 +192,12 @@ class Probe : public cSimpleModule, public cListener
         });
     }
 
-    void noteDeparture(size_t link, const Packet *packet)
+    void noteDeparture(size_t link, const Packet *packet, simtime_t stall)
     {
         const auto stay = stays.extract(packet->getTreeId());
         if (stay.empty())
             throw cRuntimeError("The queue sends a packet that it never announced by packetPushStarted");
-        const int64_t sojourn = nowInNanoseconds() - stay.mapped();
+        const int64_t sojourn = nowInNanoseconds() - stay.mapped() + stall.inUnit(SIMTIME_NS);
         report("sent", link, sojourn);
         if (auto found = journeys.find(packet->getTreeId()); found != journeys.end()) {
             Journey &journey = found->second;

@@ -42,6 +42,12 @@ impl Document {
         root.take("title");
         let axes = root.take("sweep").map_or(Ok(Vec::new()), |sweep| sweep::axes(&sweep))?;
         let paper = root.take("paper");
+        // The papers' simulators had neither.
+        for key in ["access.timing_noise", "overrun"].into_iter().filter(|_| paper.is_some()) {
+            if key.split('.').try_fold(&root, Node::get).is_none() {
+                root.assign(&Assignment::parse_from(&format!("{key}=0s"), file)?)?;
+            }
+        }
         let mut document = Self { root, axes, folder: None, paper, title, runs: None, seed: None };
         document.take_repetition()?;
         Ok(document)

@@ -19,6 +19,8 @@ const TCP_KEYS: &[&str] = &[
     "sysctl",
 ];
 
+const ACCESS_KEYS: &[&str] = &["rate", "delay", "buffer", "timing_noise"];
+
 impl TcpStack {
     /// Linux's, which its stacks do not let anyone change.
     pub const MIN_RTO: f64 = 0.2;
@@ -84,8 +86,8 @@ pub(crate) fn access(top: &Fields<'_>, links: &[Bottleneck], groups: &[Group]) -
     };
     let offered = groups.iter().map(offered_by).fold(0.0, f64::max);
     let rate = (10.0 * peak_rate(links)).max(2.0 * offered);
-    let defaults = Access { rate, delay: 1e-4, buffer_packets: 1000 };
-    let Some(fields) = top.table("access", &["rate", "delay", "buffer"])? else {
+    let defaults = Access { rate, delay: 1e-4, buffer_packets: 1000, timing_noise: 0.0 };
+    let Some(fields) = top.table("access", ACCESS_KEYS)? else {
         return Ok(defaults);
     };
     let access = Access {
@@ -98,10 +100,16 @@ pub(crate) fn access(top: &Fields<'_>, links: &[Bottleneck], groups: &[Group]) -
             }
             None => defaults.buffer_packets,
         },
+        ..defaults
     };
     if offered > access.rate {
         let problem = format!("is below the {} that a UDP user sends", Unit::Rate.format(offered));
         return Err(fields.error("rate", problem));
     }
     Ok(access)
+}
+
+pub(crate) fn timing_noise(top: &Fields<'_>) -> Result<Option<f64>> {
+    let read = |fields: Fields<'_>| fields.quantity("timing_noise", Unit::Time, 0.0, limits::NOISE);
+    top.table("access", ACCESS_KEYS)?.map_or(Ok(None), read)
 }

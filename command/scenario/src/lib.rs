@@ -18,6 +18,7 @@ mod sweep;
 mod text;
 mod traffic;
 mod tree;
+mod wire;
 
 pub use contender::Contender;
 pub use document::Document;

@@ -20,3 +20,7 @@ pub const PACKET_BYTES: u32 = 9000;
 pub const BUFFER: f64 = 1e9;
 pub const SECONDS: f64 = 1e6;
 pub const RATE: f64 = 1e12;
+/// Of a sender's timing noise, in seconds.
+pub const NOISE: f64 = 1.0;
+/// As a multiple of the duration.
+pub const OVERRUN: f64 = 10.0;

@@ -12,6 +12,9 @@ use crate::data::{DataFile, SizeDistribution, Trace};
 pub struct Scenario {
     pub duration: f64,
     pub warmup: f64,
+    /// How long a run may go on after `duration`, under the same load, for its transfers to finish.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub overrun: f64,
     pub ipv6: bool,
     pub edge_meters: bool,
     pub stop_when_finished: bool,
@@ -59,6 +62,13 @@ pub struct Access {
     pub rate: f64,
     pub delay: f64,
     pub buffer_packets: u32,
+    /// The most that a TCP sender delays a packet at random.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub timing_noise: f64,
+}
+
+fn is_zero(number: &f64) -> bool {
+    *number == 0.0
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 use fairaqm_core::params::{Kind, Param, Value};
 use fairaqm_core::registry::{self, Entry};
 use fairaqm_core::units::Unit;
-use fairaqm_core::{Config, LinkFacts, Queue, did_you_mean, same_name};
+use fairaqm_core::{Advice, Adviser, Config, LinkFacts, Queue, did_you_mean, same_name};
 
 use crate::{Bottleneck, Buffer, Group, Params, Scenario, Setting, address};
 
@@ -192,8 +192,15 @@ impl<'a> Resolved<'a> {
         Some(settings)
     }
 
+    /// What one of our queues says of its settings as it starts.
+    pub fn advice(&self) -> Vec<Advice> {
+        let (sender, advice) = std::sync::mpsc::channel();
+        self.build(Some(Box::new(move |one: &Advice| _ = sender.send(one.clone()))));
+        advice.try_iter().collect()
+    }
+
     /// One of our queues, as it starts on this link; `None` for any other.
-    pub fn build(&self) -> Option<fairaqm_core::Result<Queue>> {
+    fn build(&self, adviser: Option<Adviser>) -> Option<fairaqm_core::Result<Queue>> {
         let Scheme::Ours(entry) = self.scheme else { return None };
         let build = || {
             let mut config = Config::new(entry.name)?;
@@ -203,14 +210,14 @@ impl<'a> Resolved<'a> {
             let mut facts = LinkFacts::default();
             facts.rate = self.link.first_rate().ceil();
             facts.is_inexact = self.link.trace.is_some();
-            Queue::on_link(&config, self.link.buffer.into(), 0, Some(facts), None)
+            Queue::on_link(&config, self.link.buffer.into(), 0, Some(facts), adviser)
         };
         Some(build())
     }
 
     /// Every parameter with the value that it has at the start, derived and tuned ones too.
     pub fn effective(&self) -> Vec<(&'static Param, Setting)> {
-        let Some(Ok(queue)) = self.build() else { return self.settings.clone() };
+        let Some(Ok(queue)) = self.build(None) else { return self.settings.clone() };
         let value = |param: &'static Param| Some((param, queue.value(param.name).ok()?.into()));
         self.scheme.params().into_iter().filter_map(value).collect()
     }
@@ -241,8 +248,14 @@ impl<'a> Resolved<'a> {
 }
 
 /// The values that a group asks for, by name; `None` where `scheme` has no use for one.
-fn group_terms<'g>(group: &'g Group, scheme: Scheme<'_>) -> Vec<(&'g str, Option<String>)> {
-    let weight = (group.weight != 1.0).then_some(("weight", Setting::Number(group.weight)));
+fn group_terms<'g>(
+    scenario: &Scenario,
+    group: &'g Group,
+    scheme: Scheme<'_>,
+) -> Vec<(&'g str, Option<String>)> {
+    // Weights are relative, but some schemes multiply a rate or an allowance by them.
+    let least = scenario.groups.iter().map(|group| group.weight).fold(f64::INFINITY, f64::min);
+    let weight = (group.weight != least).then(|| ("weight", Setting::Number(group.weight / least)));
     let asked =
         group.params.iter().map(|(name, value)| (name.as_str(), value.clone())).chain(weight);
     let term = |(name, value): (&'_ str, Setting)| {
@@ -256,7 +269,7 @@ fn add_group_rules(params: &mut Params, scheme: Scheme<'_>, scenario: &Scenario)
     let mut rules = Vec::new();
     for (index, group) in scenario.groups.iter().enumerate() {
         let terms: Vec<_> =
-            group_terms(group, scheme).into_iter().filter_map(|term| term.1).collect();
+            group_terms(scenario, group, scheme).into_iter().filter_map(|term| term.1).collect();
         let (network, length) = address::group_prefix(scenario.ipv6, index);
         if !terms.is_empty() {
             rules.push(format!("src={network}/{length} -> {}", terms.join(" ")));
@@ -287,7 +300,7 @@ fn add_stock_defaults(params: &mut Params, stock: &Stock, buffer: Buffer) {
 /// Builds the queue once, so that what is wrong with it shows before any simulation.
 pub fn check(scenario: &Scenario, link: usize) -> Result<(), String> {
     let queue = Resolved::new(scenario, link);
-    if let Some(built) = queue.build() {
+    if let Some(built) = queue.build(None) {
         return built.map(drop).map_err(|error| error.to_string());
     }
     match (queue.scheme, queue.link.buffer) {
@@ -312,8 +325,8 @@ pub fn unused_group_values(scenario: &Scenario) -> Vec<String> {
             .into_iter()
             .map(|link| Resolved::new(scenario, link).scheme)
             .collect();
-        for (at, (name, _)) in group_terms(group, schemes[0]).into_iter().enumerate() {
-            if schemes.iter().all(|scheme| group_terms(group, *scheme)[at].1.is_none()) {
+        for (at, (name, _)) in group_terms(scenario, group, schemes[0]).into_iter().enumerate() {
+            if schemes.iter().all(|scheme| group_terms(scenario, group, *scheme)[at].1.is_none()) {
                 notes.push(format!(
                     "{} has no use for `{name}` of `{}`",
                     schemes[0].name(),

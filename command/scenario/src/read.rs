@@ -12,6 +12,7 @@ pub(crate) const KEYS: &[&str] = &[
     "title",
     "duration",
     "warmup",
+    "overrun",
     "ip",
     "edge_meters",
     "stop_when_finished",
@@ -69,9 +70,12 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         groups.push(group);
     }
     let access = hosts::access(&top, &bottlenecks, &groups)?;
-    let scenario = Scenario {
+    let overrun =
+        top.quantity("overrun", Unit::Time, 0.0, limits::OVERRUN * duration)?.unwrap_or(duration);
+    let mut scenario = Scenario {
         duration,
         warmup,
+        overrun: if groups.iter().any(Group::has_transfers) { overrun } else { 0.0 },
         ipv6: top.choice("ip", &["v4", "v6"])?.is_some_and(|version| version == "v6"),
         edge_meters: top.flag("edge_meters")?.unwrap_or(false),
         stop_when_finished: top.flag("stop_when_finished")?.unwrap_or(false),
@@ -80,6 +84,8 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         bottlenecks,
         groups,
     };
+    scenario.access.timing_noise =
+        hosts::timing_noise(&top)?.unwrap_or_else(|| scenario.usual_timing_noise());
     check_whole(&top, &scenario)?;
     for (group, fields) in scenario.groups.iter().zip(&group_tables) {
         check_packet_size(&scenario, group).map_err(|why| fields.error("packet_size", why))?;

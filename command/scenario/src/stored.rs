@@ -108,6 +108,8 @@ impl Scenario {
     pub fn check_stored(&self) -> Result<()> {
         within("duration", self.duration, 1e-3, limits::SECONDS)?;
         within("warmup", self.warmup, 0.0, self.duration - 1e-7)?;
+        within("overrun", self.overrun, 0.0, limits::OVERRUN * self.duration)?;
+        within("access.timing_noise", self.access.timing_noise, 0.0, limits::NOISE)?;
         within("access.rate", self.access.rate, 1e-3, 10.0 * limits::RATE)?;
         within(
             "the count of bottlenecks",

@@ -71,7 +71,11 @@ fn headings(first: &[&'static str], columns: &[Column]) -> Vec<&'static str> {
 }
 
 fn row(first: &[&str], metrics: &Metrics, columns: &[Column]) -> Vec<String> {
-    let figures = columns.iter().map(|(_, metric)| figure(metric, metrics.estimate(metric)));
+    let figures = columns.iter().map(|(_, metric)| {
+        let estimate = metrics.estimate(metric);
+        let mark = if estimate.is_some() && metrics.is_lower_bound(metric) { "≥" } else { "" };
+        format!("{mark}{}", figure(metric, estimate))
+    });
     first.iter().map(|text| (*text).to_owned()).chain(figures).collect()
 }
 
@@ -171,14 +175,7 @@ pub fn csv(summaries: &[&Summary]) -> Table {
         let row = |scope: &str, name: &str, metric: &str, estimate: Option<Estimate>| {
             let (mean, ci95) =
                 (exact(estimate.map(|e| e.mean)), exact(estimate.and_then(|e| e.ci95)));
-            vec![
-                scope.into(),
-                name.into(),
-                metric.into(),
-                mean,
-                ci95,
-                summary.measurements.len().to_string(),
-            ]
+            vec![scope.into(), name.into(), metric.into(), mean, ci95, summary.runs.to_string()]
         };
         let mut rows = Vec::new();
         let mut add = |scope: &str, name: &str, metrics: &Metrics| {

@@ -21,6 +21,7 @@ pub enum Feature {
     AlwaysEct,
     OldAcks,
     Sysctl,
+    TimingNoise,
 }
 
 /// A feature, how a scenario asks for it, and whether one does.
@@ -75,6 +76,8 @@ pub const REQUESTS: &[Request] = {
         request(Recovery, "`tcp.recovery`", |s| s.tcp.recovery.is_some()),
         request(AlwaysEct, "`tcp.always_ect`", |s| s.tcp.always_ect),
         request(OldAcks, "`tcp.old_linux_acks`", |s| s.tcp.old_linux_acks),
+        request(TimingNoise, "an `access.timing_noise` of your own",
+            |s| ![0.0, s.usual_timing_noise()].contains(&s.access.timing_noise)),
         request(Sysctl, "`tcp.sysctl`", |s| !s.tcp.sysctl.is_empty()),
     ]
 };

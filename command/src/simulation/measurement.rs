@@ -29,6 +29,8 @@ pub struct GroupMeasurement {
     /// How many had ample time to finish at their fair share, and how many of those did not.
     pub due: u64,
     pub overdue: u64,
+    /// How many of the unfinished ones a fair share would have finished within the measured time.
+    pub held_up: u64,
     pub delivered_bytes_series: Vec<u64>,
     /// From the sender's interface to the end of the last bottleneck.
     pub one_way: Distribution,
@@ -80,6 +82,8 @@ pub struct LinkMeasurement {
     /// Sent, and then lost on the wire.
     pub lost_packets: u64,
     pub marked_packets: u64,
+    /// The sum of the queue's lengths, in packets, at its drops and marks.
+    pub queue_at_signals: u64,
     pub mean_queue_packets: f64,
     pub mean_delay_seconds: f64,
     pub median_delay_seconds: f64,
@@ -90,4 +94,19 @@ pub struct LinkMeasurement {
     pub delay_series: Vec<Option<f64>>,
     pub frame_bytes_series: Vec<u64>,
     pub gauge_series: Vec<Vec<f64>>,
+}
+
+impl Measurement {
+    /// Whether two runs saw the same packets at the same times.
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        let is_same = |(a, b): (&GroupMeasurement, &GroupMeasurement)| {
+            (&a.delivered_bytes_series, &a.finish_seconds, a.one_way.mean())
+                == (&b.delivered_bytes_series, &b.finish_seconds, b.one_way.mean())
+        };
+        let bytes = |run: &Self| {
+            let users = run.groups.iter().flat_map(|group| &group.users);
+            Vec::from_iter(users.map(|user| (user.delivered_bytes, user.dropped_packets)))
+        };
+        self.groups.iter().zip(&other.groups).all(is_same) && bytes(self) == bytes(other)
+    }
 }

@@ -6,7 +6,7 @@ mod network;
 mod plan;
 mod platform;
 mod recorder;
-mod shares;
+pub mod shares;
 mod stack;
 
 use std::path::{Path, PathBuf};

@@ -25,6 +25,8 @@ pub struct Metrics(pub Vec<Metric>);
 pub struct Summary {
     pub point: Point,
     pub seed: u32,
+    pub runs: usize,
+    /// Only the first, where the others are copies of it.
     pub measurements: Vec<Measurement>,
     /// Over all users and all bottlenecks.
     pub overall: Metrics,
@@ -98,13 +100,24 @@ impl Metrics {
         self.get(name)?.estimate()
     }
 
+    /// Whether a figure is a finish time that leaves out transfers which never finished.
+    pub fn is_lower_bound(&self, name: &str) -> bool {
+        let is_of_the_slow = name.starts_with("finish_") && name != "finish_min_seconds";
+        is_of_the_slow && self.mean("unfinished").is_some_and(|count| count > 0.0)
+    }
+
     pub fn mean(&self, name: &str) -> Option<f64> {
         self.estimate(name).map(|estimate| estimate.mean)
     }
 }
 
 impl Summary {
-    pub fn new(point: Point, seed: u32, measurements: Vec<Measurement>) -> Self {
+    pub fn new(point: Point, seed: u32, mut measurements: Vec<Measurement>) -> Self {
+        let run_count = measurements.len();
+        // Copies would give an interval of 0 around a figure that rests on one run.
+        if measurements.windows(2).all(|pair| pair[0].is_copy_of(&pair[1])) {
+            measurements.truncate(1);
+        }
         let scenario = &point.scenario;
         let runs = || measurements.iter().map(|measurement| Run { scenario, measurement });
         let group = |at: usize| {
@@ -136,6 +149,7 @@ impl Summary {
             warnings: Vec::new(),
             point,
             seed,
+            runs: run_count,
             measurements,
         };
         summary.warnings = warnings::of(&summary);

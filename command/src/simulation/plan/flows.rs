@@ -11,6 +11,7 @@ use super::{Burst, Connection, Stream};
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
 const FIRST_SOURCE_PORT: u16 = 10_000;
+const SOURCE_PORTS: usize = (u16::MAX - FIRST_SOURCE_PORT) as usize;
 
 pub fn draw(span: Span, random: &mut Random) -> f64 {
     span.min + (span.max - span.min) * random.random::<f64>()
@@ -38,25 +39,28 @@ fn stretch(spread: Spread, random: &mut Random) -> f64 {
 pub struct Sender<'a> {
     group: &'a Group,
     sink: usize,
+    duration: f64,
+    /// When its sources fall silent, which may be in the overrun.
     end: f64,
     /// The sizes of transfers that start at random, and the mean time between their starts.
     arrivals: Option<(SizeDistribution, f64)>,
+    /// Draws what lies in the overrun, which so changes nothing before it.
+    late_random: Random,
 }
 
 impl<'a> Sender<'a> {
-    pub fn new(scenario: &'a Scenario, sink: usize) -> Self {
+    pub fn new(scenario: &'a Scenario, sink: usize, late_random: Random) -> Self {
         let group = &scenario.groups[sink];
-        let payload_part =
-            1.0 - f64::from(scenario.header_bytes(group)) / f64::from(group.packet_size);
         let arrivals = match group.tcp().map(|tcp| &tcp.source) {
             Some(Source::Poisson { sizes, load }) => {
                 let sizes = sizes.distribution();
-                let mean_gap = 8.0 * sizes.mean() / (payload_part * load);
+                let mean_gap = 8.0 * scenario.mean_wire_bytes(group, &sizes) / load;
                 Some((sizes, mean_gap))
             }
             _ => None,
         };
-        Self { group, sink, end: group.end(scenario.duration), arrivals }
+        let (duration, end) = (scenario.duration, group.end(scenario.duration + scenario.overrun));
+        Self { group, sink, duration, end, arrivals, late_random }
     }
 
     /// The size of the transfer that starts now, or 0, and the time until the next connection.
@@ -77,23 +81,20 @@ impl<'a> Sender<'a> {
     }
 
     pub fn add_connections(
-        &self,
+        &mut self,
         all: &mut Vec<Connection>,
         node: usize,
         tcp: &Tcp,
         random: &mut Random,
     ) {
-        let first = all.len();
+        let (first, mut late_random, mut late) = (all.len(), self.late_random.clone(), Vec::new());
         let mean_gap = match tcp.source {
             Source::Telnet { gap } => gap,
             _ => tcp.rate.map_or(0.0, |rate| 8.0 * f64::from(self.group.packet_size) / rate),
         };
-        for _ in 0..tcp.flows {
-            let mut start = draw(self.group.start, random);
-            if self.arrivals.is_some() {
-                start += self.next(&tcp.source, random).1;
-            }
-            while start < self.end {
+        // Adds a flow's connections from `start` up to `until`, and returns the next one's start.
+        let mut add = |mut start: f64, until: f64, random: &mut Random| {
+            while start < until && all.len() - first + tcp.connections <= SOURCE_PORTS {
                 let (bytes, until_next) = self.next(&tcp.source, random);
                 let lifetime = match tcp.source {
                     Source::Http { lifetime } => Some(lifetime),
@@ -109,7 +110,7 @@ impl<'a> Sender<'a> {
                     all.push(Connection {
                         node,
                         sink: self.sink,
-                        source_port: FIRST_SOURCE_PORT.wrapping_add((all.len() - first) as u16),
+                        source_port: FIRST_SOURCE_PORT + (all.len() - first) as u16,
                         start: nanos(start),
                         stop: stop.map_or(0, |stop| nanos(stop).max(1)),
                         bytes: (bytes + part) / parts,
@@ -121,33 +122,75 @@ impl<'a> Sender<'a> {
                 }
                 start += lifetime.unwrap_or(0.0) + until_next;
             }
+            start
+        };
+        for _ in 0..tcp.flows {
+            let mut start = draw(self.group.start, random);
+            if self.arrivals.is_some() {
+                start += self.next(&tcp.source, random).1;
+            }
+            late.push(add(start, self.end.min(self.duration), random));
         }
+        for start in late {
+            add(start, self.end, &mut late_random);
+        }
+        self.late_random = late_random;
     }
 
-    pub fn stream(&self, node: usize, udp: &Udp, random: &mut Random) -> Stream {
-        let end = self.end;
+    pub fn stream(&mut self, node: usize, udp: &Udp, random: &mut Random) -> Stream {
         let packet_bits = 8.0 * f64::from(self.group.packet_size);
         let mut bursts = Vec::new();
         let mut start = draw(self.group.start, random);
         // The part of a packet that earlier steps left over, so that short steps keep the rate.
         let mut carried = 0.0;
-        for step in udp.steps.iter().cycle() {
-            if start >= end {
-                break;
-            }
-            let stretch = stretch(udp.spread, random);
-            let seconds = (step.seconds * stretch).min(end - start);
-            let due: f64 = carried + step.rate * seconds / packet_bits;
+        let mut add = |rate: f64, start: f64, seconds: f64| {
+            let due: f64 = carried + rate * seconds.max(0.0) / packet_bits;
             carried = due.fract();
             if due >= 1.0 {
-                bursts.push(Burst {
-                    start: nanos(start),
-                    gap: 1e9 * seconds / due.floor(),
-                    packets: due as u64,
-                });
+                let gap = 1e9 * seconds / due.floor();
+                bursts.push(Burst { start: nanos(start), gap, packets: due as u64 });
             }
-            start += step.seconds * stretch;
+        };
+        for step in udp.steps.iter().cycle() {
+            if start >= self.end {
+                break;
+            }
+            let random = if start < self.duration { &mut *random } else { &mut self.late_random };
+            let seconds = step.seconds * stretch(udp.spread, random);
+            add(step.rate, start, seconds.min(self.end.min(self.duration) - start));
+            let late = start.max(self.duration);
+            add(step.rate, late, self.end.min(start + seconds) - late);
+            start += seconds;
         }
         Stream { node, sink: self.sink, jitter: udp.jitter, bursts }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fairaqm_scenario::Document;
+
+    use super::super::expand;
+
+    #[test]
+    fn the_overrun_goes_on_with_the_load_and_changes_nothing_before_it() {
+        let plan = |overrun: &str| {
+            let text = format!(
+                "duration = '20s'\noverrun = '{overrun}'\nbottleneck = {{ rate = '9Mbps', delay = '1ms' }}\n\
+                 users = [{{ count = 3, tcp = {{ load = '1Mbps', transfer = '9kB' }} }},\
+                 {{ count = 2, udp = {{ rate = '1Mbps', on = '70ms', off = '30ms', exponential = true }} }}]"
+            );
+            let points = Document::parse(text.as_bytes(), "test").unwrap().points().unwrap();
+            let plan = expand(&points[0].scenario, 1, 1);
+            let connections =
+                plan.connections.iter().map(|one| (one.start, one.source_port.into()));
+            let bursts = plan.streams.iter().flat_map(|stream| &stream.bursts);
+            let all: Vec<(u64, u64)> =
+                connections.chain(bursts.map(|burst| (burst.start, burst.packets))).collect();
+            all.into_iter().partition::<Vec<_>, _>(|(start, _)| *start < plan.duration)
+        };
+        let ((before, none), (same, late)) = (plan("0s"), plan("20s"));
+        assert!(before == same && none.is_empty());
+        assert!((late.len() as f64 / before.len() as f64 - 1.0).abs() < 0.15);
     }
 }

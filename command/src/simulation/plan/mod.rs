@@ -31,6 +31,8 @@ pub fn expand(scenario: &Scenario, seed: u32, run: u32) -> Plan {
         seed,
         run,
         duration: nanos(scenario.duration),
+        horizon: nanos(scenario.duration + scenario.overrun),
+        timing_noise: nanos(scenario.access.timing_noise),
         sample_interval: nanos(scenario.duration).div_ceil(SAMPLES),
         ipv6: scenario.ipv6,
         bottlenecks: scenario.bottlenecks.len(),
@@ -62,7 +64,8 @@ pub fn expand(scenario: &Scenario, seed: u32, run: u32) -> Plan {
     for index in 0..scenario.groups.len() {
         add_group(&mut plan, scenario, index);
     }
-    let is_endless = |connection: &&mut Connection| connection.bytes == 0;
+    let is_endless =
+        |connection: &&mut Connection| connection.bytes == 0 && connection.start < plan.duration;
     let endless = plan.connections.iter_mut().filter(is_endless);
     endless.take(WATCHED_CONNECTIONS).for_each(|connection| connection.is_watched = true);
     plan
@@ -189,10 +192,9 @@ fn add_group(plan: &mut Plan, scenario: &Scenario, index: usize) {
     }
     let router = if group.is_reversed { group.last + 1 } else { group.first };
     // A stream per group: changing one group leaves the others' draws as they were.
-    let random = &mut Random::seed_from_u64(
-        u64::from(plan.seed) << 32 | u64::from(plan.run) << 16 | index as u64,
-    );
-    let sender = Sender::new(scenario, index);
+    let seed = u64::from(plan.seed) << 32 | u64::from(plan.run) << 16 | index as u64;
+    let random = &mut Random::seed_from_u64(seed);
+    let mut sender = Sender::new(scenario, index, Random::seed_from_u64(!seed));
     for user in 0..group.count {
         let delay_for = |rtt| (draw(rtt, random) - scenario.core_rtt(group)).max(0.0) / 2.0;
         let delay = nanos(group.rtt.map_or(access.delay, delay_for));

@@ -11,6 +11,10 @@ mod shared {
         seed: u32,
         run: u32,
         duration: u64,
+        /// Until then the traffic goes on, where transfers have not finished at `duration`.
+        horizon: u64,
+        /// The most that a user's TCP delays a packet at random.
+        timing_noise: u64,
         sample_interval: u64,
         ipv6: bool,
         /// The first so many wires are the bottlenecks; one access wire per user follows.

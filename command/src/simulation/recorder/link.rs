@@ -57,6 +57,16 @@ impl LinkRecorder {
         }
     }
 
+    pub fn dropped(&mut self, now: Nanos) {
+        self.measured.dropped_packets += self.time.counted(now, 1);
+        self.measured.queue_at_signals += self.time.counted(now, self.queue_packets);
+    }
+
+    pub fn marked(&mut self, now: Nanos) {
+        self.measured.marked_packets += self.time.counted(now, 1);
+        self.measured.queue_at_signals += self.time.counted(now, self.queue_packets);
+    }
+
     pub fn carried(&mut self, now: Nanos, frame_bytes: u32) {
         self.time.add(&mut self.measured.frame_bytes_series, now, frame_bytes);
         self.measured.frame_bytes += self.time.counted(now, frame_bytes);

@@ -13,7 +13,7 @@ use fairaqm_scenario::queues::Resolved;
 use fairaqm_scenario::{Scenario, address};
 
 use super::measurement::{GroupMeasurement, Measurement, UserMeasurement, WindowSeries};
-use super::plan::Plan;
+use super::plan::{Plan, SAMPLES};
 use super::shares::Shares;
 use crate::distribution::Delays;
 use link::LinkRecorder;
@@ -137,7 +137,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn dropped(&mut self, link: usize, now: Nanos, source: Option<IpAddr>) {
-        self.links[link].measured.dropped_packets += self.time.counted(now, 1);
+        self.links[link].dropped(now);
         self.charge_loss(now, source);
     }
 
@@ -159,7 +159,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn marked(&mut self, link: usize, now: Nanos) {
-        self.links[link].measured.marked_packets += self.time.counted(now, 1);
+        self.links[link].marked(now);
     }
 
     /// A frame reached the far end of a link.
@@ -187,8 +187,8 @@ impl<'a> Recorder<'a> {
 
     /// An application read so many bytes.
     pub fn received(&mut self, now: Nanos, source: IpAddr, source_port: u16, bytes: u32) {
-        if let Some((group, user)) = self.owner(source).filter(|_| self.time.counts(now)) {
-            self.users[user].measured.goodput_bytes += u64::from(bytes);
+        if let Some((group, user)) = self.owner(source) {
+            self.users[user].measured.goodput_bytes += self.time.counted(now, bytes);
             self.transfers.received(
                 now,
                 user,
@@ -199,18 +199,23 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    pub fn is_done(&self) -> bool {
-        self.scenario.stop_when_finished && self.transfers.unfinished == 0
+    pub fn is_done(&self, now: Nanos) -> bool {
+        (self.scenario.stop_when_finished || now >= self.time.duration)
+            && self.transfers.unfinished == 0
     }
 
     pub fn sampled(&mut self, link: usize, gauges: &[f64]) {
         let series = &mut self.links[link].measured.gauge_series;
         series.resize(gauges.len(), Vec::new());
-        series.iter_mut().zip(gauges).for_each(|(series, value)| series.push(*value));
+        let open = series.iter_mut().filter(|series| series.len() < SAMPLES as usize);
+        open.zip(gauges).for_each(|(series, value)| series.push(*value));
     }
 
     /// Comes once per sample while the connection is open.
     pub fn window_sampled(&mut self, connection: usize, now: Nanos, bytes: u32) {
+        if now >= self.time.duration {
+            return;
+        }
         let connection = &self.plan.connections[connection];
         let windows = &mut self.users[self.plan.user_of(connection.node)].measured.windows;
         match windows.iter_mut().find(|series| series.port == connection.source_port) {
@@ -225,7 +230,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn finish(self, end: Nanos) -> Measurement {
-        let (time, end) = (self.time, end.min(self.time.duration));
+        let (time, last, end) = (self.time, end, end.min(self.time.duration));
         let shares = Shares::new(self.scenario, self.plan, seconds(end));
         let mut users = self.users.into_iter().zip(&shares.user_bytes).map(|(mut user, fair)| {
             user.measured.delivered_bytes_series.truncate(time.whole_samples(end));
@@ -241,7 +246,7 @@ impl<'a> Recorder<'a> {
             }
         };
         let mut groups: Vec<_> = self.groups.into_iter().map(finish_group).collect();
-        self.transfers.finish(end, &shares, &mut groups);
+        self.transfers.finish(last, &shares, &mut groups);
         let mut links: Vec<_> = self.links.into_iter().map(|link| link.finish(end)).collect();
         for (number, link) in links.iter_mut().enumerate() {
             let queue = Resolved::new(self.scenario, number);

@@ -17,7 +17,7 @@ struct Transfer {
     remaining_bytes: u64,
 }
 
-/// Those that begin after the warm-up.
+/// Those that begin in the measured time.
 pub struct Transfers<'a> {
     plan: &'a Plan,
     all: Vec<Transfer>,
@@ -30,7 +30,7 @@ impl<'a> Transfers<'a> {
         let (mut all, mut by_user_and_port) = (Vec::new(), HashMap::new());
         for parts in plan.connections.chunk_by(|a, b| a.transfer == b.transfer) {
             let bytes = parts.iter().map(|part| part.bytes).sum();
-            if bytes > 0 && parts[0].start >= warmup {
+            if bytes > 0 && (warmup..plan.duration).contains(&parts[0].start) {
                 by_user_and_port.extend(
                     parts
                         .iter()
@@ -78,6 +78,7 @@ impl<'a> Transfers<'a> {
             let start = seconds(connection.start);
             let fair_ends = &shares.finish_times[transfer.first..][..transfer.parts];
             let fair_seconds = fair_ends.iter().fold(start, |last, end| last.max(*end)) - start;
+            group.held_up += u64::from(is_unfinished && fair_seconds.is_finite());
             // Slow start takes some round trips, and a lost SYN a second.
             let round_trip = shares.round_trips[self.plan.user_of(connection.node)];
             if start + 3.0 * fair_seconds + 10.0 * round_trip + 1.0 <= seconds(end) {

@@ -8,6 +8,9 @@ use fairaqm_scenario::{Scenario, Traffic};
 
 use crate::simulation::plan::{Connection, Plan};
 
+/// More than any link carries, yet a number to compute with.
+const ANY_RATE: f64 = 1e15;
+
 pub enum Change {
     /// A connection opens, by its number in the plan, with so many bits to send, or with no end.
     Open(usize, Option<f64>),
@@ -26,6 +29,9 @@ pub struct User {
     connections: u32,
     sources: u32,
     source_rate: f64,
+    /// The bits of those sources that wait for the link, and the most that may.
+    backlog: f64,
+    buffer: f64,
     /// The bits that a connection would have got had it always been open: all get the same.
     service: f64,
     /// At what service each open transfer ends. Positive floats are ordered as their bits.
@@ -39,8 +45,11 @@ impl User {
         } else {
             0.0
         };
-        let of_others = if self.sources > 0 { self.source_rate } else { 0.0 };
-        (of_tcp + of_others).min(self.access_rate)
+        if self.backlog > 0.0 { ANY_RATE } else { (of_tcp + self.inflow()).min(self.access_rate) }
+    }
+
+    fn inflow(&self) -> f64 {
+        if self.sources > 0 { self.source_rate } else { 0.0 }
     }
 
     pub fn apply(&mut self, change: &Change) {
@@ -61,8 +70,11 @@ impl User {
         }
     }
 
-    /// How long, at this rate, until its next transfer ends.
+    /// How long, at this rate, until its next transfer ends or its backlog is gone.
     pub fn time_to_next_end(&self, rate: f64) -> f64 {
+        if self.backlog > 0.0 && rate > self.inflow() {
+            return self.backlog / (rate - self.inflow());
+        }
         let bits_left = |end: &Reverse<(u64, usize)>| f64::from_bits(end.0.0) - self.service;
         let next = self.ends.peek().filter(|_| rate > 0.0);
         next.map_or(f64::INFINITY, |end| {
@@ -74,6 +86,8 @@ impl User {
     pub fn serve(&mut self, rate: f64, time: f64, mut ended: impl FnMut(usize)) {
         // So that rounding cannot leave a transfer with too little to move the clock.
         let has_ended = self.time_to_next_end(rate) <= time + 1e-9;
+        let backlog = self.backlog + (self.inflow() - rate) * time;
+        self.backlog = if has_ended || backlog < 1e-3 { 0.0 } else { backlog.min(self.buffer) };
         self.service += rate * time / f64::from(self.connections.max(1));
         if let Some(Reverse((end, _))) = self.ends.peek().filter(|_| has_ended) {
             self.service = self.service.max(f64::from_bits(*end));
@@ -100,6 +114,11 @@ pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
             let sending: f64 =
                 rates.chain([scenario.access.rate]).map(|rate| packet_bits / rate).sum();
             let round_trip = scenario.core_rtt(group) + 2.0 * seconds(wire.delay) + sending;
+            let buffers =
+                scenario.path(group).into_iter().map(|link| scenario.link(link).spec.buffer);
+            let packets =
+                buffers.map(|buffer| buffer.packets(packet_bits / 8.0)).fold(f64::MAX, f64::min);
+            let is_udp = matches!(group.traffic, Traffic::Udp(_));
             let window = f64::from(sink.receive_buffer.min(plan.tcp.socket_buffer))
                 / f64::from(sink.payload_bytes);
             User {
@@ -110,6 +129,8 @@ pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
                 connections: 0,
                 sources: 0,
                 source_rate: 0.0,
+                backlog: 0.0,
+                buffer: if is_udp { packets * packet_bits } else { 0.0 },
                 service: 0.0,
                 ends: BinaryHeap::new(),
             }
@@ -124,12 +145,9 @@ pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
     users
 }
 
-/// A transfer's data with the headers of its packets.
-fn bits_to_send(plan: &Plan, connection: &Connection) -> Option<f64> {
-    let sink = &plan.sinks[connection.sink];
-    let headers = connection.bytes.div_ceil(sink.payload_bytes.into())
-        * u64::from(sink.packet_bytes - sink.payload_bytes);
-    (connection.bytes > 0).then(|| 8.0 * (connection.bytes + headers) as f64)
+fn bits_to_send(scenario: &Scenario, connection: &Connection) -> Option<f64> {
+    let group = &scenario.groups[connection.sink];
+    (connection.bytes > 0).then(|| 8.0 * scenario.wire_bytes(group, connection.bytes as f64))
 }
 
 /// When which user's demand changes, in the order of time. Transfers end by themselves.
@@ -140,7 +158,7 @@ pub fn changes(scenario: &Scenario, plan: &Plan, users: &[User]) -> Vec<(f64, us
         changes.push((
             connection.start,
             user,
-            Change::Open(number, bits_to_send(plan, connection)),
+            Change::Open(number, bits_to_send(scenario, connection)),
         ));
         if connection.stop > 0 {
             changes.push((connection.stop.max(connection.start), user, Change::Close));

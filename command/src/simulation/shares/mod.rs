@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use fairaqm_core::fairness::{Claim, water_level};
 use fairaqm_core::units::nanos;
-use fairaqm_scenario::{Scenario, Step};
+use fairaqm_scenario::{Group, Scenario, Step};
 
 use super::plan::Plan;
 
@@ -63,6 +63,25 @@ fn share_out(capacities: &[f64], claims: &mut [(u64, Claim)]) {
     }
 }
 
+fn path_bits(scenario: &Scenario, group: &Group) -> u64 {
+    scenario.path(group).iter().map(|link| 1 << link).sum()
+}
+
+/// By group, a user's fair rate in the long run, where all who do not stop offer their mean rates.
+pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
+    let claim = |group: &Group| {
+        let users = if group.stop.is_some() { 0.0 } else { group.count as f64 };
+        let demand = scenario.offered_rate(group).unwrap_or(f64::MAX).min(scenario.access.rate);
+        let claim =
+            Claim { guarantee: 0.0, weight: users.max(1.0) * group.weight, demand: users * demand };
+        (path_bits(scenario, group), claim)
+    };
+    let mut claims: Vec<_> = scenario.groups.iter().map(claim).collect();
+    share_out(&Vec::from_iter(scenario.links().map(|link| link.spec.rate)), &mut claims);
+    let groups = claims.iter().zip(&scenario.groups);
+    groups.map(|((_, claim), group)| claim.demand / group.count.max(1) as f64).collect()
+}
+
 impl Shares {
     /// Over the time from the warm-up to `end`.
     pub fn new(scenario: &Scenario, plan: &Plan, end: f64) -> Self {
@@ -70,8 +89,8 @@ impl Shares {
         let mut changes = demand::changes(scenario, plan, &users).into_iter().peekable();
         let mut links: Vec<_> =
             scenario.links().map(|link| Capacity::new(link.spec.cycle())).collect();
-        let path_bits = |group| scenario.path(group).iter().map(|link| 1 << link).sum();
-        let paths: Vec<u64> = scenario.groups.iter().map(path_bits).collect();
+        let paths: Vec<_> =
+            scenario.groups.iter().map(|group| path_bits(scenario, group)).collect();
         let mut shares = Self {
             user_bytes: vec![0.0; users.len()],
             round_trips: users.iter().map(|user| user.round_trip).collect(),

@@ -28,12 +28,14 @@ fn assert_mbps(links: &str, users: &[&str], expected: &[f64]) {
 }
 
 #[test]
-fn an_on_off_user_shares_only_while_it_is_on() {
+fn an_on_off_user_shares_while_it_is_on_and_until_its_backlog_is_gone() {
+    // The buffer holds 1.2 Mb of each burst.
     assert_mbps(
         TEN,
         &["udp = { rate = '10Mbps', on = '1s', off = '1s' }", "tcp = {}"],
-        &[2.5, 7.5],
+        &[3.1, 6.9],
     );
+    assert_mbps(TEN, &["udp = { rate = '30Mbps', on = '50ms', off = '950ms' }"], &[1.5]);
 }
 
 #[test]
@@ -46,10 +48,10 @@ fn users_claim_their_share_from_their_start_to_their_stop() {
 
 #[test]
 fn a_transfer_is_greedy_until_its_last_byte() {
-    // 1000 packets take 2.4 s at half of the link.
+    // 1000 packets take 2.4 s at half of the link, and the handshakes have 160 bytes.
     let users = ["tcp = {}", "tcp = { transfer = '1448kB' }"];
     assert_mbps(TEN, &users, &[8.8, 1.2]);
-    assert!((shares(&scenario(TEN, &users), 1).finish_times[1] - 4.4).abs() < 1e-9);
+    assert!((shares(&scenario(TEN, &users), 1).finish_times[1] - 4.400_256).abs() < 1e-9);
     // Parallel connections earn no more, and what does not fit is cut off at the end.
     assert_mbps(
         TEN,
@@ -83,7 +85,7 @@ fn a_chain_gives_back_what_a_user_cannot_use_further_on() {
 #[test]
 fn shares_follow_a_rate_that_changes() {
     let link = "{ steps = [{ rate = '10Mbps', for = '1s' }, { rate = '2Mbps', for = '1s' }], delay = '5ms' }";
-    assert_mbps(link, &["udp = { rate = '3Mbps' }", "tcp = {}"], &[2.0, 4.0]);
+    assert_mbps(link, &["udp = { rate = '3Mbps' }", "tcp = {}"], &[2.6, 3.4]);
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn sysctls(scenario: &Scenario) -> Vec<Setting> {
 
 impl Stack for Nsc {
     fn features(&self) -> &'static [Feature] {
-        &[Feature::Reverse, Feature::Window, Feature::Sysctl]
+        &[Feature::Reverse, Feature::Window, Feature::Sysctl, Feature::TimingNoise]
     }
 
     fn check_variant(&self, name: &str) -> Result<()> {

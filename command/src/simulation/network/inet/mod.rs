@@ -79,13 +79,14 @@ fn simulate(
         }
         line.clear();
     }
-    if end.is_some() && recorder.is_done() {
+    let is_cut_short = end.is_some_and(|now| recorder.is_done(now));
+    if is_cut_short {
         child.kill()?;
     }
     std::io::copy(&mut output, &mut std::io::sink())?;
     let status = child.wait()?;
     let said = fs::read_to_string(complaints)?;
-    let end = end.filter(|_| status.success() || recorder.is_done());
+    let end = end.filter(|_| status.success() || is_cut_short);
     let end = end.with_context(|| format!("opp_run ended with {status}: {}", said.trim()))?;
     eprint!("{said}");
     Ok(recorder.finish(end))
@@ -126,5 +127,5 @@ fn record(event: &str, recorder: &mut Recorder<'_>) -> Result<Option<Nanos>> {
         "end" => return Ok(Some(now)),
         _ => bail!("the event is unknown; run `make omnetpp` again"),
     }
-    Ok(recorder.is_done().then_some(now))
+    Ok(recorder.is_done(now).then_some(now))
 }

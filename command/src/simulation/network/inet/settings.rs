@@ -175,6 +175,14 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
         ini.set(&format!("{far}.queue"), "packetCapacity", wire.buffer_packets);
         ini.set(&format!("{near}.queue"), "packetCapacity", wire.buffer_packets);
         let is_access = plan.access_wires().contains(&index);
+        let sends_tcp =
+            network.groups[wire.from].is_some_and(|at| scenario.groups[at].tcp().is_some());
+        if is_access && sends_tcp && plan.timing_noise > 0 {
+            let noise = format!("{near}.egressTC");
+            ini.set_text(&noise, "typename", "fairaqm.driver.TimingNoise");
+            ini.set(&noise, "most", format!("{}ns", plan.timing_noise));
+            ini.set(&noise, "rng-0", 2);
+        }
         if let Some(settings) = edge_meter.as_ref().filter(|_| is_access) {
             ini.set_text(&format!("{far}.ingressTC"), "typename", "fairaqm.ActivityMeter");
             ini.set_ours(&format!("{far}.ingressTC"), settings);
@@ -192,14 +200,16 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
     let tcp = &plan.tcp;
     let quick_acks = tcp.quick_acks;
     format!(
-        "[General]\nnetwork = Scenario\nsim-time-limit = {}ns\nnum-rngs = 2\nseed-set = {seed_set}\n\
+        "[General]\nnetwork = Scenario\nsim-time-limit = {}ns\nnum-rngs = {}\nseed-set = {seed_set}\n\
          {}\
          *.*.hasIpv4 = {}\n*.*.hasIpv6 = {}\n*.probe.sampleInterval = {}ns\n\
          **.crcMode = \"{checksums}\"\n**.checksumMode = \"{checksums}\"\n\
          **.ppp.mtu = {}B\n**.app[0].minRto = {}ns\n**.app[0].delayedAck = {}ns\n\
          **.app[0].quickAcks = {quick_acks}\n\
          **.tcp.delayedAcksEnabled = {}\n**.tcp.sackSupport = {}\n**.tcp.timestampSupport = {}\n{COMMON}",
-        plan.duration,
+        plan.horizon,
+        // Their count enters the seed of each.
+        if plan.timing_noise > 0 { 3 } else { 2 },
         ini.0,
         !plan.ipv6,
         plan.ipv6,

@@ -38,6 +38,7 @@ impl Stack for InetTcp {
             DelayedAck,
             OldAcks,
             Window,
+            TimingNoise,
         ]
     }
 

@@ -78,7 +78,7 @@ impl Topology {
     }
 
     pub fn xml(&self, scenario: &Scenario) -> String {
-        let mut xml = format!("<plan duration='{}'>\n", self.plan.duration);
+        let mut xml = format!("<plan horizon='{}'>\n", self.plan.horizon);
         for (wire, [near, far]) in self.plan.wires.iter().zip(&self.interfaces) {
             for (interface, address) in [(near, &wire.from_address), (far, &wire.to_address)] {
                 let length = wire.prefix_length;

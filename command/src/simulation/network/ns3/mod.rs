@@ -95,7 +95,7 @@ impl Network for Ns3 {
         };
         let links = scenario.links().zip(&plan.links);
         let paces =
-            links.map(|(link, planned)| Pace::new(link.spec, planned, plan.duration)).collect();
+            links.map(|(link, planned)| Pace::new(link.spec, planned, plan.horizon)).collect();
         let mut observer = Observer { recorder: Recorder::new(scenario, &plan), hosts, paces };
         let end = bridge::simulate(&plan, &setup, &mut observer);
         let lag_seconds = observer.hosts.map(|hosts| hosts.finish()).transpose()?;

@@ -75,8 +75,10 @@ impl Observer<'_> {
         self.recorder.queue_changed(link, now, packets);
     }
 
-    pub fn sent(&mut self, link: usize, now: u64, sojourn: u64) {
-        self.recorder.sent(link, now, sojourn);
+    pub fn sent(&mut self, link: usize, now: u64, sojourn: u64) -> u64 {
+        let waited = sojourn + self.paces[link].stall();
+        self.recorder.sent(link, now, waited);
+        waited
     }
 
     pub fn dropped(&mut self, link: usize, now: u64, source: &[u8]) {
@@ -94,7 +96,7 @@ impl Observer<'_> {
     /// What a frame takes of its link. A trace knows no framing.
     fn charged(&self, link: usize, frame_bytes: u32, datagram: Option<&Datagram<'_>>) -> u32 {
         datagram
-            .filter(|_| matches!(self.paces[link], Pace::Trace(_)))
+            .filter(|_| self.paces[link].is_trace())
             .map_or(frame_bytes, |datagram| datagram.bytes)
     }
 
@@ -124,7 +126,7 @@ impl Observer<'_> {
         if let Some(source) = address(source) {
             self.recorder.received(now, source, source_port, bytes);
         }
-        !self.recorder.is_done()
+        !self.recorder.is_done(now)
     }
 
     pub fn sampled(&mut self, link: usize, gauges: &[f64]) {
@@ -137,6 +139,6 @@ impl Observer<'_> {
 
     pub fn ticked(&mut self, now: u64, lag: u64) -> bool {
         self.hosts.as_mut().is_none_or(|hosts| hosts.tick(now, lag, &mut self.recorder))
-            && !self.recorder.is_done()
+            && !self.recorder.is_done(now)
     }
 }

@@ -8,43 +8,65 @@ use crate::simulation::plan::{Link, RateStep};
 
 const PPP_HEADER_BYTES: u32 = 2;
 
-pub enum Pace<'a> {
+enum Course<'a> {
     Constant,
     Trace(Trace),
-    Steps { cycle: &'a [RateStep], at: usize, until: Nanos, end: Nanos },
+    Steps { cycle: &'a [RateStep], at: usize, until: Nanos },
+}
+
+pub struct Pace<'a> {
+    course: Course<'a>,
+    /// Nothing matters after this.
+    end: Nanos,
+    stall: Nanos,
 }
 
 impl<'a> Pace<'a> {
-    /// Nothing matters after `end`.
     pub fn new(spec: &Bottleneck, link: &'a Link, end: Nanos) -> Self {
-        match (spec.deliveries(), link.steps.first()) {
-            (Some(trace), _) => Self::Trace(trace),
-            (_, Some(first)) => Self::Steps { cycle: &link.steps, at: 0, until: first.length, end },
-            _ => Self::Constant,
-        }
+        let course = match (spec.deliveries(), link.steps.first()) {
+            (Some(trace), _) => Course::Trace(trace),
+            (_, Some(first)) => Course::Steps { cycle: &link.steps, at: 0, until: first.length },
+            _ => Course::Constant,
+        };
+        Self { course, end, stall: 0 }
+    }
+
+    pub fn is_trace(&self) -> bool {
+        matches!(self.course, Course::Trace(_))
+    }
+
+    /// The part of the last frame's time that was a wait: all of it on a trace, and on steps what it
+    /// took beyond its time at the rate at which it ended.
+    pub fn stall(&self) -> Nanos {
+        self.stall
     }
 
     /// For a frame that the link starts on now. Frames come in the order of time.
-    pub fn finish(&mut self, mut now: Nanos, frame_bytes: u32) -> Nanos {
-        match self {
-            Self::Constant => now,
+    pub fn finish(&mut self, start: Nanos, frame_bytes: u32) -> Nanos {
+        let (finish, sending) = match &mut self.course {
+            Course::Constant => (start, 0),
             // A trace knows no framing.
-            Self::Trace(trace) => trace.deliver(now, frame_bytes - PPP_HEADER_BYTES),
-            Self::Steps { cycle, at, until, end } => {
-                let mut nanobits = 8_000_000_000 * u128::from(frame_bytes);
-                while now <= *end {
+            Course::Trace(trace) => (trace.deliver(start, frame_bytes - PPP_HEADER_BYTES), 0),
+            Course::Steps { cycle, at, until } => {
+                let whole = 8_000_000_000 * u128::from(frame_bytes);
+                let (mut nanobits, mut now) = (whole, start);
+                loop {
                     let rate = u128::from(cycle[*at].rate);
                     let room = rate * u128::from(until.saturating_sub(now));
                     if nanobits <= room {
-                        return now + nanobits.div_ceil(rate) as Nanos;
+                        let time = |nanobits: u128| nanobits.div_ceil(rate) as Nanos;
+                        break (now + time(nanobits), time(whole));
+                    } else if now > self.end {
+                        break (now, 0);
                     }
                     (nanobits, now) = (nanobits - room, now.max(*until));
                     *at = (*at + 1) % cycle.len();
                     *until += cycle[*at].length;
                 }
-                now
             }
-        }
+        };
+        self.stall = (finish - start).saturating_sub(sending);
+        finish
     }
 }
 
@@ -56,9 +78,11 @@ mod tests {
     fn a_frame_takes_each_step_at_its_own_rate() {
         const SECOND: Nanos = 1_000_000_000;
         let cycle = [8000, 0, 16_000].map(|rate| RateStep { rate, length: SECOND });
-        let mut pace = Pace::Steps { cycle: &cycle, at: 0, until: SECOND, end: 9 * SECOND };
+        let course = Course::Steps { cycle: &cycle, at: 0, until: SECOND };
+        let mut pace = Pace { course, end: 9 * SECOND, stall: 0 };
         assert_eq!(pace.finish(0, 500), SECOND / 2);
         assert_eq!(pace.finish(SECOND / 2, 1500), 5 * SECOND / 2);
+        assert_eq!(pace.stall(), 5 * SECOND / 4);
         assert_eq!(pace.finish(9 * SECOND / 2, 2000), 6 * SECOND);
         assert!(pace.finish(6 * SECOND, 1_000_000) > 9 * SECOND);
     }

@@ -63,6 +63,7 @@ impl Stack for Ns3Tcp {
             Recovery,
             AlwaysEct,
             VariantParams,
+            TimingNoise,
         ]
     }
 

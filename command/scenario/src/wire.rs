@@ -1,0 +1,69 @@
+//! What a group's traffic amounts to on the wire.
+
+use crate::data::SizeDistribution;
+use crate::{Group, Scenario, Source, Step, Traffic, limits};
+
+/// What a SYN's options take beyond those of any other segment.
+const SYN_OPTION_BYTES: f64 = 4.0;
+/// Floyd and Jacobson break up the phase effect with one. That leaves two of today's TCP flows
+/// as far apart as 1 to 1.9.
+const NOISE_PACKETS: f64 = 4.0;
+
+impl Scenario {
+    /// What a transfer over one connection sends: its packets with their headers, and the SYN and
+    /// the two segments without data that open and close it.
+    pub fn wire_bytes(&self, group: &Group, bytes: f64) -> f64 {
+        let header = f64::from(self.header_bytes(group));
+        let segments = (bytes / (f64::from(group.packet_size) - header)).ceil();
+        bytes + (segments + 3.0) * header + SYN_OPTION_BYTES
+    }
+
+    /// The mean of that for a group's transfers, each over all its connections.
+    pub fn mean_wire_bytes(&self, group: &Group, sizes: &SizeDistribution) -> f64 {
+        const SAMPLES: u32 = 2000;
+        let connections = group.tcp().map_or(1, |tcp| tcp.connections) as f64;
+        let header = f64::from(self.header_bytes(group));
+        let swelling = 1.0 + header / (f64::from(group.packet_size) - header);
+        // The part that grows with the size is exact, as samples would miss a heavy tail.
+        let rest = |sample: u32| {
+            let bytes = sizes.quantile((f64::from(sample) + 0.5) / f64::from(SAMPLES)).max(1.0);
+            let parts = connections.min(bytes.ceil());
+            parts * self.wire_bytes(group, bytes.ceil() / parts) - swelling * bytes
+        };
+        swelling * sizes.mean() + (0..SAMPLES).map(rest).sum::<f64>() / f64::from(SAMPLES)
+    }
+
+    /// Some packets' time at a bottleneck. Each TCP group's slowest link counts, and of those the
+    /// fastest.
+    pub fn usual_timing_noise(&self) -> f64 {
+        let bits = self.groups.iter().map(|group| 8 * group.packet_size).max().unwrap_or(0);
+        let slowest = |group: &Group| {
+            let rates = self.path(group).into_iter().map(|link| self.link(link).spec.rate);
+            rates.fold(f64::INFINITY, f64::min)
+        };
+        let rates = self.groups.iter().filter(|group| group.tcp().is_some()).map(slowest);
+        rates
+            .reduce(f64::max)
+            .map_or(0.0, |rate| (NOISE_PACKETS * f64::from(bits) / rate).min(limits::NOISE))
+    }
+
+    /// What each of a group's users offers in the long run, where that does not depend on the network.
+    pub fn offered_rate(&self, group: &Group) -> Option<f64> {
+        let tcp = match &group.traffic {
+            Traffic::Udp(udp) => return Some(udp.flows as f64 * Step::mean_rate(&udp.steps)),
+            Traffic::Tcp(tcp) => tcp,
+            Traffic::Program(_) => return None,
+        };
+        let per_flow = match tcp.source {
+            Source::Poisson { load, .. } => Some(load),
+            Source::Transfer { bytes, every: Some(every), .. } => {
+                Some(8.0 * self.mean_wire_bytes(group, &SizeDistribution::fixed(bytes)) / every)
+            }
+            Source::Transfer { every: None, .. } => Some(0.0),
+            Source::Telnet { gap } => Some(8.0 * f64::from(group.packet_size) / gap),
+            Source::Bulk | Source::Http { .. } => tcp.rate,
+            Source::OnOff { on, off, .. } => tcp.rate.map(|rate| rate * on / (on + off)),
+        };
+        per_flow.map(|rate| tcp.flows as f64 * rate)
+    }
+}

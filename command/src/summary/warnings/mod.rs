@@ -1,0 +1,60 @@
+//! What makes a point's figures misleading.
+//!
+//! A warning states what was measured. It names a cause only where the run shows one, and gives
+//! advice only as settings, written `key = value`, that a test follows to a cure.
+
+mod idleness;
+mod link;
+mod queue;
+mod steadiness;
+
+use fairaqm_scenario::queues::unused_group_values;
+use fairaqm_scenario::{Group, Scenario};
+
+use super::Summary;
+use link::Link;
+
+pub fn of(summary: &Summary) -> Vec<String> {
+    let scenario = &summary.point.scenario;
+    let mut warnings = unused_group_values(scenario);
+    for number in 0..summary.links.len() {
+        let link = Link::new(summary, number);
+        let place = match summary.links.len() {
+            1 => String::new(),
+            _ => format!("bottleneck {}: ", scenario.link(number).name()),
+        };
+        let own = idleness::of(&link).into_iter().chain(queue::of(&link));
+        warnings.extend(own.map(|text| format!("{place}{text}")));
+    }
+    warnings.extend(steadiness::of(summary));
+    warnings
+}
+
+/// Such as: Set `a = 1` and `b = "2s"`.
+fn advise(settings: &[(String, String)]) -> String {
+    let settings: Vec<_> =
+        settings.iter().map(|(key, value)| format!("`{key} = {value}`")).collect();
+    format!("Set {}", settings.join(" and "))
+}
+
+/// One of a group's keys, as `--set` takes it. A name with a dot would not do there.
+fn group_key(scenario: &Scenario, group: &Group, name: &str) -> String {
+    let is_plain =
+        group.name.chars().all(|letter| letter.is_alphanumeric() || "-_".contains(letter));
+    let number = scenario.groups.iter().take_while(|other| other.name != group.name).count() + 1;
+    format!("users.{}.{name}", if is_plain { group.name.clone() } else { number.to_string() })
+}
+
+fn quoted(value: impl std::fmt::Display) -> String {
+    format!("\"{value}\"")
+}
+
+/// The means of a run's series over equal parts of the measured time.
+fn parts<const N: usize>(summary: &Summary, step_seconds: f64, series: &[f64]) -> [f64; N] {
+    let first = (summary.point.scenario.warmup / step_seconds).ceil() as usize;
+    let measured = series.get(first..).unwrap_or_default();
+    std::array::from_fn(|part| {
+        let samples = &measured[part * measured.len() / N..(part + 1) * measured.len() / N];
+        crate::statistics::mean(samples.iter().copied())
+    })
+}

@@ -1,0 +1,125 @@
+//! A queue that did not act as its settings suggest.
+
+use fairaqm_core::{AdviceCode, registry};
+use fairaqm_scenario::{Group, Traffic};
+
+use super::link::Link;
+use super::{advise, group_key, parts, quoted};
+use crate::statistics::mean;
+
+/// The fill below which the gentlest of CPQ's policers acts.
+const NEARLY_EMPTY: f64 = 0.25;
+
+pub fn of(link: &Link<'_>) -> Vec<String> {
+    let others = [buffer(link), unused_ecn(link), unmarked_dctcp(link), buckets(link)];
+    own_advice(link).into_iter().chain(others.into_iter().flatten()).collect()
+}
+
+/// What the scheme says of its settings, less what the runs do not bear out.
+fn own_advice(link: &Link<'_>) -> Vec<String> {
+    let is_borne_out = |code| match code {
+        AdviceCode::DropTail | AdviceCode::BufferTooSmall => link.drops_when_full(),
+        // A link that it leaves idle has a warning of its own.
+        AdviceCode::BufferUnused => false,
+        _ => true,
+    };
+    let advice = link.queue.advice().into_iter().filter(|advice| is_borne_out(advice.code));
+    advice.map(|one| one.text.replace("`capacity`", &format!("`{}`", link.key("buffer")))).collect()
+}
+
+fn buffer(link: &Link<'_>) -> Option<String> {
+    let (name, key) = (link.queue.scheme.name(), link.key("buffer"));
+    if let Some(part) = link.runs().find_map(|run| run.full_part.as_ref()) {
+        let setting = link.key(&format!("params.{part}.packetCapacity"));
+        let cure = advise(&[(setting, link.buffer_packets().ceil().to_string())]);
+        return Some(format!("`{part}` of {name} overflowed while `{key}` had room. {cure}"));
+    }
+    if link.runs().any(|run| run.ignores_buffer) {
+        return Some(format!("{name} has no MaxSize, so `{key}` has no effect"));
+    }
+    let packet_seconds = 8.0 * link.packet_bytes() / link.queue.link.rate;
+    let (holds, target) =
+        (link.buffer_packets() * packet_seconds, link.queue.number("target_delay"));
+    let is_stock = link.queue.scheme.param("tuning").is_none();
+    (is_stock && holds < target && link.drops_when_full()).then(|| {
+        format!(
+            "{name} dropped at its full buffer, which holds {:.1} ms, less than its target of {:.1} ms. {}",
+            1e3 * holds,
+            1e3 * target,
+            advise(&[(key, quoted(format!("{:.0}p", (10.0 * target / packet_seconds).ceil())))])
+        )
+    })
+}
+
+fn unused_ecn(link: &Link<'_>) -> Option<String> {
+    let is_capable = |group: &Group| match &group.traffic {
+        Traffic::Tcp(tcp) => tcp.ecn,
+        Traffic::Udp(_) => false,
+        Traffic::Program(_) => true,
+    };
+    if link.queue.number("ecn") == 0.0 || link.groups().any(is_capable) {
+        return None;
+    }
+    let senders = link.groups().filter(|group| group.tcp().is_some());
+    let settings: Vec<_> = senders
+        .map(|group| (group_key(link.scenario, group, "tcp.ecn"), "true".to_owned()))
+        .collect();
+    let cure = if settings.is_empty() { String::new() } else { format!(". {}", advise(&settings)) };
+    Some(format!("the queue has `ecn`, but no sender is ECN-capable, so it marked nothing{cure}"))
+}
+
+fn unmarked_dctcp(link: &Link<'_>) -> Option<String> {
+    let is_dctcp = |group: &&Group| {
+        group.tcp().is_some_and(|tcp| tcp.variant.to_lowercase().ends_with("dctcp"))
+    };
+    let group = link.groups().find(is_dctcp)?;
+    let can_mark = link.queue.scheme.param("ecn").is_some() && link.queue.number("ecn") == 0.0;
+    let cure = advise(&[(link.key("params.ecn"), "true".to_owned())]);
+    (link.signals() > 0.0 && link.total(|run| run.marked_packets) == 0.0).then(|| {
+        format!(
+            "the queue dropped packets and marked none, so the DCTCP of `{}` had only losses to go by{}",
+            group.name,
+            if can_mark { format!(". {cure}") } else { String::new() }
+        )
+    })
+}
+
+/// One of the scheme's gauges, over equal parts of the measured time and over the runs.
+fn gauge<const N: usize>(link: &Link<'_>, name: &str) -> Option<[f64; N]> {
+    let gauges = registry::find(link.queue.scheme.name()).ok()?.gauges;
+    let at = gauges.iter().position(|gauge| gauge.name == name)?;
+    let step = link.summary.measurements[0].series_step_seconds;
+    let of_runs =
+        link.runs().map(|run| Some(parts::<N>(link.summary, step, run.gauge_series.get(at)?)));
+    let of_runs: Vec<_> = of_runs.collect::<Option<_>>()?;
+    Some(std::array::from_fn(|part| mean(of_runs.iter().map(|run| run[part]))))
+}
+
+/// CPQ shares by allowances. It does not where all have run out, or none has yet.
+fn buckets(link: &Link<'_>) -> Option<String> {
+    let ([empty], [fill]) = (gauge(link, "empty_buckets")?, gauge(link, "mean_fill")?);
+    let [first, second, third, last] = gauge(link, "lowest_fill")?;
+    // A bucket that is still half full has not begun to settle, however slowly it drains.
+    let is_draining =
+        first > second && second > third && third >= last && (first - last > 0.05 || last > 0.5);
+    // Auto tuning keeps the buckets small, and those of heavy users empty.
+    let is_by_design = link.queue.is("tuning", "auto") && !link.is_idle();
+    if is_by_design || link.queue.is("policer", "none") {
+        None
+    } else if empty > 0.5 || (fill < NEARLY_EMPTY && link.is_idle()) {
+        Some(format!(
+            "most of CPQ's buckets were empty or nearly so ({:.0}% full on average), so it policed \
+             nearly everyone",
+            100.0 * fill
+        ))
+    } else {
+        is_draining.then(|| {
+            format!(
+                "CPQ's buckets were still draining (the lowest from {:.0}% to {:.0}%), so the figures \
+                 are of their transient",
+                100.0 * first,
+                100.0 * last
+            )
+        })
+    }
+}

@@ -1,0 +1,119 @@
+//! Figures that depend on the run's length, or rest on fewer runs or transfers than it seems.
+
+use fairaqm_core::units::Unit;
+use fairaqm_scenario::{Group, Source, Traffic};
+
+use super::{advise, group_key, parts, quoted};
+use crate::simulation::measurement::{GroupMeasurement, Measurement};
+use crate::simulation::shares::lasting_rates;
+use crate::statistics::mean;
+use crate::summary::Summary;
+
+/// A change of the distance from the fair shares, over the measured time, that counts as a drift.
+const DRIFT: f64 = 0.15;
+
+pub fn of(summary: &Summary) -> Vec<String> {
+    let fair_rates = lasting_rates(&summary.point.scenario);
+    let of_group =
+        |(at, fair): (usize, f64)| [overload(summary, at, fair), unfinished(summary, at)];
+    let of_groups = fair_rates.into_iter().enumerate().flat_map(of_group);
+    of_groups.chain([drift(summary), copies(summary)]).flatten().collect()
+}
+
+fn copies(summary: &Summary) -> Option<String> {
+    (summary.measurements.len() < summary.runs).then(|| {
+        format!(
+            "the {} runs were copies of each other, as nothing random had a part in them, so the \
+             figures have no interval",
+            summary.runs
+        )
+    })
+}
+
+fn overload(summary: &Summary, at: usize, fair_rate: f64) -> Option<String> {
+    let (scenario, group) = (&summary.point.scenario, &summary.point.scenario.groups[at]);
+    let offered =
+        scenario.offered_rate(group).filter(|_| group.has_transfers() && group.stop.is_none())?;
+    let got = 1e6 * summary.groups[at].mean("mbps_per_user")?;
+    let is_poisson = matches!(group.tcp()?.source, Source::Poisson { .. });
+    let rate = |rate: f64| Unit::Rate.format((rate / 10.0).round() * 10.0);
+    let cure = advise(&[(group_key(scenario, group, "tcp.load"), quoted(rate(0.7 * fair_rate)))]);
+    (offered > fair_rate * (1.0 + 1e-9) && got < offered).then(|| {
+        format!(
+            "each user of `{}` offers {}, got {}, and has a fair share of {} in the long run. Its \
+             transfers pile up, so there is no steady state, and finish times grow with `duration`{}",
+            group.name,
+            rate(offered),
+            rate(got),
+            rate(fair_rate),
+            if is_poisson && fair_rate >= 100.0 { format!(". {cure}") } else { String::new() }
+        )
+    })
+}
+
+fn unfinished(summary: &Summary, at: usize) -> Option<String> {
+    let scenario = &summary.point.scenario;
+    let total = |count: fn(&GroupMeasurement) -> u64| -> u64 {
+        summary.measurements.iter().map(|run| count(&run.groups[at])).sum()
+    };
+    let unfinished = total(|group| group.unfinished);
+    (unfinished > 0).then(|| {
+        format!(
+            "{unfinished} of {} transfers of `{}` had not finished at {}, so its finish times are \
+             lower bounds. A fair share would have finished {} of those by {}",
+            unfinished + total(|group| group.finish_seconds.len() as u64),
+            scenario.groups[at].name,
+            Unit::Time.format(scenario.duration + scenario.overrun),
+            total(|group| group.held_up),
+            Unit::Time.format(scenario.duration)
+        )
+    })
+}
+
+fn is_endless(group: &Group) -> bool {
+    match &group.traffic {
+        Traffic::Tcp(tcp) => matches!(tcp.source, Source::Bulk),
+        Traffic::Udp(udp) => udp.steps.len() == 1,
+        Traffic::Program(_) => false,
+    }
+}
+
+/// The endless users' distance from their shares in each quarter of the measured time.
+fn distances(summary: &Summary, run: &Measurement) -> Option<[f64; 4]> {
+    let groups = summary.point.scenario.groups.iter().zip(&run.groups);
+    let users = groups.filter(|(group, _)| is_endless(group)).flat_map(|(_, group)| &group.users);
+    let (mut apart, mut shares) = ([0.0; 4], 0.0);
+    for user in users {
+        let series = Vec::from_iter(user.delivered_bytes_series.iter().map(|bytes| *bytes as f64));
+        let share = user.fair_bytes * run.series_step_seconds / run.seconds;
+        let quarters = parts::<4>(summary, run.series_step_seconds, &series);
+        apart.iter_mut().zip(quarters).for_each(|(sum, bytes)| *sum += (bytes - share).abs());
+        shares += share;
+    }
+    Some(apart.map(|sum| sum / shares)).filter(|all| all.iter().all(|one| one.is_finite()))
+}
+
+/// Looks only at scenarios that ask the same of the network throughout the measured time.
+fn drift(summary: &Summary) -> Option<String> {
+    let scenario = &summary.point.scenario;
+    let is_steady = |group: &Group| {
+        let is_once = group.has_transfers() && scenario.offered_rate(group) == Some(0.0);
+        let has_left = group.stop.is_some_and(|stop| stop <= scenario.warmup);
+        has_left || (group.start.max <= scenario.warmup && group.stop.is_none() && !is_once)
+    };
+    let is_constant = scenario.links().all(|link| link.spec.cycle().len() == 1);
+    if !is_constant || !scenario.groups.iter().all(is_steady) {
+        return None;
+    }
+    let runs: Vec<_> =
+        summary.measurements.iter().filter_map(|run| distances(summary, run)).collect();
+    let [a, b, c, d] = std::array::from_fn(|quarter| mean(runs.iter().map(|run| run[quarter])));
+    let is_one_way = (a >= b && b >= c && c >= d) || (a <= b && b <= c && c <= d);
+    let agreeing = runs.iter().filter(|run| (run[3] - run[0]) * (d - a) > 0.0).count();
+    (is_one_way && 2 * agreeing > runs.len() && (d - a).abs() > DRIFT).then(|| {
+        format!(
+            "the run had not settled: the distance from the fair shares was {a:.2}, {b:.2}, {c:.2} \
+             and {d:.2} in the quarters of the measured time, so the figures depend on `duration`"
+        )
+    })
+}

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef FAIRAQM_SEGMENT_H
+#define FAIRAQM_SEGMENT_H
+
+#include "FairQueue.h"
+
+#include "inet/networklayer/common/IpProtocolId_m.h"
+#include "inet/transportlayer/tcp_common/TcpHeader.h"
+
+#include <optional>
+
+namespace fairaqm {
+
+struct Segment {
+    int port;
+    uint32_t sequence;
+    int64_t payloadBytes;
+};
+
+/// The TCP segment in a user's datagram, where it has one.
+inline std::optional<Segment> segmentIn(const Packet *packet)
+{
+    const Datagram datagram(packet, 0);
+    if (datagram.facts.protocol != IP_PROT_TCP)
+        return std::nullopt;
+    const B ipHeader(datagram.facts.ip_version == 6 ? 40 : 20);
+    const auto header = packet->peekDataAt<tcp::TcpHeader>(ipHeader);
+    return Segment{header->getSrcPort(), header->getSequenceNo(),
+                   datagram.ipBytes - bytesOf(ipHeader + header->getHeaderLength())};
+}
+
+} // namespace fairaqm
+
+#endif

@@ -1,0 +1,1 @@
+"""Random scenarios, held to properties that need no known answer."""

@@ -1,0 +1,92 @@
+"""A warning states what was measured, and its advice cures the run."""
+
+import re
+
+import pytest
+from support import Fairaqm, dumbbell, one_link, udp
+
+CUBIC = 'tcp = { variant = "cubic" }'
+AUTO = 'params = { tuning = "auto" }'
+
+
+def short(scheme: str, *users: str, link: str = "") -> str:
+    return dumbbell(scheme, *users, seconds=16, link=link)
+
+
+def warning_with(words: str, warnings: list[str]) -> str:
+    found = [warning for warning in warnings if words in warning]
+    assert len(found) == 1, warnings
+    return found[0]
+
+
+ADVISED = {
+    "`bottleneck.params.tuning": short("bat", f'rtt = "80ms", {CUBIC}'),
+    "dropped at its full buffer of 5 packets": one_link(
+        120, 'rate = "2Mbps", delay = "100ms", buffer = "5p"', "tcp = {}"
+    ),
+    "`auto` stops at 250 ms": one_link(
+        200,
+        f'rate = "4Mbps", delay = "300ms", buffer = "90p", scheme = "abc", {AUTO}',
+        "tcp = {}",
+        warmup=80,
+    ),
+    "with nothing but ACKs": short(
+        "abc", f"count = 2, {CUBIC}", link=f'{AUTO}\nreverse = {{ rate = "100kbps" }}'
+    ),
+    "less than its target": short("pie", udp(12), link='buffer = "10p"'),
+    "no sender is ECN-capable": short("abc", "tcp = {}", link="params.ecn = true"),
+    "had only losses to go by": short("abc", 'tcp = { variant = "dctcp" }'),
+    "no steady state": one_link(
+        40,
+        'rate = "2Mbps", delay = "10ms", buffer = "50p"',
+        'count = 4, tcp = { transfer = "100kB", load = "0.55Mbps" }',
+    ),
+}
+
+
+@pytest.mark.parametrize("words", ADVISED)
+def test_following_the_advice_cures_the_run(fairaqm: Fairaqm, words: str) -> None:
+    text = ADVISED[words]
+    warning = warning_with(words, fairaqm.point(text)["warnings"])
+    settings = re.findall(r"`(\S+) = (.+?)`", warning.partition(". Set ")[2])
+    assert settings
+    assert fairaqm.point(text, *(f"--set={k}={v}" for k, v in settings))["warnings"] == []
+
+
+STATED = {
+    "The wire lost": short("fifo", 'rtt = "80ms", tcp = {}', link="loss = 0.02"),
+    "dropped and marked nothing. Connections come and go": one_link(
+        30,
+        'rate = "10Mbps", delay = "50ms", buffer = "1000p"',
+        'tcp = { on = "0.5s", off = "0.5s" }',
+    ),
+    "`bottleneck.buffer`": short("abc", udp(12), link='buffer = "10p"'),
+    "buckets were empty": short("cpq", udp(8), udp(8), link="params.initial_fill = 0"),
+    "still draining": short("cpq", f"count = 2, {CUBIC}", link="params.bucket_size = '10MB'"),
+    "A fair share would have finished 0 of those": short("fifo", 'tcp = { transfer = "1GB" }'),
+    "A fair share would have finished 3 of those": one_link(
+        30,
+        'rate = "4Mbps", delay = "10ms", buffer = "30p"',
+        udp(12),
+        'count = 3, tcp = { transfer = "1MB" }',
+    ),
+}
+
+
+@pytest.mark.parametrize("words", STATED)
+def test_without_a_known_cure_there_is_no_advice(fairaqm: Fairaqm, words: str) -> None:
+    warning = warning_with(words, fairaqm.point(STATED[words])["warnings"])
+    assert "Set `" not in warning
+    assert warning in fairaqm.attempt("run", fairaqm.scenario(STATED[words]), "--runs=1").stderr
+    assert "Warnings:" in (fairaqm.out / "run-scenario.html").read_text()
+
+
+def test_a_run_that_still_drifts_says_so(fairaqm: Fairaqm) -> None:
+    def warnings(scheme: str) -> list[str]:
+        link = f'rate = "20Mbps", delay = "50ms", buffer = "330p", scheme = "{scheme}"'
+        users = f'start = ["0s", "1s"], {CUBIC}', f'start = ["4s", "5s"], {CUBIC}'
+        (point,) = fairaqm.json("run", fairaqm.scenario(one_link(30, link, *users)))["points"]
+        return list(point["warnings"])
+
+    warning_with("had not settled", warnings("fifo"))
+    assert warnings("drr") == []
