@@ -37,9 +37,8 @@ def test_every_queue_meets_the_same_shares(fairaqm: Fairaqm) -> None:
     field = ranks(fairaqm, text, "fifo,drr,bat/user")
     assert field["drr"]["rank"] < field["fifo"]["rank"] and len(field) == 3
     for point in field.values():
-        # Half of the link for half of the time, and a buffer of 1.2 Mb for each burst.
         shares = [group["max_min_mbps_per_user"] for group in point["groups"]]
-        assert shares == pytest.approx([3.1, 6.9], rel=0.001)
+        assert shares == pytest.approx([2.5, 7.5], rel=0.001)
 
 
 def test_a_queue_that_finishes_no_transfer_ranks_last(fairaqm: Fairaqm) -> None:

@@ -211,7 +211,7 @@ class Draw:
         return self.finish([link], [user | {"packet_size": f"{self.packet}B"}])
 
     def lone_user(self) -> Case:
-        return self.on_fifo(self.capacity(), 1000, udp=self.udp(self.rate * self.spread(0.05, 0.5)))
+        return self.on_fifo(self.capacity(), 100, udp=self.udp(self.rate * self.spread(0.05, 0.5)))
 
     def flood(self) -> Case:
         return self.on_fifo(self.capacity(), 50, udp={"rate": bps(4.5 * self.rate)})

@@ -8,8 +8,9 @@ use fairaqm_scenario::{Scenario, Traffic};
 
 use crate::simulation::plan::{Connection, Plan};
 
-/// More than any link carries, yet a number to compute with.
-const ANY_RATE: f64 = 1e15;
+/// So many of a UDP user's packets may wait for spare capacity. It is the usual buffer, and not the
+/// scenario's, as no queue may change a share.
+const BACKLOG_PACKETS: f64 = 100.0;
 
 pub enum Change {
     /// A connection opens, by its number in the plan, with so many bits to send, or with no end.
@@ -45,7 +46,11 @@ impl User {
         } else {
             0.0
         };
-        if self.backlog > 0.0 { ANY_RATE } else { (of_tcp + self.inflow()).min(self.access_rate) }
+        (of_tcp + self.inflow()).min(self.access_rate)
+    }
+
+    pub fn has_backlog(&self) -> bool {
+        self.backlog > 0.0
     }
 
     fn inflow(&self) -> f64 {
@@ -114,10 +119,6 @@ pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
             let sending: f64 =
                 rates.chain([scenario.access.rate]).map(|rate| packet_bits / rate).sum();
             let round_trip = scenario.core_rtt(group) + 2.0 * seconds(wire.delay) + sending;
-            let buffers =
-                scenario.path(group).into_iter().map(|link| scenario.link(link).spec.buffer);
-            let packets =
-                buffers.map(|buffer| buffer.packets(packet_bits / 8.0)).fold(f64::MAX, f64::min);
             let is_udp = matches!(group.traffic, Traffic::Udp(_));
             let window = f64::from(sink.receive_buffer.min(plan.tcp.socket_buffer))
                 / f64::from(sink.payload_bytes);
@@ -130,7 +131,7 @@ pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
                 sources: 0,
                 source_rate: 0.0,
                 backlog: 0.0,
-                buffer: if is_udp { packets * packet_bits } else { 0.0 },
+                buffer: if is_udp { BACKLOG_PACKETS * packet_bits } else { 0.0 },
                 service: 0.0,
                 ends: BinaryHeap::new(),
             }

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use fairaqm_core::fairness::{Claim, water_level};
 use fairaqm_core::units::nanos;
-use fairaqm_scenario::{Group, Scenario, Step};
+use fairaqm_scenario::{Group, Scenario, Step, limits};
 
 use super::plan::Plan;
 
@@ -63,6 +63,23 @@ fn share_out(capacities: &[f64], claims: &mut [(u64, Claim)]) {
     }
 }
 
+/// Adds to the shares of those with a backlog what the others leave of the links.
+fn share_out_spare(capacities: &[f64], claims: &mut [(u64, Claim)], has_backlog: &[bool]) {
+    let spare = |(capacity, link): (&f64, u32)| {
+        let crossing = claims.iter().filter(|(path, _)| path >> link & 1 == 1);
+        let spare = capacity - crossing.map(|claim| claim.1.demand).sum::<f64>();
+        if spare > capacity * 1e-9 { spare } else { 0.0 }
+    };
+    let spare: Vec<_> = capacities.iter().zip(0..).map(spare).collect();
+    let waiting = claims.iter_mut().zip(has_backlog).filter(|(_, waits)| **waits);
+    let mut waiting: Vec<_> = waiting.map(|(claim, _)| claim).collect();
+    let greedy =
+        waiting.iter().map(|(path, claim)| (*path, Claim { demand: limits::RATE, ..*claim }));
+    let mut more: Vec<_> = greedy.collect();
+    share_out(&spare, &mut more);
+    waiting.iter_mut().zip(more).for_each(|(claim, more)| claim.1.demand += more.1.demand);
+}
+
 fn path_bits(scenario: &Scenario, group: &Group) -> u64 {
     scenario.path(group).iter().map(|link| 1 << link).sum()
 }
@@ -104,7 +121,7 @@ impl Shares {
                 users[user].apply(&change);
                 active.insert(user);
             }
-            active.retain(|user| users[*user].demand() > 0.0);
+            active.retain(|user| users[*user].demand() > 0.0 || users[*user].has_backlog());
             let rates: Vec<_> = links.iter_mut().map(|link| link.rate_at(now)).collect();
             let claim = |user: &usize| {
                 let (group, demand) = (users[*user].group, users[*user].demand());
@@ -115,6 +132,9 @@ impl Shares {
             };
             let mut claims: Vec<_> = active.iter().map(claim).collect();
             share_out(&rates, &mut claims);
+            let has_backlog: Vec<_> =
+                active.iter().map(|user| users[*user].has_backlog()).collect();
+            share_out_spare(&rates, &mut claims, &has_backlog);
 
             let served = || active.iter().copied().zip(claims.iter().map(|claim| claim.1.demand));
             let ends = served().map(|(user, rate)| now + users[user].time_to_next_end(rate));

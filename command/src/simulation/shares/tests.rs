@@ -28,14 +28,20 @@ fn assert_mbps(links: &str, users: &[&str], expected: &[f64]) {
 }
 
 #[test]
-fn an_on_off_user_shares_while_it_is_on_and_until_its_backlog_is_gone() {
-    // The buffer holds 1.2 Mb of each burst.
+fn an_on_off_user_shares_only_while_it_is_on() {
     assert_mbps(
         TEN,
         &["udp = { rate = '10Mbps', on = '1s', off = '1s' }", "tcp = {}"],
-        &[3.1, 6.9],
+        &[2.5, 7.5],
     );
-    assert_mbps(TEN, &["udp = { rate = '30Mbps', on = '50ms', off = '950ms' }"], &[1.5]);
+}
+
+#[test]
+fn a_burst_may_wait_for_capacity_that_nobody_claims() {
+    let bursts = |on: &str| format!("udp = {{ rate = '30Mbps', on = '{on}ms', off = '950ms' }}");
+    assert_mbps(TEN, &[&bursts("50")], &[1.5]);
+    // Each of five bursts has the link for 1.05 s, and leaves 100 packets behind.
+    assert_mbps(TEN, &[&bursts("1050")], &[5.85]);
 }
 
 #[test]
@@ -85,7 +91,7 @@ fn a_chain_gives_back_what_a_user_cannot_use_further_on() {
 #[test]
 fn shares_follow_a_rate_that_changes() {
     let link = "{ steps = [{ rate = '10Mbps', for = '1s' }, { rate = '2Mbps', for = '1s' }], delay = '5ms' }";
-    assert_mbps(link, &["udp = { rate = '3Mbps' }", "tcp = {}"], &[2.6, 3.4]);
+    assert_mbps(link, &["udp = { rate = '3Mbps' }", "tcp = {}"], &[2.0, 4.0]);
 }
 
 #[test]
