@@ -1,6 +1,6 @@
 """Measures speed side by side and prints Markdown tables.
 
-Usage: run.py FAIRAQM [core] [discs] [inet] [command] [rates] [stacks]
+Usage: run.py FAIRAQM [core] [discs] [inet] [command] [rates] [users] [stacks]
 
 With FAIRAQM_BASELINE set to another build of the command, `command` runs that as well.
 """
@@ -189,6 +189,29 @@ def rates() -> None:
     relative("µs per packet", costs, "10 Mb/s")
 
 
+def users() -> None:
+    run = [str(Path(sys.argv[1]).resolve()), "run", str(ROOT / "benchmarks/users.toml")]
+    platforms = {"ns-3": "--engine=ns3"}
+    if "NSC_LIBRARY" in os.environ:
+        platforms["NSC"] = "--stack=nsc"
+    if "INET_ROOT" in os.environ:
+        platforms["INET"] = "--engine=inet"
+    megabytes: dict[str, float] = {}
+
+    def seconds(option: str, count: str) -> float:
+        spent, megabytes[count] = usage(*run, option, f"--set=users.all.count={count}")
+        return spent
+
+    for name, option in platforms.items():
+        counts = ["10", "1000", "4000"] if name == "ns-3" else ["10", "1000"]
+        costs = in_turn({count: partial(seconds, option, count) for count in counts}, 3)
+        rows = (
+            [count, f"{cost:.1f}", f"{cost / costs['10']:.2f}", f"{megabytes[count]:.0f}"]
+            for count, cost in costs.items()
+        )
+        table([f"Users in {name}", "CPU seconds", "over 10 users", "peak MB"], rows)
+
+
 def stacks() -> None:
     if "NSC_LIBRARY" not in os.environ:
         print("NSC is skipped: NSC_LIBRARY is not set.\n")
@@ -217,7 +240,7 @@ def stacks() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in [core, discs, inet, command, rates, stacks]}
+    parts = {part.__name__: part for part in [core, discs, inet, command, rates, users, stacks]}
     for chosen in sys.argv[2:] or parts:
         print(f"## {chosen}\n", flush=True)
         parts[chosen]()

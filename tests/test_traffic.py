@@ -118,3 +118,27 @@ def test_a_tcp_user_rests_between_its_connections(fairaqm: Fairaqm, engine: str)
     users = 'start = "0s", tcp = { on = "1s", off = "3s" }'
     point = fairaqm.point(dumbbell("fifo", users, seconds=8, link='buffer = "20p"'), engine)
     assert point["utilization"] == pytest.approx(0.25, abs=0.04)
+
+
+@pytest.mark.parametrize("ip", ["v4", "v6"])
+def test_each_of_many_users_is_served_on_every_path(fairaqm: Fairaqm, ip: str) -> None:
+    """More users than one server takes, whose traffic ends at each of the three routers."""
+    point = fairaqm.point(f"""
+        duration = "3s"
+        ip = "{ip}"
+        tcp.delayed_ack = "0s"
+        edge_meters = true
+        bottleneck = [
+            {{ rate = "100Mbps", delay = "20ms", scheme = "abc", buffer = "500p" }},
+            {{ rate = "100Mbps", delay = "20ms" }},
+        ]
+        users = [
+            {{ count = 20, rtt = "100ms", tcp.window = 2 }},
+            {{ count = 20, rtt = "100ms", tcp.window = 2, crosses = 1 }},
+            {{ count = 20, rtt = "100ms", tcp.window = 2, crosses = 2, direction = "reverse" }},
+            {{ count = 20, rtt = "100ms", tcp.window = 2, direction = "reverse" }},
+        ]
+    """)
+    for group in point["groups"]:
+        assert group["user_mbps"] == pytest.approx([2 * 12e-3 / 0.1] * 20, rel=0.06)
+        assert group["delay_mean_ms"] == pytest.approx(50.3, abs=0.4)

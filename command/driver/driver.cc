@@ -43,6 +43,7 @@ Simulate(const Plan& plan, const Ns3Setup& setup, Observer& observer)
     RngSeedManager::SetRun(plan.run);
 
     Network network = BuildNetwork(plan, setup);
+    AddServers(plan, setup, network);
     ShapeLinks(plan, network, observer);
     AttachProbes(plan, network, observer);
     if (isRealTime)

@@ -1,19 +1,17 @@
 // SPDX-License-Identifier: MIT
-// Nodes, wires, addresses, routes and queues.
+// Nodes, wires and queues.
 
 #include "parts.h"
 
-#include "ns3/boolean.h"
-#include "ns3/config.h"
-#include "ns3/fairaqm-activity-meter-helper.h"
+#include "ns3/drop-tail-queue.h"
+#include "ns3/fairaqm-activity-meter.h"
 #include "ns3/fairaqm-helper.h"
 #include "ns3/fd-net-device.h"
-#include "ns3/internet-stack-helper.h"
-#include "ns3/ipv4-static-routing-helper.h"
-#include "ns3/ipv6-static-routing-helper.h"
+#include "ns3/net-device-queue-interface.h"
+#include "ns3/point-to-point-channel.h"
 #include "ns3/point-to-point-helper.h"
+#include "ns3/point-to-point-net-device.h"
 #include "ns3/string.h"
-#include "ns3/uinteger.h"
 
 using namespace ns3;
 
@@ -23,91 +21,108 @@ namespace fairaqm
 namespace
 {
 
-void
-InstallStacks(const Plan& plan, const NodeContainer& nodes)
+Ptr<PointToPointNetDevice>
+MakeDevice(const Plan& plan, const Wire& wire, uint64_t rate, Ptr<PointToPointChannel> channel)
 {
-    // The weak model has a router compare each packet with the addresses of all its interfaces.
-    // ns-3 renamed and inverted this attribute, and deprecated the old one.
-    if (!Config::SetDefaultFailSafe("ns3::Ipv4::StrongEndSystemModel", BooleanValue(true)))
-    {
-        Config::SetDefault("ns3::Ipv4::WeakEsModel", BooleanValue(false));
-    }
-    Config::SetDefault("ns3::Icmpv6L4Protocol::DAD", BooleanValue(false));
-    // Probing a real host fails, which cuts it off for seconds. No neighbour ever leaves.
-    Config::SetDefault("ns3::Icmpv6L4Protocol::DelayFirstProbe", StringValue("10y"));
-    Config::SetDefault("ns3::Ipv6::IpForward", BooleanValue(true));
-    Config::SetDefault("ns3::ArpCache::PendingQueueSize", StringValue("1000"));
-    InternetStackHelper stack;
-    stack.SetIpv4StackInstall(!plan.ipv6);
-    stack.SetIpv6StackInstall(plan.ipv6);
-    stack.SetRoutingHelper(Ipv4StaticRoutingHelper());
-    stack.SetRoutingHelper(Ipv6StaticRoutingHelper());
-    stack.Install(nodes);
+    const auto queue = CreateObject<DropTailQueue<Packet>>();
+    queue->SetMaxSize(QueueSize(QueueSizeUnit::PACKETS, wire.buffer_packets));
+    const auto device = CreateObject<PointToPointNetDevice>();
+    device->SetAddress(Mac48Address::Allocate());
+    device->SetDataRate(DataRate(rate));
+    device->SetMtu(plan.mtu);
+    device->SetQueue(queue);
+    device->Attach(channel);
+    return device;
 }
 
-/// Unlike the address helpers, this puts no FqCoDel on the device.
+/// A queue disc must learn when its device is full.
 void
-AssignAddress(Ptr<NetDevice> device, const rust::String& text, uint8_t prefixLength)
+AddFlowControl(Ptr<PointToPointNetDevice> device)
 {
-    const std::string address(text);
-    if (auto ipv4 = device->GetNode()->GetObject<Ipv4>())
+    const auto control = CreateObject<NetDeviceQueueInterface>();
+    control->GetTxQueue(0)->ConnectQueueTraces(device->GetQueue());
+    device->AggregateObject(control);
+}
+
+Fan::Branch
+Through(Ptr<NetDevice> device)
+{
+    return [device](Ptr<Packet> datagram, uint16_t protocol) {
+        device->Send(datagram, device->GetBroadcast(), protocol);
+    };
+}
+
+Ptr<ActivityMeter>
+MakeEdgeMeter(const Ns3Setup& setup)
+{
+    const auto meter = CreateObject<ActivityMeter>();
+    for (const Setting& attribute : setup.edge_meter)
     {
-        uint32_t interface = ipv4->AddInterface(device);
-        ipv4->AddAddress(interface,
-                         {Ipv4Address(address.c_str()), Ipv4Mask(~0U << (32 - prefixLength))});
-        ipv4->SetUp(interface);
+        meter->SetAttribute(std::string(attribute.name), StringValue(std::string(attribute.value)));
     }
-    else
-    {
-        auto ipv6 = device->GetNode()->GetObject<Ipv6>();
-        uint32_t interface = ipv6->AddInterface(device);
-        ipv6->AddAddress(interface, {Ipv6Address(address.c_str()), Ipv6Prefix(prefixLength)});
-        ipv6->SetUp(interface);
-    }
+    return meter;
 }
 
 void
-AddRoute(const Plan& plan, const Network& network, const Route& route)
+AddWire(const Plan& plan, const Ns3Setup& setup, Network& network)
 {
-    const Wire& wire = plan.wires[route.wire];
-    const bool isAtFrom = wire.from == route.node;
-    const std::string nextHop(isAtFrom ? wire.to_address : wire.from_address);
-    const std::string destination(route.network);
-    Ptr<NetDevice> device = network.wires[route.wire].Get(isAtFrom ? 0 : 1);
-    if (auto ipv4 = device->GetNode()->GetObject<Ipv4>())
+    const size_t number = network.wires.size();
+    const Wire& wire = plan.wires[number];
+    const auto channel = CreateObject<PointToPointChannel>();
+    channel->SetAttribute("Delay", TimeValue(NanoSeconds(wire.delay)));
+    const auto from = MakeDevice(plan, wire, wire.rate, channel);
+    const auto to = MakeDevice(plan, wire, wire.reverse_rate, channel);
+    network.wires.emplace_back(NetDeviceContainer(from), NetDeviceContainer(to));
+    network.nodes.Get(wire.from)->AddDevice(from);
+    AssignAddress(from, wire.from_address, wire.prefix_length);
+    if (number < plan.bottlenecks)
     {
-        Ipv4StaticRoutingHelper().GetStaticRouting(ipv4)->AddNetworkRouteTo(
-            destination.c_str(),
-            Ipv4Mask(route.prefix_length ? ~0U << (32 - route.prefix_length) : 0),
-            nextHop.c_str(),
-            ipv4->GetInterfaceForDevice(device));
+        network.nodes.Get(wire.to)->AddDevice(to);
+        AssignAddress(to, wire.to_address, wire.prefix_length);
+        AddFlowControl(from);
+        AddFlowControl(to);
+        return;
     }
-    else
-    {
-        auto ipv6 = device->GetNode()->GetObject<Ipv6>();
-        Ipv6StaticRoutingHelper().GetStaticRouting(ipv6)->AddNetworkRouteTo(
-            destination.c_str(),
-            Ipv6Prefix(route.prefix_length),
-            nextHop.c_str(),
-            ipv6->GetInterfaceForDevice(device));
-    }
+    // The router's end of a host's wire lies behind its fan.
+    const Ptr<Fan> fan = FanOf(plan, network, wire.to);
+    const bool isMetered = setup.has_edge_meters && number < plan.bottlenecks + plan.users;
+    const Ptr<ActivityMeter> meter = isMetered ? MakeEdgeMeter(setup) : nullptr;
+    to->SetNode(fan->GetNode());
+    to->SetReceiveCallback(NetDevice::ReceiveCallback(
+        [=](Ptr<NetDevice>, Ptr<const Packet> datagram, uint16_t protocol, const Address&) {
+            if (meter)
+            {
+                meter->Meter(datagram);
+            }
+            fan->Receive(datagram, protocol);
+            return true;
+        }));
+    fan->branches[SubnetOf(std::string(wire.from_address))] = Through(to);
 }
 
-NetDeviceContainer
-Connect(const Wire& wire, uint32_t mtu, const NodeContainer& nodes)
+void
+AddRoutes(const Plan& plan, Network& network)
 {
-    PointToPointHelper helper;
-    helper.SetDeviceAttribute("DataRate", DataRateValue(DataRate(wire.rate)));
-    helper.SetDeviceAttribute("Mtu", UintegerValue(mtu));
-    helper.SetChannelAttribute("Delay", TimeValue(NanoSeconds(wire.delay)));
-    helper.SetQueue("ns3::DropTailQueue",
-                    "MaxSize",
-                    QueueSizeValue(QueueSize(QueueSizeUnit::PACKETS, wire.buffer_packets)));
-    NetDeviceContainer devices = helper.Install(nodes.Get(wire.from), nodes.Get(wire.to));
-    devices.Get(1)->SetAttribute("DataRate", DataRateValue(DataRate(wire.reverse_rate)));
-    AssignAddress(devices.Get(0), wire.from_address, wire.prefix_length);
-    AssignAddress(devices.Get(1), wire.to_address, wire.prefix_length);
-    return devices;
+    for (const Route& route : plan.routes)
+    {
+        const bool isAtFrom = plan.wires[route.wire].from == route.node;
+        const Ptr<NetDevice> device = network.wires[route.wire].Get(isAtFrom ? 0 : 1);
+        if (isAtFrom || route.wire < plan.bottlenecks)
+        {
+            AddRoute(device, std::string(route.network), route.prefix_length);
+        }
+        else
+        {
+            network.fans[route.node]->branches[SubnetOf(std::string(route.network))] =
+                Through(device);
+        }
+    }
+    for (const Block& block : plan.blocks)
+    {
+        AddRoute(FanOf(plan, network, block.router),
+                 std::string(block.network),
+                 block.prefix_length);
+    }
 }
 
 Ptr<QueueDisc>
@@ -127,20 +142,6 @@ InstallDisc(const Disc& spec, Ptr<NetDevice> device)
 }
 
 void
-InstallEdgeMeters(const Plan& plan, const Ns3Setup& setup, const Network& network)
-{
-    ActivityMeterHelper meters;
-    for (const Setting& attribute : setup.edge_meter)
-    {
-        meters.SetAttribute(std::string(attribute.name), StringValue(std::string(attribute.value)));
-    }
-    for (size_t wire = plan.bottlenecks; wire < plan.bottlenecks + plan.users; ++wire)
-    {
-        meters.Install(NetDeviceContainer(network.wires[wire].Get(1)));
-    }
-}
-
-void
 AttachTap(const TapDevice& tap, Ptr<Node> node)
 {
     auto device = CreateObject<FdNetDevice>();
@@ -154,24 +155,34 @@ AttachTap(const TapDevice& tap, Ptr<Node> node)
 
 } // namespace
 
+Ptr<Fan>
+FanOf(const Plan& plan, Network& network, size_t router)
+{
+    Ptr<Fan>& fan = network.fans[router];
+    if (!fan)
+    {
+        fan = Fan::On(network.nodes.Get(router));
+        // No packet bears this address.
+        AssignAddress(fan, plan.ipv6 ? "fd01::1" : "192.0.2.1", plan.ipv6 ? 64 : 30);
+    }
+    return fan;
+}
+
 Network
 BuildNetwork(const Plan& plan, const Ns3Setup& setup)
 {
     Network network;
     network.nodes.Create(plan.wires.size() + 1);
     InstallStacks(plan, network.nodes);
-    for (const Wire& wire : plan.wires)
+    while (network.wires.size() < plan.wires.size())
     {
-        network.wires.push_back(Connect(wire, plan.mtu, network.nodes));
+        AddWire(plan, setup, network);
     }
     for (const TapDevice& tap : setup.taps)
     {
         AttachTap(tap, network.nodes.Get(tap.node));
     }
-    for (const Route& route : plan.routes)
-    {
-        AddRoute(plan, network, route);
-    }
+    AddRoutes(plan, network);
     for (size_t link = 0; link < plan.links.size(); ++link)
     {
         Ptr<NetDevice> device = network.Sender(plan.links[link]);
@@ -183,10 +194,6 @@ BuildNetwork(const Plan& plan, const Ns3Setup& setup)
         }
     }
     FairaqmHelper::AssignStreams(network.discs, FIRST_DISC_STREAM);
-    if (setup.has_edge_meters)
-    {
-        InstallEdgeMeters(plan, setup, network);
-    }
     return network;
 }
 

@@ -6,6 +6,8 @@
 
 #include "fairaqm/command/src/simulation/network/ns3/bridge.rs.h"
 
+#include "fan.h"
+
 #include "ns3/abort.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
@@ -13,6 +15,7 @@
 #include "ns3/simulator.h"
 #include "ns3/socket.h"
 
+#include <map>
 #include <vector>
 
 namespace fairaqm
@@ -25,6 +28,10 @@ struct Network
     std::vector<ns3::NetDeviceContainer> wires;
     /// One per link.
     ns3::QueueDiscContainer discs;
+    /// By router, the interface to all its hosts.
+    std::map<size_t, ns3::Ptr<Fan>> fans;
+    /// By sink, the nodes that answer to its address.
+    std::vector<std::vector<ns3::Ptr<ns3::Node>>> servers;
 
     ns3::Ptr<ns3::NetDevice> Sender(const Link& link) const
     {
@@ -46,11 +53,18 @@ constexpr int64_t FIRST_LOSS_STREAM = 1000000;
 constexpr int64_t NOISE_STREAM = 2000000;
 
 Network BuildNetwork(const Plan& plan, const Ns3Setup& setup);
+void AddServers(const Plan& plan, const Ns3Setup& setup, Network& network);
 void ShapeLinks(const Plan& plan, const Network& network, Observer& observer);
 void AttachProbes(const Plan& plan, const Network& network, Observer& observer);
 void SetUpTcp(const Plan& plan, const Network& network);
 void AddTimingNoise(const Plan& plan, const Network& network);
 void StartTraffic(const Plan& plan, const Network& network, Observer& observer);
+
+void InstallStacks(const Plan& plan, const ns3::NodeContainer& nodes);
+void AssignAddress(ns3::Ptr<ns3::NetDevice> device, const rust::String& text, uint8_t prefixLength);
+void AddRoute(ns3::Ptr<ns3::NetDevice> device, const std::string& network, uint8_t prefixLength);
+/// The fan of a router, which gets one where it has none.
+ns3::Ptr<Fan> FanOf(const Plan& plan, Network& network, size_t router);
 
 ns3::Ptr<ns3::Socket> CreateSocket(const Plan& plan, ns3::Ptr<ns3::Node> node, const Sink& sink);
 

@@ -308,9 +308,12 @@ StartTraffic(const Plan& plan, const Network& network, Observer& observer)
 {
     auto random = CreateObject<UniformRandomVariable>();
     random->SetStream(TRAFFIC_STREAM);
-    for (const Sink& sink : plan.sinks)
+    for (size_t sink = 0; sink < plan.sinks.size(); ++sink)
     {
-        OpenSink(plan, sink, network.nodes.Get(sink.node), &observer);
+        for (const Ptr<Node>& server : network.servers[sink])
+        {
+            OpenSink(plan, plan.sinks[sink], server, &observer);
+        }
     }
     for (const Connection& connection : plan.connections)
     {

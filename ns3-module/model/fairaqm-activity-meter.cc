@@ -105,6 +105,13 @@ ActivityMeter::Connect(Ptr<Node> node, const NetDevice* device)
 }
 
 void
+ActivityMeter::Meter(Ptr<const Packet> datagram)
+{
+    StartMeter();
+    Meter(datagram, FairaqmDescribe(*datagram));
+}
+
+void
 ActivityMeter::Meter(Ptr<const Packet> packet, const FairaqmPacket& facts)
 {
     ActivityTag tag;

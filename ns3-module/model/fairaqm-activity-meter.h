@@ -41,6 +41,12 @@ class ActivityMeter : public Object, public FairaqmMetering
     void Attach(Ptr<NetDevice> device);
 
     /**
+     * Meters and tags one packet, for a model that handles packets outside an IP stack.
+     * @param datagram A packet that starts with its IP header.
+     */
+    void Meter(Ptr<const Packet> datagram);
+
+    /**
      * The signature of the Activity trace source.
      * @param packet The metered packet.
      * @param activity Its activity.

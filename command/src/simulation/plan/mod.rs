@@ -4,6 +4,7 @@ mod flows;
 #[allow(unsafe_code)]
 mod types;
 
+use std::net::IpAddr;
 use std::ops::Range;
 
 use fairaqm_core::units::nanos;
@@ -55,6 +56,7 @@ pub fn expand(scenario: &Scenario, seed: u32, run: u32) -> Plan {
         wires: Vec::new(),
         links: scenario.links().map(link).collect(),
         routes: Vec::new(),
+        blocks: Vec::new(),
         sinks: Vec::new(),
         connections: Vec::new(),
         streams: Vec::new(),
@@ -86,6 +88,7 @@ impl Plan {
         for (index, group) in scenario.groups.iter().enumerate() {
             let subnet = Subnet::of_user(self.ipv6, limits::GROUPS, index);
             let router = self.sinks[index].node;
+            self.add_block(router, (subnet.address(0), subnet.prefix_length()));
             let host = self.add_host(router, subnet, SINK_WIRE_RATE, 0, REVERSE_BUFFER_PACKETS);
             (self.sinks[index].node, self.sinks[index].address) =
                 (host, subnet.address(2).to_string());
@@ -97,6 +100,10 @@ impl Plan {
                 );
             }
         }
+    }
+
+    fn add_block(&mut self, router: usize, (network, prefix_length): (IpAddr, u8)) {
+        self.blocks.push(Block { router, network: network.to_string(), prefix_length });
     }
 
     fn add_host(
@@ -191,6 +198,7 @@ fn add_group(plan: &mut Plan, scenario: &Scenario, index: usize) {
         plan.route_back(&network.to_string(), prefix_length, group.first..group.last + 1);
     }
     let router = if group.is_reversed { group.last + 1 } else { group.first };
+    plan.add_block(router, group_prefix(plan.ipv6, index));
     // A stream per group: changing one group leaves the others' draws as they were.
     let seed = u64::from(plan.seed) << 32 | u64::from(plan.run) << 16 | index as u64;
     let random = &mut Random::seed_from_u64(seed);

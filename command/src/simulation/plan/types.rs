@@ -29,6 +29,7 @@ mod shared {
         /// As the scenario numbers them.
         links: Vec<Link>,
         routes: Vec<Route>,
+        blocks: Vec<Block>,
         /// One per group.
         sinks: Vec<Sink>,
         /// By user, and for each user by source port.
@@ -97,6 +98,13 @@ mod shared {
         network: String,
         prefix_length: u8,
         wire: usize,
+    }
+
+    /// Addresses of which all that are in use belong to hosts of one router.
+    struct Block {
+        router: usize,
+        network: String,
+        prefix_length: u8,
     }
 
     /// Where a group's traffic ends, and how it is sent.
