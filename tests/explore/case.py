@@ -67,12 +67,18 @@ class Bench:
         return report
 
     def run(self, case: Case) -> Table:
+        """The point, with the rates of its logs, which are in kb/s, among the `steps`."""
         self.cases.append(case)
         shutil.rmtree(self.fairaqm.out, ignore_errors=True)
         for name, text in case.files.items():
             (self.fairaqm.folder / name).write_text(text)
         report = self.report(self.fairaqm.scenario(case.text()), f"--engine={case.engine}")
         point: Table = report["points"][0]
+        for link in point["scenario"]["bottlenecks"]:
+            for way in filter(None, [link, link["reverse"]]):
+                if isinstance(way["steps"], dict):
+                    lines = case.files[way["steps"]["file"]].splitlines()
+                    way["steps"] = [{"rate": 1e3 * float(line.split()[1])} for line in lines]
         return point
 
     def rerun(self) -> Table:

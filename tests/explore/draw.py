@@ -15,9 +15,11 @@ TUNABLE = ["abc", "faba", "bat", "cpq", "fsreqm"]
 STOCK = {"ns3": ["red", "pie", "codel", "fqcodel", "drr"], "inet": ["red"]}
 VARIANTS = {
     "ns3": ["reno", "newreno", "cubic", "bbr", "dctcp", "vegas"],
-    "inet": ["reno", "newreno", "tahoe", "vegas", "westwood", "dctcp"],
+    "inet": ["reno", "dctcp"],
     "nsc": ["reno", "cubic"],
 }
+# INET has these with neither SACK nor ECN.
+PLAIN_VARIANTS = ["newreno", "tahoe", "vegas", "westwood"]
 
 
 def bps(rate: float) -> str:
@@ -38,6 +40,7 @@ class Draw:
         self.stack = "nsc" if has_nsc else engine
         sizes = [300, 576, 1500, 1500, 9000]
         self.packet = self.one_of([min(size, 1500) if has_nsc else size for size in sizes])
+        self.has_sack = self.chance(0.8)
         self.duration = round(self.spread(2, 30), 1)
         self.rate = round(8 * self.packet * self.spread(600, 3000) / self.duration, -3)
         self.warmup = round(self.one_of([0, 0.2, 0.5]) * self.duration, 2)
@@ -98,7 +101,8 @@ class Draw:
         packets = round(self.spread(8, 200))
         is_in_bytes = self.chance(0.3) and scheme not in ["fqcodel", "drr"]
         buffer = f"{packets * self.packet}B" if is_in_bytes else f"{packets}p"
-        params = self.some(0.3, ecn=True) if scheme not in ["fifo", "drr"] else {}
+        cannot_mark = ["fifo", "drr" if self.case.engine == "ns3" else "red"]
+        params = self.some(0.3, ecn=True) if scheme not in cannot_mark else {}
         if scheme in TUNABLE:
             params |= self.some(0.4, tuning="auto", classify="source")
         return {"scheme": scheme, "buffer": buffer, "params": params}
@@ -150,11 +154,13 @@ class Draw:
         return self.one_of(kinds)
 
     def tcp(self, rate: float) -> Table:
+        if self.stack == "inet" and not self.has_sack:
+            return self.source(rate) | {"variant": self.one_of(PLAIN_VARIANTS)}
         variant = self.one_of(VARIANTS[self.stack])
         return self.source(rate) | {"variant": variant} | self.some(0.25, ecn=True)
 
     def group(self, hops: int, udp_part: float) -> Table:
-        count = self.one_of([1, 1, 2, 6])
+        count = self.one_of([1, 1, 2, 20])
         rate = self.rate * self.spread(0.1, 1.5) / count
         group: Table = {"udp": self.udp(rate)} if self.chance(udp_part) else {"tcp": self.tcp(rate)}
         size = self.packet if self.chance(0.8) else max(200, self.packet // 3)
@@ -175,7 +181,7 @@ class Draw:
         )
 
     def hosts(self) -> None:
-        tcp = self.some(0.1, sack=False, timestamps=False)
+        tcp = {"sack": self.has_sack} | self.some(0.1, timestamps=False)
         if self.stack != "nsc":
             tcp |= self.some(
                 0.1, initial_window=2, min_rto="1s", delayed_ack="0s", old_linux_acks=True

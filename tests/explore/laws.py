@@ -162,7 +162,11 @@ def small_transfers_send_their_load(run: Run) -> None:
     load, count = group["traffic"]["tcp"]["source"]["poisson"]["load"], got["finished"]
     require(got["unfinished"] == 0, "a transfer on an idle link did not finish")
     rate, share = 1e6 * got["mbps"], 1e6 * got["max_min_mbps_per_user"]
-    require_near(rate, share, share * (0.06 + 6 / count), "the rate against the share")
+    # ns-3's TCP sends its FIN with the last data, and the others may send it alone.
+    is_ns3 = run.framing == FRAMING["ns3"] and run.scenario["tcp"]["stack"] == "simulator"
+    fins = 0 if is_ns3 else 8 * 76 * count / run.seconds
+    slack = share * (0.02 + 6 / count)
+    require(share - slack <= rate <= share + fins + slack, f"{rate} sent for a share of {share}")
     require_near(share, load, load * 4.5 / math.sqrt(count), "the share against the load")
 
 
