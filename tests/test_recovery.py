@@ -3,12 +3,10 @@
 import json
 import os
 import signal
-from pathlib import Path
 from typing import Any
 
 import pytest
-from slurm import slurm_cluster
-from support import BINARY, Fairaqm, attempt, dumbbell, processes_in, run, udp, wait_until
+from support import BINARY, Fairaqm, attempt, dumbbell, processes_in, udp, wait_until
 
 SWEEP = dumbbell(
     "abc",
@@ -78,9 +76,3 @@ def test_a_full_disk_keeps_what_fitted(fairaqm: Fairaqm, undisturbed: Any) -> No
     )
     assert "No space left" in done.stderr and 0 < len(fairaqm.results()) < 8
     assert fairaqm.json(*ARGUMENTS) == undisturbed
-
-
-def test_slurm_gives_the_same_numbers(fairaqm: Fairaqm, undisturbed: Any, tmp_path: Path) -> None:
-    with slurm_cluster(tmp_path / "slurm") as inside:
-        words = [*ARGUMENTS, "--slurm", "--json", "--out", "it's $(odd) %a"]
-        assert json.loads(run(*inside, BINARY, *words, cwd=fairaqm.folder)) == undisturbed

@@ -161,6 +161,9 @@ pub struct Options {
     /// Submit the missing runs as a Slurm job array, and wait for them
     #[arg(long)]
     pub slurm: bool,
+    /// The most tasks in that array; each takes its part of the runs [default: 1000]
+    #[arg(long, value_name = "N", requires = "slurm", value_parser = value_parser!(u32).range(1..))]
+    pub slurm_tasks: Option<u32>,
 }
 
 impl Options {

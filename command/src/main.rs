@@ -2,7 +2,6 @@
 
 mod cli;
 mod commands;
-mod digest;
 mod distribution;
 mod jobs;
 mod papers;

@@ -3,7 +3,7 @@
 #![no_main]
 
 use fairaqm_scenario::Step;
-use fairaqm_scenario::data::{DataFile, RateLog, SizeDistribution, Trace};
+use fairaqm_scenario::data::{Content, DataFile, RateLog, SizeDistribution, Trace};
 
 fn check_steps(steps: &[Step]) {
     assert!(steps.iter().all(|step| step.seconds > 0.0 && (0.0..f64::MAX).contains(&step.rate)));
@@ -14,7 +14,7 @@ fn check_steps(steps: &[Step]) {
 libfuzzer_sys::fuzz_target!(|input: &str| {
     let (unit, text) = input.split_once('\n').unwrap_or(("", input));
     let unit = Some(unit.to_owned()).filter(|unit| !unit.is_empty());
-    let file = DataFile { file: "input".to_owned(), text: text.to_owned(), unit };
+    let file = DataFile { file: "input".to_owned(), content: Content::new(text.to_owned()), unit };
     if let Ok(mut trace) = Trace::parse(&file) {
         let steps = trace.steps();
         check_steps(&steps);

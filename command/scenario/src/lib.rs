@@ -5,6 +5,7 @@
 pub mod address;
 mod contender;
 pub mod data;
+pub mod digest;
 mod document;
 mod fields;
 mod hosts;

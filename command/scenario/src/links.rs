@@ -7,7 +7,7 @@ use fairaqm_core::{did_you_mean, same_name};
 
 use crate::data::{DataFile, Files, RateLog, Trace};
 use crate::queues::Scheme;
-use crate::{Bottleneck, Buffer, Fields, Params, Setting, Step};
+use crate::{Bottleneck, Buffer, Fields, Params, Setting, Step, Steps};
 
 pub(crate) const KEYS: &[&str] = &[
     "rate",
@@ -49,7 +49,7 @@ pub(crate) fn has_capacity(link: &Bottleneck, from: f64, to: f64) -> bool {
     let period: f64 = link.steps.iter().map(|step| step.seconds).sum();
     let mut start = from - from % period;
     link.steps.is_empty()
-        || link.steps.iter().chain(&link.steps).any(|step| {
+        || link.steps.iter().chain(link.steps.iter()).any(|step| {
             start += step.seconds;
             step.rate >= 1.0 && start > from && start - step.seconds < to
         })
@@ -68,7 +68,7 @@ pub(crate) fn add_default_reverse(link: &mut Bottleneck) {
     let fifo = Bottleneck {
         scheme: "fifo".to_owned(),
         params: Params::new(),
-        steps: Vec::new(),
+        steps: Steps::default(),
         trace: None,
         loss: 0.0,
         ..link.clone()
@@ -87,10 +87,14 @@ fn direction(
     }
     let (steps, trace, rate) = match files.read(fields, "trace", Recording::parse)? {
         Some((file, Recording::Chances(trace))) => {
-            (Vec::new(), Some(file), Some(trace.mean_rate()))
+            (Steps::default(), Some(file), Some(trace.mean_rate()))
         }
-        Some((_, Recording::Rates(RateLog(steps)))) => (steps, None, None),
-        None => (fields.steps("steps")?, None, fields.rate("rate")?.or(default_rate)),
+        Some((file, Recording::Rates(RateLog(steps)))) => {
+            (Steps::Logged { file, steps }, None, None)
+        }
+        None => {
+            (Steps::Listed(fields.steps("steps")?), None, fields.rate("rate")?.or(default_rate))
+        }
     };
     if !steps.is_empty() && Step::peak_rate(&steps) < 1.0 {
         let key = if fields.has("trace") { "trace" } else { "steps" };

@@ -3,6 +3,8 @@
 //! Results hold it as JSON, so each field that the first release lacked has a default.
 
 use std::collections::BTreeMap;
+use std::ops::Deref;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -81,13 +83,26 @@ pub struct Bottleneck {
     pub params: Params,
     /// The rates that the link cycles through, if it does.
     #[serde(default)]
-    pub steps: Vec<Step>,
+    pub steps: Steps,
     pub trace: Option<DataFile>,
     /// The part of the packets that is lost on the wire, behind the queue.
     #[serde(default)]
     pub loss: f64,
     /// The other direction, where it has a rate and a queue of its own.
     pub reverse: Option<Box<Bottleneck>>,
+}
+
+/// A link's rates. Those of a log are stored as its file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Steps {
+    Listed(Vec<Step>),
+    Logged {
+        #[serde(flatten)]
+        file: DataFile,
+        #[serde(skip)]
+        steps: Arc<[Step]>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -295,7 +310,7 @@ impl Bottleneck {
         match self.deliveries() {
             Some(trace) => trace.steps(),
             None if self.steps.is_empty() => vec![Step { rate: self.rate, seconds: f64::INFINITY }],
-            None => self.steps.clone(),
+            None => self.steps.to_vec(),
         }
     }
 
@@ -310,6 +325,23 @@ impl Bottleneck {
 
     pub fn deliveries(&self) -> Option<Trace> {
         self.trace.as_ref().map(|file| Trace::parse(file).expect("a checked scenario's trace"))
+    }
+}
+
+impl Default for Steps {
+    fn default() -> Self {
+        Self::Listed(Vec::new())
+    }
+}
+
+impl Deref for Steps {
+    type Target = [Step];
+
+    fn deref(&self) -> &[Step] {
+        match self {
+            Self::Listed(steps) => steps,
+            Self::Logged { steps, .. } => steps,
+        }
     }
 }
 

@@ -81,7 +81,7 @@ pub fn run(arguments: &CompareArguments) -> Result<()> {
     }
     let mut json = report::json_head(options, &outcome);
     json["left_out"] = contest.left_out.clone().into();
-    json::add_points(&mut json, json_points)?;
+    json::add_points(&mut json, json_points, &ranked);
     let html = html! {
         p {
             "Queues are ranked by their distance from the max-min share, the fairest first. Those "

@@ -202,7 +202,7 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
     let table = overview(&json_points);
     let mut json = report::json_head(options, &outcome);
     json["left_out"] = contest.left_out.clone().into();
-    json::add_points(&mut json, json_points)?;
+    json::add_points(&mut json, json_points, &summaries);
     let mut folder = Folder::new("evaluate".to_owned());
     let html = html! {
         p { (LEGEND) }

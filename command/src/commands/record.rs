@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use fairaqm_scenario::digest;
 use fairaqm_scenario::{Point, Span, Stack};
 use serde_json::json;
 
 use crate::cli::{Options, RecordArguments};
-use crate::digest;
 use crate::jobs::{self, Request, write_atomically};
 use crate::papers::figure;
 use crate::papers::record::{Fingerprint, Origin, Record, without_digests};

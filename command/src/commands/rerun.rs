@@ -1,17 +1,19 @@
 //! `fairaqm run RESULT.json`: simulates a stored result again, and says where the numbers differ.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use fairaqm_scenario::data::Content;
+use fairaqm_scenario::digest;
 use fairaqm_scenario::{Point, Scenario, decode, limits};
 use maud::html;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use crate::cli::{Options, ScenarioArguments};
-use crate::digest;
 use crate::jobs::{self, Request};
-use crate::report::{self, FORMAT, Table, json::restore_files};
+use crate::report::{self, FORMAT, Table};
 use crate::simulation::{Engine, Library};
 
 /// The terminal shows so many; the JSON has all.
@@ -20,6 +22,8 @@ const MAX_SHOWN: usize = 40;
 struct Stored {
     document: Value,
     digest: String,
+    /// By the digests that the document gives them.
+    files: HashMap<String, Content>,
 }
 
 #[derive(Deserialize)]
@@ -59,13 +63,19 @@ impl Stored {
             document["points"].as_array().is_some_and(|points| !points.is_empty()),
             "{name} has no `points`. The JSON of run, compare and evaluate can be run again"
         );
-        Ok(Self { digest: digest::of(document.to_string()), document })
+        let content = |(sha256, text): (&String, &Value)| {
+            Some((sha256.clone(), Content::new(text.as_str()?.to_owned())))
+        };
+        let files =
+            document["files"].as_object().into_iter().flatten().filter_map(content).collect();
+        Ok(Self { digest: digest::of(document.to_string()), files, document })
     }
 
     fn request(&self, stored: &Value, head: &Head, options: &Options) -> Result<Request> {
-        let StoredPoint { labels, runs, seed, mut scenario } = StoredPoint::deserialize(stored)?;
-        restore_files(&mut scenario, &self.document)?;
-        let scenario = Scenario::deserialize(scenario).context("scenario")?;
+        let StoredPoint { labels, runs, seed, scenario } = StoredPoint::deserialize(stored)?;
+        let mut scenario = Scenario::deserialize(scenario).context("scenario")?;
+        scenario
+            .attach_files(|sha256| self.files.get(sha256).cloned().context("`files` lacks it"))?;
         scenario.check_stored().context("scenario")?;
         let (runs, seed) =
             (options.runs.unwrap_or(runs), options.seed.or(seed).unwrap_or(head.seed));

@@ -1,20 +1,20 @@
 //! Running the simulations that a command needs and the output folder lacks.
 
 pub mod local;
+mod progress;
 pub mod slurm;
 mod store;
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use fairaqm_scenario::{Point, limits};
-use indicatif::HumanDuration;
 
 use crate::cli::Options;
 use crate::simulation::{BUILD, Job, Library};
 use crate::summary::Summary;
+use progress::{Progress, human};
 use store::Store;
 pub use store::write_atomically;
 
@@ -136,27 +136,20 @@ fn run_missing(
     }
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let wanted = options.jobs.map_or(cores, |jobs| jobs as usize).min(missing.len());
-    let parallel = if missing.iter().any(Job::is_real_time) { 1 } else { wanted };
-    let network = options.engine().network();
-    if let Some(advice) = missing.iter().find_map(|job| network.advice_on_speed(&job.scenario)) {
-        eprintln!("fairaqm: note: {advice}");
-    }
-    let seconds: f64 = missing.iter().map(Job::cost).sum();
-    let estimate = |cores: usize| {
-        HumanDuration(Duration::from_secs_f64((seconds / cores as f64).clamp(1.0, 1e12)))
-    };
-    let count = missing.len();
+    let is_real_time = missing.iter().any(Job::is_real_time);
+    let parallel = if is_real_time { 1 } else { wanted };
+    let advice = options.engine().network().advice_on_speed().filter(|_| !is_real_time);
+    let (count, seconds) = (missing.len(), missing.iter().map(Job::cost).sum());
+    store.keep_inputs(missing)?;
     if options.slurm {
-        eprintln!(
-            "Submitting {count} of {total} runs to Slurm: about {} of CPU time.",
-            estimate(1)
-        );
-        slurm::run(missing, store, options.jobs)
+        let time = human(seconds);
+        eprintln!("Submitting {count} of {total} runs to Slurm: about {time} of CPU time.");
+        advice.inspect(|advice| eprintln!("fairaqm: note: {advice}"));
+        slurm::run(missing, store, options)
     } else {
-        eprintln!(
-            "Simulating {count} of {total} runs, {parallel} at a time: about {}.",
-            estimate(parallel.min(cores))
-        );
-        Ok(local::run(missing, store, parallel))
+        let seconds = seconds / parallel.min(cores) as f64;
+        let time = human(seconds);
+        eprintln!("Simulating {count} of {total} runs, {parallel} at a time: about {time}.");
+        Ok(local::run(missing, store, parallel, &Progress::new(missing, seconds, advice)))
     }
 }

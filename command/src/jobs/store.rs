@@ -1,14 +1,16 @@
 //! Finished runs on disk: one file each, named by a hash of all that decides it.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use fairaqm_scenario::data::Content;
+use fairaqm_scenario::digest;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use crate::digest;
 use crate::simulation::Job;
 use crate::simulation::measurement::Measurement;
 
@@ -62,6 +64,35 @@ impl Store {
     /// The absolute path of the output folder.
     pub fn out(&self) -> &Path {
         &self.out
+    }
+
+    fn input(&self, sha256: &str) -> PathBuf {
+        self.out.join("inputs").join(sha256)
+    }
+
+    /// Keeps each file that the jobs name once, for the processes that are to run them.
+    pub fn keep_inputs(&self, jobs: &[Job]) -> Result<()> {
+        let contents = jobs.iter().flat_map(|job| job.scenario.contents());
+        let texts: BTreeMap<_, _> = contents.map(|one| (one.sha256(), one.text())).collect();
+        for (sha256, text) in texts {
+            let path = self.input(sha256);
+            if !fs::read(&path).is_ok_and(|kept| kept == text.as_bytes()) {
+                // Should this fail, so does the writing, which names the path.
+                fs::create_dir_all(self.out.join("inputs")).ok();
+                write_atomically(&path, text.as_bytes())?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn read_job(&self, text: &str) -> Result<Job> {
+        let mut job: Job = serde_json::from_str(text)?;
+        job.scenario.attach_files(|sha256| {
+            let path = self.input(sha256);
+            let text = fs::read_to_string(&path).with_context(|| path.display().to_string())?;
+            Ok(Content::new(text))
+        })?;
+        Ok(job)
     }
 
     fn path(&self, job: &Job, ending: &str) -> PathBuf {

@@ -176,13 +176,11 @@ pub fn details(summary: &Summary, is_open: bool, folder: &mut Folder) -> Result<
         }
     }
     let title = summary.point.title();
-    let mut settings = json!({});
-    super::json::add_points(&mut settings, vec![json!(scenario)])?;
     Ok(html! {
         details open[is_open] {
             summary { "First run " (title) }
             @for (name, plot) in plots { (folder.plot(&format!("{title} {name}"), plot.svg()?)) }
-            details { summary { "Settings, in bit/s, seconds and bytes" } pre { (format!("{:#}", settings["points"][0])) } }
+            details { summary { "Settings, in bit/s, seconds and bytes" } pre { (format!("{:#}", json!(scenario))) } }
         }
     })
 }

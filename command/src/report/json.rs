@@ -1,10 +1,8 @@
 //! Points as JSON, with all that it takes to simulate them again.
 
-use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value, json};
 
 use super::tables::is_too_wide;
-use crate::digest;
 use crate::statistics::Estimate;
 use crate::summary::{Metrics, Summary};
 
@@ -68,46 +66,11 @@ pub fn point(summary: &Summary) -> Value {
     point
 }
 
-/// Visits each trace and distribution that a scenario names.
-fn each_data_file(
-    value: &mut Value,
-    visit: &mut impl FnMut(&mut Map<String, Value>) -> Result<()>,
-) -> Result<()> {
-    match value {
-        Value::Array(items) => items.iter_mut().try_for_each(|item| each_data_file(item, visit)),
-        Value::Object(object) => {
-            object.iter_mut().try_for_each(|(key, item)| match (key.as_str(), item) {
-                ("trace" | "drawn", Value::Object(file)) => visit(file),
-                (_, item) => each_data_file(item, visit),
-            })
-        }
-        _ => Ok(()),
-    }
-}
-
 /// Adds the points to a document. The text of each file stands once, under its digest.
-pub fn add_points(document: &mut Value, points: Vec<Value>) -> Result<()> {
-    let (mut points, mut files) = (Value::from(points), Map::new());
-    each_data_file(&mut points, &mut |file| {
-        let text = file.shift_remove("text").unwrap_or_default();
-        let sha256 = digest::of(text.as_str().unwrap_or_default());
-        file.insert("sha256".to_owned(), sha256.as_str().into());
-        files.insert(sha256, text);
-        Ok(())
-    })?;
-    (document["points"], document["files"]) = (points, files.into());
-    Ok(())
-}
-
-/// Puts the files' texts back into a scenario of a document.
-pub fn restore_files(scenario: &mut Value, document: &Value) -> Result<()> {
-    each_data_file(scenario, &mut |file| {
-        let (name, sha256) = (file.get("file"), file.get("sha256").and_then(Value::as_str));
-        let name = name.cloned().unwrap_or_default();
-        let text = sha256.and_then(|sha256| document["files"][sha256].as_str());
-        let text = text.with_context(|| format!("`files` lacks {name}"))?;
-        ensure!(Some(digest::of(text).as_str()) == sha256, "the text of {name} was changed");
-        file.insert("text".to_owned(), text.into());
-        Ok(())
-    })
+pub fn add_points(document: &mut Value, points: Vec<Value>, summaries: &[&Summary]) {
+    let mut files = Map::new();
+    for content in summaries.iter().flat_map(|summary| summary.point.scenario.contents()) {
+        files.entry(content.sha256()).or_insert_with(|| content.text().into());
+    }
+    (document["points"], document["files"]) = (points.into(), files.into());
 }

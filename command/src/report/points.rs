@@ -23,7 +23,11 @@ pub fn report(
     outcome.check()?;
     let summaries: Vec<_> = outcome.summaries.iter().flatten().collect();
     let mut json = json_head(options, outcome);
-    json::add_points(&mut json, summaries.iter().map(|summary| json::point(summary)).collect())?;
+    json::add_points(
+        &mut json,
+        summaries.iter().map(|summary| json::point(summary)).collect(),
+        &summaries,
+    );
     let (text, tables) = show_tables(&tables::all(&summaries));
     let mut folder = Folder::new(name);
     let html = html! {

@@ -13,9 +13,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::Scenario;
+use fairaqm_scenario::digest;
 use serde::{Deserialize, Serialize};
 
-use crate::digest;
 use measurement::Measurement;
 pub use platform::{Engine, PLATFORMS};
 
@@ -42,6 +42,9 @@ pub struct Library {
 
 /// A digest of the sources that can change a measurement.
 pub const BUILD: &str = env!("FAIRAQM_BUILD_ID");
+
+/// A simulation prints this, and the part of its duration that it has reached.
+pub const PROGRESS: &str = "fairaqm has reached ";
 
 impl Library {
     pub fn load(path: &Path, engine: Engine) -> Result<Self> {
@@ -94,7 +97,7 @@ impl Job {
         let smallest = scenario.groups.iter().map(|group| group.packet_size).min().unwrap_or(1500);
         let bits: f64 = scenario.links().map(|link| link.spec.rate * scenario.duration).sum();
         let expected_part = if scenario.stop_when_finished { 0.2 } else { 1.0 };
-        let crowding = 1.0 + scenario.users() as f64 / 200.0;
+        let crowding = 1.0 + scenario.users() as f64 / 2000.0;
         let packets = expected_part * bits / (8.0 * f64::from(smallest));
         0.05 + self.engine.network().seconds_per_packet(scenario) * crowding * packets
     }

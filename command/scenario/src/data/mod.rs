@@ -1,17 +1,21 @@
 //! The files that a scenario names. It keeps their text, so that a result stands alone.
 
+mod content;
 mod rate_log;
 mod sizes;
 mod trace;
 
-use std::path::Path;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_core::units::Unit;
 use serde::{Deserialize, Serialize};
 
 use crate::text::{decode, read_bytes};
-use crate::{Fields, limits};
+use crate::{Bottleneck, Fields, Scenario, Sizes, Source, Steps, Tcp, Traffic, limits};
+pub use content::Content;
 pub use rate_log::RateLog;
 pub use sizes::SizeDistribution;
 pub use trace::Trace;
@@ -20,7 +24,8 @@ pub use trace::Trace;
 pub struct DataFile {
     /// As the scenario gives it.
     pub file: String,
-    pub text: String,
+    #[serde(rename = "sha256")]
+    pub content: Content,
     /// What the file's numbers count, where the scenario says so.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
@@ -45,7 +50,8 @@ fn scale(kind: Unit, text: &str) -> Result<f64, String> {
 impl DataFile {
     /// The lines that hold more than a comment, each with its place for messages.
     fn lines(&self) -> impl Iterator<Item = (impl Fn() -> String, &str)> {
-        let lines = self.text.lines().map(|line| line.split('#').next().unwrap_or(line).trim());
+        let lines =
+            self.content.text().lines().map(|line| line.split('#').next().unwrap_or(line).trim());
         let filled = lines.zip(1..).filter(|(line, _): &(_, u64)| !line.is_empty());
         filled.map(move |(line, number)| (move || format!("{}:{number}", self.file), line))
     }
@@ -70,11 +76,25 @@ impl DataFile {
 /// Where a scenario's paths lead.
 pub(crate) struct Files<'a> {
     folder: Option<&'a Path>,
+    /// What earlier points of a sweep have read.
+    known: RefCell<HashMap<PathBuf, Content>>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(folder: Option<&'a Path>) -> Self {
-        Self { folder }
+        Self { folder, known: RefCell::default() }
+    }
+
+    fn content(&self, path: PathBuf, name: &str) -> Result<Content> {
+        if let Some(content) = self.known.borrow().get(&path) {
+            return Ok(content.clone());
+        }
+        let most = limits::DATA_FILE_BYTES;
+        let bytes = read_bytes(&path, most)?;
+        ensure!(bytes.len() as u64 <= most, "{name} may have at most {most} bytes");
+        let content = Content::new(decode(&bytes, name)?);
+        self.known.borrow_mut().insert(path, content.clone());
+        Ok(content)
     }
 
     /// The file that `key` names, with the unit in `KEY_unit`, and what `parse` has made of it.
@@ -92,22 +112,59 @@ impl<'a> Files<'a> {
             if fields.is_from_command_line(key) { Some(Path::new("")) } else { self.folder };
         let read = |file: String| {
             let folder = folder.context("only a scenario in a file of its own can name others")?;
-            let bytes = read_bytes(&folder.join(&file), limits::DATA_FILE_BYTES)?;
-            ensure!(
-                bytes.len() as u64 <= limits::DATA_FILE_BYTES,
-                "{file} may have at most {} bytes",
-                limits::DATA_FILE_BYTES
-            );
-            let data = DataFile { text: decode(&bytes, &file)?, file, unit };
+            let data = DataFile { content: self.content(folder.join(&file), &file)?, file, unit };
             parse(&data).map(|parsed| (data, parsed))
         };
         fields.text(key)?.map(read).transpose().map_err(|why| fields.error(key, format!("{why:#}")))
     }
 }
 
+impl Scenario {
+    /// The texts of the files that it names.
+    pub fn contents(&self) -> impl Iterator<Item = &Content> {
+        let of_links = self.links().filter_map(|link| match &link.spec.steps {
+            Steps::Logged { file, .. } => Some(file),
+            Steps::Listed(_) => link.spec.trace.as_ref(),
+        });
+        let of_groups = self.groups.iter().filter_map(|group| match &group.tcp()?.source {
+            Source::Poisson { sizes: Sizes::Drawn(file), .. } => Some(file),
+            _ => None,
+        });
+        of_links.chain(of_groups).map(|file| &file.content)
+    }
+
+    /// Gives a stored scenario the texts of its files, which `find` looks up by their digests.
+    pub fn attach_files(&mut self, find: impl Fn(&str) -> Result<Content>) -> Result<()> {
+        let attach = |file: &mut DataFile| {
+            let found = find(file.content.sha256());
+            let content = found.with_context(|| format!("the text of {} is missing", file.file))?;
+            ensure!(content == file.content, "the text of {} was changed", file.file);
+            file.content = content;
+            Ok(())
+        };
+        let attach_to = |link: &mut Bottleneck| {
+            if let Steps::Logged { file, steps } = &mut link.steps {
+                attach(file)?;
+                *steps = RateLog::parse(file)?.0;
+            }
+            link.trace.as_mut().map_or(Ok(()), attach)
+        };
+        for link in &mut self.bottlenecks {
+            attach_to(link)?;
+            link.reverse.as_deref_mut().map_or(Ok(()), attach_to)?;
+        }
+        self.groups.iter_mut().try_for_each(|group| match &mut group.traffic {
+            Traffic::Tcp(Tcp {
+                source: Source::Poisson { sizes: Sizes::Drawn(file), .. }, ..
+            }) => attach(file),
+            _ => Ok(()),
+        })
+    }
+}
+
 #[cfg(test)]
 fn sample(text: &str) -> DataFile {
-    DataFile { file: "sample".to_owned(), text: text.to_owned(), unit: None }
+    DataFile { file: "sample".to_owned(), content: Content::new(text.to_owned()), unit: None }
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Logs of a link's rate: lines of a time and the rate from then on.
 
+use std::sync::Arc;
+
 use anyhow::{Result, anyhow, bail, ensure};
 use fairaqm_core::units::Unit;
 
@@ -9,7 +11,8 @@ use crate::{Step, limits};
 /// Lines that lie further apart than this on average may well count milliseconds.
 const LONGEST_PLAIN_STEP: f64 = 10.0;
 
-pub struct RateLog(pub Vec<Step>);
+#[derive(Clone)]
+pub struct RateLog(pub Arc<[Step]>);
 
 /// The units of the rate and of the time, as in `kbps, ms`.
 fn units(data: &DataFile) -> Result<(f64, Option<f64>)> {
@@ -35,6 +38,10 @@ impl RateLog {
 
     /// The log begins at its first line, and the last rate lasts as long as the one before it.
     pub fn parse(data: &DataFile) -> Result<Self> {
+        let known = &data.content.0.log;
+        if let Some((_, log)) = known.get().filter(|(unit, _)| *unit == data.unit) {
+            return Ok(log.clone());
+        }
         let (rate_unit, time_unit) = units(data)?;
         let (mut steps, mut last) = (Vec::<Step>::new(), None::<(f64, f64)>);
         for (place, line, numbers) in data.rows() {
@@ -64,7 +71,9 @@ impl RateLog {
              unit too, as in trace_unit = \"kbps, ms\" or \"kbps, s\"",
             data.file
         );
-        Ok(Self(steps))
+        let log = Self(steps.into());
+        known.get_or_init(|| (data.unit.clone(), log.clone()));
+        Ok(log)
     }
 }
 

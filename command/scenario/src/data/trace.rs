@@ -1,6 +1,7 @@
 //! Mahimahi's traces: a line for each millisecond at which 1500 bytes can be delivered.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_core::Nanos;
@@ -16,13 +17,17 @@ const STEP_MS: u64 = 100;
 /// The moments at which a link can deliver. They repeat, shifted by the last of them.
 #[derive(Clone, Debug)]
 pub struct Trace {
-    milliseconds: Vec<u64>,
+    milliseconds: Arc<[u64]>,
     /// All the capacity that packets have used or let pass.
     spent_bytes: u64,
 }
 
 impl Trace {
     pub fn parse(data: &DataFile) -> Result<Self> {
+        let known = &data.content.0.trace;
+        if let Some(trace) = known.get() {
+            return Ok(trace.clone());
+        }
         let mut milliseconds = Vec::new();
         for (place, line) in data.lines() {
             let time: u32 = line.parse().ok().with_context(|| {
@@ -37,7 +42,7 @@ impl Trace {
             "{}: a trace needs a last time above 0, after which it repeats",
             data.file
         );
-        Ok(Self { milliseconds, spent_bytes: 0 })
+        Ok(known.get_or_init(|| Self { milliseconds: milliseconds.into(), spent_bytes: 0 }).clone())
     }
 
     fn period_ms(&self) -> u64 {
@@ -66,7 +71,7 @@ impl Trace {
         let period = self.period_ms();
         // The chances at the end of a round begin the next.
         let mut counts = BTreeMap::<u64, u64>::new();
-        for chance in &self.milliseconds {
+        for chance in self.milliseconds.iter() {
             *counts.entry(chance % period / STEP_MS * STEP_MS).or_default() += 1;
         }
         let step = |from: u64, to: u64, chances: u64| {

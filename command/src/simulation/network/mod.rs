@@ -31,8 +31,8 @@ pub trait Network: Sync {
     /// A rough guess at the CPU time for a packet to cross a link.
     fn seconds_per_packet(&self, scenario: &Scenario) -> f64;
 
-    /// How to make this scenario run several times as fast, if there is a way.
-    fn advice_on_speed(&self, _scenario: &Scenario) -> Option<&'static str> {
+    /// How to make long runs much faster, if there is a way.
+    fn advice_on_speed(&self) -> Option<&'static str> {
         None
     }
 

@@ -5,6 +5,7 @@ mod timeline;
 mod transfers;
 
 use std::collections::HashMap;
+use std::io::{Write, stdout};
 use std::net::IpAddr;
 
 use fairaqm_core::Nanos;
@@ -12,6 +13,7 @@ use fairaqm_core::units::{nanos, seconds};
 use fairaqm_scenario::queues::Resolved;
 use fairaqm_scenario::{Scenario, address};
 
+use super::PROGRESS;
 use super::measurement::{GroupMeasurement, Measurement, UserMeasurement, WindowSeries};
 use super::plan::{Plan, SAMPLES};
 use super::shares::Shares;
@@ -65,6 +67,7 @@ pub struct Recorder<'a> {
     links: Vec<LinkRecorder>,
     queueing: Delays,
     transfers: Transfers<'a>,
+    next_progress: Nanos,
 }
 
 impl<'a> Recorder<'a> {
@@ -103,6 +106,7 @@ impl<'a> Recorder<'a> {
             links: plan.links.iter().map(|_| LinkRecorder::new(time)).collect(),
             queueing: Delays::default(),
             transfers: Transfers::new(plan, time.warmup),
+            next_progress: time.step,
         }
     }
 
@@ -162,8 +166,16 @@ impl<'a> Recorder<'a> {
         self.links[link].marked(now);
     }
 
+    fn report_progress(&mut self, now: Nanos) {
+        if (self.next_progress..self.time.duration).contains(&now) {
+            self.next_progress = now + self.time.step;
+            writeln!(stdout(), "{PROGRESS}{}", now as f64 / self.time.duration as f64).ok();
+        }
+    }
+
     /// A frame reached the far end of a link.
     pub fn crossed(&mut self, link: usize, now: Nanos, frame_bytes: u32, packet: Option<Crossing>) {
+        self.report_progress(now);
         self.links[link].carried(now, frame_bytes);
         let Some(Crossing { source, bytes, journey }) = packet else { return };
         let is_delivered = |(group, _): &(usize, usize)| self.groups[*group].last_link == link;

@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::Scenario;
+use fairaqm_scenario::digest;
 
 use super::{OutsideHosts, Stack};
-use crate::digest;
 use crate::simulation::feature::Feature;
 use crate::simulation::plan::{Plan, Setting};
 

@@ -6,8 +6,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
-
-use crate::digest;
+use fairaqm_scenario::digest;
 
 /// Our libraries in the OMNeT++ project, in the order of loading: the folder, which also holds the
 /// NED files, and the name.

@@ -72,10 +72,10 @@ impl Network for Ns3 {
         3e-5 * (1.0 + checked_window(scenario) / COSTLY_WINDOW)
     }
 
-    fn advice_on_speed(&self, scenario: &Scenario) -> Option<&'static str> {
-        (checked_window(scenario) > COSTLY_WINDOW).then_some(
-            "this ns-3 has assertions on, and one of them makes large TCP windows several times as \
-             slow. `make fast` builds fairaqm against an optimized ns-3; see docs/ns3.md",
+    fn advice_on_speed(&self) -> Option<&'static str> {
+        (env!("FAIRAQM_NS3_ASSERTS") == "1").then_some(
+            "this ns-3 has assertions on, which makes it twice as slow, and several times with large \
+             TCP windows. `make fast` builds fairaqm against an optimized ns-3; see docs/ns3.md",
         )
     }
 

@@ -1,0 +1,91 @@
+"""The command on a real Slurm, whose arrays may have 20 tasks."""
+
+import json
+import os
+import shutil
+import subprocess
+from collections.abc import Iterator
+
+import pytest
+from slurm import slurm_cluster
+from support import BINARY, Fairaqm, attempt, dumbbell, run, udp, wait_until
+
+SWEEP = "sweep.bottleneck.params.gamma = [0, 1, 2]"
+
+
+@pytest.fixture(scope="module")
+def inside(tmp_path_factory: pytest.TempPathFactory) -> Iterator[list[str]]:
+    with slurm_cluster(tmp_path_factory.mktemp("cluster") / "slurm") as words:
+        yield words
+
+
+def test_many_runs_are_packed_and_give_the_same_numbers(
+    fairaqm: Fairaqm, inside: list[str]
+) -> None:
+    file = fairaqm.scenario(dumbbell("abc", udp(12), seconds=1, top=SWEEP))
+    words = ["run", str(file), "--runs=50", "--set=duration=0.1s", "--set=warmup=0s"]
+    odd = "--out=it's $(odd) %a"
+    done = attempt(*inside, BINARY, *words, "--slurm", "--json", odd, cwd=fairaqm.folder)
+    assert "packed into 19" in done.stderr
+    assert json.loads(done.stdout) == fairaqm.json(*words)
+
+
+def test_a_trace_is_stored_once(fairaqm: Fairaqm, inside: list[str]) -> None:
+    trace = "".join(f"{ms}\n" for ms in range(1, 100_000))
+    log = "".join(f"{second} {1 + second % 7}\n" for second in range(50_000))
+    (fairaqm.folder / "trace").write_text(trace)
+    (fairaqm.folder / "log").write_text(log)
+    file = fairaqm.scenario("""
+        duration = "1s"
+        bottleneck = { trace = "trace", delay = "5ms", reverse = { trace = "log", trace_unit = "Mbps" } }
+        users = [{ tcp = {} }]
+        sweep.bottleneck.scheme = ["fifo", "abc"]
+    """)
+    run(*inside, BINARY, "run", file, "--slurm", "--slurm-tasks=2", cwd=fairaqm.folder)
+    assert len(list(fairaqm.out.glob("slurm/*/task-*.log"))) == 2
+    large = {path.parent.name for path in fairaqm.out.rglob("*") if path.stat().st_size > 400_000}
+    assert large == {"inputs", "fairaqm-out"}
+    assert {path.read_text() for path in fairaqm.out.glob("inputs/*")} == {trace, log}
+
+    result = shutil.copy(fairaqm.out / "run-scenario.json", fairaqm.folder)
+    shutil.rmtree(fairaqm.out)
+    assert fairaqm.json("run", result, "--only=scheme=abc")["differences"] == []
+
+
+def test_a_task_that_runs_out_of_time_is_named_despite_a_notice(
+    fairaqm: Fairaqm, inside: list[str]
+) -> None:
+    site = fairaqm.folder / "site/sbatch"
+    site.parent.mkdir()
+    site.write_text(
+        f'#!/bin/sh\necho "Your account is physics" >&2\nexec {shutil.which("sbatch")} "$@"\n'
+    )
+    site.chmod(0o755)
+    file = fairaqm.scenario(dumbbell("fifo", "tcp = {}", seconds=900_000))
+    path = f"PATH={site.parent}:{os.environ['PATH']}"
+    words = [
+        *inside,
+        path,
+        "SBATCH_TIMELIMIT=5",
+        str(BINARY),
+        "run",
+        str(file),
+        "--runs=1",
+        "--slurm",
+    ]
+    with subprocess.Popen(words, cwd=fairaqm.folder, stderr=subprocess.PIPE, text=True) as command:
+        running = [*inside, "squeue", "--noheader", "--states=running", "--format=%A"]
+        wait_until(lambda: run(*running), "the task runs")
+        run(*inside, "scontrol", "update", f"JobId={run(*running).strip()}", "EndTime=now+1")
+        said = command.communicate()[1]
+    assert command.returncode == 1 and "Your account is physics" in said
+    assert "task 0 left no result" in said and "DUE TO TIME LIMIT" in said
+
+
+def test_any_other_refusal_is_passed_on(fairaqm: Fairaqm, inside: list[str]) -> None:
+    file = fairaqm.scenario(dumbbell("fifo", udp(1)))
+    done = attempt(
+        *inside, "SBATCH_PARTITION=none", BINARY, "run", file, "--slurm", cwd=fairaqm.folder
+    )
+    assert done.returncode == 1 and "Slurm refused the array" in done.stderr
+    assert "partition" in done.stderr and "packed" not in done.stderr
