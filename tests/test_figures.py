@@ -137,7 +137,7 @@ def test_transfers_that_outlast_the_run_count_or_mark_the_figures(fairaqm: Faira
     repeated = one_link(
         10, 'rate = "1Mbps", delay = "10ms"', 'tcp = { transfer = "200kB", every = "3s" }'
     )
-    assert "≥1.7" in fairaqm.attempt("run", fairaqm.scenario(repeated), "--set=overrun=0s").stdout
+    assert "≥1.69" in fairaqm.attempt("run", fairaqm.scenario(repeated), "--set=overrun=0s").stdout
 
 
 @pytest.mark.parametrize("stack", ["simulator", "nsc"])
@@ -159,6 +159,13 @@ def test_timing_noise_spares_a_connection_that_loses_nothing(fairaqm: Fairaqm, e
     text = dumbbell("fifo", "tcp = { window = 4 }", seconds=2)
     noisy, exact = (fairaqm.point(text, engine, f"--set=access.timing_noise={t}s") for t in [1, 0])
     assert noisy["groups"] == exact["groups"]
+
+
+def test_timing_noise_starts_with_a_mark_as_with_a_drop(fairaqm: Fairaqm, engine: str) -> None:
+    link = 'buffer = "500p"\nparams = { ecn = true, min_threshold = 2, max_threshold = 400 }'
+    text = dumbbell("classic-red", "tcp = { ecn = true, window = 100 }", seconds=4, link=link)
+    noisy, exact = (fairaqm.point(text, engine, f"--set=access.timing_noise={t}ms") for t in [5, 0])
+    assert noisy["resent"] == exact["resent"] == 0 and noisy["groups"] != exact["groups"]
 
 
 def test_copies_of_a_run_get_no_interval(fairaqm: Fairaqm) -> None:

@@ -17,7 +17,7 @@ def test_marks_do_no_worse_than_drops(fairaqm: Fairaqm, scheme: str, params: str
     users = (f'rtt = "40ms", tcp = {{ flows = {flows}, variant = "cubic" }}' for flows in (5, 1))
     is_per_user = scheme in ("faba", "sfed", "fsreqm", "fred")
     link = 'params.classify = "source"' if is_per_user else params
-    scenario = dumbbell(scheme, *users, seconds=16, link=link)
+    scenario = dumbbell(scheme, *users, seconds=16, top='access.timing_noise = "0s"', link=link)
     drops = fairaqm.point(scenario)
     ecn = ["--set", "bottleneck.params.ecn=true", "--set", "users.*.tcp.ecn=true"]
     marks = fairaqm.point(scenario, *ecn)

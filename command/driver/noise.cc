@@ -36,11 +36,12 @@ Delayed(Callback<void, Ptr<Packet>, Args...> target,
         TcpHeader header;
         segment->PeekHeader(header);
         NoisyConnection& connection = (*connections)[header.GetSourcePort()];
-        const int64_t departure = connection.Departure(Now(),
-                                                       header.GetSequenceNumber().GetValue(),
-                                                       segment->GetSize() - 4 * header.GetLength(),
-                                                       [&] { return most * random->GetValue(); });
-        if (connection.HasResent())
+        const NoisySegment facts{header.GetSequenceNumber().GetValue(),
+                                 segment->GetSize() - 4 * header.GetLength(),
+                                 (header.GetFlags() & TcpHeader::CWR) != 0};
+        const int64_t departure =
+            connection.Departure(Now(), facts, [&] { return most * random->GetValue(); });
+        if (connection.IsNoisy())
         {
             Simulator::Schedule(NanoSeconds(departure - Now()),
                                 [=] { target(segment, arguments...); });

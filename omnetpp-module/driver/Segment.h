@@ -15,7 +15,8 @@ namespace fairaqm {
 struct Segment {
     int port;
     uint32_t sequence;
-    int64_t payloadBytes;
+    uint32_t payloadBytes;
+    bool hasCwr;
 };
 
 /// The TCP segment in a user's datagram, where it has one.
@@ -26,8 +27,8 @@ inline std::optional<Segment> segmentIn(const Packet *packet)
         return std::nullopt;
     const B ipHeader(datagram.facts.ip_version == 6 ? 40 : 20);
     const auto header = packet->peekDataAt<tcp::TcpHeader>(ipHeader);
-    return Segment{header->getSrcPort(), header->getSequenceNo(),
-                   datagram.ipBytes - bytesOf(ipHeader + header->getHeaderLength())};
+    const uint32_t payloadBytes = datagram.ipBytes - bytesOf(ipHeader + header->getHeaderLength());
+    return Segment{header->getSrcPort(), header->getSequenceNo(), payloadBytes, header->getCwrBit()};
 }
 
 } // namespace fairaqm

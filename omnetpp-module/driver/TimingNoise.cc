@@ -15,9 +15,8 @@ class TimingNoise : public cSimpleModule
         simtime_t departure = simTime();
         if (const auto segment = segmentIn(check_and_cast<Packet *>(packet))) {
             const auto draw = [this] { return SimTime(uniform(0, par("most").doubleValue())).raw(); };
-            NoisyConnection &connection = connections[segment->port];
-            departure.setRaw(
-                connection.Departure(departure.raw(), segment->sequence, segment->payloadBytes, draw));
+            const NoisySegment facts{segment->sequence, segment->payloadBytes, segment->hasCwr};
+            departure.setRaw(connections[segment->port].Departure(departure.raw(), facts, draw));
         }
         sendDelayed(packet, departure - simTime(), "out");
     }

@@ -134,6 +134,8 @@ class Draw:
 
     def source(self, rate: float) -> Table:
         size = round(self.packet * self.spread(0.3, 60))
+        # ns-3 is slow where one user has thousands of connections.
+        size = max(size, round(rate * self.duration / 8 / 300))
         period = seconds(self.duration * self.spread(0.05, 0.4))
         flows = {"flows": self.one_of([1, 1, 2, 5])}
         if self.chance(0.1):
