@@ -124,6 +124,12 @@ def test_a_load_counts_headers_and_handshakes(fairaqm: Fairaqm, engine: str) -> 
     assert point["warnings"] == []
 
 
+def test_a_short_last_segment_does_not_wait(fairaqm: Fairaqm, engine: str) -> None:
+    """One and a half round trips, and the time of 2000 bytes and their headers on the link."""
+    point = fairaqm.point(dumbbell("fifo", 'tcp = { transfer = "2000B" }', seconds=2), engine)
+    assert point["groups"][0]["finish_seconds"] == pytest.approx(0.0153 + 0.0019, abs=0.0003)
+
+
 def test_transfers_that_outlast_the_run_count_or_mark_the_figures(fairaqm: Fairaqm) -> None:
     """The large one takes 8.3 s of the link, from the run's last second on."""
     large = 'name = "large", start = "9s", tcp = { transfer = "1MB" }'

@@ -105,7 +105,7 @@ def test_tcp_shares_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str)
         # When a full bucket runs dry depends on TCP's first slow start.
         link = "params = { initial_fill = 0.05, max_probability = 0.02 }"
         tcp = 'rtt = "100ms", tcp = { flows = 4 }'
-    text = dumbbell(scheme, udp(9), tcp, seconds=40, link=link)
+    text = dumbbell(scheme, udp(9), tcp, seconds=40, top='access.timing_noise = "0s"', link=link)
     assert rates(fairaqm.point(text, INET)) == pytest.approx(rates(fairaqm.point(text)), rel=0.1)
 
 

@@ -44,13 +44,16 @@ ADVISED = {
 }
 
 
-@pytest.mark.parametrize("words", ADVISED)
-def test_following_the_advice_cures_the_run(fairaqm: Fairaqm, words: str) -> None:
-    text = ADVISED[words]
+def after_advice(fairaqm: Fairaqm, text: str, words: str) -> list[str]:
     warning = warning_with(words, fairaqm.point(text)["warnings"])
     settings = re.findall(r"`(\S+) = (.+?)`", warning.partition(". Set ")[2])
     assert settings
-    assert fairaqm.point(text, *(f"--set={k}={v}" for k, v in settings))["warnings"] == []
+    return list(fairaqm.point(text, *(f"--set={k}={v}" for k, v in settings))["warnings"])
+
+
+@pytest.mark.parametrize("words", ADVISED)
+def test_following_the_advice_cures_the_run(fairaqm: Fairaqm, words: str) -> None:
+    assert after_advice(fairaqm, ADVISED[words], words) == []
 
 
 STATED = {
@@ -61,6 +64,7 @@ STATED = {
         'tcp = { on = "0.5s", off = "0.5s" }',
     ),
     "`bottleneck.buffer`": short("abc", udp(12), link='buffer = "10p"'),
+    "the queue was still growing": short("fifo", udp(12), link='buffer = "10000p"'),
     "buckets were empty": short("cpq", udp(8), udp(8), link="params.initial_fill = 0"),
     "still draining": short("cpq", f"count = 2, {CUBIC}", link="params.bucket_size = '10MB'"),
     "A fair share would have finished 0 of those": short("fifo", 'tcp = { transfer = "1GB" }'),
@@ -90,3 +94,15 @@ def test_a_run_that_still_drifts_says_so(fairaqm: Fairaqm) -> None:
 
     warning_with("had not settled", warnings("fifo"))
     assert warnings("drr") == []
+
+
+def test_whole_packets_are_no_drift(fairaqm: Fairaqm) -> None:
+    file = fairaqm.scenario(dumbbell("fifo", 'count = 200, udp = { rate = "4kbps" }', seconds=30))
+    sweep = [f"--set=warmup={seconds}s" for seconds in (5, 10, 15)]
+    assert all(fairaqm.json("run", file, warmup)["points"][0]["warnings"] == [] for warmup in sweep)
+
+
+@pytest.mark.parametrize("scheme", ["abc", "bat", "fsreqm"])
+def test_the_advice_fills_the_link_with_one_flow(fairaqm: Fairaqm, scheme: str) -> None:
+    link = f'rate = "5Mbps", delay = "50ms", buffer = "20p", scheme = "{scheme}"'
+    assert after_advice(fairaqm, one_link(60, link, "tcp = {}"), "users had data") == []

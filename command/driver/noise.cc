@@ -4,11 +4,13 @@
 #include "noisy-connection.h"
 #include "parts.h"
 
+#include "ns3/integer.h"
 #include "ns3/ip-l4-protocol.h"
 #include "ns3/ipv4-route.h"
 #include "ns3/ipv4.h"
 #include "ns3/ipv6-route.h"
 #include "ns3/ipv6.h"
+#include "ns3/object-factory.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/tcp-header.h"
 
@@ -58,24 +60,26 @@ Delayed(Callback<void, Ptr<Packet>, Args...> target,
 void
 AddTimingNoise(const Plan& plan, const Network& network)
 {
-    if (plan.timing_noise == 0)
-    {
-        return;
-    }
-    const auto random = CreateObject<UniformRandomVariable>();
-    random->SetStream(NOISE_STREAM);
+    // Making a random variable with the next automatic stream would shift those of all later ones.
+    const auto random =
+        CreateObjectWithAttributes<UniformRandomVariable>("Stream", IntegerValue(NOISE_STREAM));
     for (size_t user = 0; user < plan.users; ++user)
     {
+        const uint64_t most = plan.timing_noise[user];
+        if (most == 0)
+        {
+            continue;
+        }
         const Ptr<Node> node = network.nodes.Get(plan.bottlenecks + 1 + user);
         if (plan.ipv6)
         {
             const Ptr<IpL4Protocol> tcp = node->GetObject<Ipv6>()->GetProtocol(TCP);
-            tcp->SetDownTarget6(Delayed(tcp->GetDownTarget6(), plan.timing_noise, random));
+            tcp->SetDownTarget6(Delayed(tcp->GetDownTarget6(), most, random));
         }
         else
         {
             const Ptr<IpL4Protocol> tcp = node->GetObject<Ipv4>()->GetProtocol(TCP);
-            tcp->SetDownTarget(Delayed(tcp->GetDownTarget(), plan.timing_noise, random));
+            tcp->SetDownTarget(Delayed(tcp->GetDownTarget(), most, random));
         }
     }
 }

@@ -96,7 +96,13 @@ class Pinned : public Algorithm
             state.time_last_data_sent = simTime();
         }
         const bool hasResent = resendLastData();
-        return Algorithm::sendData(sendCommandInvoked) || hasResent;
+        // The data's short last segment goes at once, as on the other stacks. Only Nagle's algorithm
+        // keeps INET from also sending a short one at the end of each window.
+        state.nagle_enabled = this->conn->getSendQueue()->getBytesAvailable(state.snd_una) >
+                              std::min(state.snd_wnd, state.snd_cwnd);
+        const bool hasSent = Algorithm::sendData(sendCommandInvoked);
+        state.nagle_enabled = true;
+        return hasSent || hasResent;
     }
 
     /// After a timeout INET counts the bytes to send before it skips those that were SACKed, and

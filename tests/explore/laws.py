@@ -161,6 +161,9 @@ def small_transfers_send_their_load(run: Run) -> None:
     ((group, got),) = run.groups
     load, count = group["traffic"]["tcp"]["source"]["poisson"]["load"], got["finished"]
     require(got["unfinished"] == 0, "a transfer on an idle link did not finish")
+    (link,) = run.path(group)
+    prompt = 3 * (link["delay"] + 1e-3) + 5 * run.packet_bits / link["rate"]
+    require(got["finish_median_seconds"] <= prompt, f"most transfers took more than {prompt} s")
     rate, share = 1e6 * got["mbps"], 1e6 * got["max_min_mbps_per_user"]
     # ns-3's TCP sends its FIN with the last data, and the others may send it alone.
     is_ns3 = run.framing == FRAMING["ns3"] and run.scenario["tcp"]["stack"] == "simulator"

@@ -86,7 +86,8 @@ pub(crate) fn access(top: &Fields<'_>, links: &[Bottleneck], groups: &[Group]) -
     };
     let offered = groups.iter().map(offered_by).fold(0.0, f64::max);
     let rate = (10.0 * peak_rate(links)).max(2.0 * offered);
-    let defaults = Access { rate, delay: 1e-4, buffer_packets: 1000, timing_noise: 0.0 };
+    let defaults =
+        Access { rate, delay: 1e-4, buffer_packets: 1000, timing_noise: 0.0, fits_noise: false };
     let Some(fields) = top.table("access", ACCESS_KEYS)? else {
         return Ok(defaults);
     };

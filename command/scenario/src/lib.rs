@@ -12,6 +12,7 @@ mod hosts;
 pub mod limits;
 mod links;
 mod model;
+mod noise;
 pub mod queues;
 mod read;
 mod stored;

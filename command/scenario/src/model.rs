@@ -67,6 +67,9 @@ pub struct Access {
     /// The most that a TCP sender delays a packet at random.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub timing_noise: f64,
+    /// Whether each group has only as much of it as suits its own path.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fits_noise: bool,
 }
 
 fn is_zero(number: &f64) -> bool {

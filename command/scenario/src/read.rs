@@ -84,8 +84,10 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         bottlenecks,
         groups,
     };
-    scenario.access.timing_noise =
-        hosts::timing_noise(&top)?.unwrap_or_else(|| scenario.usual_timing_noise());
+    match hosts::timing_noise(&top)? {
+        Some(noise) => scenario.access.timing_noise = noise,
+        None => scenario.fit_timing_noise(),
+    }
     check_whole(&top, &scenario)?;
     for (group, fields) in scenario.groups.iter().zip(&group_tables) {
         check_packet_size(&scenario, group).map_err(|why| fields.error("packet_size", why))?;

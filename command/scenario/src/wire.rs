@@ -1,13 +1,10 @@
 //! What a group's traffic amounts to on the wire.
 
 use crate::data::SizeDistribution;
-use crate::{Group, Scenario, Source, Step, Traffic, limits};
+use crate::{Group, Scenario, Source, Step, Traffic};
 
 /// What a SYN's options take beyond those of any other segment.
 const SYN_OPTION_BYTES: f64 = 4.0;
-/// Floyd and Jacobson break up the phase effect with one. That leaves two of today's TCP flows
-/// as far apart as 1 to 1.9.
-const NOISE_PACKETS: f64 = 4.0;
 
 impl Scenario {
     /// What a transfer over one connection sends: its packets with their headers, and the SYN and
@@ -31,20 +28,6 @@ impl Scenario {
             parts * self.wire_bytes(group, bytes.ceil() / parts) - swelling * bytes
         };
         swelling * sizes.mean() + (0..SAMPLES).map(rest).sum::<f64>() / f64::from(SAMPLES)
-    }
-
-    /// Some packets' time at a bottleneck. Each TCP group's slowest link counts, and of those the
-    /// fastest.
-    pub fn usual_timing_noise(&self) -> f64 {
-        let bits = self.groups.iter().map(|group| 8 * group.packet_size).max().unwrap_or(0);
-        let slowest = |group: &Group| {
-            let rates = self.path(group).into_iter().map(|link| self.link(link).spec.rate);
-            rates.fold(f64::INFINITY, f64::min)
-        };
-        let rates = self.groups.iter().filter(|group| group.tcp().is_some()).map(slowest);
-        rates
-            .reduce(f64::max)
-            .map_or(0.0, |rate| (NOISE_PACKETS * f64::from(bits) / rate).min(limits::NOISE))
     }
 
     /// What each of a group's users offers in the long run, where that does not depend on the network.

@@ -77,7 +77,7 @@ pub const REQUESTS: &[Request] = {
         request(AlwaysEct, "`tcp.always_ect`", |s| s.tcp.always_ect),
         request(OldAcks, "`tcp.old_linux_acks`", |s| s.tcp.old_linux_acks),
         request(TimingNoise, "an `access.timing_noise` of your own",
-            |s| ![0.0, s.usual_timing_noise()].contains(&s.access.timing_noise)),
+            |s| s.access.timing_noise > 0.0 && !s.access.fits_noise),
         request(Sysctl, "`tcp.sysctl`", |s| !s.tcp.sysctl.is_empty()),
     ]
 };

@@ -33,7 +33,7 @@ pub fn expand(scenario: &Scenario, seed: u32, run: u32) -> Plan {
         run,
         duration: nanos(scenario.duration),
         horizon: nanos(scenario.duration + scenario.overrun),
-        timing_noise: nanos(scenario.access.timing_noise),
+        timing_noise: Vec::new(),
         sample_interval: nanos(scenario.duration).div_ceil(SAMPLES),
         ipv6: scenario.ipv6,
         bottlenecks: scenario.bottlenecks.len(),
@@ -199,6 +199,7 @@ fn add_group(plan: &mut Plan, scenario: &Scenario, index: usize) {
     }
     let router = if group.is_reversed { group.last + 1 } else { group.first };
     plan.add_block(router, group_prefix(plan.ipv6, index));
+    plan.timing_noise.extend(vec![nanos(scenario.timing_noise(group)); group.count]);
     // A stream per group: changing one group leaves the others' draws as they were.
     let seed = u64::from(plan.seed) << 32 | u64::from(plan.run) << 16 | index as u64;
     let random = &mut Random::seed_from_u64(seed);

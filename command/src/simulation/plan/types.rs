@@ -13,8 +13,8 @@ mod shared {
         duration: u64,
         /// Until then the traffic goes on, where transfers have not finished at `duration`.
         horizon: u64,
-        /// The most that a user's TCP delays a packet at random.
-        timing_noise: u64,
+        /// By user, the most that its TCP delays a segment at random.
+        timing_noise: Vec<u64>,
         sample_interval: u64,
         ipv6: bool,
         /// The first so many wires are the bottlenecks; one access wire per user follows.

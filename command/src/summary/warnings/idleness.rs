@@ -9,6 +9,9 @@ use super::{advise, quoted};
 
 /// The longest queue, in seconds, that `auto` tunes for.
 const AUTO_SPAN: f64 = 0.25;
+/// The schemes drop well before their buffer is full. With so many round trips of it, one reno flow
+/// fills the link.
+const ROUND_TRIPS: f64 = 2.4;
 
 pub fn of(link: &Link<'_>) -> Option<String> {
     let used = format!(
@@ -83,7 +86,7 @@ fn signals(link: &Link<'_>) -> String {
         return measured;
     }
     let mut measured = format!("{measured}, where the link carries {product} in a round trip");
-    if link.queue.is("tuning", "auto") && round_trip > AUTO_SPAN {
+    if link.queue.is("tuning", "auto") && ROUND_TRIPS * round_trip > AUTO_SPAN {
         measured += ", and `auto` stops at 250 ms of buffer";
     }
     match longer_queue(link, round_trip, product) {
@@ -113,11 +116,12 @@ fn longest_round_trip(link: &Link<'_>) -> Option<f64> {
 fn longer_queue(link: &Link<'_>, round_trip: f64, product: f64) -> Vec<(String, String)> {
     let queue = &link.queue;
     let mut settings = Vec::new();
-    let buffer = (link.key("buffer"), quoted(format!("{product}p")));
+    let buffer = |packets: f64| (link.key("buffer"), quoted(format!("{packets:.0}p")));
     if queue.scheme.name() == "fifo" {
-        return vec![buffer];
+        return vec![buffer(product)];
     }
-    let is_beyond_auto = round_trip > AUTO_SPAN;
+    let (span, packets) = (ROUND_TRIPS * round_trip, ROUND_TRIPS * product);
+    let is_beyond_auto = span > AUTO_SPAN;
     let is_by_hand =
         queue.link.params.keys().any(|name| !["tuning", "classify", "ecn"].contains(&&**name));
     if queue.scheme.param("tuning").is_none()
@@ -126,18 +130,17 @@ fn longer_queue(link: &Link<'_>, round_trip: f64, product: f64) -> Vec<(String, 
     {
         return settings;
     }
-    if link.buffer_packets() < 0.8 * product {
-        settings.push(buffer);
+    if link.buffer_packets() < 0.9 * packets {
+        settings.push(buffer(packets));
     }
     if !queue.is("tuning", "auto") {
         settings.push((link.key("params.tuning"), quoted("auto")));
     }
     if is_beyond_auto {
-        // What `auto` would choose on a link so much faster that the product takes its whole span.
+        // What `auto` would choose on a link so much faster that this buffer is its whole span.
         let mut faster = link.scenario.clone();
         let spec = &mut faster.bottlenecks[0];
-        (spec.rate, spec.buffer) =
-            (spec.rate * round_trip / AUTO_SPAN, Buffer::Packets(product as u32));
+        (spec.rate, spec.buffer) = (spec.rate * span / AUTO_SPAN, Buffer::Packets(packets as u32));
         spec.params.insert("tuning".to_owned(), Setting::Text("auto".to_owned()));
         for (param, setting) in Resolved::new(&faster, 0).effective() {
             if param.name == "profile" {

@@ -23,7 +23,10 @@ pub fn of(summary: &Summary) -> Vec<String> {
             1 => String::new(),
             _ => format!("bottleneck {}: ", scenario.link(number).name()),
         };
-        let own = idleness::of(&link).into_iter().chain(queue::of(&link));
+        let own = idleness::of(&link)
+            .into_iter()
+            .chain(queue::of(&link))
+            .chain(steadiness::growing_queue(&link));
         warnings.extend(own.map(|text| format!("{place}{text}")));
     }
     warnings.extend(steadiness::of(summary));

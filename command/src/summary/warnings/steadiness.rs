@@ -1,8 +1,11 @@
 //! Figures that depend on the run's length, or rest on fewer runs or transfers than it seems.
 
-use fairaqm_core::units::Unit;
-use fairaqm_scenario::{Group, Source, Traffic};
+use std::iter::repeat;
 
+use fairaqm_core::units::Unit;
+use fairaqm_scenario::{Group, Scenario, Source, Traffic};
+
+use super::link::Link;
 use super::{advise, group_key, parts, quoted};
 use crate::simulation::measurement::{GroupMeasurement, Measurement};
 use crate::simulation::shares::lasting_rates;
@@ -11,6 +14,8 @@ use crate::summary::Summary;
 
 /// A change of the distance from the fair shares, over the measured time, that counts as a drift.
 const DRIFT: f64 = 0.15;
+/// A queue counts as growing where it gained half of its length, and so many packets more.
+const GROWTH_PACKETS: f64 = 20.0;
 
 pub fn of(summary: &Summary) -> Vec<String> {
     let fair_rates = lasting_rates(&summary.point.scenario);
@@ -81,36 +86,54 @@ fn is_endless(group: &Group) -> bool {
 /// The endless users' distance from their shares in each quarter of the measured time.
 fn distances(summary: &Summary, run: &Measurement) -> Option<[f64; 4]> {
     let groups = summary.point.scenario.groups.iter().zip(&run.groups);
-    let users = groups.filter(|(group, _)| is_endless(group)).flat_map(|(_, group)| &group.users);
+    let endless = groups.filter(|(group, _)| is_endless(group));
+    let users = endless.flat_map(|(group, measured)| measured.users.iter().zip(repeat(group)));
     let (mut apart, mut shares) = ([0.0; 4], 0.0);
-    for user in users {
+    for (user, group) in users {
         let series = Vec::from_iter(user.delivered_bytes_series.iter().map(|bytes| *bytes as f64));
         let share = user.fair_bytes * run.series_step_seconds / run.seconds;
         let quarters = parts::<4>(summary, run.series_step_seconds, &series);
-        apart.iter_mut().zip(quarters).for_each(|(sum, bytes)| *sum += (bytes - share).abs());
+        // A packet at each end of a quarter may fall on either side.
+        let grain = 8.0 * f64::from(group.packet_size) * run.series_step_seconds / run.seconds;
+        let distance = |bytes: f64| ((bytes - share).abs() - grain).max(0.0);
+        apart.iter_mut().zip(quarters).for_each(|(sum, bytes)| *sum += distance(bytes));
         shares += share;
     }
     Some(apart.map(|sum| sum / shares)).filter(|all| all.iter().all(|one| one.is_finite()))
 }
 
-/// Looks only at scenarios that ask the same of the network throughout the measured time.
-fn drift(summary: &Summary) -> Option<String> {
-    let scenario = &summary.point.scenario;
+/// Whether a scenario asks the same of the network throughout the measured time.
+fn is_steady(scenario: &Scenario) -> bool {
     let is_steady = |group: &Group| {
         let is_once = group.has_transfers() && scenario.offered_rate(group) == Some(0.0);
         let has_left = group.stop.is_some_and(|stop| stop <= scenario.warmup);
         has_left || (group.start.max <= scenario.warmup && group.stop.is_none() && !is_once)
     };
     let is_constant = scenario.links().all(|link| link.spec.cycle().len() == 1);
-    if !is_constant || !scenario.groups.iter().all(is_steady) {
-        return None;
-    }
+    is_constant && scenario.groups.iter().all(is_steady)
+}
+
+pub fn growing_queue(link: &Link<'_>) -> Option<String> {
+    let step = link.summary.measurements[0].series_step_seconds;
+    let runs =
+        Vec::from_iter(link.runs().map(|run| parts::<4>(link.summary, step, &run.queue_series)));
+    let grows = |[a, b, c, d]: &[f64; 4]| a < b && b < c && c < d && *d > 1.5 * a + GROWTH_PACKETS;
+    let [a, b, c, d] = std::array::from_fn(|quarter| mean(runs.iter().map(|run| run[quarter])));
+    (is_steady(link.scenario) && runs.iter().all(grows)).then(|| {
+        format!(
+            "the queue was still growing: it held {a:.0}, {b:.0}, {c:.0} and {d:.0} packets in the \
+             quarters of the measured time, so the delays depend on `duration`"
+        )
+    })
+}
+
+fn drift(summary: &Summary) -> Option<String> {
     let runs: Vec<_> =
         summary.measurements.iter().filter_map(|run| distances(summary, run)).collect();
     let [a, b, c, d] = std::array::from_fn(|quarter| mean(runs.iter().map(|run| run[quarter])));
     let is_one_way = (a >= b && b >= c && c >= d) || (a <= b && b <= c && c <= d);
     let agreeing = runs.iter().filter(|run| (run[3] - run[0]) * (d - a) > 0.0).count();
-    (is_one_way && 2 * agreeing > runs.len() && (d - a).abs() > DRIFT).then(|| {
+    (is_steady(&summary.point.scenario) && is_one_way && 2 * agreeing > runs.len() && (d - a).abs() > DRIFT).then(|| {
         format!(
             "the run had not settled: the distance from the fair shares was {a:.2}, {b:.2}, {c:.2} \
              and {d:.2} in the quarters of the measured time, so the figures depend on `duration`"

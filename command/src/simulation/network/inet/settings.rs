@@ -175,12 +175,10 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
         ini.set(&format!("{far}.queue"), "packetCapacity", wire.buffer_packets);
         ini.set(&format!("{near}.queue"), "packetCapacity", wire.buffer_packets);
         let is_access = plan.access_wires().contains(&index);
-        let sends_tcp =
-            network.groups[wire.from].is_some_and(|at| scenario.groups[at].tcp().is_some());
-        if is_access && sends_tcp && plan.timing_noise > 0 {
+        if is_access && plan.timing_noise[plan.user_of(wire.from)] > 0 {
             let noise = format!("{near}.egressTC");
             ini.set_text(&noise, "typename", "fairaqm.driver.TimingNoise");
-            ini.set(&noise, "most", format!("{}ns", plan.timing_noise));
+            ini.set(&noise, "most", format!("{}ns", plan.timing_noise[plan.user_of(wire.from)]));
             ini.set(&noise, "rng-0", 2);
         }
         if let Some(settings) = edge_meter.as_ref().filter(|_| is_access) {
@@ -209,7 +207,7 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
          **.tcp.delayedAcksEnabled = {}\n**.tcp.sackSupport = {}\n**.tcp.timestampSupport = {}\n{COMMON}",
         plan.horizon,
         // Their count enters the seed of each.
-        if plan.timing_noise > 0 { 3 } else { 2 },
+        if scenario.access.timing_noise > 0.0 { 3 } else { 2 },
         ini.0,
         !plan.ipv6,
         plan.ipv6,
