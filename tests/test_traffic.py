@@ -143,3 +143,11 @@ def test_each_of_many_users_is_served_on_every_path(fairaqm: Fairaqm, ip: str) -
     for group in point["groups"]:
         assert group["user_mbps"] == pytest.approx([2 * 12e-3 / 0.1] * 20, rel=0.06)
         assert group["delay_mean_ms"] == pytest.approx(50.3, abs=0.4)
+
+
+def test_transfers_finish_through_heavy_loss(fairaqm: Fairaqm, engine: str) -> None:
+    """Timeouts and fast retransmits meet at the end of the data."""
+    user = 'count = 4, tcp = { transfer = "28960B", load = "0.5Mbps" }'
+    text = dumbbell("fifo", user, seconds=40, link="loss = 0.15")
+    (group,) = fairaqm.point(text, engine)["groups"]
+    assert group["finished"] > 100 and group["unfinished"] <= 0.03 * group["finished"]

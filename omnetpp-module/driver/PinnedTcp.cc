@@ -73,6 +73,19 @@ class Pinned : public Algorithm
         Algorithm::receivedOutOfOrderSegment();
     }
 
+    /// After a timeout, INET's fast retransmit skips what was SACKed or resent, and fails where that
+    /// is all the rest. The timeout's work is done then.
+    void receivedDuplicateAck() override
+    {
+        auto &state = *this->state;
+        if (state.sack_enabled && state.afterRto) {
+            const uint32_t skipped =
+                this->conn->getRexmitQueue()->checkRexmitQueueForSackedOrRexmittedSegments(state.snd_una);
+            state.afterRto = this->conn->getSendQueue()->getBytesAvailable(state.snd_una + skipped) > 0;
+        }
+        Algorithm::receivedDuplicateAck();
+    }
+
     void receiveSeqChanged() override
     {
         if (quickAcksLeft > 0) {
