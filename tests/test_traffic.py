@@ -145,9 +145,8 @@ def test_each_of_many_users_is_served_on_every_path(fairaqm: Fairaqm, ip: str) -
         assert group["delay_mean_ms"] == pytest.approx(50.3, abs=0.4)
 
 
-def test_transfers_finish_through_heavy_loss(fairaqm: Fairaqm, engine: str) -> None:
+def test_thin_flows_get_through_heavy_loss(fairaqm: Fairaqm, engine: str) -> None:
     """Timeouts and fast retransmits meet at the end of the data."""
-    user = 'count = 4, tcp = { transfer = "28960B", load = "0.5Mbps" }'
-    text = dumbbell("fifo", user, seconds=40, link="loss = 0.15")
-    (group,) = fairaqm.point(text, engine)["groups"]
-    assert group["finished"] > 100 and group["unfinished"] <= 0.03 * group["finished"]
+    user = 'count = 20, packet_size = "500B", tcp = { telnet = "0.05s" }'
+    point = fairaqm.point(dumbbell("fifo", user, seconds=20, link="loss = 0.1"), engine)
+    assert point["goodput_mbps"] == pytest.approx(20 * 8 * 448e-6 / 0.05, rel=0.1)
