@@ -1,6 +1,7 @@
 //! INET: writes a network, runs the user's OMNeT++ on it, and reads its events.
 
 mod installation;
+mod lines;
 mod loaded;
 mod settings;
 mod tcp;

@@ -5,6 +5,7 @@ use fairaqm_core::params::Param;
 use fairaqm_scenario::queues::{Resolved, Scheme};
 use fairaqm_scenario::{Buffer, Scenario, Setting};
 
+use super::lines::Lines;
 use super::loaded;
 use super::topology::Topology;
 use crate::simulation::plan::{Plan, Sink};
@@ -47,11 +48,11 @@ pub fn check_queue(scenario: &Scenario, link: usize) -> Result<()> {
 }
 
 #[derive(Default)]
-struct Ini(String);
+struct Ini(Lines);
 
 impl Ini {
     fn set(&mut self, module: &str, name: &str, value: impl std::fmt::Display) {
-        self.0 += &format!("*.{module}.{name} = {value}\n");
+        self.0.push(&format!("{module}.{name} = {value}"));
     }
 
     fn set_text(&mut self, module: &str, name: &str, text: &str) {
@@ -122,7 +123,7 @@ impl Ini {
     fn add_host(&mut self, node: &str, sink: &Sink, plan: &Plan) {
         let (app, tcp) = (format!("{node}.app[0]"), format!("{node}.tcp"));
         self.set(node, "numApps", 1);
-        self.set(&app, "plan", format!("xmldoc(\"plan.xml\", \"/plan/*[@id='{node}']\")"));
+        self.set(&app, "plan", r#"xmldoc("plan.xml", "/plan/*[@id=$PARENTMODULE_NAME]")"#);
         self.set(&app, "initialWindow", sink.initial_window);
         match sink.variant.as_str() {
             "" => return,
@@ -170,6 +171,7 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
             ini.add_capture(near, &format!("link{}.pcap", link + 1));
         }
     }
+    ini.0.close();
     let edge_meter = Resolved::edge_meter(scenario);
     for (index, (wire, [near, far])) in plan.wires.iter().zip(&network.interfaces).enumerate() {
         ini.set(&format!("{far}.queue"), "packetCapacity", wire.buffer_packets);
