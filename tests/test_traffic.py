@@ -145,6 +145,14 @@ def test_each_of_many_users_is_served_on_every_path(fairaqm: Fairaqm, ip: str) -
         assert group["delay_mean_ms"] == pytest.approx(50.3, abs=0.4)
 
 
+def test_small_transfers_get_through_heavy_loss(fairaqm: Fairaqm, engine: str) -> None:
+    """A FIN is outstanding in most recoveries, and some handshakes end with one."""
+    users = (f'tcp = {{ transfer = "{kb}kB", load = "{kb / 20}Mbps" }}' for kb in (1, 10))
+    point = fairaqm.point(dumbbell("fifo", *users, seconds=60, link="loss = 0.2"), engine)
+    for group in point["groups"]:
+        assert group["finished"] > 100 and group["unfinished"] <= 0.02 * group["finished"]
+
+
 def test_thin_flows_get_through_heavy_loss(fairaqm: Fairaqm, engine: str) -> None:
     """Timeouts and fast retransmits meet at the end of the data."""
     user = 'count = 20, packet_size = "500B", tcp = { telnet = "0.05s" }'

@@ -77,6 +77,7 @@ class Pinned : public Algorithm
     /// is all the rest. The timeout's work is done then.
     void receivedDuplicateAck() override
     {
+        noteLoneFin();
         auto &state = *this->state;
         if (state.sack_enabled && state.afterRto) {
             const uint32_t skipped =
@@ -84,6 +85,12 @@ class Pinned : public Algorithm
             state.afterRto = this->conn->getSendQueue()->getBytesAvailable(state.snd_una + skipped) > 0;
         }
         Algorithm::receivedDuplicateAck();
+    }
+
+    void receivedDataAck(uint32_t firstAcknowledged) override
+    {
+        noteLoneFin();
+        Algorithm::receivedDataAck(firstAcknowledged);
     }
 
     void receiveSeqChanged() override
@@ -152,11 +159,27 @@ class Pinned : public Algorithm
     /// No giving up: a flow that a policer shuts out for a while must come back.
     void processRexmitTimer(tcp::TcpEventCode &event) override
     {
-        this->state->rexmit_count = 0;
+        auto &state = *this->state;
+        state.rexmit_count = 0;
+        // INET's server fails where one segment both ends the handshake and closes.
+        const bool isClosing = state.send_fin;
+        state.send_fin &= state.snd_una != state.iss + 1;
         Algorithm::processRexmitTimer(event);
+        state.send_fin = isClosing;
     }
 
   private:
+    /// INET leaves a FIN without data off SACK's scoreboard, and then reads past its end, at times
+    /// for ever.
+    void noteLoneFin()
+    {
+        const auto &state = *this->state;
+        auto *scoreboard = const_cast<tcp::TcpSackRexmitQueue *>(this->conn->getRexmitQueue());
+        if (state.sack_enabled && state.snd_una != state.snd_max &&
+            scoreboard->getBufferEndSeq() + 1 == state.snd_max)
+            scoreboard->enqueueSentData(state.snd_max - 1, state.snd_max);
+    }
+
     cMessage synSent{"SYN-SENT"};
     uint32_t initialWindow = 1;
     simtime_t minRto;

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from support import Fairaqm, Word
+from support import Fairaqm, Word, attempt
 
 Table = dict[str, Any]
+# A hundred times what a scenario takes.
+HANG_SECONDS = 300
 
 
 class Violation(Exception):
@@ -61,7 +63,9 @@ class Bench:
         self.cases: list[Case] = []
 
     def report(self, *words: Word) -> Table:
-        done = self.fairaqm.attempt("run", *words, "--json", "--jobs=1")
+        command: list[Word] = [self.fairaqm.binary, "run", *words, "--json", "--jobs=1"]
+        done = attempt("timeout", str(HANG_SECONDS), *command, cwd=self.fairaqm.folder)
+        require(done.returncode != 124, "the command hangs")
         require(done.returncode == 0, f"the command failed: {done.stderr[-1500:]}")
         report: Table = json.loads(done.stdout)
         return report

@@ -7,6 +7,8 @@ use crate::{Bottleneck, Group, Scenario, Traffic, limits};
 const MOST_PACKETS: f64 = 4.0;
 /// Noise beyond this part of the round trip with a full buffer would idle the link.
 const MOST_OF_ROUND_TRIP: f64 = 1.0 / 6.0;
+/// These congestion controls would take the noise for a queue.
+const DELAY_BASED: [&str; 3] = ["ledbat", "lp", "vegas"];
 
 impl Scenario {
     /// The most that the group's senders delay a segment.
@@ -24,7 +26,11 @@ impl Scenario {
     fn fitting_noise(&self, group: &Group) -> f64 {
         let links = self.path(group).into_iter().map(|link| self.link(link).spec);
         let slowest: Option<&Bottleneck> = links.min_by(|a, b| a.rate.total_cmp(&b.rate));
-        let Some(link) = slowest.filter(|_| self.has_rival(group)) else { return 0.0 };
+        let variant = group.tcp().map_or(String::new(), |tcp| tcp.variant.to_lowercase());
+        let is_delay_based = DELAY_BASED.iter().any(|name| variant.ends_with(name));
+        let Some(link) = slowest.filter(|_| self.has_rival(group) && !is_delay_based) else {
+            return 0.0;
+        };
         let packet_bytes = f64::from(group.packet_size);
         let packet_time = 8.0 * packet_bytes / link.rate;
         let round_trip = group.rtt.map_or(self.core_rtt(group), |rtt| rtt.min);
@@ -76,5 +82,11 @@ mod tests {
         let two = "{ tcp.flows = 2, crosses = 2 }";
         assert_eq!([noise_ms(11, two), noise_ms(2, two)], [[12.0], [6.0]]);
         assert_eq!(noise_ms(100, "{ tcp = {} }, { udp.rate = '1Mbps' }"), [0.0, 0.0]);
+    }
+
+    #[test]
+    fn a_control_that_goes_by_delay_has_none() {
+        let users = "{ tcp.variant = 'ns3::TcpLedbat' }, { tcp.variant = 'Vegas' }, { tcp = {} }";
+        assert_eq!(noise_ms(100, users), [0.0, 0.0, 24.0]);
     }
 }
