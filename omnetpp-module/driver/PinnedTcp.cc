@@ -163,7 +163,9 @@ class Pinned : public Algorithm
         state.rexmit_count = 0;
         // INET's server fails where one segment both ends the handshake and closes.
         const bool isClosing = state.send_fin;
-        state.send_fin &= state.snd_una != state.iss + 1;
+        if (state.snd_una == state.iss + 1 &&
+            this->conn->getSendQueue()->getBytesAvailable(state.snd_una) > 0)
+            state.send_fin = false;
         Algorithm::processRexmitTimer(event);
         state.send_fin = isClosing;
     }
