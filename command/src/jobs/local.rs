@@ -6,6 +6,8 @@ use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
@@ -52,7 +54,16 @@ pub fn run(
             reach(1.0);
         }
     };
-    std::thread::scope(|scope| (0..parallel).for_each(|_| _ = scope.spawn(work)));
+    let (ended, has_ended) = mpsc::channel();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            std::thread::scope(|workers| (0..parallel).for_each(|_| _ = workers.spawn(work)));
+            ended.send(())
+        });
+        while has_ended.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
+            progress.review();
+        }
+    });
     errors.into_inner().unwrap()
 }
 

@@ -67,6 +67,10 @@ impl Progress {
     /// A job has done a further part of its work.
     pub fn advance(&self, job: &Job, part: f64) {
         self.bar.inc((part * weight(job)) as u64);
+    }
+
+    /// Goes by the clock, as a simulation may report nothing for minutes.
+    pub fn review(&self) {
         let done = self.bar.position() as f64 / self.bar.length().unwrap_or(1) as f64;
         let lines = self.forecast.lock().unwrap().revise(self.bar.elapsed().as_secs_f64(), done);
         lines.iter().for_each(|line| self.say(line));
