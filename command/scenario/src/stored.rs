@@ -46,6 +46,7 @@ fn check_traffic(traffic: &Traffic) -> Result<()> {
     match traffic {
         Traffic::Tcp(tcp) => {
             within("connections", tcp.connections as f64, 1.0, 100.0)?;
+            tcp.rate.map_or(Ok(()), |rate| within("tcp.rate", rate, 1e-3, limits::RATE))?;
             match &tcp.source {
                 Source::Transfer { bytes, every, .. } => {
                     within("bytes", *bytes, 1.0, 1e15)?;
