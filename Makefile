@@ -20,7 +20,7 @@ C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -na
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
 .PHONY: build fast ns3 demo test test-contrib test-rest lint format generate omnetpp bench soak fuzz \
-	explore dist dist-library dist-source dist-wheel
+	explore survey dist dist-library dist-source dist-wheel
 
 build: ns3
 	$(CARGO) build --release --locked
@@ -69,8 +69,9 @@ format:
 	$(WITH_TOOLS) clang-format -i $(C_FILES) && ruff format
 
 # Rewrites the C header, the NED files and the generated parts of the docs.
-generate: build
+generate:
 	FAIRAQM_REGENERATE=1 $(CARGO) test --release --package fairaqm-core --test core header
+	$(MAKE) build
 	$(FAIRAQM) generate .
 
 omnetpp:
@@ -88,6 +89,11 @@ ENGINE ?= ns3
 explore: build
 	$(WITH_TOOLS) FAIRAQM=$(abspath $(FAIRAQM)) PYTHONPATH=tests python3 -m explore --engine $(ENGINE) \
 		--seconds $(EXPLORE_SECONDS) $(EXPLORE)
+
+# How often `tuning = "auto"` meets its aims on set-ups drawn at random.
+survey: build
+	$(WITH_TOOLS) FAIRAQM=$(abspath $(FAIRAQM)) PYTHONPATH=tests python3 -m explore.survey \
+		--seed $(or $(SEED),$$(date +%s))
 
 FUZZ_SECONDS ?= 600
 fuzz:

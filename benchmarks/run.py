@@ -116,7 +116,8 @@ def inet() -> None:
         )
         return float(said.split("ns per packet: ")[1].split()[0])
 
-    names = ["DropTail", "RedDropper", *(scheme.title() for scheme in SCHEMES)]
+    rivals = ["Codel", "Pie", "FqCodel", "Drr"]
+    names = ["DropTail", "RedDropper", *(scheme.title() for scheme in SCHEMES), *rivals]
     relative(
         "ns per packet", in_turn({name: partial(cost, name) for name in names}, 3), "RedDropper"
     )

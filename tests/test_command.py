@@ -28,7 +28,7 @@ def test_generated_files_are_fresh() -> None:
 def test_every_example_runs(fairaqm: Fairaqm) -> None:
     for file in sorted(set(ROOT.glob("examples/*.toml")) - set(ROOT.glob("examples/linux-*"))):
         # The grid's cases set their own rates and lengths; test_tuning.py runs it.
-        if not file.name.startswith(("inet-", "tuning-grid")):
+        if not file.name.startswith("inet-"):
             assert (
                 fairaqm.json("run", file, *SHORT, "--set=bottleneck.rate=2Mbps")["points"][0][
                     "utilization"

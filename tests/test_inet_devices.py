@@ -77,6 +77,38 @@ def test_every_mark_reaches_the_receiver(
     assert scalars["marks received"] == scalars[f"{queue} markedPackets:count"] > 50
 
 
+@each_device
+@pytest.mark.parametrize("typename", ["CodelQueue", "PieQueue", "FqCodelQueue", "DrrQueue"])
+def test_a_rival_acts_and_keeps_count(
+    inet: Inet, sections: str, queue: str, is_estimated: bool, typename: str
+) -> None:
+    lines = [f'*.{queue}.typename = "{typename}"', f"*.{queue}.packetCapacity = 100"]
+    outcome = inet.run(f"{sections}, Udp", *lines, "sim-time-limit = 1.5s")
+    scalars = {key.removeprefix(f"{queue} "): value for key, value in outcome.scalars.items()}
+    reason = {"PieQueue": "Early", "DrrQueue": "Overflow"}.get(typename, "Delayed")
+    assert scalars[f"dropped{reason}:count"] > 0 and outcome.warnings == []
+    assert 0 < scalars["queueLength:max"] <= 100
+    if typename in ("FqCodelQueue", "DrrQueue"):
+        assert outcome.delivered("light") > 0.93 and outcome.delivered("heavy") < 0.8
+
+
+@each_device
+def test_every_mark_at_the_head_reaches_the_receiver(
+    inet: Inet, sections: str, queue: str, is_estimated: bool
+) -> None:
+    lines = [
+        f'*.{queue}.typename = "FqCodelQueue"',
+        f"*.{queue}.ecn = true",
+        f"*.{queue}.interval = 5ms",
+        "**.app[0].tos = 2",
+        "**.app[0].startTime = 0.5s",
+        "**.app[0].stopTime = 0.6s",
+        "sim-time-limit = 1.5s",
+    ]
+    scalars = inet.run(f"{sections}, Udp", *lines).scalars
+    assert scalars["marks received"] == scalars[f"{queue} markedDelayed:count"] > 20
+
+
 def test_a_frame_is_marked_while_it_is_cut_through(inet: Inet) -> None:
     lines = [
         f'*.{LAYERED}.typename = "AbcQueue"',

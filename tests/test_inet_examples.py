@@ -12,7 +12,6 @@ FIVE = ["AbcQueue", "FabaQueue", "BatQueue", "CpqQueue", "FsreqmQueue"]
 FEW_STATISTICS = [
     "**.app[*].packetReceived.statistic-recording=true",
     "**.queue.*edPackets.statistic-recording=true",
-    "**.routerCore*.eth[*].mac.txPk.statistic-recording=true",
     "**.statistic-recording=false",
 ]
 
@@ -38,19 +37,15 @@ class Example:
         return run_example(project, folder, self.name, self.config, *self.settings, *settings)
 
     def swap(self, project: Path, folder: Path, typename: str, *more: str) -> tuple[float, Outcome]:
-        """What the link carries, against the stock queue."""
+        """The bytes delivered, against the stock queue."""
         self.stock = self.stock or self.run(project, folder / "stock")
         settings = [f'typename="{typename}"', "ecn=true", *more]
         outcome = self.run(
             project, folder / "ours", *(f"**.routerCore*.eth[*].queue.{s}" for s in settings)
         )
-        print(f"{self.name}, {typename}: goodput {goodput(outcome) / goodput(self.stock):.3f}")
-        return carried(outcome) / carried(self.stock), outcome
-
-
-def carried(outcome: Outcome) -> float:
-    """The bytes that the routers' busiest port has sent."""
-    return max(value for key, value in outcome.scalars.items() if "txPk:sum" in key)
+        ratio = goodput(outcome) / goodput(self.stock)
+        print(f"{self.name}, {typename}: {ratio:.3f}")
+        return ratio, outcome
 
 
 def goodput(outcome: Outcome) -> float:
@@ -68,12 +63,17 @@ DCTCP = Example("inet/dctcp", "DcTcpIncast", 62, 70)
 
 @pytest.mark.parametrize("typename", FIVE)
 @pytest.mark.parametrize("example", [REDMARKER, DCTCP], ids=["redmarker", "dctcp"])
-def test_the_link_stays_used_or_a_warning_says_why(
+def test_the_schemes_deliver_what_the_stock_queue_does(
     omnetpp: Path, tmp_path: Path, example: Example, typename: str
 ) -> None:
     ratio, outcome = example.swap(omnetpp, tmp_path, typename, 'tuning="auto"')
-    print(f"carried {ratio:.3f}", outcome.warnings)
-    assert ratio >= 0.9 or any("waits out a timeout" in warning for warning in outcome.warnings)
+    assert ratio >= 0.9 and outcome.warnings == []
+
+
+def test_a_burst_of_losses_that_idles_the_link_is_named(omnetpp: Path, tmp_path: Path) -> None:
+    settings = ['tuning="auto"', "packetCapacity=100"]
+    ratio, outcome = REDMARKER.swap(omnetpp, tmp_path, "FabaQueue", *settings)
+    assert ratio < 0.9 and "waits out a timeout" in outcome.warnings[0]
 
 
 def test_red_takes_the_settings_of_the_dctcp_example(omnetpp: Path, tmp_path: Path) -> None:

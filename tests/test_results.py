@@ -153,6 +153,11 @@ def test_an_output_folder_of_the_first_release_stays_whole(fairaqm: Fairaqm) -> 
         ('"scheme": "abc"', '"scheme": "abd"', "`abd` is unknown"),
         ('"gamma": 2.0', '"gamma": -2.0', "gamma"),
         ('"every": 1.0', '"every": 0.0', "every"),
+        ('"rate": null', '"rate": -1.0', "tcp.rate"),
+        ('"rtt": null', '"rtt": {"min": 0.2, "max": 0.1}', "rtt"),
+        ('"bytes_sd": 0.0', '"bytes_sd": -1.0', "bytes_sd"),
+        ('"jitter": 1.0', '"jitter": 7.0', "jitter"),
+        ('"min_rto": 0.2', '"min_rto": -0.2', "min_rto"),
         ('"points"', '"cells"', "no `points`"),
     ],
 )

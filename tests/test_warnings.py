@@ -36,6 +36,7 @@ ADVISED = {
     "less than its target": short("pie", udp(12), link='buffer = "10p"'),
     "no sender is ECN-capable": short("abc", "tcp = {}", link="params.ecn = true"),
     "had only losses to go by": short("abc", 'tcp = { variant = "dctcp" }'),
+    "shares between flows here": short("faba", "tcp = { flows = 8 }", "tcp = {}", link=AUTO),
     "no steady state": one_link(
         40,
         'rate = "2Mbps", delay = "10ms", buffer = "50p"',

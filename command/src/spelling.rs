@@ -15,6 +15,11 @@ pub fn lower_camel(name: &str) -> String {
     name[..1].to_owned() + &upper_camel(name)[1..]
 }
 
+/// `fq-codel` as `FqCodelQueue`.
+pub fn ned_type(scheme: &str) -> String {
+    format!("{}Queue", upper_camel(scheme))
+}
+
 /// A value as NED and ini files take it.
 pub fn ned_value(param: &Param, setting: &Setting) -> String {
     match setting {

@@ -12,16 +12,17 @@ simple AbcQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 50 : -1);
-        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
+        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate, the buffer and the size of the packets. Allowed: paper, auto.
+        double maxMarked @mutable = default(1); // With `ecn`: a class that has had more than this part of its packets marked, for three seconds in a row, gets drops in place of marks until it is calm. 1 is never. Allowed: 0 to 1.
         double gamma @mutable = default(3); // How strongly activity changes the drop probability. 0 treats all packets alike. Allowed: 0 to 100.
         double activityWeight @mutable = default(0.99); // The weight of the past in the average activity. Allowed: 0 to 0.999999999.
         string profile @mutable = default("11:0 17:0.01 24:1"); // The base probability over the queue length, as `packets:probability` points or as `pf-Q0-Q1-Q2-p1`.
-        string base @mutable = default("profile"); // Where the base probability comes from: the queue length, or PIE's delay controller. Allowed: profile, pie.
-        double targetDelay @unit(s) @mutable = default(0.015s); // With `base = pie`: the queueing delay to hold. Allowed: 1us to 10s.
-        double pieInterval @unit(s) @mutable = default(0.015s); // With `base = pie`: the time between updates of the probability. Allowed: 1us to 10s.
-        double pieAlpha @mutable = default(0.125); // With `base = pie`: the gain on the distance from the target, per second. Allowed: 0 to 1000.
-        double pieBeta @mutable = default(1.25); // With `base = pie`: the gain on the change in delay, per second. Allowed: 0 to 1000.
-        double pieMaxBurst @unit(s) @mutable = default(0.15s); // With `base = pie`: how long a burst may last without drops. Allowed: 0s to 10s.
+        string base @mutable = default("profile"); // Where the base probability comes from: the queue length, or PIE's delay controller, which `targetDelay` and the parameters after it set. Allowed: profile, pie.
+        double targetDelay @unit(s) @mutable = default(0.015s); // The queueing delay that PIE holds. Allowed: 1us to 10s.
+        double pieInterval @unit(s) @mutable = default(0.015s); // The time between updates of PIE's probability. Allowed: 1us to 10s.
+        double pieAlpha @mutable = default(0.125); // PIE's gain on the distance from the target, per second. Allowed: 0 to 1000.
+        double pieBeta @mutable = default(1.25); // PIE's gain on the change in delay, per second. Allowed: 0 to 1000.
+        double pieMaxBurst @unit(s) @mutable = default(0.15s); // How long PIE lets a burst pass without drops. Allowed: 0s to 10s.
         double referenceRate @unit(bps) @mutable = default(50000bps); // The rate above which a user is active, times `weight`. Keep the sum over all users below the link's rate. Allowed: 1bps to 1000Tbps.
         double burstAllowance @unit(B) @mutable = default(0B); // What a rested user may send before the activity rises. Allowed: 0B to 1000TB.
         double inertia @unit(s) @mutable = default(0.6s); // How slowly the activity follows the rate. At the reference rate it should span a packet or more. Allowed: 1us to 1000000s.
@@ -35,7 +36,7 @@ simple AbcQueue extends FairQueue
         bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. With `tuning` = auto, the queue measures it. Allowed: 1B to 65.535kB.
         @scheme(abc);
         // The average activity of the arrivals, A_avg.
         @signal[averageActivity](type=double);

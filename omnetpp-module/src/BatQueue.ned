@@ -12,7 +12,8 @@ simple BatQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
-        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
+        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate, the buffer and the size of the packets. Allowed: paper, auto.
+        double maxMarked @mutable = default(1); // With `ecn`: a class that has had more than this part of its packets marked, for three seconds in a row, gets drops in place of marks until it is calm. 1 is never. Allowed: 0 to 1.
         double minRate @unit(bps) @mutable = default(0bps); // The rate guaranteed to a class. Allowed: 0bps to 1000Tbps.
         double maxRate @unit(bps) @mutable = default(0bps); // The most that a class may get. 0 is the link's rate, or no limit where that is estimated or `tuning` is auto. Allowed: 0bps to 1000Tbps.
         double weight @mutable = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
@@ -39,7 +40,7 @@ simple BatQueue extends FairQueue
         bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. With `tuning` = auto, the queue measures it. Allowed: 1B to 65.535kB.
         @scheme(bat);
         // The average of the excess bandwidth signal B.
         @signal[averageExcess](type=double);

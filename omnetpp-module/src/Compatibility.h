@@ -44,6 +44,17 @@ inline uint32_t ethernetFcsOf(const std::vector<uint8_t> &frame)
 #endif
 }
 
+/// Tells what is behind a queue's gate that it can pull a packet.
+template <typename Collector>
+void announcePacket(Collector &collector, [[maybe_unused]] cGate *gate)
+{
+#if INET_VERSION >= 0x0406
+    collector.handleCanPullPacketChanged();
+#else
+    collector->handleCanPullPacketChanged(gate->getPathEndGate());
+#endif
+}
+
 template <typename Header>
 void updateChecksum(Header &header)
 {

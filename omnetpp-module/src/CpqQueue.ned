@@ -12,7 +12,8 @@ simple CpqQueue extends FairQueue
 {
     parameters:
         packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
-        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer. Allowed: paper, auto.
+        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate, the buffer and the size of the packets. Allowed: paper, auto.
+        double maxMarked @mutable = default(1); // With `ecn`: a class that has had more than this part of its packets marked, for three seconds in a row, gets drops in place of marks until it is calm. 1 is never. Allowed: 0 to 1.
         string policer @mutable = default("afcp-a"); // The policer of section IV. `none` leaves the bare RED queue. Allowed: icp-step, icp-slope, icp-square, afcp-a, afcp-b, aicp-a, aicp-b, none.
         double bucketSize @unit(B) @mutable = default(0B); // The congestion that a customer can save up, times `weight`. 0 is Table I: 350 kB for ICP, else 225 kB. Allowed: 0B to 1000TB.
         double fillRate @unit(bps) @mutable = default(0bps); // The congestion that a customer may cause for good, times `weight`. 0 is Table I: 550 B/s for ICP, else 300 B/s. Allowed: 0bps to 1000Tbps.
@@ -37,7 +38,7 @@ simple CpqQueue extends FairQueue
         bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Allowed: 1B to 65.535kB.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. With `tuning` = auto, the queue measures it. Allowed: 1B to 65.535kB.
         @scheme(cpq);
         // RED's average queue, in packets.
         @signal[averageQueue](type=double);

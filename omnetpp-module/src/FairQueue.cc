@@ -10,14 +10,21 @@ namespace fairaqm {
 
 Define_Module(FairQueue);
 
+/// Slow start doubles the queue before a mark takes effect, and INET's TCP, which has no SACK by
+/// default, waits out a timeout where that overflows. `auto` aims at only a part of a long buffer.
+static constexpr intval_t ROOM_FOR_MARKS = 1000;
+
 void FairQueue::finalizeParameters()
 {
     settings.finalize();
     // INET's interfaces give a capacity that suits a plain FIFO, such as 10000 packets. The schemes
     // size their thresholds and buckets from it, and would all but never act.
-    const intval_t packets = Describe(schemeOf(this)).default_packets;
+    const bool needsRoom = hasPar("tuning") && par("ecn").boolValue() &&
+                           opp_strlower(par("tuning").stringValue()) == "auto";
+    const intval_t packets = needsRoom ? ROOM_FOR_MARKS : Describe(schemeOf(this)).default_packets;
     const intval_t given = par("packetCapacity");
-    if (settings.isDefaultOfInet("packetCapacity") && (given < 0 || given >= packets))
+    if (!settings.isChosen("packetCapacity") ||
+        (settings.isDefaultOfInet("packetCapacity") && (given < 0 || given >= packets)))
         settings.overrule("packetCapacity", par("dataCapacity").intValue() < 0 ? packets : -1);
     settings.allowChanges("packetCapacity");
     settings.allowChanges("dataCapacity");
@@ -37,6 +44,7 @@ void FairQueue::initialize(int stage)
         if (bool(classifier) != (hasPar("classify") && par("classify").stdstringValue() == "given"))
             throw cRuntimeError("classifierClass and classify = \"given\" go together");
         maxRecordedClasses = par("maxRecordedClasses").intValue();
+        ignoresControlFrames = hasPar("quantum");
         registerSignals();
     }
     else if (stage == INITSTAGE_LAST && !core && Link(this).isConnected())
@@ -143,7 +151,7 @@ void FairQueue::followLink()
 void FairQueue::checkControlFrame(Content content)
 {
     const bool isPause = content == Content::Pause;
-    if (!(isPause || content == Content::Management) || isEmpty() || std::exchange(hasHeldControlFrame, true))
+    if (!(isPause || content == Content::Management) || isEmpty() || std::exchange(ignoresControlFrames, true))
         return;
     warn(
         isPause
@@ -177,9 +185,8 @@ Datagram FairQueue::describe(Packet *packet) const
     return datagram;
 }
 
-void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
+Datagram FairQueue::takeIn(Packet *packet)
 {
-    Enter_Method("pushPacket");
     take(packet);
     if (!core)
         startScheme();
@@ -187,6 +194,13 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
     checkStalls();
     const Datagram datagram = describe(packet);
     checkControlFrame(datagram.framing.content);
+    return datagram;
+}
+
+void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
+{
+    Enter_Method("pushPacket");
+    const Datagram datagram = takeIn(packet);
     auto verdict = Sized<FairaqmVerdict>();
     require(fairaqm_queue_enqueue(core.get(), nowInNanoseconds(), &datagram.facts, &verdict));
     emitState();
@@ -196,25 +210,32 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
         queue.remove(victim);
         discard(victim, FAIRAQM_REASON_MATCHED);
     }
-    if (verdict.action == FAIRAQM_ACTION_DROP) {
-        if (isMarkableTcp(datagram.facts) && par("ecn").boolValue() &&
-            simTime() >= getSimulation()->getWarmupPeriod())
-            stalls.noteDrop();
-        // The stock statistics count arrivals less drops, so a dropped packet must arrive too.
-        cNamedObject started("atomicOperationStarted"), ended("atomicOperationEnded");
-        emit(packetPushStartedSignal, packet, &started);
-        discard(packet, verdict.reason);
-        emit(packetPushEndedSignal, nullptr, &ended);
-        return;
-    }
-    if (verdict.action == FAIRAQM_ACTION_MARK) {
-        datagram.markCongestion(packet);
-        emit(packetMarkedSignal, packet);
-        emit(reasonSignals[verdict.reason].marked, packet);
-        emitClass(classMarkedSignal, packet);
-    }
+    if (verdict.action == FAIRAQM_ACTION_DROP)
+        return refuse(packet, datagram, verdict.reason);
+    if (verdict.action == FAIRAQM_ACTION_MARK)
+        mark(packet, datagram, verdict.reason);
     // Last, as the collector may pull at once.
     PacketQueue::pushPacket(packet, gate);
+}
+
+void FairQueue::refuse(Packet *packet, const Datagram &datagram, uint32_t reason)
+{
+    if (isMarkableTcp(datagram.facts) && par("ecn").boolValue() &&
+        simTime() >= getSimulation()->getWarmupPeriod())
+        stalls.noteDrop();
+    // The stock statistics count arrivals less drops, so a dropped packet must arrive too.
+    cNamedObject started("atomicOperationStarted"), ended("atomicOperationEnded");
+    emit(packetPushStartedSignal, packet, &started);
+    discard(packet, reason);
+    emit(packetPushEndedSignal, nullptr, &ended);
+}
+
+void FairQueue::mark(Packet *packet, const Datagram &datagram, uint32_t reason)
+{
+    datagram.markCongestion(packet);
+    emit(packetMarkedSignal, packet);
+    emit(reasonSignals[reason].marked, packet);
+    emitClass(classMarkedSignal, packet);
 }
 
 void FairQueue::discard(Packet *packet, uint32_t reason)
@@ -227,12 +248,7 @@ void FairQueue::discard(Packet *packet, uint32_t reason)
 
 void FairQueue::reportSent(Packet *packet)
 {
-    followLink();
-    checkStalls();
-    require(fairaqm_queue_dequeue(core.get(), nowInNanoseconds()));
-    emitState();
-    emitClass(classPulledSignal, packet);
-    stalls.noteSent(packet->getBitLength());
+    noteSent(packet, [&] { return fairaqm_queue_dequeue(core.get(), nowInNanoseconds()); });
 }
 
 Packet *FairQueue::pullPacket(QueueingGate *gate)

@@ -15,7 +15,7 @@
 
 namespace fairaqm {
 
-/// Every scheme's queue: a FIFO whose decisions are left to the library. See FairQueue.ned.
+/// A FIFO whose decisions are left to the library. See FairQueue.ned.
 class FairQueue : public queueing::PacketQueue
 {
   public:
@@ -36,6 +36,29 @@ class FairQueue : public queueing::PacketQueue
     void handleParameterChange(const char *name) override;
     void finish() override;
 
+    /// Takes an arriving packet, and reads it.
+    Datagram takeIn(Packet *packet);
+    Datagram describe(Packet *packet) const;
+    /// Drops an arriving packet.
+    void refuse(Packet *packet, const Datagram &datagram, uint32_t reason);
+    void discard(Packet *packet, uint32_t reason);
+    void mark(Packet *packet, const Datagram &datagram, uint32_t reason);
+    /// Does the bookkeeping around `tellCore` for a packet that leaves for the link.
+    template <typename Call>
+    void noteSent(Packet *packet, Call tellCore)
+    {
+        followLink();
+        checkStalls();
+        require(tellCore());
+        emitState();
+        emitClass(classPulledSignal, packet);
+        stalls.noteSent(packet->getBitLength());
+    }
+    void emitState();
+
+    Link link;
+    Handle<FairaqmQueue> core;
+
   private:
     struct Gauge {
         simsignal_t signal;
@@ -55,19 +78,15 @@ class FairQueue : public queueing::PacketQueue
     void followLink();
     void checkControlFrame(Content content);
     void checkStalls();
-    Datagram describe(Packet *packet) const;
-    void discard(Packet *packet, uint32_t reason);
     void reportSent(Packet *packet);
     void reportRemoved(int position);
     void emitClass(simsignal_t signal, Packet *packet);
-    void emitState();
     void recordEffectiveValues();
 
     Settings settings{this};
     StallWatch stalls;
-    Link link;
-    bool hasHeldControlFrame = false;
-    Handle<FairaqmQueue> core;
+    /// Whether control frames need no warning: one was given, or they have a line of their own.
+    bool ignoresControlFrames = false;
     uint32_t reads = 0;
     std::unique_ptr<queueing::IPacketClassifierFunction> classifier;
     std::vector<Gauge> gauges;

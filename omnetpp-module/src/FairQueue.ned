@@ -6,7 +6,7 @@ package fairaqm;
 import inet.queueing.queue.PacketQueue;
 
 //
-// The base of every scheme's queue: a FIFO whose drops and marks the fairaqm library decides. It
+// The base of every queue whose drops and marks the fairaqm library decides. It
 // finds IPv4 and IPv6 behind Ethernet, 802.11, VLAN tags, LLC/SNAP and MPLS. Control frames such as
 // ARP are never policed. Other packets without IP are policed by RED and by `classifierClass`.
 //
@@ -16,7 +16,8 @@ import inet.queueing.queue.PacketQueue;
 //
 // The schemes size their thresholds and buckets from the capacity. So where neither
 // `packetCapacity` nor `dataCapacity` is set, the scheme's default holds, not the 10000 or 1000
-// packets that INET's interfaces give to other queues.
+// packets that INET's interfaces give to other queues. With `ecn` and `tuning` = "auto", the
+// default is 1000 packets, as slow start overshoots before a mark takes effect.
 //
 simple FairQueue extends PacketQueue
 {
@@ -55,4 +56,8 @@ simple FairQueue extends PacketQueue
         @statistic[markedOverShare](title="marked packets: over-share"; record=count; unit=pk);
         @signal[droppedMatched](type=inet::Packet);
         @statistic[droppedMatched](title="dropped packets: matched"; record=count; unit=pk);
+        @signal[droppedDelayed](type=inet::Packet);
+        @statistic[droppedDelayed](title="dropped packets: delayed"; record=count; unit=pk);
+        @signal[markedDelayed](type=inet::Packet);
+        @statistic[markedDelayed](title="marked packets: delayed"; record=count; unit=pk);
 }

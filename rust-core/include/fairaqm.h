@@ -136,6 +136,16 @@
 #define FAIRAQM_ADVICE_TUNNEL 13
 
 /**
+ * The packets are far from the size that the scheme takes them for.
+ */
+#define FAIRAQM_ADVICE_PACKET_SIZE 14
+
+/**
+ * The measured size of the packets, or a weight, does not fit the settings.
+ */
+#define FAIRAQM_ADVICE_TRAFFIC_NOT_FOLLOWED 15
+
+/**
  * Something that may make results differ from what the user expects.
  */
 #define FAIRAQM_LOG_WARN 1
@@ -207,6 +217,11 @@
 #define FAIRAQM_REASON_MATCHED 6
 
 /**
+ * CoDel found that packets had waited too long.
+ */
+#define FAIRAQM_REASON_DELAYED 7
+
+/**
  * Verdicts depend on the ports, or on the protocol behind IPv6 extension headers.
  */
 #define FAIRAQM_READS_PAYLOAD 1
@@ -227,7 +242,7 @@ typedef struct FairaqmConfig FairaqmConfig;
 typedef struct FairaqmMeter FairaqmMeter;
 
 /**
- * The decisions of one FIFO queue, whose packets the caller holds.
+ * The decisions of one queue, whose packets the caller holds.
  */
 typedef struct FairaqmQueue FairaqmQueue;
 
@@ -468,6 +483,41 @@ typedef struct FairaqmVerdict {
 } FairaqmVerdict;
 
 /**
+ * What to do with one packet, and which others to discard. The queue takes it as carried out.
+ */
+typedef struct FairaqmRuling {
+  /**
+   * `sizeof(FairaqmRuling)`, set by the caller.
+   */
+  uint32_t struct_size;
+  /**
+   * A `FAIRAQM_ACTION_` number. A chosen packet is never dropped.
+   */
+  uint32_t action;
+  /**
+   * A `FAIRAQM_REASON_` number.
+   */
+  uint32_t reason;
+  /**
+   * The packet's name until it has left, unless it is dropped. Tickets are reused, and so stay
+   * below the most packets that the queue has held, counting an arrival.
+   */
+  uint32_t ticket;
+  /**
+   * The tickets of the queued packets to discard. Valid until the next call on the queue.
+   */
+  const uint32_t *discarded;
+  /**
+   * Their number.
+   */
+  uint32_t discarded_count;
+  /**
+   * Set to 0.
+   */
+  uint32_t reserved;
+} FairaqmRuling;
+
+/**
  * The call succeeded.
  */
 #define FAIRAQM_OK 0
@@ -537,7 +587,7 @@ extern "C" {
 uint32_t fairaqm_abi_version(void);
 
 /**
- * The number of queue schemes and meters.
+ * The number of FIFO schemes and meters.
  */
 uint32_t fairaqm_scheme_count(void);
 
@@ -545,6 +595,11 @@ uint32_t fairaqm_scheme_count(void);
  * The name of a scheme or meter; null from `fairaqm_scheme_count` on.
  */
 const char *fairaqm_scheme_name(uint32_t index);
+
+/**
+ * The name of a queue that takes `fairaqm_queue_admit`; null past the last.
+ */
+const char *fairaqm_scheduler_name(uint32_t index);
 
 /**
  * The name of a `FAIRAQM_REASON_` number from 1 on; null past the last.
@@ -788,6 +843,28 @@ FairaqmStatus fairaqm_queue_class_label(const struct FairaqmQueue *queue,
                                         const struct FairaqmPacket *packet,
                                         char *label,
                                         uint32_t size);
+
+/**
+ * Judges a packet that arrives at a queue that `fairaqm_scheduler_name` lists. What it discards are
+ * overflows, and may include this packet.
+ */
+FairaqmStatus fairaqm_queue_admit(struct FairaqmQueue *queue,
+                                  uint64_t now_ns,
+                                  const struct FairaqmPacket *packet,
+                                  struct FairaqmRuling *ruling);
+
+/**
+ * Chooses the next packet to send. That succeeds wherever a packet waits that is not chosen yet. It
+ * fills the buffer until it is released. What this discards has `FAIRAQM_REASON_DELAYED`.
+ */
+FairaqmStatus fairaqm_queue_choose(struct FairaqmQueue *queue,
+                                   uint64_t now_ns,
+                                   struct FairaqmRuling *ruling);
+
+/**
+ * Reports that a packet left: for the link if it was chosen, and otherwise as in a flush.
+ */
+FairaqmStatus fairaqm_queue_release(struct FairaqmQueue *queue, uint64_t now_ns, uint32_t ticket);
 
 /**
  * The message of this thread's last failed call, valid until its next one. Never null.

@@ -123,11 +123,14 @@ Respell(std::string text, Spelling spelling, const std::string& capacity = "capa
 {
     static const std::set<std::string> names = [] {
         std::set<std::string> found;
-        for (uint32_t index = 0; index < fairaqm_scheme_count(); ++index)
+        for (auto nameOf : {fairaqm_scheme_name, fairaqm_scheduler_name})
         {
-            for (const auto& param : Params(fairaqm_scheme_name(index)))
+            for (uint32_t index = 0; nameOf(index); ++index)
             {
-                found.insert(param.name);
+                for (const auto& param : Params(nameOf(index)))
+                {
+                    found.insert(param.name);
+                }
             }
         }
         return found;

@@ -34,6 +34,10 @@ pub enum AdviceCode {
     BacklogBelow = 12,
     /// All users of a tunnel are taken for one.
     Tunnel = 13,
+    /// The packets are far from the size that the scheme takes them for.
+    PacketSize = 14,
+    /// The measured size of the packets, or a weight, does not fit the settings.
+    TrafficNotFollowed = 15,
 }
 
 /// What keeps a queue from doing its job. Where only the simulator knows the cure, the text gives
@@ -51,6 +55,10 @@ pub struct Advice {
 pub type Adviser = Box<dyn FnMut(&Advice) + Send>;
 
 impl AdviceCode {
+    pub(crate) fn is_about_the_buffer(self) -> bool {
+        matches!(self, Self::DropTail | Self::BufferTooSmall | Self::BufferUnused)
+    }
+
     pub(crate) fn with(self, text: impl Into<String>) -> Advice {
         Advice { code: self, text: text.into() }
     }
@@ -79,7 +87,9 @@ impl Outlet {
         match &mut self.adviser {
             Some(adviser) => adviser(&advice),
             // The prefix marks what `Queue::advice` lists too.
-            None if advice.code as u32 <= AdviceCode::Setting as u32 => {
+            None if advice.code as u32 <= AdviceCode::Setting as u32
+                || advice.code == AdviceCode::PacketSize =>
+            {
                 tracing::warn!("advice: {}", advice.text);
             }
             None => tracing::warn!("{}", advice.text),

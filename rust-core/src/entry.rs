@@ -44,14 +44,31 @@ type BuildMeter = fn(&Settings, &[Profile]) -> Result<Box<dyn Measure>>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Build {
-    Queue { default_packets: u32, reads_activity: bool, derive: Derive, build: BuildQueue },
+    Queue {
+        default_packets: u32,
+        reads_activity: bool,
+        is_scheduler: bool,
+        derive: Derive,
+        build: BuildQueue,
+    },
     Meter(BuildMeter),
 }
 
 impl Build {
     /// A queue of 100 packets by default that ignores activity.
     pub const fn queue(derive: Derive, build: BuildQueue) -> Self {
-        Self::Queue { default_packets: 100, reads_activity: false, derive, build }
+        Self::Queue {
+            default_packets: 100,
+            reads_activity: false,
+            is_scheduler: false,
+            derive,
+            build,
+        }
+    }
+
+    pub const fn scheduler(default_packets: u32, build: BuildQueue) -> Self {
+        let derive = |_: &mut Settings, _: &Link| {};
+        Self::Queue { default_packets, reads_activity: false, is_scheduler: true, derive, build }
     }
 }
 
@@ -65,6 +82,12 @@ impl Entry {
     /// Whether this is a queue rather than a meter.
     pub fn is_queue(&self) -> bool {
         self.default_packets().is_some()
+    }
+
+    /// Whether this is a queue that chooses the next packet itself.
+    #[inline]
+    pub fn is_scheduler(&self) -> bool {
+        matches!(self.build, Build::Queue { is_scheduler: true, .. })
     }
 
     /// The buffer of a queue whose user sets none.

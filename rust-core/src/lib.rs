@@ -50,9 +50,10 @@ pub use link::Capacity;
 pub use meter::Meter;
 pub use packet::{IpVersion, Packet};
 pub use placement::LinkFacts;
-pub use queue::{Action, Queue, Verdict};
+pub use queue::{Action, Queue, Ruling, Verdict};
 pub use scheme::Reason;
 pub use schemes::abc::fluid;
+pub use schemes::rivals::Ticket;
 
 /// Simulated time in nanoseconds.
 pub type Nanos = u64;

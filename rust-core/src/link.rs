@@ -13,7 +13,7 @@ pub(crate) const ECN: Param = Param::flag("ecn", false)
     .help("Mark ECN-capable packets where the scheme would drop them as a congestion signal.");
 pub(crate) const MEAN_PACKET_SIZE: Param =
     Param::quantity("mean_packet_size", "1500B", Unit::Bytes, 1.0, 65_535.0)
-        .help("Converts between bytes and packets, for a capacity in bytes and for idle time.");
+        .help("Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and in PieQueue.");
 /// The parameters of every queue.
 pub(crate) const COMMON: &[Param] = &[ECN, LINK_RATE, ESTIMATE_LINK_RATE, MEAN_PACKET_SIZE];
 
@@ -56,6 +56,8 @@ pub(crate) struct Link {
     pub capacity_packets: f64,
     /// The buffer in bytes, through `mean_packet_size` where it is given in packets.
     pub capacity_bytes: f64,
+    /// The least weight of the classes that send, for which tuned values and a quantum hold.
+    pub least_weight: f64,
 }
 
 impl Link {
@@ -64,14 +66,18 @@ impl Link {
             let problem = format!("set 1 to {} packets or bytes", u32::MAX);
             return Err(Error::invalid("capacity", problem));
         }
-        let mean_packet_size = config.number(&MEAN_PACKET_SIZE);
+        Ok(Self::of(config.number(&LINK_RATE) / 8.0, config.number(&MEAN_PACKET_SIZE), capacity))
+    }
+
+    pub fn of(bytes_per_second: f64, mean_packet_size: f64, capacity: Capacity) -> Self {
         let capacity_bytes =
             (capacity.max_packets() as f64 * mean_packet_size).min(capacity.max_bytes() as f64);
-        Ok(Self {
-            bytes_per_second: config.number(&LINK_RATE) / 8.0,
+        Self {
+            bytes_per_second,
             mean_packet_size,
             capacity_packets: capacity_bytes / mean_packet_size,
             capacity_bytes,
-        })
+            least_weight: 1.0,
+        }
     }
 }

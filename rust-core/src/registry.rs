@@ -4,7 +4,7 @@ pub use crate::entry::{Entry, Gauge};
 use crate::error::{Error, ErrorKind, Result, did_you_mean, same_name};
 use crate::schemes;
 
-/// Every queue scheme and meter.
+/// Every FIFO scheme and meter.
 pub static ENTRIES: &[&Entry] = &[
     &schemes::abc::ENTRY,
     &schemes::faba::FABA,
@@ -20,15 +20,25 @@ pub static ENTRIES: &[&Entry] = &[
     &schemes::class_number::ENTRY,
 ];
 
-/// The queue schemes.
+/// The queues that choose the next packet themselves. They take other calls, so a program that runs
+/// all of [`ENTRIES`] must not meet them.
+pub static SCHEDULERS: &[&Entry] = &[
+    &schemes::rivals::CODEL,
+    &schemes::rivals::PIE,
+    &schemes::rivals::FQ_CODEL,
+    &schemes::rivals::DRR,
+];
+
+/// The FIFO schemes.
 pub fn queues() -> impl Iterator<Item = &'static Entry> + Clone {
     ENTRIES.iter().copied().filter(|entry| entry.is_queue())
 }
 
 /// Looks a scheme or meter up by name, in any case.
 pub fn find(name: &str) -> Result<&'static Entry> {
-    ENTRIES.iter().copied().find(|entry| same_name(name, entry.name)).ok_or_else(|| {
-        let hint = did_you_mean(name, ENTRIES.iter().map(|entry| entry.name));
+    let all = ENTRIES.iter().chain(SCHEDULERS).copied();
+    all.clone().find(|entry| same_name(name, entry.name)).ok_or_else(|| {
+        let hint = did_you_mean(name, all.map(|entry| entry.name));
         Error::new(ErrorKind::UnknownScheme, format!("scheme `{name}` is unknown; {hint}"))
     })
 }

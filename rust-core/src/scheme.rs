@@ -10,6 +10,7 @@ use crate::flow_table::Slot;
 use crate::link::{LINK_RATE, Link};
 use crate::packet::Packet;
 use crate::random::Random;
+use crate::schemes::rivals::Scheduler;
 use crate::table::{MAX_RATE, Param, Settings};
 use crate::units::Unit;
 
@@ -29,12 +30,21 @@ pub enum Reason {
     OverShare = 5,
     /// CHOKe drew a queued packet of the same flow.
     Matched = 6,
+    /// CoDel found that packets had waited too long.
+    Delayed = 7,
 }
 
 impl Reason {
     /// Every reason, in the order of their numbers.
-    pub const ALL: &[Self] =
-        &[Self::Overflow, Self::Early, Self::Forced, Self::Policed, Self::OverShare, Self::Matched];
+    pub const ALL: &[Self] = &[
+        Self::Overflow,
+        Self::Early,
+        Self::Forced,
+        Self::Policed,
+        Self::OverShare,
+        Self::Matched,
+        Self::Delayed,
+    ];
 
     /// A short, stable name.
     pub fn name(self) -> &'static str {
@@ -45,6 +55,7 @@ impl Reason {
             Self::Policed => "policed",
             Self::OverShare => "over-share",
             Self::Matched => "matched",
+            Self::Delayed => "delayed",
         }
     }
 }
@@ -67,12 +78,17 @@ pub(crate) trait Scheme: Send {
     /// Takes new values and keeps its state. On an error it stays as it was.
     fn retune(&mut self, setup: &Setup<'_>) -> Result<()>;
 
-    /// The largest queue that it aims at, in packets.
-    fn target_packets(&self) -> f64;
+    /// The largest queue that it aims at, in packets of this size.
+    fn target_packets(&self, packet_size: f64) -> f64;
 
     /// What keeps it from doing its job.
     fn advice(&self, _setup: &Setup<'_>) -> Vec<Advice> {
         Vec::new()
+    }
+
+    /// Itself, where it chooses the next packet.
+    fn scheduler(&mut self) -> Option<&mut Scheduler> {
+        None
     }
 
     /// The present value of a parameter that it adapts as it runs.

@@ -5,8 +5,12 @@ use crate::link::Link;
 use crate::table::{Param, Settings};
 
 pub(crate) const TUNING: Param = Param::choice("tuning", "paper", &["paper", "auto"]).help(
-    "Where the parameters that you do not set come from: the paper, or our rules for the link's rate and the buffer.",
+    "Where the parameters that you do not set come from: the paper, or our rules for the link's rate, the buffer and the size of the packets.",
 );
+pub(crate) const MAX_MARKED: Param = Param::number("max_marked", "1", 0.0, 1.0).help(
+    "With `ecn`: a class that has had more than this part of its packets marked, for three seconds in a row, gets drops in place of marks until it is calm. 1 is never.",
+);
+pub(crate) const PARAMS: &[Param] = &[TUNING, MAX_MARKED];
 
 /// A buffer that takes the link less time than this, in seconds, is filled further.
 const SHORT_BUFFER: f64 = 0.06;
@@ -16,9 +20,18 @@ const MOST_STRETCH: f64 = 1.6;
 const LONG_BUFFER: f64 = 0.25;
 /// unless that leaves too few packets to tell users apart.
 const FEWEST_PACKETS: f64 = 50.0;
+/// DCTCP has 2/W of its packets marked at a window of W, so this is a window of five segments.
+const AUTO_MAX_MARKED: f64 = 0.4;
 
 pub(crate) fn is_auto(config: &Settings) -> bool {
     config.has(&TUNING) && config.text(&TUNING) == "auto"
+}
+
+/// The rules that all schemes share.
+pub(crate) fn derive(config: &mut Settings) {
+    if is_auto(config) {
+        config.propose(&MAX_MARKED, AUTO_MAX_MARKED);
+    }
 }
 
 pub(crate) fn is_tuned(config: &Settings, param: &Param) -> bool {

@@ -12,7 +12,7 @@ from .case import Case, Table
 
 T = TypeVar("T")
 TUNABLE = ["abc", "faba", "bat", "cpq", "fsreqm"]
-STOCK = {"ns3": ["red", "pie", "codel", "fqcodel", "drr"], "inet": ["red"]}
+STOCK = ["red", "pie", "codel", "fqcodel", "drr"]
 VARIANTS = {
     "ns3": ["reno", "newreno", "cubic", "bbr", "dctcp", "vegas"],
     "inet": ["reno", "dctcp"],
@@ -97,11 +97,11 @@ class Draw:
         return {"rate": bps(rate)}
 
     def queue(self) -> Table:
-        scheme = self.one_of(["fifo"] * 3 + SCHEMES + STOCK[self.case.engine])
+        scheme = self.one_of(["fifo"] * 3 + SCHEMES + STOCK)
         packets = round(self.spread(8, 200))
         is_in_bytes = self.chance(0.3) and scheme not in ["fqcodel", "drr"]
         buffer = f"{packets * self.packet}B" if is_in_bytes else f"{packets}p"
-        cannot_mark = ["fifo", "drr" if self.case.engine == "ns3" else "red"]
+        cannot_mark = ["fifo", "drr", *["red"] * (self.case.engine == "inet")]
         params = self.some(0.3, ecn=True) if scheme not in cannot_mark else {}
         if scheme in TUNABLE:
             params |= self.some(0.4, tuning="auto", classify="source")

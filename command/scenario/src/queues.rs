@@ -1,13 +1,13 @@
 //! The queues that a bottleneck can have, and the settings that each gets from a scenario.
 
 use fairaqm_core::params::{Kind, Param, Value};
-use fairaqm_core::registry::{self, Entry};
+use fairaqm_core::registry::{self, Entry, Gauge};
 use fairaqm_core::units::Unit;
 use fairaqm_core::{Advice, Adviser, Config, LinkFacts, Queue, did_you_mean, same_name};
 
 use crate::{Bottleneck, Buffer, Group, Params, Scenario, Setting, address};
 
-/// A queue of the simulator's own.
+/// A queue of the simulator's own, or of ours where it lacks that one.
 #[derive(Debug)]
 pub struct Stock {
     pub name: &'static str,
@@ -45,20 +45,24 @@ pub const STOCK: &[Stock] = &[
             ECN,
         ],
     },
-    Stock { name: "pie", summary: "ns-3's PIE.", params: &[TARGET_DELAY, ECN] },
+    Stock {
+        name: "pie",
+        summary: "PIE: ns-3's, or our PieQueue in INET.",
+        params: &[TARGET_DELAY, ECN],
+    },
     Stock {
         name: "codel",
-        summary: "ns-3's CoDel.",
+        summary: "CoDel: ns-3's, or our CodelQueue in INET.",
         params: &[TARGET_DELAY.with_default("5ms"), ECN],
     },
     Stock {
         name: "fqcodel",
-        summary: "ns-3's FqCoDel, per flow or per user.",
+        summary: "FqCoDel per flow or per user: ns-3's, or our FqCodelQueue in INET.",
         params: &[CLASSIFY, TARGET_DELAY.with_default("5ms"), ECN],
     },
     Stock {
         name: "drr",
-        summary: "Deficit round robin per user: ns-3's FqCoDel with CoDel off.",
+        summary: "Deficit round robin per user: ns-3's FqCoDel with CoDel off, or our DrrQueue in INET.",
         params: &[CLASSIFY.with_default("source")],
     },
 ];
@@ -122,6 +126,11 @@ impl<'a> Scheme<'a> {
         self.params().into_iter().find(|param| param.name == name)
     }
 
+    /// The state that the scheme of this name reports on every simulator.
+    pub fn gauges(name: &str) -> &'static [Gauge] {
+        registry::queues().find(|entry| entry.name == name).map_or(&[], |entry| entry.gauges)
+    }
+
     pub fn default_packets(self) -> u32 {
         match self {
             Self::Ours(entry) => entry.default_packets().unwrap_or_default(),
@@ -163,6 +172,7 @@ pub struct Resolved<'a> {
     pub link: &'a Bottleneck,
     /// For our schemes what the user set; for stock queues everything.
     pub settings: Vec<(&'static Param, Setting)>,
+    packet_bytes: Option<f64>,
 }
 
 impl<'a> Resolved<'a> {
@@ -178,21 +188,29 @@ impl<'a> Resolved<'a> {
         }
         let settings =
             scheme.params().into_iter().filter_map(|p| Some((p, params.remove(p.name)?)));
-        Self { scheme, link: bottleneck, settings: settings.collect() }
+        Self { scheme, link: bottleneck, settings: settings.collect(), packet_bytes: None }
+    }
+
+    /// The same queue once it has met packets of this mean size, if that is a number.
+    pub fn with_packets_of(self, bytes: f64) -> Self {
+        Self { packet_bytes: Some(bytes).filter(|bytes| bytes.is_finite()), ..self }
     }
 
     /// The settings of the edge meters: those of the first ABC queue, as far as a meter has them.
     pub fn edge_meter(scenario: &'a Scenario) -> Option<Vec<(&'static Param, Setting)>> {
         let link = scenario.bottlenecks.iter().position(|link| link.scheme == "abc")?;
         let meter = registry::find("activity").ok().filter(|_| scenario.edge_meters)?;
-        let queue = Self::new(scenario, link);
+        let bytes =
+            scenario.groups.iter().map(|group| group.count as f64 * f64::from(group.packet_size));
+        let queue =
+            Self::new(scenario, link).with_packets_of(bytes.sum::<f64>() / scenario.users() as f64);
         let mut settings =
             if queue.is("tuning", "auto") { queue.effective() } else { queue.settings };
         settings.retain(|(param, _)| meter.params().any(|own| own.name == param.name));
         Some(settings)
     }
 
-    /// What one of our queues says of its settings as it starts.
+    /// What one of our queues says of its settings.
     pub fn advice(&self) -> Vec<Advice> {
         let (sender, advice) = std::sync::mpsc::channel();
         self.build(Some(Box::new(move |one: &Advice| _ = sender.send(one.clone()))));
@@ -210,7 +228,10 @@ impl<'a> Resolved<'a> {
             let mut facts = LinkFacts::default();
             facts.rate = self.link.first_rate().ceil();
             facts.is_inexact = self.link.trace.is_some();
-            Queue::on_link(&config, self.link.buffer.into(), 0, Some(facts), adviser)
+            let mut queue =
+                Queue::on_link(&config, self.link.buffer.into(), 0, Some(facts), adviser)?;
+            self.packet_bytes.map_or(Ok(()), |bytes| queue.learn_packet_size(0, bytes))?;
+            Ok(queue)
         };
         Some(build())
     }

@@ -46,10 +46,13 @@ fn check_traffic(traffic: &Traffic) -> Result<()> {
     match traffic {
         Traffic::Tcp(tcp) => {
             within("connections", tcp.connections as f64, 1.0, 100.0)?;
+            ensure!(tcp.window != Some(0) && tcp.initial_window != Some(0), "a window is 0");
             tcp.rate.map_or(Ok(()), |rate| within("tcp.rate", rate, 1e-3, limits::RATE))?;
             match &tcp.source {
-                Source::Transfer { bytes, every, .. } => {
+                Source::Transfer { bytes, bytes_sd, every, every_sd } => {
                     within("bytes", *bytes, 1.0, 1e15)?;
+                    within("bytes_sd", *bytes_sd, 0.0, *bytes)?;
+                    within("every_sd", *every_sd, 0.0, every.unwrap_or(0.0))?;
                     every.map_or(Ok(()), |every| period("every", every))
                 }
                 Source::Poisson { sizes, load } => {
@@ -69,6 +72,7 @@ fn check_traffic(traffic: &Traffic) -> Result<()> {
             }
         }
         Traffic::Udp(udp) => {
+            within("jitter", udp.jitter, 0.0, 1.0)?;
             check_spread(udp.spread)?;
             check_steps(&udp.steps)
         }
@@ -86,6 +90,9 @@ fn check_group(scenario: &Scenario, group: &Group) -> Result<()> {
     );
     within("count", group.count as f64, 0.0, limits::USERS as f64)?;
     within("weight", group.weight, 1e-6, 1e6)?;
+    if let Some(rtt) = group.rtt {
+        within("rtt", rtt.min, 0.0, rtt.max).and(within("rtt", rtt.max, 0.0, 100.0))?;
+    }
     within("start", group.start.min, 0.0, group.start.max)?;
     within("stop", group.end(scenario.duration), group.start.max, scenario.duration)?;
     within(
@@ -111,6 +118,11 @@ impl Scenario {
         within("warmup", self.warmup, 0.0, self.duration - 1e-7)?;
         within("overrun", self.overrun, 0.0, limits::OVERRUN * self.duration)?;
         within("access.timing_noise", self.access.timing_noise, 0.0, limits::NOISE)?;
+        within("access.delay", self.access.delay, 0.0, limits::SECONDS)?;
+        within("access.buffer", self.access.buffer_packets.into(), 1.0, u32::MAX.into())?;
+        within("tcp.min_rto", self.tcp.min_rto, 1e-3, 60.0)?;
+        within("tcp.delayed_ack", self.tcp.delayed_ack, 0.0, 0.5)?;
+        within("tcp.socket_buffer", self.tcp.socket_buffer.into(), 8000.0, u32::MAX.into())?;
         within("access.rate", self.access.rate, 1e-3, 10.0 * limits::RATE)?;
         within(
             "the count of bottlenecks",

@@ -1,16 +1,18 @@
 //! `fairaqm schemes`.
 
-use anyhow::{Error, Result};
+use anyhow::Result;
 use fairaqm_core::params::Param;
-use fairaqm_core::registry::{self, ENTRIES, Gauge};
+use fairaqm_core::registry::{ENTRIES, Entry, Gauge, SCHEDULERS};
 use fairaqm_scenario::queues::{STOCK, Scheme};
 use serde_json::json;
 
 use crate::report::{self, Table};
+use crate::spelling::ned_type;
+use fairaqm_core::same_name;
 
 /// A scheme, meter or stock queue, as it is shown.
 pub struct Description {
-    pub name: &'static str,
+    pub name: String,
     pub kind: &'static str,
     pub summary: &'static str,
     pub paper: &'static str,
@@ -19,23 +21,23 @@ pub struct Description {
 }
 
 pub fn descriptions() -> Vec<Description> {
-    let ours = ENTRIES.iter().map(|entry| Description {
-        name: entry.name,
-        kind: if entry.is_queue() { "queue" } else { "meter" },
-        summary: entry.summary,
-        paper: entry.paper,
-        params: entry.params().collect(),
-        gauges: entry.gauges,
-    });
+    let describe = |entry: &&'static Entry| {
+        let (name, kind) = match entry.name {
+            name if entry.is_scheduler() => (ned_type(name), "inet"),
+            name => (name.to_owned(), if entry.is_queue() { "queue" } else { "meter" }),
+        };
+        let (summary, paper, gauges) = (entry.summary, entry.paper, entry.gauges);
+        Description { name, kind, summary, paper, params: entry.params().collect(), gauges }
+    };
     let stock = STOCK.iter().map(|stock| Description {
-        name: stock.name,
+        name: stock.name.to_owned(),
         kind: "stock",
         summary: stock.summary,
         paper: "",
         params: Scheme::Stock(stock).params(),
         gauges: &[],
     });
-    ours.chain(stock).collect()
+    ENTRIES.iter().map(describe).chain(stock).chain(SCHEDULERS.iter().map(describe)).collect()
 }
 
 impl Description {
@@ -74,9 +76,8 @@ impl Description {
 pub fn run(name: Option<&str>, as_json: bool) -> Result<()> {
     let mut shown = descriptions();
     if let Some(name) = name {
-        let known = registry::find(name).map(|entry| entry.name);
-        let name = known.or_else(|_| Scheme::find(name).map(Scheme::name)).map_err(Error::msg)?;
-        shown.retain(|description| description.name == name);
+        let short = name.trim_start_matches("fairaqm.");
+        shown.retain(|description| same_name(short, &description.name));
         anyhow::ensure!(!shown.is_empty() || name.contains([':', '.']), Scheme::unknown(name));
     }
     let text = match &shown[..] {
@@ -94,7 +95,7 @@ pub fn run(name: Option<&str>, as_json: bool) -> Result<()> {
         }
         all => {
             let mut table = Table::new(["name", "kind", "what it does"]);
-            all.iter().for_each(|one| table.push([one.name, one.kind, one.summary]));
+            all.iter().for_each(|one| table.push([&one.name, one.kind, one.summary]));
             table.text()
         }
     };

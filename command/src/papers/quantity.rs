@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_core::fairness::jain;
-use fairaqm_core::registry;
 use fairaqm_scenario::Fields;
+use fairaqm_scenario::queues::Scheme;
 
 use crate::simulation::measurement::Measurement;
 use crate::statistics::{Estimate, mean};
@@ -46,9 +46,9 @@ impl Quantity {
 
 fn state_by_run(name: &str, summary: &Summary) -> Result<Vec<f64>> {
     let scenario = &summary.point.scenario;
-    let entry = registry::find(&scenario.bottlenecks[0].scheme)?;
-    let at = entry.gauges.iter().position(|gauge| gauge.name == name);
-    let at = at.with_context(|| format!("{} has no state `{name}`", entry.name))?;
+    let scheme = &scenario.bottlenecks[0].scheme;
+    let at = Scheme::gauges(scheme).iter().position(|gauge| gauge.name == name);
+    let at = at.with_context(|| format!("{scheme} has no state `{name}`"))?;
     let after_warmup = |run: &Measurement| {
         let skipped = (scenario.warmup / run.series_step_seconds).ceil() as usize;
         mean(run.links[0].gauge_series[at].iter().skip(skipped).copied())

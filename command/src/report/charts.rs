@@ -1,7 +1,7 @@
 //! The plots of simulated points.
 
 use anyhow::Result;
-use fairaqm_core::registry;
+use fairaqm_scenario::queues::Scheme;
 use maud::{Markup, html};
 use serde_json::json;
 
@@ -163,12 +163,12 @@ pub fn details(summary: &Summary, is_open: bool, folder: &mut Folder) -> Result<
         ),
         ("window", windows_over_time(summary, &all)),
     ];
-    let entries = scenario.links().filter_map(|link| registry::find(&link.spec.scheme).ok());
-    for (entry, gauge) in
-        entries.flat_map(|entry| entry.gauges.iter().map(move |gauge| (entry, gauge)))
+    let schemes = scenario.links().map(|link| &link.spec.scheme);
+    for (scheme, gauge) in
+        schemes.flat_map(|scheme| Scheme::gauges(scheme).iter().map(move |gauge| (scheme, gauge)))
     {
         if plots.iter().all(|plot| plot.0 != gauge.name) {
-            let title = format!("{}: {}", entry.name, gauge.name.replace('_', " "));
+            let title = format!("{scheme}: {}", gauge.name.replace('_', " "));
             plots.push((
                 gauge.name,
                 time_plot(summary, &title, "", lines(&all, "bottleneck", gauge.name)),

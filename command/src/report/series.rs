@@ -1,7 +1,7 @@
 //! What a run measured over time, for plots and as tidy CSV.
 
-use fairaqm_core::registry;
 use fairaqm_scenario::Scenario;
+use fairaqm_scenario::queues::Scheme;
 
 use super::Table;
 use super::tables::{by_point, user_name};
@@ -47,7 +47,7 @@ fn of(scenario: &Scenario, run: &Measurement) -> Vec<Series> {
             &mut measured.delay_series.iter().map(|delay| 1e3 * delay.unwrap_or(f64::NAN)),
         );
         add("mbps", &mut measured.frame_bytes_series.iter().map(mbps));
-        let gauges = registry::find(&link.spec.scheme).map_or(&[][..], |entry| entry.gauges);
+        let gauges = Scheme::gauges(&link.spec.scheme);
         for (gauge, values) in gauges.iter().zip(&measured.gauge_series) {
             add(gauge.name, &mut values.iter().copied());
         }

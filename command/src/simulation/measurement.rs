@@ -67,7 +67,7 @@ pub struct WindowSeries {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct LinkMeasurement {
-    /// Every parameter of the queue, as it was at the start.
+    /// Every parameter of the queue, for the rate at the start and the mean size of its packets.
     pub params: Params,
     /// Whether the queue has no way to be told the scenario's buffer.
     pub ignores_buffer: bool,

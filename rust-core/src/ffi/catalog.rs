@@ -9,7 +9,7 @@ use super::boundary::{Outcome, check_size, guard, text};
 use super::status::{Failure, c_string};
 use super::{FAIRAQM_ERROR_OUT_OF_RANGE, FairaqmStatus};
 use crate::Reason;
-use crate::registry::{self, ENTRIES};
+use crate::registry::{self, ENTRIES, SCHEDULERS};
 use crate::table::Kind;
 use crate::units::Unit;
 
@@ -96,7 +96,7 @@ fn nth<T>(mut items: impl Iterator<Item = T>, index: u32, what: &str) -> Outcome
     items.nth(index as usize).ok_or_else(missing)
 }
 
-/// The number of queue schemes and meters.
+/// The number of FIFO schemes and meters.
 #[unsafe(no_mangle)]
 pub extern "C" fn fairaqm_scheme_count() -> u32 {
     ENTRIES.len() as u32
@@ -106,6 +106,12 @@ pub extern "C" fn fairaqm_scheme_count() -> u32 {
 #[unsafe(no_mangle)]
 pub extern "C" fn fairaqm_scheme_name(index: u32) -> *const c_char {
     ENTRIES.get(index as usize).map_or(std::ptr::null(), |entry| lasting(entry.name))
+}
+
+/// The name of a queue that takes `fairaqm_queue_admit`; null past the last.
+#[unsafe(no_mangle)]
+pub extern "C" fn fairaqm_scheduler_name(index: u32) -> *const c_char {
+    SCHEDULERS.get(index as usize).map_or(std::ptr::null(), |entry| lasting(entry.name))
 }
 
 /// The name of a `FAIRAQM_REASON_` number from 1 on; null past the last.

@@ -43,6 +43,10 @@ pub const FAIRAQM_ADVICE_LONG_QUEUE_BELOW: u32 = 11;
 pub const FAIRAQM_ADVICE_BACKLOG_BELOW: u32 = 12;
 /// All users of a tunnel are taken for one. Add the cure.
 pub const FAIRAQM_ADVICE_TUNNEL: u32 = 13;
+/// The packets are far from the size that the scheme takes them for.
+pub const FAIRAQM_ADVICE_PACKET_SIZE: u32 = 14;
+/// The measured size of the packets, or a weight, does not fit the settings.
+pub const FAIRAQM_ADVICE_TRAFFIC_NOT_FOLLOWED: u32 = 15;
 
 /// What the caller knows of the way from a queue to the wire. Leave 0 what is unknown.
 #[repr(C)]

@@ -18,6 +18,7 @@ mod log;
 mod meter;
 mod packet;
 mod queue;
+mod scheduler;
 mod status;
 
 pub use catalog::*;
@@ -28,6 +29,7 @@ pub use log::*;
 pub use meter::*;
 pub use packet::*;
 pub use queue::*;
+pub use scheduler::*;
 pub use status::*;
 
 /// The version of the ABI that this header describes. Later versions only add to it.

@@ -28,13 +28,15 @@ pub const FAIRAQM_REASON_POLICED: u32 = 4;
 pub const FAIRAQM_REASON_OVER_SHARE: u32 = 5;
 /// CHOKe drew a queued packet of the same flow.
 pub const FAIRAQM_REASON_MATCHED: u32 = 6;
+/// CoDel found that packets had waited too long.
+pub const FAIRAQM_REASON_DELAYED: u32 = 7;
 
 /// Verdicts depend on the ports, or on the protocol behind IPv6 extension headers.
 pub const FAIRAQM_READS_PAYLOAD: u32 = 1;
 /// Verdicts depend on the activity.
 pub const FAIRAQM_READS_ACTIVITY: u32 = 2;
 
-/// The decisions of one FIFO queue, whose packets the caller holds.
+/// The decisions of one queue, whose packets the caller holds.
 pub struct FairaqmQueue(pub(super) Queue);
 
 /// The answer to an arrival. The queue takes it as carried out.

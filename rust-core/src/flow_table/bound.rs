@@ -19,7 +19,7 @@ pub(super) struct Bound {
 impl Bound {
     pub fn new(config: &Settings) -> Self {
         Self {
-            max_flows: config.number(&MAX_FLOWS) as usize,
+            max_flows: if config.has(&MAX_FLOWS) { config.number(&MAX_FLOWS) as usize } else { 1 },
             capacity: 0,
             most_records: 0,
             misses_until_sweep: 0,

@@ -1,5 +1,6 @@
 //! Building blocks that several schemes share.
 
+pub(crate) mod codel;
 mod drop_profile;
 pub(crate) mod pie;
 pub(crate) mod red;

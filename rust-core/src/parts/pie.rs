@@ -2,7 +2,6 @@
 
 use super::timeline::Ticker;
 use crate::Nanos;
-use crate::error::Result;
 use crate::scheme::{Backlog, Setup};
 use crate::table::Param;
 use crate::units::Unit;
@@ -10,20 +9,23 @@ use crate::units::Unit;
 pub(crate) const TARGET_DELAY: Param =
     Param::quantity("target_delay", "15ms", Unit::Time, 1e-6, 10.0)
         .symbol("QDELAY_REF")
-        .help("With `base = pie`: the queueing delay to hold.");
+        .help("The queueing delay that PIE holds.");
 const UPDATE_INTERVAL: Param = Param::quantity("pie_interval", "15ms", Unit::Time, 1e-6, 10.0)
     .symbol("T_UPDATE")
-    .help("With `base = pie`: the time between updates of the probability.");
+    .help("The time between updates of PIE's probability.");
 const ALPHA: Param = Param::number("pie_alpha", "0.125", 0.0, 1e3)
     .symbol("alpha")
-    .help("With `base = pie`: the gain on the distance from the target, per second.");
+    .help("PIE's gain on the distance from the target, per second.");
 const BETA: Param = Param::number("pie_beta", "1.25", 0.0, 1e3)
     .symbol("beta")
-    .help("With `base = pie`: the gain on the change in delay, per second.");
+    .help("PIE's gain on the change in delay, per second.");
 const MAX_BURST: Param = Param::quantity("pie_max_burst", "150ms", Unit::Time, 0.0, 10.0)
     .symbol("MAX_BURST")
-    .help("With `base = pie`: how long a burst may last without drops.");
+    .help("How long PIE lets a burst pass without drops.");
 pub(crate) const PARAMS: &[Param] = &[TARGET_DELAY, UPDATE_INTERVAL, ALPHA, BETA, MAX_BURST];
+/// For PIE as a queue of its own.
+pub(crate) const CAP_STEPS: Param = Param::flag("cap_steps", true)
+    .help("From a probability of 0.1 on, raise it by at most 0.02 per update (section 5.5).");
 
 /// By then an empty queue's probability has decayed by 0.98^1024, which is 1e-9.
 const MAX_CATCH_UP: u64 = 1024;
@@ -37,7 +39,7 @@ pub(crate) struct Pie {
     alpha: f64,
     beta: f64,
     max_burst: f64,
-    link_bytes_per_second: f64,
+    caps_steps: bool,
     two_packets: u64,
     ticker: Ticker,
     probability: f64,
@@ -46,21 +48,21 @@ pub(crate) struct Pie {
 }
 
 impl Pie {
-    pub fn new(setup: &Setup<'_>) -> Result<Self> {
+    pub fn new(setup: &Setup<'_>) -> Self {
         let config = setup.config;
-        Ok(Self {
+        Self {
             target: config.number(&TARGET_DELAY),
             interval: config.number(&UPDATE_INTERVAL),
             alpha: config.number(&ALPHA),
             beta: config.number(&BETA),
             max_burst: config.number(&MAX_BURST),
-            link_bytes_per_second: setup.link_bytes_per_second()?,
+            caps_steps: config.has(&CAP_STEPS) && config.flag(&CAP_STEPS),
             two_packets: 2 * setup.link.mean_packet_size as u64,
             ticker: Ticker::new(config.nanos(&UPDATE_INTERVAL), setup.now),
             probability: 0.0,
             previous_delay: 0.0,
             burst_allowance: config.number(&MAX_BURST),
-        })
+        }
     }
 
     /// Goes on where `old` is.
@@ -71,22 +73,29 @@ impl Pie {
         self.burst_allowance = old.burst_allowance.min(self.max_burst);
     }
 
-    pub fn target_bytes(&self) -> f64 {
-        self.target * self.link_bytes_per_second
+    /// In seconds.
+    pub fn target(&self) -> f64 {
+        self.target
     }
 
-    /// Runs the updates that fell due while the queue held `queued_bytes`.
+    pub fn drop_probability(&self) -> f64 {
+        self.probability
+    }
+
+    /// Runs the updates that fell due while the queueing delay was so many seconds.
     #[inline]
-    pub fn catch_up(&mut self, now: Nanos, queued_bytes: u64) {
+    pub fn catch_up(&mut self, now: Nanos, delay: impl Fn() -> f64) {
         for _ in 0..self.ticker.due(now).min(MAX_CATCH_UP) {
-            self.update(queued_bytes as f64 / self.link_bytes_per_second);
+            self.update(delay());
         }
     }
 
     fn update(&mut self, delay: f64) {
         let step = self.alpha * (delay - self.target) + self.beta * (delay - self.previous_delay);
         let tuning = AUTO_TUNING.iter().find(|(below, _)| self.probability < *below);
-        self.probability += step / tuning.map_or(1.0, |(_, divisor)| *divisor);
+        let step = step / tuning.map_or(1.0, |(_, divisor)| *divisor);
+        let is_capped = self.caps_steps && self.probability >= 0.1;
+        self.probability += if is_capped { step.min(0.02) } else { step };
         if delay == 0.0 && self.previous_delay == 0.0 {
             self.probability *= 0.98;
         }

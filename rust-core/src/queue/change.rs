@@ -1,14 +1,16 @@
 //! Reading and changing the parameters of a running queue.
 
 use super::Queue;
+use super::mark_limit::MarkLimit;
 use super::plan::Plan;
 use crate::Nanos;
 use crate::advice::{Advice, AdviceCode};
 use crate::config::Config;
 use crate::error::Result;
-use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE};
+use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
 use crate::placement::LinkFacts;
 use crate::table::{Settings, Value};
+use crate::tuning::MAX_MARKED;
 
 impl Queue {
     /// Changes a parameter, given as text with a unit. State and backlog stay, and derived values
@@ -50,7 +52,8 @@ impl Queue {
 
     /// The largest queue that the scheme aims at, in packets.
     pub fn target_packets(&self) -> f64 {
-        self.scheme.target_packets()
+        self.scheme
+            .target_packets(self.packet_size.latest().unwrap_or(self.plan.link.mean_packet_size))
     }
 
     /// What keeps the scheme from doing its job, each with the key to change. Keys stand in
@@ -60,7 +63,26 @@ impl Queue {
     }
 
     fn advice_on_settings(&self) -> Vec<Advice> {
-        self.scheme.advice(&self.plan.setup(self.timeline.last(), self.backlog()))
+        let mut setup = self.plan.setup(self.timeline.last(), self.backlog());
+        let Some(size) = self.packet_size.if_steady() else { return self.scheme.advice(&setup) };
+        setup.link = Link::of(setup.link.bytes_per_second, size, self.capacity);
+        self.scheme.advice(&setup).into_iter().chain(self.advice_on_size(size)).collect()
+    }
+
+    pub(super) fn give_advice_on_settings(&mut self) {
+        // How many packets a buffer in bytes holds shows only under traffic.
+        let knows_buffer = self.capacity.bytes == 0
+            || self.asked.is_set(&MEAN_PACKET_SIZE)
+            || self.packet_size.if_steady().is_some();
+        for advice in self.advice_on_settings() {
+            if knows_buffer || !advice.code.is_about_the_buffer() {
+                self.outlet.give(advice);
+            }
+        }
+    }
+
+    pub(super) fn replan(&mut self, now: Nanos) -> Result<()> {
+        self.change(now, self.asked.clone(), self.capacity, self.facts)
     }
 
     pub(super) fn change(
@@ -76,7 +98,7 @@ impl Queue {
         // Whoever gives a new rate knows more than the departures so far tell.
         let keeps_estimate = given.number(&LINK_RATE) == self.plan.given_rate;
         let estimate = self.estimator.as_ref().filter(|_| keeps_estimate).and_then(|e| e.rate());
-        let plan = Plan::new(given, capacity, estimate, self.derive)?;
+        let plan = Plan::new(given, capacity, self.learned(estimate), self.derive)?;
         if let (Some(old), Some(new)) = (&self.plan.classifier, &plan.classifier) {
             old.check_change_to(new)?;
         }
@@ -89,7 +111,7 @@ impl Queue {
 
     #[cold]
     pub(super) fn follow_estimate(&mut self, now: Nanos) {
-        if let Err(error) = self.change(now, self.asked.clone(), self.capacity, self.facts) {
+        if let Err(error) = self.replan(now) {
             let text = format!("the queue cannot follow its link's rate: {error}");
             self.outlet.give(AdviceCode::RateNotFollowed.with(text));
         }
@@ -101,8 +123,14 @@ impl Queue {
         self.ecn = self.plan.effective.flag(&ECN);
         let estimates = self.plan.effective.flag(&ESTIMATE_LINK_RATE);
         self.estimator = estimates.then(|| self.estimator.take().unwrap_or_default());
-        for advice in self.advice_on_settings() {
-            self.outlet.give(advice);
-        }
+        let settings = &self.plan.effective;
+        let limits_marks =
+            self.ecn && settings.has(&MAX_MARKED) && settings.number(&MAX_MARKED) < 1.0;
+        self.mark_limit = limits_marks.then(|| {
+            let mut limit = self.mark_limit.take().unwrap_or_else(|| MarkLimit::new(settings));
+            limit.max_marked = settings.number(&MAX_MARKED);
+            limit
+        });
+        self.give_advice_on_settings();
     }
 }

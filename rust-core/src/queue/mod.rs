@@ -1,9 +1,13 @@
 //! A scheme together with the bookkeeping that all schemes share.
 
 mod change;
+mod mark_limit;
+mod packet_size;
 mod placement;
 mod plan;
 mod rate_estimator;
+mod scheduled;
+mod traffic;
 
 use std::collections::VecDeque;
 
@@ -21,9 +25,13 @@ use crate::random::Random;
 use crate::scheme::{
     Arrival, Backlog, Decision, Departure, Outcome, Queued, Reason, Scheme, Signal,
 };
+use crate::schemes::rivals::Ticket;
 use crate::table::Settings;
-use plan::Plan;
+use mark_limit::MarkLimit;
+use packet_size::PacketSize;
+use plan::{Learned, Plan};
 use rate_estimator::RateEstimator;
+pub use scheduled::Ruling;
 
 /// What to do with an arriving packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +58,8 @@ pub struct Verdict {
     pub probability: f64,
 }
 
-/// The decisions of one FIFO queue, whose packets the simulator holds.
+/// The decisions of one queue, whose packets the simulator holds. A FIFO takes [`Queue::enqueue`]
+/// and [`Queue::dequeue`]. A scheduler takes [`Queue::admit`], [`Queue::choose`] and [`Queue::release`].
 ///
 /// A call that returns an error changes nothing.
 pub struct Queue {
@@ -63,9 +72,15 @@ pub struct Queue {
     derive: Derive,
     plan: Plan,
     estimator: Option<RateEstimator>,
+    packet_size: PacketSize,
+    profiles_in_use: Vec<usize>,
+    mark_limit: Option<MarkLimit>,
     random: Random,
     timeline: Timeline,
     queued: VecDeque<Queued>,
+    /// The packets of a scheduler, which keeps their notes itself.
+    scheduled: usize,
+    discarded: Vec<Ticket>,
     queued_bytes: u64,
     emptied_at: Nanos,
     max_packets: usize,
@@ -95,8 +110,12 @@ impl Queue {
             let message = format!("{} is a meter, not a queue", entry.name);
             return Err(Error::new(ErrorKind::UnknownScheme, message));
         };
-        let plan =
-            Plan::new(LinkFacts::complete(facts, &config.settings)?, capacity, None, derive)?;
+        let plan = Plan::new(
+            LinkFacts::complete(facts, &config.settings)?,
+            capacity,
+            Learned::default(),
+            derive,
+        )?;
         let mut queue = Self {
             entry,
             scheme: build(&plan.setup(0, Backlog::default()))?,
@@ -106,9 +125,14 @@ impl Queue {
             derive,
             plan,
             estimator: None,
+            packet_size: PacketSize::default(),
+            profiles_in_use: Vec::new(),
+            mark_limit: None,
             random: Random::new(seed),
             timeline: Timeline::default(),
             queued: VecDeque::new(),
+            scheduled: 0,
+            discarded: Vec::new(),
             queued_bytes: 0,
             emptied_at: 0,
             max_packets: 0,
@@ -125,19 +149,15 @@ impl Queue {
     /// Judges a packet that arrives at `now`.
     #[inline]
     pub fn enqueue(&mut self, now: Nanos, packet: &Packet) -> Result<Verdict> {
+        if self.entry.is_scheduler() {
+            return Err(self.is_no_fifo());
+        }
         packet.check()?;
         self.timeline.advance(now)?;
-        let is_policed = packet.version != IpVersion::None || self.polices_without_ip(packet);
+        let is_policed = self.polices(packet);
         let decision = if is_policed { self.decide(now, packet) } else { Decision::ACCEPT };
-        let (action, reason) = match decision.signal {
-            Signal::Drop(reason) => (Action::Drop, Some(reason)),
-            Signal::Congestion(reason) if !(self.ecn && packet.ecn_capable) => {
-                (Action::Drop, Some(reason))
-            }
-            _ if !self.has_room(packet, decision.evict) => (Action::Drop, Some(Reason::Overflow)),
-            Signal::Congestion(reason) => (Action::Mark, Some(reason)),
-            Signal::None => (Action::Accept, None),
-        };
+        let (action, reason) =
+            self.carry_out(decision.signal, packet, || self.has_room(packet, decision.evict));
         let enqueued = action != Action::Drop;
         if enqueued {
             let ticket = is_policed.then_some(decision.ticket);
@@ -150,10 +170,39 @@ impl Queue {
         if let Some(position) = decision.evict {
             self.remove(now, position)?;
         }
+        if reason.is_some() {
+            self.packet_size.note_signal();
+        }
+        if enqueued && self.packet_size.count(packet.bytes) {
+            self.end_size_sample(now);
+        }
         if tracing::Level::TRACE <= tracing::level_filters::LevelFilter::current() {
             trace_arrival(now, action, reason, decision.probability);
         }
         Ok(Verdict { action, reason, evict: decision.evict, probability: decision.probability })
+    }
+
+    #[inline(always)]
+    fn carry_out(
+        &self,
+        signal: Signal,
+        packet: &Packet,
+        has_room: impl Fn() -> bool,
+    ) -> (Action, Option<Reason>) {
+        match signal {
+            Signal::Drop(reason) => (Action::Drop, Some(reason)),
+            Signal::Congestion(reason) if !(self.ecn && packet.ecn_capable) => {
+                (Action::Drop, Some(reason))
+            }
+            _ if !has_room() => (Action::Drop, Some(Reason::Overflow)),
+            Signal::Congestion(reason) => (Action::Mark, Some(reason)),
+            Signal::None => (Action::Accept, None),
+        }
+    }
+
+    #[inline(always)]
+    fn polices(&mut self, packet: &Packet) -> bool {
+        packet.version != IpVersion::None || self.polices_without_ip(packet)
     }
 
     #[inline(never)]
@@ -175,6 +224,9 @@ impl Queue {
 
     #[inline]
     fn decide(&mut self, now: Nanos, packet: &Packet) -> Decision {
+        if !self.plan.lighter_profiles.is_empty() {
+            self.note_weight(now, packet);
+        }
         let arrival = Arrival {
             now,
             packet,
@@ -183,13 +235,19 @@ impl Queue {
             queued: &self.queued,
             classifier: self.plan.classifier.as_ref(),
         };
-        self.scheme.decide(&arrival, &mut self.random)
+        let mut decision = self.scheme.decide(&arrival, &mut self.random);
+        if let Some(limit) = &mut self.mark_limit
+            && packet.ecn_capable
+        {
+            limit.apply(&arrival, &mut decision.signal);
+        }
+        decision
     }
 
     #[inline]
     fn has_room(&self, packet: &Packet, evict: Option<usize>) -> bool {
         let freed = evict.map_or(0, |position| self.queued[position].bytes);
-        self.queued.len() - usize::from(evict.is_some()) < self.max_packets
+        self.len() - usize::from(evict.is_some()) < self.max_packets
             && self.queued_bytes - u64::from(freed) + u64::from(packet.bytes) <= self.max_bytes
     }
 
@@ -212,9 +270,10 @@ impl Queue {
 
     #[inline(never)]
     fn estimate(&mut self, now: Nanos, sent_bytes: Option<u32>) {
+        let is_empty = self.is_empty();
         let Some(estimator) = &mut self.estimator else { return };
         let has_changed = sent_bytes.is_some_and(|bytes| estimator.sent(now, bytes));
-        if self.queued.is_empty() {
+        if is_empty {
             estimator.interrupt();
         }
         if has_changed {
@@ -244,23 +303,33 @@ impl Queue {
 
     #[cold]
     fn no_packet_at(&self, position: usize) -> Error {
+        if self.entry.is_scheduler() {
+            return self.is_no_fifo();
+        }
         let message = format!("no packet at position {position}: the queue holds {}", self.len());
         Error::new(ErrorKind::OutOfRange, message)
     }
 
+    #[cold]
+    fn is_no_fifo(&self) -> Error {
+        let message = format!("{} is no FIFO: use admit, choose and release", self.entry.name);
+        Error::new(ErrorKind::UnknownScheme, message)
+    }
+
     #[inline]
     fn backlog(&self) -> Backlog {
-        Backlog { packets: self.queued.len(), bytes: self.queued_bytes }
+        Backlog { packets: self.len(), bytes: self.queued_bytes }
     }
 
     /// The number of queued packets.
+    #[inline]
     pub fn len(&self) -> usize {
-        self.queued.len()
+        self.queued.len() + self.scheduled
     }
 
     /// Whether no packet is queued.
     pub fn is_empty(&self) -> bool {
-        self.queued.is_empty()
+        self.len() == 0
     }
 
     /// The scheme's state as of the last event, by position in [`Entry::gauges`].

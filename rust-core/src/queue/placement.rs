@@ -28,7 +28,8 @@ impl Queue {
     }
 
     pub(super) fn advise_on_link(&mut self) {
-        for advice in self.facts.iter().flat_map(|facts| facts.advice(self.queued.is_empty())) {
+        let is_empty = self.is_empty();
+        for advice in self.facts.iter().flat_map(|facts| facts.advice(is_empty)) {
             self.outlet.give(advice);
         }
     }

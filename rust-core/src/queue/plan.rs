@@ -1,13 +1,15 @@
 //! From what the user set to the values that a scheme runs with.
 
 use crate::Nanos;
-use crate::classify::{CLASSIFY, Classifier};
+use crate::classify::{CLASSIFY, Classifier, WEIGHT};
 use crate::entry::Derive;
 use crate::error::Result;
-use crate::link::{Capacity, ESTIMATE_LINK_RATE, LINK_RATE, Link};
+use crate::link::{Capacity, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
+use crate::parts::pie;
 use crate::scheme::{Backlog, Setup};
+use crate::schemes::rivals::QUANTUM;
 use crate::table::{MAX_RATE, Settings, Value};
-use crate::tuning::is_auto;
+use crate::tuning::{self, is_auto};
 
 /// The papers' rate, which stands in until the first estimate.
 const FIRST_GUESS: f64 = 10e6;
@@ -18,13 +20,26 @@ pub(super) struct Plan {
     pub link: Link,
     /// The rate that the user or the link gave, before any estimate.
     pub given_rate: f64,
+    /// Whether the measured size of the packets counts, as under `auto` and for PIE.
+    pub follows_size: bool,
+    /// By profile, whether its first packet would lower the least weight in use. Empty if none would.
+    pub lighter_profiles: Vec<bool>,
+}
+
+/// What a running queue has measured.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Learned<'a> {
+    pub rate: Option<f64>,
+    pub packet_size: Option<f64>,
+    /// Profiles that are known to have traffic.
+    pub profiles: &'a [usize],
 }
 
 impl Plan {
     pub fn new(
         mut effective: Settings,
         capacity: Capacity,
-        estimate: Option<f64>,
+        learned: Learned<'_>,
         derive: Derive,
     ) -> Result<Self> {
         let given_rate = effective.number(&LINK_RATE);
@@ -33,20 +48,31 @@ impl Plan {
         }
         if effective.flag(&ESTIMATE_LINK_RATE) {
             effective.derive(&LINK_RATE, FIRST_GUESS);
-            let rate = estimate.unwrap_or(effective.number(&LINK_RATE));
+            let rate = learned.rate.unwrap_or(effective.number(&LINK_RATE));
             effective.replace(&LINK_RATE, Value::Number(rate.round().clamp(1.0, MAX_RATE)));
         }
         if is_auto(&effective) && effective.number(&LINK_RATE) < 1.0 {
             return Err(LINK_RATE.error("`tuning` = auto needs it, or `estimate_link_rate`"));
         }
-        let link = Link::new(&effective, capacity)?;
+        tuning::derive(&mut effective);
+        let follows_size = (is_auto(&effective) || effective.has(&pie::CAP_STEPS))
+            && !effective.is_set(&MEAN_PACKET_SIZE);
+        if let Some(size) = learned.packet_size.filter(|_| follows_size) {
+            effective.propose(&MEAN_PACKET_SIZE, size);
+        }
+        let mut link = Link::new(&effective, capacity)?;
         let mut classifier =
             effective.has(&CLASSIFY).then(|| Classifier::new(&effective)).transpose()?;
+        let mut lighter_profiles = Vec::new();
+        let scales_weights = is_auto(&effective) || effective.has(&QUANTUM);
+        if let Some(classifier) = classifier.as_ref().filter(|_| scales_weights) {
+            (link.least_weight, lighter_profiles) = least_weight(classifier, learned.profiles);
+        }
         for profile in classifier.iter_mut().flat_map(Classifier::profiles_mut) {
             derive(&mut profile.config, &link);
         }
         derive(&mut effective, &link);
-        Ok(Self { effective, classifier, link, given_rate })
+        Ok(Self { effective, classifier, link, given_rate, follows_size, lighter_profiles })
     }
 
     pub fn setup(&self, now: Nanos, backlog: Backlog) -> Setup<'_> {
@@ -58,4 +84,15 @@ impl Plan {
             backlog,
         }
     }
+}
+
+/// That of the profiles in use, or before any packet of all; and which ones would change it.
+fn least_weight(classifier: &Classifier, in_use: &[usize]) -> (f64, Vec<bool>) {
+    let weights: Vec<_> = classifier.profiles().iter().map(|p| p.config.number(&WEIGHT)).collect();
+    let least = weights.iter().copied().fold(f64::INFINITY, f64::min);
+    let used = in_use.iter().filter_map(|profile| weights.get(*profile)).copied().reduce(f64::min);
+    let is_settled = used == Some(least) || weights.iter().all(|weight| *weight == least);
+    let is_lighter = |weight: &f64| used.is_none_or(|used| *weight < used);
+    let lighter = if is_settled { Vec::new() } else { weights.iter().map(is_lighter).collect() };
+    (used.unwrap_or(least), lighter)
 }

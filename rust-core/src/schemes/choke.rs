@@ -63,7 +63,7 @@ impl Scheme for Choke {
         self.red.retune(setup)
     }
 
-    fn target_packets(&self) -> f64 {
+    fn target_packets(&self, _: f64) -> f64 {
         self.red.max_threshold
     }
 

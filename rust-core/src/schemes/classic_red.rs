@@ -28,7 +28,7 @@ impl Scheme for ClassicRed {
         self.0.retune(setup)
     }
 
-    fn target_packets(&self) -> f64 {
+    fn target_packets(&self, _: f64) -> f64 {
         self.0.max_threshold
     }
 

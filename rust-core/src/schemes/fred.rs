@@ -103,7 +103,7 @@ impl Scheme for Fred {
         Ok(())
     }
 
-    fn target_packets(&self) -> f64 {
+    fn target_packets(&self, _: f64) -> f64 {
         self.red.max_threshold
     }
 

@@ -9,3 +9,4 @@ pub(crate) mod cpq;
 pub(crate) mod faba;
 pub(crate) mod fred;
 pub(crate) mod fsreqm;
+pub(crate) mod rivals;

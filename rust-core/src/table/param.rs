@@ -174,7 +174,7 @@ impl Param {
         }
     }
 
-    pub(super) fn check(&self, number: f64) -> Result<Value> {
+    pub(crate) fn check(&self, number: f64) -> Result<Value> {
         let checked = match self.kind {
             Kind::Flag => Unit::Count.check(number, 0.0, 1.0),
             Kind::Quantity { unit, min, max } => unit.check(number, min, max),

@@ -82,7 +82,8 @@ fn a_first_guess_that_is_far_too_low_does_not_hold_bat_back() {
 
 #[test]
 fn auto_without_a_rate_tunes_to_the_estimate() {
-    let given = sized_queue("fsreqm", &[("tuning", "auto"), ("link_rate", "80Mbps")], 5000);
+    let known = [("tuning", "auto"), ("link_rate", "80Mbps"), ("mean_packet_size", "1250B")];
+    let given = sized_queue("fsreqm", &known, 5000);
     let mut queue = sized_queue("fsreqm", &[("tuning", "auto"), ("link_rate", "0")], 5000);
     serve(&mut queue, 0..1, 80, 1, 2);
     assert_eq!(queue.target_packets(), given.target_packets());

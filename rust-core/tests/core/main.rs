@@ -14,4 +14,6 @@ mod input;
 mod invariants;
 mod link;
 mod placement;
+mod rivals;
+mod traffic;
 mod tuning;

@@ -32,13 +32,13 @@ fn what_the_user_sets_wins_even_at_its_default() {
 #[test]
 fn the_span_is_the_buffer_within_its_bounds() {
     let cases = [
-        ("120Mbps", 1000, "220.0:0 340.0:0.01 480.0:1"),
+        ("120Mbps", 1000, "220.0:0 340.0:0.01 480.0:0.8 1000.0:1"),
         // 250 ms of a long buffer, but 50 packets at the least.
-        ("12Mbps", 10_000, "55.0:0 85.0:0.01 120.0:1"),
-        ("120kbps", 10_000, "11.0:0 17.0:0.01 24.0:1"),
+        ("12Mbps", 10_000, "55.0:0 85.0:0.01 120.0:0.8 250.0:1"),
+        ("120kbps", 10_000, "11.0:0 17.0:0.01 24.0:0.8 50.0:1"),
         // A short one stretches to 60 ms, but by 1.6 at the most.
-        ("120Mbps", 500, "132.0:0 204.0:0.01 288.0:1"),
-        ("120Mbps", 100, "35.2:0 54.4:0.01 76.8:1"),
+        ("120Mbps", 500, "132.0:0 204.0:0.01 288.0:0.8 500.0:1"),
+        ("120Mbps", 100, "35.2:0 54.4:0.01 76.8:0.8 100.0:1"),
     ];
     for (rate, packets, profile) in cases {
         let queue = sized_queue("abc", &[AUTO, ("link_rate", rate)], packets);

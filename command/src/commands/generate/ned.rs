@@ -5,12 +5,13 @@ use fairaqm_core::params::{Kind, Param};
 use fairaqm_core::registry::{self, Entry};
 use fairaqm_core::units::Unit;
 
-use crate::spelling::{lower_camel, upper_camel};
+use crate::spelling::{lower_camel, ned_type, upper_camel};
 
 /// Each with its path in the checkout.
 pub fn files() -> Vec<(String, String)> {
     let meter = registry::find("activity").expect("ABC's meter is registered");
-    let types = registry::queues().map(queue).chain([base_queue(), activity_meter(meter)]);
+    let queues = registry::queues().chain(registry::SCHEDULERS.iter().copied());
+    let types = queues.map(queue).chain([base_queue(), activity_meter(meter)]);
     let file = |(name, body)| {
         let head = "// SPDX-License-Identifier: MIT\n\
             // Generated from the core's tables. Run `make generate` to update it.\n\npackage fairaqm;\n";
@@ -57,8 +58,11 @@ fn scheme_lines(entry: &Entry) -> String {
 }
 
 fn queue(entry: &Entry) -> (String, String) {
-    let name = format!("{}Queue", upper_camel(entry.name));
+    let name = ned_type(entry.name);
     let mut lines = scheme_lines(entry);
+    if entry.is_scheduler() {
+        lines += "        @class(ScheduledQueue);\n";
+    }
     for gauge in entry.gauges {
         let (signal, title) = (lower_camel(gauge.name), gauge.name.replace('_', " "));
         lines += &format!(
@@ -93,7 +97,7 @@ fn base_queue() -> (String, String) {
         r#"import inet.queueing.queue.PacketQueue;
 
 //
-// The base of every scheme's queue: a FIFO whose drops and marks the fairaqm library decides. It
+// The base of every queue whose drops and marks the fairaqm library decides. It
 // finds IPv4 and IPv6 behind Ethernet, 802.11, VLAN tags, LLC/SNAP and MPLS. Control frames such as
 // ARP are never policed. Other packets without IP are policed by RED and by `classifierClass`.
 //
@@ -103,7 +107,8 @@ fn base_queue() -> (String, String) {
 //
 // The schemes size their thresholds and buckets from the capacity. So where neither
 // `packetCapacity` nor `dataCapacity` is set, the scheme's default holds, not the 10000 or 1000
-// packets that INET's interfaces give to other queues.
+// packets that INET's interfaces give to other queues. With `ecn` and `tuning` = "auto", the
+// default is 1000 packets, as slow start overshoots before a mark takes effect.
 //
 simple FairQueue extends PacketQueue
 {{

@@ -261,7 +261,8 @@ impl<'a> Recorder<'a> {
         self.transfers.finish(last, &shares, &mut groups);
         let mut links: Vec<_> = self.links.into_iter().map(|link| link.finish(end)).collect();
         for (number, link) in links.iter_mut().enumerate() {
-            let queue = Resolved::new(self.scenario, number);
+            let queue = Resolved::new(self.scenario, number)
+                .with_packets_of(link.frame_bytes as f64 / link.sent_packets as f64);
             let effective = queue.effective().into_iter();
             link.params = queue.link.params.clone();
             link.params.extend(effective.map(|(param, value)| (param.name.to_owned(), value)));

@@ -142,7 +142,9 @@ fn longer_queue(link: &Link<'_>, round_trip: f64, product: f64) -> Vec<(String, 
         let spec = &mut faster.bottlenecks[0];
         (spec.rate, spec.buffer) = (spec.rate * span / AUTO_SPAN, Buffer::Packets(packets as u32));
         spec.params.insert("tuning".to_owned(), Setting::Text("auto".to_owned()));
-        for (param, setting) in Resolved::new(&faster, 0).effective() {
+        for (param, setting) in
+            Resolved::new(&faster, 0).with_packets_of(link.packet_bytes()).effective()
+        {
             if param.name == "profile" {
                 settings.push((link.key("params.profile"), quoted(setting.text(param))));
             }

@@ -21,7 +21,9 @@ pub struct Link<'a> {
 impl<'a> Link<'a> {
     pub fn new(summary: &'a Summary, number: usize) -> Self {
         let scenario = &summary.point.scenario;
-        Self { summary, scenario, number, queue: Resolved::new(scenario, number) }
+        let link = Self { summary, scenario, number, queue: Resolved::new(scenario, number) };
+        let bytes = link.packet_bytes();
+        Self { queue: link.queue.with_packets_of(bytes), ..link }
     }
 
     pub fn runs(&self) -> impl Iterator<Item = &'a LinkMeasurement> {

@@ -3,6 +3,7 @@
 //! A warning states what was measured. It names a cause only where the run shows one, and gives
 //! advice only as settings, written `key = value`, that a test follows to a cure.
 
+mod fairness;
 mod idleness;
 mod link;
 mod queue;
@@ -29,6 +30,7 @@ pub fn of(summary: &Summary) -> Vec<String> {
             .chain(steadiness::growing_queue(&link));
         warnings.extend(own.map(|text| format!("{place}{text}")));
     }
+    warnings.extend(fairness::of(summary));
     warnings.extend(steadiness::of(summary));
     warnings
 }

@@ -1,7 +1,8 @@
 //! A queue that did not act as its settings suggest.
 
-use fairaqm_core::{AdviceCode, registry};
-use fairaqm_scenario::{Group, Traffic};
+use fairaqm_core::AdviceCode;
+use fairaqm_scenario::queues::Scheme;
+use fairaqm_scenario::{Group, Setting, Traffic};
 
 use super::link::Link;
 use super::{advise, group_key, parts, quoted};
@@ -9,9 +10,16 @@ use crate::statistics::mean;
 
 /// The fill below which the gentlest of CPQ's policers acts.
 const NEARLY_EMPTY: f64 = 0.25;
+const HEAVY_LOSS: f64 = 0.05;
 
 pub fn of(link: &Link<'_>) -> Vec<String> {
-    let others = [buffer(link), unused_ecn(link), unmarked_dctcp(link), buckets(link)];
+    let others = [
+        buffer(link),
+        unused_ecn(link),
+        unmarked_dctcp(link),
+        drops_for_marks(link),
+        buckets(link),
+    ];
     own_advice(link).into_iter().chain(others.into_iter().flatten()).collect()
 }
 
@@ -21,6 +29,7 @@ fn own_advice(link: &Link<'_>) -> Vec<String> {
         AdviceCode::DropTail | AdviceCode::BufferTooSmall => link.drops_when_full(),
         // A link that it leaves idle has a warning of its own.
         AdviceCode::BufferUnused => false,
+        AdviceCode::PacketSize => link.signals() > 0.0,
         _ => true,
     };
     let advice = link.queue.advice().into_iter().filter(|advice| is_borne_out(advice.code));
@@ -84,9 +93,29 @@ fn unmarked_dctcp(link: &Link<'_>) -> Option<String> {
     })
 }
 
+fn drops_for_marks(link: &Link<'_>) -> Option<String> {
+    let limit = link.queue.effective().into_iter().find(|(param, _)| param.name == "max_marked")?;
+    let is_limited = limit.1 != Setting::Number(1.0) && !link.queue.is("policer_action", "drop");
+    let capable = link.scenario.groups.iter().zip(&link.summary.groups).filter(|(group, _)| {
+        group.tcp().is_some_and(|tcp| tcp.ecn) && link.scenario.path(group) == [link.number]
+    });
+    let losses = capable.filter_map(|(group, figures)| Some((group, figures.mean("loss")?)));
+    let (group, loss) = losses.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let is_by_scheme = link.queue.link.loss == 0.0 && !link.drops_when_full();
+    (is_limited && is_by_scheme && link.queue.number("ecn") != 0.0 && loss > HEAVY_LOSS).then(|| {
+        format!(
+            "`{}` is ECN-capable, but lost {:.0}% of its packets. With a `max_marked` of {}, a user \
+             whom marks do not hold gets drops",
+            group.name,
+            100.0 * loss,
+            limit.1.text(limit.0)
+        )
+    })
+}
+
 /// One of the scheme's gauges, over equal parts of the measured time and over the runs.
 fn gauge<const N: usize>(link: &Link<'_>, name: &str) -> Option<[f64; N]> {
-    let gauges = registry::find(link.queue.scheme.name()).ok()?.gauges;
+    let gauges = Scheme::gauges(link.queue.scheme.name());
     let at = gauges.iter().position(|gauge| gauge.name == name)?;
     let step = link.summary.measurements[0].series_step_seconds;
     let of_runs =

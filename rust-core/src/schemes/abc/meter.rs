@@ -9,7 +9,7 @@ use crate::scheme::Measure;
 use crate::table::{MAX_BYTES, MAX_RATE, Param, Settings};
 use crate::units::Unit;
 
-const REFERENCE_RATE: Param = Param::quantity("reference_rate", "50kbps", Unit::Rate, 1.0, MAX_RATE)
+pub(super) const REFERENCE_RATE: Param = Param::quantity("reference_rate", "50kbps", Unit::Rate, 1.0, MAX_RATE)
     .symbol("R_r")
     .help("The rate above which a user is active, times `weight`. Keep the sum over all users below the link's rate.")
     .per_class();
@@ -18,7 +18,7 @@ const BURST_ALLOWANCE: Param =
         .symbol("B")
         .help("What a rested user may send before the activity rises.")
         .per_class();
-const INERTIA: Param = Param::quantity("inertia", "600ms", Unit::Time, 1e-6, 1e6)
+pub(super) const INERTIA: Param = Param::quantity("inertia", "600ms", Unit::Time, 1e-6, 1e6)
     .symbol("I")
     .help("How slowly the activity follows the rate. At the reference rate it should span a packet or more.")
     .per_class();

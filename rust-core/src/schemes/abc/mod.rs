@@ -13,7 +13,7 @@ use crate::random::Random;
 use crate::scheme::Measure;
 use crate::scheme::{Arrival, Decision, Departure, Scheme, Setup};
 use crate::table::Param;
-use crate::tuning::{TUNING, is_tuned};
+use crate::tuning::is_tuned;
 use crate::{advice, classify};
 use meter::ActivityMeter;
 
@@ -26,7 +26,7 @@ const ACTIVITY_WEIGHT: Param = Param::number("activity_weight", "0.99", 0.0, 0.9
     .symbol("w_A")
     .help("The weight of the past in the average activity.");
 const BASE: Param = Param::choice("base", "profile", &["profile", "pie"])
-    .help("Where the base probability comes from: the queue length, or PIE's delay controller.");
+    .help("Where the base probability comes from: the queue length, or PIE's delay controller, which `target_delay` and the parameters after it set.");
 const PROFILE: Param = Param::text("profile", "11:0 17:0.01 24:1")
     .symbol("p(Q)")
     .help("The base probability over the queue length, as `packets:probability` points or as `pf-Q0-Q1-Q2-p1`.");
@@ -40,7 +40,8 @@ pub(crate) static ENTRY: Entry = Entry {
         Gauge::new("base_probability", "The probability before activity is applied, p."),
     ],
     tables: &[
-        &[TUNING, GAMMA, ACTIVITY_WEIGHT, PROFILE, BASE],
+        crate::tuning::PARAMS,
+        &[GAMMA, ACTIVITY_WEIGHT, PROFILE, BASE],
         pie::PARAMS,
         meter::PARAMS,
         &classify::params("source"),
@@ -48,6 +49,7 @@ pub(crate) static ENTRY: Entry = Entry {
     build: Build::Queue {
         default_packets: 50,
         reads_activity: true,
+        is_scheduler: false,
         derive: tuning::derive,
         build: |setup| Ok(Box::new(Abc::new(setup)?)),
     },
@@ -92,14 +94,17 @@ impl Base {
         let profile =
             DropProfile::parse(config.text(&PROFILE)).map_err(|why| PROFILE.error(why))?;
         let is_pie = config.text(&BASE) == "pie";
-        Ok(if is_pie { Self::Pie(Pie::new(setup)?) } else { Self::Profile(profile) })
+        if is_pie {
+            setup.link_bytes_per_second()?;
+        }
+        Ok(if is_pie { Self::Pie(Pie::new(setup)) } else { Self::Profile(profile) })
     }
 }
 
 struct Abc {
     gamma: f64,
     activity_weight: f64,
-    mean_packet_size: f64,
+    link_bytes_per_second: f64,
     base: Base,
     meter: ActivityMeter,
     average_activity: f64,
@@ -114,7 +119,7 @@ impl Abc {
         Ok(Self {
             gamma: config.number(&GAMMA),
             activity_weight: config.number(&ACTIVITY_WEIGHT),
-            mean_packet_size: setup.link.mean_packet_size,
+            link_bytes_per_second: setup.link.bytes_per_second,
             base: Base::new(setup)?,
             meter: ActivityMeter::new(config, setup.profiles),
             average_activity: 0.0,
@@ -147,7 +152,7 @@ impl Scheme for Abc {
                 known.1
             }
             Base::Pie(pie) => {
-                pie.catch_up(now, backlog.bytes);
+                pie.catch_up(now, || backlog.bytes as f64 / self.link_bytes_per_second);
                 match pie.probability(backlog) {
                     same if same == self.base_probability.value => self.base_probability,
                     other => Probability::new(other),
@@ -160,15 +165,16 @@ impl Scheme for Abc {
 
     fn departed(&mut self, departure: &Departure, _: &mut Random) {
         if let Base::Pie(pie) = &mut self.base {
-            pie.catch_up(departure.now, departure.backlog.bytes + u64::from(departure.bytes));
+            let bytes = departure.backlog.bytes + u64::from(departure.bytes);
+            pie.catch_up(departure.now, || bytes as f64 / self.link_bytes_per_second);
         }
     }
 
     fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
         let mut old = std::mem::replace(self, Self::new(setup)?);
-        if let (Base::Pie(pie), Base::Pie(old)) = (&mut self.base, &mut old.base) {
-            old.catch_up(setup.now, setup.backlog.bytes);
-            pie.resume(old);
+        if let (Base::Pie(pie), Base::Pie(old_pie)) = (&mut self.base, &mut old.base) {
+            old_pie.catch_up(setup.now, || setup.backlog.bytes as f64 / old.link_bytes_per_second);
+            pie.resume(old_pie);
         }
         old.meter.retune(setup.now, setup.config, setup.profiles);
         self.meter = old.meter;
@@ -177,15 +183,15 @@ impl Scheme for Abc {
         Ok(())
     }
 
-    fn target_packets(&self) -> f64 {
+    fn target_packets(&self, packet_size: f64) -> f64 {
         match &self.base {
             Base::Profile(profile) => profile.end().0,
-            Base::Pie(pie) => pie.target_bytes() / self.mean_packet_size,
+            Base::Pie(pie) => pie.target() * self.link_bytes_per_second / packet_size,
         }
     }
 
     fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
-        let (link, target) = (&setup.link, self.target_packets());
+        let (link, target) = (&setup.link, self.target_packets(setup.link.mean_packet_size));
         Vec::from_iter(match &self.base {
             Base::Pie(_) => advice::buffer_too_small(link, target, pie::TARGET_DELAY.name),
             Base::Profile(profile) => {

@@ -22,9 +22,9 @@ const CONTROL_PERIOD: Param = Param::quantity("control_period", "1s", Unit::Time
 const GAIN: Param = Param::number("gain", "0.5", 0.0, 0.99)
     .symbol("-β")
     .help("CLCC's gain for errors above 50%. It is 3/4 of this above 10%, and half below.");
-const MIN_DECREASE: Param = Param::number("min_decrease", "0.0001", 1e-6, 1.0)
+pub(super) const MIN_DECREASE: Param = Param::number("min_decrease", "0.0001", 1e-6, 1.0)
     .help("The lower bound on an adapted decrease factor.");
-const MAX_DECREASE: Param = Param::number("max_decrease", "1", 1e-6, 1.0)
+pub(super) const MAX_DECREASE: Param = Param::number("max_decrease", "1", 1e-6, 1.0)
     .help("The upper bound on an adapted decrease factor.");
 pub(super) const PARAMS: &[Param] =
     &[CLCC, TARGET_RATIO, CONTROL_PERIOD, GAIN, MIN_DECREASE, MAX_DECREASE];

@@ -16,7 +16,6 @@ use crate::parts::Ticker;
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Departure, Outcome, Scheme, Setup};
 use crate::table::{MAX_RATE, Param, Settings};
-use crate::tuning::TUNING;
 use crate::units::Unit;
 use crate::{Nanos, advice, units};
 use clcc::Clcc;
@@ -66,7 +65,7 @@ pub(crate) static ENTRY: Entry = Entry {
         Gauge::new("adapted_decrease", "The decrease factor that CLCC set last, D_UDP."),
     ],
     tables: &[
-        &[TUNING],
+        crate::tuning::PARAMS,
         &[MIN_RATE, MAX_CLASS_RATE, WEIGHT, RESPONSIVE, INTERVAL, COARSE_STEP, INCREASE, DECREASE],
         &[LOW_LEVEL, HIGH_LEVEL, EXCESS_WEIGHT, RATE_WEIGHT],
         clcc::PARAMS,
@@ -292,8 +291,8 @@ impl Scheme for Bat {
         Ok(())
     }
 
-    fn target_packets(&self) -> f64 {
-        self.high_bytes / self.link.mean_packet_size
+    fn target_packets(&self, packet_size: f64) -> f64 {
+        self.high_bytes / packet_size
     }
 
     fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {

@@ -1,12 +1,16 @@
 //! BAT's derived values, and its rules for `tuning = auto`.
 
-use super::{HIGH_LEVEL, INTERVAL, LOW_LEVEL, MAX_CLASS_RATE};
+use super::clcc::{MAX_DECREASE, MIN_DECREASE};
+use super::{DECREASE, HIGH_LEVEL, INCREASE, INTERVAL, LOW_LEVEL, MAX_CLASS_RATE};
+use crate::classify::CLASSIFY;
 use crate::link::{ESTIMATE_LINK_RATE, Link};
 use crate::table::{MAX_RATE, Settings};
 use crate::tuning::{band, is_auto, span};
 
 /// The default interval of 4 ms, over the time that the default buffer takes at 10 Mb/s.
 const INTERVAL_PER_SPAN: f64 = 1.0 / 30.0;
+/// A class is cut in proportion to its part of the link, so many small ones need a larger factor.
+const DECREASE_AMONG_USERS: f64 = 1.0 / 16.0;
 
 pub(super) fn derive(config: &mut Settings, link: &Link) {
     // A class that is held to the link's rate builds no backlog. TCP then leaves the link idle
@@ -24,4 +28,9 @@ pub(super) fn derive(config: &mut Settings, link: &Link) {
     config.propose(&HIGH_LEVEL, high);
     let seconds = part * link.capacity_bytes / link.bytes_per_second;
     config.propose(&INTERVAL, INTERVAL_PER_SPAN * seconds);
+    config.propose(&INCREASE, config.number(&INCREASE) / link.least_weight);
+    if config.text(&CLASSIFY) != "tcp-or-not" {
+        let [min, max] = [MIN_DECREASE, MAX_DECREASE].map(|bound| config.number(&bound));
+        config.propose(&DECREASE, DECREASE_AMONG_USERS.max(min).min(max));
+    }
 }

@@ -15,7 +15,6 @@ use crate::parts::red::{self, Red};
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Outcome, Reason, Scheme, Setup, Signal};
 use crate::table::{MAX_BYTES, MAX_RATE, Param};
-use crate::tuning::TUNING;
 use crate::units::Unit;
 use customers::{Allowance, Census, Customers};
 
@@ -65,7 +64,8 @@ pub(crate) static ENTRY: Entry = Entry {
         Gauge::new("lowest_fill", "How full the emptiest of these buckets is."),
     ],
     tables: &[
-        &[TUNING, POLICER, BUCKET_SIZE, FILL_RATE, WEIGHT, INITIAL_FILL, POLICER_ACTION],
+        crate::tuning::PARAMS,
+        &[POLICER, BUCKET_SIZE, FILL_RATE, WEIGHT, INITIAL_FILL, POLICER_ACTION],
         &[ICP_THRESHOLD, POLICE_EMPTY_BUCKET, PENALTY_THRESHOLD, MAX_PENALTY],
         // AICP-b squares RED's probability, and the usual 0.02 would then never drain a bucket.
         &[red::MIN_THRESHOLD, red::MAX_THRESHOLD, red::MAX_PROBABILITY.with_default("0.1")],
@@ -221,7 +221,7 @@ impl Scheme for Cpq {
         Ok(())
     }
 
-    fn target_packets(&self) -> f64 {
+    fn target_packets(&self, _: f64) -> f64 {
         self.red.max_threshold
     }
 

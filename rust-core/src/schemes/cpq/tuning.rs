@@ -36,6 +36,7 @@ fn tune(config: &mut Settings, link: &Link) {
     red::tune(config, span);
     if config.flag(&ECN) {
         config.propose_text(&POLICER_ACTION, "mark".to_owned());
+        config.propose(&red::MARK_FORCED, 1.0);
     }
     let exponent = match config.text(&POLICER) {
         "afcp-a" | "afcp-b" | "aicp-a" => 1.0,
@@ -46,9 +47,10 @@ fn tune(config: &mut Settings, link: &Link) {
     config.propose(&MAX_PROBABILITY, (DROPS_PER_SPAN / span).powf(1.0 / exponent));
     config.propose(&MAX_PENALTY, (20.0 / span).min(0.5));
     let drain_per_byte = config.number(&MAX_PROBABILITY).powf(exponent);
-    let size = BURST * span * link.mean_packet_size * drain_per_byte;
+    let per_weight = drain_per_byte / link.least_weight;
+    let size = BURST * span * link.mean_packet_size * per_weight;
     config.derive(&BUCKET_SIZE, size.round().max(1.0));
-    config.derive(&FILL_RATE, 8.0 * link.bytes_per_second * drain_per_byte / CUSTOMERS);
+    config.derive(&FILL_RATE, 8.0 * link.bytes_per_second * per_weight / CUSTOMERS);
 }
 
 pub(super) fn advice(setup: &Setup<'_>) -> Option<Advice> {

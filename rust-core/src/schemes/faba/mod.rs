@@ -13,9 +13,9 @@ use crate::flow_table::{Handle, InlineTable, Slot};
 use crate::packet::Packet;
 use crate::parts::DropProfile;
 use crate::random::Random;
-use crate::scheme::{Arrival, Decision, Departure, Outcome, Scheme, Setup};
+use crate::scheme::{Arrival, Backlog, Decision, Departure, Outcome, Scheme, Setup};
 use crate::table::Param;
-use crate::tuning::{TUNING, is_tuned};
+use crate::tuning::is_tuned;
 use crate::{advice, memory};
 use shares::Shares;
 
@@ -55,7 +55,8 @@ pub(crate) static SFED: Entry = Entry {
         ),
     ],
     tables: &[
-        &[TUNING, ALPHA, LAMBDA1, LAMBDA2, MAX_PROBABILITY, BYTE_MODE, WEIGHT],
+        crate::tuning::PARAMS,
+        &[ALPHA, LAMBDA1, LAMBDA2, MAX_PROBABILITY, BYTE_MODE, WEIGHT],
         &classify::params("flow"),
     ],
     build: Build::queue(tuning::derive, |setup| Ok(Box::new(Faba::new(setup, Variant::Sfed)?))),
@@ -251,6 +252,7 @@ impl Scheme for Faba {
     fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
         if arrival.backlog.packets == 0 {
             self.delete_all_buckets();
+            self.spare = self.total;
         }
         let slot =
             self.buckets.find_or_create(arrival.class(), |_| Bucket::default(), |_, _| false);
@@ -290,15 +292,28 @@ impl Scheme for Faba {
         self.spare = old.spare + self.total - old.total;
         (self.buckets, self.mean_visits) = (old.buckets, old.mean_visits);
         self.shares.resume(old.shares);
+        if self.byte_mode != old.byte_mode {
+            // A change of `tuning` has changed the unit of the tokens.
+            self.delete_all_buckets();
+            let Backlog { packets, bytes } = setup.backlog;
+            let held = if self.byte_mode {
+                bytes as Tokens * PER_BYTE
+            } else {
+                packets as Tokens * PER_PACKET
+            };
+            self.spare = self.total - held;
+        }
         Ok(())
     }
 
-    fn target_packets(&self) -> f64 {
-        self.total as f64 / self.token as f64
+    fn target_packets(&self, packet_size: f64) -> f64 {
+        let per_packet =
+            if self.byte_mode { packet_size * PER_BYTE as f64 } else { self.token as f64 };
+        self.total as f64 / per_packet
     }
 
     fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
-        let (link, tokens) = (&setup.link, self.target_packets());
+        let (link, tokens) = (&setup.link, self.target_packets(setup.link.mean_packet_size));
         let onset = tokens * (1.0 - setup.config.number(&LAMBDA1));
         let drop_tail = advice::acts_as_drop_tail(link, onset, "lower `alpha` or raise `lambda1`");
         let unused = advice::buffer_unused(link, tokens, ALPHA.name);

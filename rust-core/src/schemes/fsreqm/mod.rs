@@ -3,14 +3,15 @@
 pub(crate) mod estimator;
 mod tuning;
 
-use crate::advice::Advice;
+use crate::advice::{Advice, AdviceCode};
+use crate::classify::{Profile, WEIGHT};
 use crate::entry::{Build, Entry, Gauge};
 use crate::error::Result;
-use crate::flow_table::{Handle, InlineTable};
+use crate::flow_table::{Handle, InlineTable, Slot};
 use crate::random::Random;
 use crate::scheme::{Arrival, Decision, Reason, Scheme, Setup, Signal};
 use crate::table::Param;
-use crate::tuning::{TUNING, is_auto};
+use crate::tuning::is_auto;
 use crate::units::Unit;
 use crate::{advice, classify, memory};
 
@@ -46,8 +47,9 @@ pub(crate) static ENTRY: Entry = Entry {
         Gauge::new("active_flows", "The flows in the history."),
     ],
     tables: &[
-        &[TUNING],
+        crate::tuning::PARAMS,
         &[HISTORY, UPDATE_PACKETS, EXPECTED_FLOWS, MIN_QUEUE, MAX_QUEUE, COUNT_DROPPED, SLOT_SIZE],
+        &[WEIGHT.help("With `tuning` = auto: a class's claim on the link, relative to the others. The paper has no weights.")],
         &classify::params("flow"),
     ],
     build: Build::queue(tuning::derive, |setup| Ok(Box::new(Fsreqm::new(setup)?))),
@@ -76,7 +78,9 @@ struct Fsreqm {
     /// `None` where the user gave the number of flows.
     most_flows: Option<u32>,
     is_auto: bool,
-    /// With `auto`, the flow that held the most slots when it last sent. It may have gone since.
+    /// By profile, over the least one.
+    weights: Vec<f64>,
+    /// With `auto`, the flow that held the most slots for its weight when it last sent. It may have gone since.
     heaviest: Option<Handle>,
 }
 
@@ -91,6 +95,7 @@ impl Fsreqm {
         }
         let history_size = config.number(&HISTORY) as u32;
         let expected_flows = config.number(&EXPECTED_FLOWS) as u32;
+        let weight = |profile: &Profile| profile.config.number(&WEIGHT) / setup.link.least_weight;
         Ok(Self {
             history: memory::on_huge_pages(history_size as usize),
             history_size,
@@ -104,6 +109,7 @@ impl Fsreqm {
             count_dropped: config.flag(&COUNT_DROPPED),
             most_flows: (expected_flows == 0).then_some(1),
             is_auto: is_auto(config),
+            weights: setup.profiles.iter().map(weight).collect(),
             heaviest: None,
         })
     }
@@ -128,10 +134,21 @@ impl Fsreqm {
         }
     }
 
-    /// The slots of the flow that held the most when it last sent.
+    /// The K that a flow's slots come up to.
+    #[inline]
+    fn count(&self, flow: Slot) -> u32 {
+        match self.weights[..] {
+            [_, _, ..] if self.is_auto => {
+                (f64::from(self.counts[flow]) / self.weights[self.counts.profile(flow)]) as u32
+            }
+            _ => self.counts[flow],
+        }
+    }
+
+    /// The count of the flow that had the largest when it last sent.
     fn largest_count(&self) -> u32 {
         let record = self.heaviest.and_then(|heaviest| self.counts.find(heaviest));
-        record.map_or(0, |record| self.counts[record])
+        record.map_or(0, |record| self.count(record))
     }
 
     /// Lines 1 to 4: frees a slot, and returns its position. `arriving` keeps its record.
@@ -195,16 +212,16 @@ impl Scheme for Fsreqm {
             if nth == 0 {
                 if self.is_auto && arrival.backlog.packets == 0 {
                     // A flow that K holds back sends too little to raise it by steps.
-                    self.fair_share = self.fair_share.max(self.counts[flow] + 1);
+                    self.fair_share = self.fair_share.max(self.count(flow) + 1);
                 }
-                is_within_share = self.counts[flow] < self.fair_share;
+                is_within_share = self.count(flow) < self.fair_share;
             }
             if is_within_share || self.count_dropped {
                 self.history[position] = Some(handle);
                 self.counts[flow] += 1;
             }
         }
-        if self.is_auto && self.counts[flow] > self.largest_count() {
+        if self.is_auto && self.count(flow) > self.largest_count() {
             self.heaviest = Some(handle);
         }
         if self.counts[flow] == 0 {
@@ -234,13 +251,19 @@ impl Scheme for Fsreqm {
         Ok(())
     }
 
-    fn target_packets(&self) -> f64 {
+    fn target_packets(&self, _: f64) -> f64 {
         self.max_queue
     }
 
     fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let cure = "raise `capacity` or lower `max_queue`";
-        Vec::from_iter(advice::acts_as_drop_tail(&setup.link, self.max_queue, cure))
+        let has_weights = self.weights.iter().any(|weight| *weight != self.weights[0]);
+        let weights = (has_weights && !self.is_auto).then(|| {
+            AdviceCode::Setting
+                .with("fsreqm has no use for `weight`, as its paper has none; set `tuning` = auto")
+        });
+        let drop_tail = advice::acts_as_drop_tail(&setup.link, self.max_queue, cure);
+        drop_tail.into_iter().chain(weights).collect()
     }
 
     fn gauge(&self, index: usize) -> f64 {

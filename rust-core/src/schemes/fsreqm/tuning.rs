@@ -1,6 +1,6 @@
 //! FSREQM's derived values, and its rules for `tuning = auto`.
 
-use super::{HISTORY, MAX_QUEUE, MIN_QUEUE, UPDATE_PACKETS};
+use super::{HISTORY, MAX_QUEUE, MIN_QUEUE, SLOT_SIZE, UPDATE_PACKETS};
 use crate::link::Link;
 use crate::table::Settings;
 use crate::tuning::{band, is_auto, span};
@@ -12,6 +12,7 @@ pub(super) fn derive(config: &mut Settings, link: &Link) {
         levels = band(config, [&MIN_QUEUE, &MAX_QUEUE], [span / 4.0, span / 2.0]);
         // In a history shorter than a window, one burst looks like the whole link.
         config.propose(&HISTORY, (4.0 * span).max(400.0));
+        config.propose(&SLOT_SIZE, link.mean_packet_size);
         config.propose(&UPDATE_PACKETS, 20.0);
     }
     config.derive(&MIN_QUEUE, levels[0]);

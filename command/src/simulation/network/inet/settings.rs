@@ -1,6 +1,6 @@
 //! The ini file: queues, meters and TCP in INET's terms.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use fairaqm_core::params::Param;
 use fairaqm_scenario::queues::{Resolved, Scheme};
 use fairaqm_scenario::{Buffer, Scenario, Setting};
@@ -9,7 +9,7 @@ use super::lines::Lines;
 use super::loaded;
 use super::topology::Topology;
 use crate::simulation::plan::{Plan, Sink};
-use crate::spelling::{lower_camel, ned_literal, ned_text, ned_value, upper_camel};
+use crate::spelling::{lower_camel, ned_literal, ned_text, ned_type, ned_value};
 
 /// INET's default.
 const PPP_MTU: u32 = 4470;
@@ -26,7 +26,6 @@ pub fn check_queue(scenario: &Scenario, link: usize) -> Result<()> {
             }
             Ok(())
         }
-        Scheme::Stock(stock) if stock.name != "fifo" => bail!("INET has no {}", stock.name),
         Scheme::Foreign(name) => {
             ensure!(
                 !name.contains(':'),
@@ -74,7 +73,7 @@ impl Ini {
         self.set(module, "dataCapacity", format!("{bits}b"));
     }
 
-    fn add_queue(&mut self, interface: &str, scenario: &Scenario, link: usize) {
+    fn add_queue(&mut self, interface: &str, scenario: &Scenario, link: usize, mtu: u32) {
         let module = &format!("{interface}.queue");
         let queue = Resolved::new(scenario, link);
         let bottleneck = queue.link;
@@ -82,11 +81,7 @@ impl Ini {
         self.set(&format!("{module}**"), "rng-0", 1);
         match queue.scheme {
             Scheme::Ours(entry) => {
-                self.set_text(
-                    module,
-                    "typename",
-                    &format!("fairaqm.{}Queue", upper_camel(entry.name)),
-                );
+                self.set_text(module, "typename", &format!("fairaqm.{}", ned_type(entry.name)));
                 self.set_ours(module, &queue.settings);
             }
             Scheme::Stock(stock) if stock.name == "red" => {
@@ -115,7 +110,16 @@ impl Ini {
                 self.set(&limit, "link", link);
                 self.set_capacity(&limit, bottleneck.buffer);
             }
-            Scheme::Stock(_) => {}
+            Scheme::Stock(stock) if stock.name == "fifo" => {}
+            // INET has no other, so these are ours.
+            Scheme::Stock(stock) => {
+                let name = if stock.name == "fqcodel" { "fq-codel" } else { stock.name };
+                self.set_text(module, "typename", &format!("fairaqm.{}", ned_type(name)));
+                self.set_ours(module, &queue.settings);
+                if queue.scheme.param("classify").is_some() {
+                    self.set(module, "quantum", format!("{mtu}B"));
+                }
+            }
         }
         self.set_capacity(module, bottleneck.buffer);
     }
@@ -166,7 +170,7 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
     let (plan, mut ini) = (&network.plan, Ini::default());
     for (link, planned) in plan.links.iter().enumerate() {
         let [near, _] = network.ends(planned);
-        ini.add_queue(near, scenario, link);
+        ini.add_queue(near, scenario, link, plan.mtu);
         if !plan.pcap_prefix.is_empty() {
             ini.add_capture(near, &format!("link{}.pcap", link + 1));
         }

@@ -1,0 +1,77 @@
+//! What a running queue learns of its traffic: the packets' size, and the weights in use.
+
+use super::Queue;
+use super::packet_size::{News, PacketSize};
+use super::plan::{Learned, Plan};
+use crate::Nanos;
+use crate::advice::{Advice, AdviceCode};
+use crate::entry::Build;
+use crate::error::Result;
+use crate::link::MEAN_PACKET_SIZE;
+use crate::packet::Packet;
+use crate::placement::LinkFacts;
+
+/// A scheme whose aim is off by this factor gets advice.
+const FAR: f64 = 2.0;
+
+impl Queue {
+    /// Takes `bytes` for the mean size of the packets, as if the queue had measured it.
+    pub fn learn_packet_size(&mut self, now: Nanos, bytes: f64) -> Result<()> {
+        MEAN_PACKET_SIZE.check(bytes.round())?;
+        self.timeline.check(now)?;
+        self.packet_size = PacketSize::steady(bytes);
+        self.replan(now)
+    }
+
+    #[inline(never)]
+    pub(super) fn end_size_sample(&mut self, now: Nanos) {
+        match self.packet_size.end_sample() {
+            Some(_) if self.plan.follows_size => self.follow_traffic(now),
+            Some(News::Steady) => self.give_advice_on_settings(),
+            _ => {}
+        }
+    }
+
+    /// Runs before the scheme sees the packet, as its class may need other values from the start.
+    #[inline(never)]
+    pub(super) fn note_weight(&mut self, now: Nanos, packet: &Packet) {
+        let Some(classifier) = &self.plan.classifier else { return };
+        let profile = classifier.classify(packet).profile();
+        if self.plan.lighter_profiles[profile] {
+            self.profiles_in_use.push(profile);
+            self.follow_traffic(now);
+        }
+    }
+
+    #[cold]
+    fn follow_traffic(&mut self, now: Nanos) {
+        if let Err(error) = self.replan(now) {
+            self.plan.lighter_profiles.clear();
+            let text = format!("the queue cannot follow its traffic: {error}");
+            self.outlet.give(AdviceCode::TrafficNotFollowed.with(text));
+        }
+    }
+
+    pub(super) fn learned(&self, rate: Option<f64>) -> Learned<'_> {
+        Learned { rate, packet_size: self.packet_size.latest(), profiles: &self.profiles_in_use }
+    }
+
+    /// Where the scheme would aim at a far other queue if it were told the size of its packets.
+    pub(super) fn advice_on_size(&self, size: f64) -> Option<Advice> {
+        let Build::Queue { build, is_scheduler: false, .. } = self.entry.build else { return None };
+        let mut told = LinkFacts::complete(self.facts, &self.asked).ok()?;
+        told.set_number(MEAN_PACKET_SIZE.name, size.round()).ok()?;
+        let rate = self.estimator.as_ref().and_then(|estimator| estimator.rate());
+        let plan = Plan::new(told, self.capacity, self.learned(rate), self.derive).ok()?;
+        let meant = build(&plan.setup(0, self.backlog())).ok()?.target_packets(size);
+        let actual = self.scheme.target_packets(size);
+        (actual.max(meant) > FAR * actual.min(meant)).then(|| {
+            AdviceCode::PacketSize.with(format!(
+                "the scheme takes packets for {:.0} bytes, but they have {size:.0} on average, so it \
+                 aims at a queue of {actual:.0} packets in place of {meant:.0}; set \
+                 `mean_packet_size` = {size:.0}B",
+                self.plan.link.mean_packet_size
+            ))
+        })
+    }
+}
