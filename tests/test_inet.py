@@ -47,7 +47,7 @@ def test_the_examples_record_the_throughput_of_each_class(omnetpp: Path, tmp_pat
     assert len(numbers) == 5 and all(f"\n{number}\t" in text for number in numbers)
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("scheme", [*SCHEMES, "codel", "pie", "fq-codel", "drr"])
 def test_an_example_of_inet_needs_only_the_typename(
     omnetpp: Path, scheme: str, tmp_path: Path
 ) -> None:
@@ -86,7 +86,7 @@ def test_the_seed_set_decides_the_verdicts(omnetpp: Path, fairaqm: Fairaqm) -> N
     assert first == again != other
 
 
-@pytest.mark.parametrize("scheme", ["abc", "faba", "sfed", "fsreqm", "bat", "cpq"])
+@pytest.mark.parametrize("scheme", ["abc", "faba", "sfed", "fsreqm", "bat", "cpq", "drr"])
 def test_constant_rates_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str) -> None:
     link = 'params.classify = "source"'
     text = dumbbell(scheme, udp(9), udp(6), udp(2), seconds=60, link=link)

@@ -118,6 +118,7 @@ impl Subject {
                 self.held += u32::from(verdict.action != FAIRAQM_ACTION_DROP);
                 self.held -= u32::from(verdict.evict >= 0);
             }
+            succeeds(fairaqm_queue_admit(self.queue, now, packet, &mut sized()));
             succeeds(fairaqm_queue_class_label(self.queue, packet, label.as_mut_ptr(), 24));
             succeeds(fairaqm_queue_examine(self.queue, packet));
             succeeds(fairaqm_meter_measure(self.meter, now, packet, &mut reading));
@@ -181,6 +182,10 @@ impl Subject {
                 Call::Dequeue(count) => {
                     for _ in 0..=count % 32 {
                         self.held -= u32::from(succeeds(fairaqm_queue_dequeue(self.queue, now)));
+                        let mut ruling: FairaqmRuling = sized();
+                        if succeeds(fairaqm_queue_choose(self.queue, now, &mut ruling)) && count < 128 {
+                            assert!(succeeds(fairaqm_queue_release(self.queue, now, ruling.ticket)));
+                        }
                     }
                 }
                 Call::Data { class, bytes } => {
@@ -212,6 +217,7 @@ impl Subject {
                 Call::Remove(position) => {
                     self.held -=
                         u32::from(succeeds(fairaqm_queue_remove(self.queue, now, position)));
+                    succeeds(fairaqm_queue_release(self.queue, now, position));
                 }
             }
             for index in 0..8 {
@@ -224,7 +230,9 @@ impl Subject {
 }
 
 libfuzzer_sys::fuzz_target!(|input: Input| unsafe {
-    let scheme = fairaqm_scheme_name(u32::from(input.scheme) % fairaqm_scheme_count());
+    let index = u32::from(input.scheme) % (fairaqm_scheme_count() + 4);
+    let scheduler = index.checked_sub(fairaqm_scheme_count());
+    let scheme = scheduler.map_or(fairaqm_scheme_name(index), |index| fairaqm_scheduler_name(index));
     let config = configure(scheme, &input.settings);
     let mut subject = Subject { scheme, queue: null_mut(), meter: null_mut(), held: 0 };
     let (packets, bytes) = (input.max_packets.into(), input.max_bytes.unwrap_or(0));
