@@ -5,8 +5,8 @@ CARGO_TARGET_DIR ?= target
 FAIRAQM = $(CARGO_TARGET_DIR)/release/fairaqm
 MODE ?= release
 NS3_PACKAGES = libgsl-dev libns3-dev libsqlite3-dev
-TEST_PACKAGES = $(NS3_PACKAGES) iperf3 iproute2 munge python3-venv slurm-client slurmctld slurmd \
-	valgrind xz-utils
+TEST_PACKAGES = $(NS3_PACKAGES) iperf3 iproute2 munge poppler-utils python3-venv slurm-client slurmctld \
+	slurmd texlive-latex-base valgrind xz-utils
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # The tools' pkg-config would look for itself in an active environment, such as OMNeT++'s.
 unexport VIRTUAL_ENV

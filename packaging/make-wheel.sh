@@ -34,7 +34,7 @@ Metadata-Version: 2.4
 Name: fairaqm
 Version: $version
 Summary: Fair queue management for ns-3, and a command that compares the schemes
-License-Expression: MIT AND GPL-2.0-only
+License-Expression: MIT AND GPL-2.0-only AND Bitstream-Vera
 License-File: LICENSE
 Requires-Python: >=3.8
 Requires-Dist: ns3==$NS3_WHEEL_VERSION

@@ -158,3 +158,23 @@ def test_thin_flows_get_through_heavy_loss(fairaqm: Fairaqm, engine: str) -> Non
     user = 'count = 20, packet_size = "500B", tcp = { telnet = "0.05s" }'
     point = fairaqm.point(dumbbell("fifo", user, seconds=20, link="loss = 0.1"), engine)
     assert point["goodput_mbps"] == pytest.approx(20 * 8 * 448e-6 / 0.05, rel=0.1)
+
+
+def test_the_overrun_is_no_longer_than_its_load_can_last(fairaqm: Fairaqm) -> None:
+    user = 'tcp = { load = "10Mbps", transfer = "1kB" }'
+    text = dumbbell("fifo", user, seconds=36, top='overrun = "36s"')
+    assert "overrun" in fairaqm.refusal("run", fairaqm.scenario(text))
+
+
+def test_a_group_without_users_changes_no_weight(fairaqm: Fairaqm) -> None:
+    alone = fairaqm.point(dumbbell("abc", udp(9), udp(3), seconds=2))
+    beside = fairaqm.point(
+        dumbbell("abc", udp(9), udp(3), udp(1, "count = 0, weight = 0.1"), seconds=2)
+    )
+    assert beside["bottlenecks"] == alone["bottlenecks"]
+
+
+def test_a_transfer_whose_fair_end_lies_in_the_overrun_can_be_overdue(fairaqm: Fairaqm) -> None:
+    late = 'start = "7s", tcp = { transfer = "1MB" }'
+    _, transfer = fairaqm.point(dumbbell("fifo", udp(30), late, seconds=8))["groups"]
+    assert transfer["overdue"] == 1 and transfer["harm"] > 0.8

@@ -7,6 +7,7 @@
 #include "ns3/fairaqm-queue-disc.h"
 #include "ns3/tag.h"
 
+#include <cstring>
 #include <queue>
 
 using namespace ns3;
@@ -122,10 +123,17 @@ AttachToLink(const Plan& plan, const Network& network, size_t link, Observer* ob
     Listen<uint32_t, uint32_t>(disc, "PacketsInQueue", [=](uint32_t, uint32_t packets) {
         observer->queue_changed(link, Now(), packets);
     });
-    Listen<Ptr<const QueueDiscItem>>(disc, "Drop", [=](Ptr<const QueueDiscItem> item) {
+    const auto noteDrop = [=](Ptr<const QueueDiscItem> item, const char* reason) {
         const FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), false);
-        observer->dropped(link, Now(), {facts.source, facts.ip_version == 4 ? 4U : 16U});
-    });
+        observer->dropped(link,
+                          Now(),
+                          {facts.source, facts.ip_version == 4 ? 4U : 16U},
+                          {reinterpret_cast<const uint8_t*>(reason), std::strlen(reason)});
+    };
+    for (const char* trace : {"DropBeforeEnqueue", "DropAfterDequeue"})
+    {
+        Listen<Ptr<const QueueDiscItem>, const char*>(disc, trace, noteDrop);
+    }
     Listen<Ptr<const QueueDiscItem>, const char*>(
         disc,
         "Mark",

@@ -59,6 +59,9 @@ pub enum Command {
 pub struct ScenarioArguments {
     /// A scenario in TOML; for `run`, also the JSON of a result
     pub file: PathBuf,
+    /// Add runs, up to 50, until the intervals of each group's own figure are this narrow, as in 5%
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    pub precision: Option<f64>,
     #[command(flatten)]
     pub options: Options,
 }
@@ -69,6 +72,9 @@ pub struct CompareArguments {
     /// replaces the usual ones
     #[arg(long)]
     pub queue: Vec<String>,
+    /// The figure to rank by: a point's, such as max_min_distance, or a group's, such as web.finish_seconds
+    #[arg(long, value_name = "FIGURE", default_value = "worst_harm")]
+    pub rank_by: String,
     #[command(flatten)]
     pub scenario: ScenarioArguments,
 }
@@ -76,7 +82,7 @@ pub struct CompareArguments {
 #[derive(Args)]
 pub struct EvaluateArguments {
     /// Queues such as fifo, faba/user/auto or ns3::CobaltQueueDisc,Target=10ms; none means the
-    /// five schemes with auto tuning, fifo, codel, pie and fqcodel
+    /// five schemes with auto tuning, fifo, codel, pie, fqcodel, fqcodel/user and drr
     pub queues: Vec<String>,
     /// One run of each scenario
     #[arg(long)]
@@ -164,6 +170,12 @@ pub struct Options {
     /// The most tasks in that array; each takes its part of the runs [default: 1000]
     #[arg(long, value_name = "N", requires = "slurm", value_parser = value_parser!(u32).range(1..))]
     pub slurm_tasks: Option<u32>,
+}
+
+fn percent(text: &str) -> Result<f64, String> {
+    let number = text.trim().strip_suffix('%').and_then(|number| number.trim().parse::<f64>().ok());
+    let number = number.filter(|number| *number > 0.0 && *number <= 100.0);
+    number.map(|number| number / 100.0).ok_or_else(|| "expected a percentage such as 5%".to_owned())
 }
 
 impl Options {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Distribution {
     total_seconds: f64,
+    least: Option<Nanos>,
     /// Rising times, each with the count of those that lie between the one before and it.
     bins: Vec<(Nanos, u64)>,
 }
@@ -49,7 +50,8 @@ impl Delays {
                 bins.push((previous, std::mem::take(&mut gathered)));
             }
         }
-        Distribution { total_seconds: self.total_seconds, bins }
+        let least = (all > 0).then(|| self.histogram.min());
+        Distribution { total_seconds: self.total_seconds, least, bins }
     }
 }
 
@@ -57,13 +59,15 @@ impl Distribution {
     pub fn of(times: impl IntoIterator<Item = f64>) -> Self {
         let mut bins: Vec<_> = times.into_iter().map(|time| (nanos(time), 1)).collect();
         bins.sort_unstable();
-        Self { total_seconds: bins.iter().map(|bin| seconds(bin.0)).sum(), bins }
+        let total_seconds = bins.iter().map(|bin| seconds(bin.0)).sum();
+        Self { total_seconds, least: bins.first().map(|bin| bin.0), bins }
     }
 
     pub fn pool<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut pooled = Self::default();
         for part in parts {
             pooled.total_seconds += part.total_seconds;
+            pooled.least = pooled.least.into_iter().chain(part.least).min();
             pooled.bins.extend(&part.bins);
         }
         pooled.bins.sort();
@@ -82,6 +86,11 @@ impl Distribution {
     /// The least time that `part` of all do not exceed.
     pub fn quantile(&self, part: f64) -> Option<f64> {
         self.cumulative().find(|(_, reached)| *reached >= part - 1e-12).map(|(time, _)| time)
+    }
+
+    /// The packet delay variation of RFC 5481: the 99.9th percentile, less the least.
+    pub fn variation(&self) -> Option<f64> {
+        Some(self.quantile(0.999)? - seconds(self.least?))
     }
 
     /// Each time, with the part that does not exceed it.

@@ -183,8 +183,14 @@ impl Subject {
                     for _ in 0..=count % 32 {
                         self.held -= u32::from(succeeds(fairaqm_queue_dequeue(self.queue, now)));
                         let mut ruling: FairaqmRuling = sized();
-                        if succeeds(fairaqm_queue_choose(self.queue, now, &mut ruling)) && count < 128 {
-                            assert!(succeeds(fairaqm_queue_release(self.queue, now, ruling.ticket)));
+                        if succeeds(fairaqm_queue_choose(self.queue, now, &mut ruling))
+                            && count < 128
+                        {
+                            assert!(succeeds(fairaqm_queue_release(
+                                self.queue,
+                                now,
+                                ruling.ticket
+                            )));
                         }
                     }
                 }
@@ -232,7 +238,8 @@ impl Subject {
 libfuzzer_sys::fuzz_target!(|input: Input| unsafe {
     let index = u32::from(input.scheme) % (fairaqm_scheme_count() + 4);
     let scheduler = index.checked_sub(fairaqm_scheme_count());
-    let scheme = scheduler.map_or(fairaqm_scheme_name(index), |index| fairaqm_scheduler_name(index));
+    let scheme =
+        scheduler.map_or(fairaqm_scheme_name(index), |index| fairaqm_scheduler_name(index));
     let config = configure(scheme, &input.settings);
     let mut subject = Subject { scheme, queue: null_mut(), meter: null_mut(), held: 0 };
     let (packets, bytes) = (input.max_packets.into(), input.max_bytes.unwrap_or(0));

@@ -3,7 +3,7 @@
 #![no_main]
 
 use fairaqm_scenario::queues::Resolved;
-use fairaqm_scenario::{Contender, Document, Scenario};
+use fairaqm_scenario::{Contender, Document, Entrance, Scenario};
 
 const SCENARIO: &str = "
     duration = '1s'
@@ -17,7 +17,9 @@ thread_local! {
 
 libfuzzer_sys::fuzz_target!(|label: &str| {
     let Ok(queue) = Contender::parse(label) else { return };
-    if let Ok(scenario) = BASE.with(|base| queue.enter(base)) {
+    if let Ok(scenario) =
+        BASE.with(|base| queue.enter(base, Entrance { both_ways: true, follows_ecn: true }))
+    {
         Resolved::new(&scenario, 0).effective();
         scenario.check_stored().expect("what runs can be run again");
     }

@@ -48,6 +48,41 @@ class PacketListener : public cListener
     const Function function;
 };
 
+/// Keeps the reason of the latest drop, by the library's names.
+class ReasonListener : public cListener
+{
+  public:
+    void watch(cModule *module)
+    {
+        module->subscribe(packetDroppedSignal, this);
+        for (const char *name : ReasonNames()) {
+            if (!*name)
+                continue;
+            const std::string signal = "dropped" + Spell(name, Spelling::UpperCamel);
+            const auto found = names.emplace(cComponent::registerSignal(signal.c_str()), name).first;
+            module->subscribe(found->first, this);
+        }
+    }
+
+    using cListener::receiveSignal;
+    void receiveSignal(cComponent *source, simsignal_t signal, cObject *, cObject *details) override
+    {
+        if (signal != packetDroppedSignal)
+            latest = names.at(signal);
+        else if (const auto *drop = dynamic_cast<PacketDropDetails *>(details);
+                 !dynamic_cast<FairQueue *>(source))
+            latest = !drop                                 ? "other"
+                     : drop->getReason() == QUEUE_OVERFLOW ? "overflow"
+                     : drop->getReason() == CONGESTION     ? "early"
+                                                           : "other";
+    }
+
+    const char *latest = "other";
+
+  private:
+    std::map<simsignal_t, const char *> names;
+};
+
 } // namespace
 
 class Probe : public cSimpleModule, public cListener
@@ -141,9 +176,10 @@ class Probe : public cSimpleModule, public cListener
         listenToQueue(submoduleOf(user, "interface", "queue"), packetPushStartedSignal,
                       [this](Packet *packet) {
                           journeys[packet->getTreeId()] = {int64_t(nowInNanoseconds()), 0, false};
-                          if (const auto segment = segmentIn(packet))
-                              report("segment", sourceOf(Datagram(packet, 0)), segment->port,
-                                     segment->sequence, segment->payloadBytes);
+                          const Datagram datagram(packet, 0);
+                          if (const auto segment = segmentIn(packet, datagram))
+                              report("segment", sourceOf(datagram), segment->port, segment->sequence,
+                                     segment->payloadBytes);
                       });
         for (const cXMLElement *flow : user->getChildrenByTagName("connection"))
             if (integerOf(flow, "watched"))
@@ -174,11 +210,13 @@ class Probe : public cSimpleModule, public cListener
             stays.erase(packet->getTreeId());
             // A compound queue repeats the drops of its parts.
             if (std::exchange(lastDropped, packet->getTreeId()) != packet->getTreeId())
-                report("dropped", link, sourceOf(Datagram(packet, 0)));
+                report("dropped", link, sourceOf(Datagram(packet, 0)), reasons.latest);
         };
-        listen(queue, packetDroppedSignal, noteDrop);
-        if (cModule *limit = submoduleOf(element, "sender", "egressTC"))
-            listen(limit, packetDroppedSignal, noteDrop);
+        for (cModule *module : {queue, submoduleOf(element, "sender", "egressTC")})
+            if (module) {
+                reasons.watch(module);
+                listen(module, packetDroppedSignal, noteDrop);
+            }
         cModule *receiver = submoduleOf(element, "receiver", "ppp");
         listen(receiver, packetSentToUpperSignal,
                [this, link](cComponent *, Packet *packet) { noteCrossing(link, packet); });
@@ -228,6 +266,7 @@ class Probe : public cSimpleModule, public cListener
     /// Since when each packet has been in its queue.
     std::unordered_map<msgid_t, int64_t> stays;
     msgid_t lastDropped = -1;
+    ReasonListener reasons;
     /// By host and port.
     std::map<std::pair<const cModule *, int>, Window> windows;
     std::vector<std::unique_ptr<PacketListener>> listeners;

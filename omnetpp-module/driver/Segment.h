@@ -20,9 +20,8 @@ struct Segment {
 };
 
 /// The TCP segment in a user's datagram, where it has one.
-inline std::optional<Segment> segmentIn(const Packet *packet)
+inline std::optional<Segment> segmentIn(const Packet *packet, const Datagram &datagram)
 {
-    const Datagram datagram(packet, 0);
     if (datagram.facts.protocol != IP_PROT_TCP)
         return std::nullopt;
     const B ipHeader(datagram.facts.ip_version == 6 ? 40 : 20);

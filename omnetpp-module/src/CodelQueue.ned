@@ -17,7 +17,7 @@ simple CodelQueue extends FairQueue
         bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. With `tuning` = auto, the queue measures it. Allowed: 1B to 65.535kB.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and in PieQueue. Allowed: 1B to 65.535kB.
         @scheme(codel);
         @class(ScheduledQueue);
 }

@@ -19,8 +19,8 @@ void FairQueue::finalizeParameters()
     settings.finalize();
     // INET's interfaces give a capacity that suits a plain FIFO, such as 10000 packets. The schemes
     // size their thresholds and buckets from it, and would all but never act.
-    const bool needsRoom = hasPar("tuning") && par("ecn").boolValue() &&
-                           opp_strlower(par("tuning").stringValue()) == "auto";
+    const bool needsRoom =
+        hasPar("tuning") && par("ecn").boolValue() && opp_strlower(par("tuning").stringValue()) == "auto";
     const intval_t packets = needsRoom ? ROOM_FOR_MARKS : Describe(schemeOf(this)).default_packets;
     const intval_t given = par("packetCapacity");
     if (!settings.isChosen("packetCapacity") ||
@@ -151,7 +151,8 @@ void FairQueue::followLink()
 void FairQueue::checkControlFrame(Content content)
 {
     const bool isPause = content == Content::Pause;
-    if (!(isPause || content == Content::Management) || isEmpty() || std::exchange(ignoresControlFrames, true))
+    if (!(isPause || content == Content::Management) || isEmpty() ||
+        std::exchange(ignoresControlFrames, true))
         return;
     warn(
         isPause

@@ -29,7 +29,9 @@ class Ordinary(Draw):
         self.rate, self.packet = self.spread(1e6, 300e6), self.size()
         self.rtt, self.has_ecn = self.spread(0.001, 0.6), self.chance(1 / 3)
         per_second = self.rate / 8 / self.packet
-        self.buffer = buffer = max(LEAST_BUFFER, round(self.spread(0.25, 8) * self.rtt * per_second))
+        self.buffer = buffer = max(
+            LEAST_BUFFER, round(self.spread(0.25, 8) * self.rtt * per_second)
+        )
         count = round(self.spread(2, max(2, min(200, per_second / LEAST_SHARE))))
         hops = self.one_of([1, 1, 1, 1, 1, 2, 3])
         users = self.users(count, hops)
@@ -47,7 +49,10 @@ class Ordinary(Draw):
     def users(self, count: int, hops: int) -> list[Table]:
         """Two groups with endless flows, of which the second may cross only a part of a chain."""
         first = self.random.randint(1, count // 2)
-        users = [self.endless(part) for part in self.one_of([[first, count - first], [count - first, first]])]
+        users = [
+            self.endless(part)
+            for part in self.one_of([[first, count - first], [count - first, first]])
+        ]
         users[1]["crosses"] = [self.random.randint(1, hops), hops]
         if self.chance(1 / 3):
             users.append({"udp": {"rate": bps(self.rate * self.spread(0.2, 2))}})
@@ -67,7 +72,10 @@ class Ordinary(Draw):
     def stack_keys(self) -> Table:
         variants = ["reno", "cubic", "cubic", "bbr", *["dctcp"] * 2 * self.has_ecn]
         variant = self.one_of(variants)
-        return {"variant": variant, "ecn": self.has_ecn and (variant == "dctcp" or self.chance(0.8))}
+        return {
+            "variant": variant,
+            "ecn": self.has_ecn and (variant == "dctcp" or self.chance(0.8)),
+        }
 
     def endless(self, count: int) -> Table:
         return {"count": count, "tcp": self.stack_keys() | {"flows": round(self.spread(0.6, 10))}}

@@ -38,16 +38,16 @@ def use(point: Table) -> float:
     return float(used / fair)
 
 
-def row(scheme: str, points: list[Table]) -> list[object]:
+def row(scheme: str, points: list[Table]) -> list[str]:
     is_full = [use(point) >= LEAST_USE for point in points]
     is_fair = [point["max_min_distance"] <= MOST_DISTANCE for point in points]
     misses = [p for p, *aims in zip(points, is_full, is_fair, strict=True) if not all(aims)]
     return [
         scheme,
         f"{len(points) - len(misses)} ({1 - len(misses) / len(points):.0%})",
-        is_full.count(False),
-        is_fair.count(False),
-        sum(not point["warnings"] for point in misses),
+        str(is_full.count(False)),
+        str(is_fair.count(False)),
+        str(sum(not point["warnings"] for point in misses)),
         f"{median(point['max_min_distance'] for point in points):.2f}",
         f"{median(point['delay_mean_ms'] for point in points):.0f}",
     ]
@@ -72,10 +72,12 @@ def main() -> None:
 
     with ThreadPoolExecutor(options.jobs) as pool:
         results = list(pool.map(work, range(options.seed, options.seed + options.count)))
-    header = "Queue|Meets both aims|Idle|Unfair|Misses without a warning|Distance|Delay (ms)".split("|")
+    header = "Queue|Meets both aims|Idle|Unfair|Misses without a warning|Distance|Delay (ms)".split(
+        "|"
+    )
     rows = (row(scheme, [points[at] for points in results]) for at, scheme in enumerate(QUEUES))
     for cells in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(map(str, cells)) + " |")
+        print("| " + " | ".join(cells) + " |")
 
 
 if __name__ == "__main__":

@@ -3,14 +3,23 @@
 use anyhow::{Error, Result, bail, ensure};
 
 use crate::queues::{self, Scheme};
-use crate::{Assignment, Fields, Node, Params, Scenario, links};
+use crate::{Assignment, Bottleneck, Fields, Node, Params, Scenario, Setting, links};
 
 /// Such as `faba/user/auto`, or `ns3::CobaltQueueDisc,Target=10ms`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Contender {
     pub label: String,
-    scheme: String,
-    params: Params,
+    /// `None` leaves the scenario's queues as they are.
+    pub(crate) scheme: Option<String>,
+    pub(crate) params: Params,
+}
+
+/// Where and how a contender takes the place of a scenario's queues.
+#[derive(Clone, Copy)]
+pub struct Entrance {
+    pub both_ways: bool,
+    /// Whether it marks where a sender is ECN-capable, unless its name says otherwise.
+    pub follows_ecn: bool,
 }
 
 /// A word behind a scheme's name, the parameter that it sets, and the value.
@@ -27,8 +36,9 @@ impl Contender {
             node.assign(&Assignment::parse_from(&format!("params.{setting}"), label)?)
         };
         for word in words {
-            let Some((_, name, value)) =
-                [PER_USER, AUTO].into_iter().find(|short| short.0.eq_ignore_ascii_case(word))
+            let Some((_, name, value)) = [PER_USER, AUTO]
+                .into_iter()
+                .find(|short| short.0.eq_ignore_ascii_case(word.trim()))
             else {
                 bail!("{label}: `/{word}` is unknown; a name may end in /user and /auto");
             };
@@ -37,7 +47,7 @@ impl Contender {
         }
         settings.try_for_each(set)?;
         let params = links::queue_params(&Fields::new(&node, "", &["params"])?, scheme)?;
-        Ok(Self { label: label.to_owned(), scheme: scheme.name().to_owned(), params })
+        Ok(Self { label: label.to_owned(), scheme: Some(scheme.name().to_owned()), params })
     }
 
     /// Every scheme with its defaults; again per user where it is not by default, and tuned.
@@ -58,20 +68,86 @@ impl Contender {
             .collect()
     }
 
-    /// The scenario with this queue at every bottleneck. Its own scheme keeps its parameters, and
-    /// the reverse direction its queue.
-    pub fn enter(&self, base: &Scenario) -> Result<Scenario> {
-        let mut scenario = base.clone();
-        scenario.edge_meters &= self.scheme == "abc";
-        for link in &mut scenario.bottlenecks {
-            if link.scheme != self.scheme {
-                (link.scheme, link.params) = (self.scheme.clone(), Params::new());
+    /// The queue of a link, under the name that would give it.
+    pub fn of(link: &Bottleneck) -> Self {
+        let scheme = Scheme::find(&link.scheme).expect("a checked scenario has known schemes");
+        let mut params = link.params.clone();
+        let is_tuned = params.contains_key(AUTO.1);
+        // Under `auto`, a value that is set counts even at its default.
+        params.retain(|name, setting| {
+            let default = scheme.param(name).and_then(|param| param.parse(param.default).ok());
+            let counts = name == "ecn" || (is_tuned && ![PER_USER.1, AUTO.1].contains(&&**name));
+            counts || default.map(Setting::from).as_ref() != Some(setting)
+        });
+        let mut rest = params.clone();
+        let mut label = link.scheme.clone();
+        for (word, name, value) in [PER_USER, AUTO] {
+            if rest.get(name) == Some(&Setting::Text(value.to_owned()))
+                && scheme.param(name).is_some()
+            {
+                rest.remove(name);
+                label += &format!("/{word}");
             }
-            link.params.extend(self.params.clone());
         }
-        for link in 0..scenario.bottlenecks.len() {
+        for (name, setting) in rest {
+            let text = match (scheme.param(&name), setting) {
+                (Some(param), Setting::Number(number)) => {
+                    param.format(&fairaqm_core::params::Value::Number(number))
+                }
+                (_, Setting::Text(text)) => text,
+                (None, Setting::Number(number)) => number.to_string(),
+            };
+            label += &format!(",{name}={text}");
+        }
+        Self { label, scheme: Some(link.scheme.clone()), params }
+    }
+
+    /// The scenario's own queues, where no one name describes them.
+    pub fn as_written() -> Self {
+        Self { label: "as-written".to_owned(), scheme: None, params: Params::new() }
+    }
+
+    /// The scenario with this queue at its bottlenecks.
+    pub fn enter(&self, base: &Scenario, entrance: Entrance) -> Result<Scenario> {
+        let mut scenario = base.clone();
+        let Some(name) = &self.scheme else { return Ok(scenario) };
+        scenario.edge_meters &= name == "abc";
+        let links = base.links().enumerate();
+        for (number, link) in links.filter(|(_, link)| entrance.both_ways || !link.is_reversed) {
+            let forward = &mut scenario.bottlenecks[link.hop];
+            let spec = match forward.reverse.as_deref_mut() {
+                Some(reverse) if link.is_reversed => reverse,
+                _ => forward,
+            };
+            (spec.scheme, spec.params) = (name.clone(), self.params.clone());
+            let mut senders = base.groups.iter().filter(|group| base.path(group).contains(&number));
+            if entrance.follows_ecn && senders.any(|group| group.tcp().is_some_and(|tcp| tcp.ecn)) {
+                spec.params.extend(self.ecn(name));
+            }
+        }
+        for link in 0..scenario.links().count() {
             queues::check(&scenario, link).map_err(Error::msg)?;
         }
         Ok(scenario)
+    }
+
+    /// The setting that makes the queue mark, where it may have one and its name leaves that open.
+    fn ecn(&self, name: &str) -> Option<(String, Setting)> {
+        if self
+            .params
+            .keys()
+            .any(|key| ["ecn", "useecn", "use_ecn"].contains(&&*key.to_lowercase()))
+        {
+            return None;
+        }
+        match Scheme::find(name).ok()? {
+            Scheme::Foreign(name) if name.contains(':') => {
+                Some(("UseEcn".to_owned(), Setting::Text("true".to_owned())))
+            }
+            Scheme::Foreign(name) if name.starts_with("fairaqm.") => {
+                Some(("ecn".to_owned(), Setting::Text("true".to_owned())))
+            }
+            scheme => scheme.param("ecn").map(|_| ("ecn".to_owned(), Setting::Number(1.0))),
+        }
     }
 }

@@ -8,6 +8,7 @@ pub const GROUPS: usize = 200;
 pub const USERS: usize = 8000;
 /// TCP connections and UDP bursts, over the whole run.
 pub const FLOWS: usize = 200_000;
+pub const FLOWS_WITH_OVERRUN: usize = 2 * FLOWS;
 /// Each connection of a user has its own source port.
 pub const FLOWS_PER_USER: usize = 50_000;
 pub const SWEEP_POINTS: usize = 2000;

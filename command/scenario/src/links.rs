@@ -7,7 +7,7 @@ use fairaqm_core::{did_you_mean, same_name};
 
 use crate::data::{DataFile, Files, RateLog, Trace};
 use crate::queues::Scheme;
-use crate::{Bottleneck, Buffer, Fields, Params, Setting, Step, Steps};
+use crate::{Bottleneck, Buffer, Contender, Fields, Params, Setting, Step, Steps, limits};
 
 pub(crate) const KEYS: &[&str] = &[
     "rate",
@@ -55,10 +55,11 @@ pub(crate) fn has_capacity(link: &Bottleneck, from: f64, to: f64) -> bool {
         })
 }
 
-pub(crate) fn read(fields: &Fields<'_>, files: &Files<'_>) -> Result<Bottleneck> {
+pub(crate) fn read(fields: &Fields<'_>, files: &Files<'_>, packet_size: u32) -> Result<Bottleneck> {
     let delay = fields.require("delay", Fields::time)?;
-    let forward = direction(fields, files, delay, None)?;
-    let reverse = |fields| direction(&fields, files, delay, Some(forward.rate)).map(Box::new);
+    let forward = direction(fields, files, delay, packet_size, None)?;
+    let reverse =
+        |fields| direction(&fields, files, delay, packet_size, Some(forward.rate)).map(Box::new);
     let reverse = fields.table("reverse", REVERSE_KEYS)?.map(reverse).transpose()?;
     Ok(Bottleneck { reverse, ..forward })
 }
@@ -80,6 +81,7 @@ fn direction(
     fields: &Fields<'_>,
     files: &Files<'_>,
     delay: f64,
+    packet_size: u32,
     default_rate: Option<f64>,
 ) -> Result<Bottleneck> {
     if let Some(second) = RATE_KEYS.into_iter().filter(|key| fields.has(key)).nth(1) {
@@ -101,19 +103,51 @@ fn direction(
         return Err(fields.error(key, "needs a rate of at least 1bps at some time"));
     }
     let rate = if steps.is_empty() { rate } else { Some(Step::mean_rate(&steps)) };
-    let name = fields.text("scheme")?.unwrap_or_else(|| "fifo".to_owned());
-    let scheme = Scheme::find(&name).map_err(|why| fields.error("scheme", why))?;
+    let rate = rate.ok_or_else(|| fields.error("rate", "is missing"))?;
+    let (name, params) = queue(fields)?;
+    let default = Buffer::Packets(Scheme::find(&name).map_or(0, Scheme::default_packets));
     Ok(Bottleneck {
-        rate: rate.ok_or_else(|| fields.error("rate", "is missing"))?,
+        rate,
         delay,
-        buffer: fields.buffer("buffer")?.unwrap_or(Buffer::Packets(scheme.default_packets())),
-        scheme: scheme.name().to_owned(),
-        params: queue_params(fields, scheme)?,
+        buffer: buffer(fields, rate / 8.0 / f64::from(packet_size))?.unwrap_or(default),
+        scheme: name,
+        params,
         steps,
         trace,
         loss: fields.quantity("loss", Unit::Number, 0.0, 0.999)?.unwrap_or(0.0),
         reverse: None,
     })
+}
+
+/// A time stands for the packets that the link sends in it.
+fn buffer(fields: &Fields<'_>, packets_per_second: f64) -> Result<Option<Buffer>> {
+    let text = fields.text("buffer")?.unwrap_or_default();
+    let Some(seconds) = Unit::Time.parse(&text).ok().filter(|_| text.contains(char::is_alphabetic))
+    else {
+        return fields.buffer("buffer");
+    };
+    let packets = (seconds * packets_per_second).round();
+    if !(1.0..=limits::BUFFER).contains(&packets) {
+        let problem =
+            format!("{text} is {packets} packets here; the range is 1 to {}", limits::BUFFER);
+        return Err(fields.error("buffer", problem));
+    }
+    Ok(Some(Buffer::Packets(packets as u32)))
+}
+
+/// The scheme, with what both its name and `params` set.
+fn queue(fields: &Fields<'_>) -> Result<(String, Params)> {
+    let label = fields.text("scheme")?.unwrap_or_else(|| "fifo".to_owned());
+    let named =
+        Contender::parse(&label).map_err(|why| fields.error("scheme", format!("{why:#}")))?;
+    let name = named.scheme.unwrap_or_default();
+    let mut params = queue_params(fields, Scheme::find(&name).map_err(anyhow::Error::msg)?)?;
+    for (key, setting) in named.params {
+        if params.insert(key.clone(), setting.clone()).is_some_and(|other| other != setting) {
+            return Err(fields.error("params", format!("`{key}` contradicts the scheme, {label}")));
+        }
+    }
+    Ok((name, params))
 }
 
 pub(crate) fn queue_params(fields: &Fields<'_>, scheme: Scheme<'_>) -> Result<Params> {

@@ -279,6 +279,13 @@ impl Scenario {
         path
     }
 
+    /// The direction that a point's own figures are of: forward, unless nobody sends that way.
+    pub fn is_mainly_reversed(&self) -> bool {
+        let ways =
+            || self.groups.iter().filter(|group| group.count > 0).map(|group| group.is_reversed);
+        ways().any(|is_reversed| is_reversed) && ways().all(|is_reversed| is_reversed)
+    }
+
     /// The IP and transport headers of each of a group's packets.
     pub fn header_bytes(&self, group: &Group) -> u32 {
         let transport = group.tcp().map_or(8, |_| if self.tcp.timestamps { 32 } else { 20 });

@@ -275,8 +275,10 @@ fn group_terms<'g>(
     scheme: Scheme<'_>,
 ) -> Vec<(&'g str, Option<String>)> {
     // Weights are relative, but some schemes multiply a rate or an allowance by them.
-    let least = scenario.groups.iter().map(|group| group.weight).fold(f64::INFINITY, f64::min);
-    let weight = (group.weight != least).then(|| ("weight", Setting::Number(group.weight / least)));
+    let present = scenario.groups.iter().filter(|group| group.count > 0);
+    let least = present.map(|group| group.weight).fold(f64::INFINITY, f64::min);
+    let weight = (group.count > 0 && group.weight != least)
+        .then(|| ("weight", Setting::Number(group.weight / least)));
     let asked =
         group.params.iter().map(|(name, value)| (name.as_str(), value.clone())).chain(weight);
     let term = |(name, value): (&'_ str, Setting)| {

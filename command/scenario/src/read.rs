@@ -53,9 +53,11 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
             .error("warmup", format!("{warmup}s must be shorter than the duration, {duration}s")));
     }
     let link_tables = tables(&top, "bottleneck", links::KEYS, limits::BOTTLENECKS)?;
-    let mut bottlenecks: Vec<_> =
-        link_tables.iter().map(|fields| links::read(fields, files)).collect::<Result<_>>()?;
     let group_tables = tables(&top, "users", GROUP_KEYS, limits::GROUPS)?;
+    let sizes: Vec<_> = group_tables.iter().map(packet_size).collect::<Result<_>>()?;
+    let largest_packet = sizes.into_iter().max().unwrap_or_default();
+    let link = |fields| links::read(fields, files, largest_packet);
+    let mut bottlenecks: Vec<_> = link_tables.iter().map(link).collect::<Result<_>>()?;
     let mut groups: Vec<Group> = Vec::new();
     for fields in &group_tables {
         let group = group(fields, groups.len(), &bottlenecks, warmup, duration, files)?;
@@ -70,12 +72,11 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         groups.push(group);
     }
     let access = hosts::access(&top, &bottlenecks, &groups)?;
-    let overrun =
-        top.quantity("overrun", Unit::Time, 0.0, limits::OVERRUN * duration)?.unwrap_or(duration);
+    let overrun = overrun(&top, &groups, duration)?;
     let mut scenario = Scenario {
         duration,
         warmup,
-        overrun: if groups.iter().any(Group::has_transfers) { overrun } else { 0.0 },
+        overrun,
         ipv6: top.choice("ip", &["v4", "v6"])?.is_some_and(|version| version == "v6"),
         edge_meters: top.flag("edge_meters")?.unwrap_or(false),
         stop_when_finished: top.flag("stop_when_finished")?.unwrap_or(false),
@@ -105,6 +106,29 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         queues::check(&scenario, number).map_err(|why| link_tables[link.hop].error(key, why))?;
     }
     Ok(scenario)
+}
+
+/// The load must last throughout, so the default is cut to what the limits on connections allow.
+fn overrun(top: &Fields<'_>, groups: &[Group], duration: f64) -> Result<f64> {
+    let asked = top.quantity("overrun", Unit::Time, 0.0, limits::OVERRUN * duration)?;
+    let fits = |overrun: &f64| traffic::can_last(groups, duration + overrun);
+    match asked {
+        _ if !groups.iter().any(Group::has_transfers) => Ok(0.0),
+        Some(asked) if asked > 0.0 && !fits(&asked) => Err(top.error(
+            "overrun",
+            format!(
+                "with it, a user has over {} connections and bursts, or all have over {}",
+                limits::FLOWS_PER_USER,
+                limits::FLOWS_WITH_OVERRUN
+            ),
+        )),
+        Some(asked) => Ok(asked),
+        None => Ok((1..=20)
+            .rev()
+            .map(|step| f64::from(step) / 20.0 * duration)
+            .find(fits)
+            .unwrap_or(0.0)),
+    }
 }
 
 fn tables<'a>(
@@ -165,6 +189,11 @@ fn check_whole(top: &Fields<'_>, scenario: &Scenario) -> Result<()> {
     Ok(())
 }
 
+fn packet_size(group: &Fields<'_>) -> Result<u32> {
+    let (least, most) = (limits::LEAST_PACKET_BYTES.into(), limits::PACKET_BYTES.into());
+    Ok(group.quantity("packet_size", Unit::Bytes, least, most)?.unwrap_or(1500.0) as u32)
+}
+
 fn group(
     fields: &Fields<'_>,
     index: usize,
@@ -195,14 +224,7 @@ fn group(
         rtt: fields.range("rtt", Unit::Time, 0.0, 100.0)?,
         start: start.unwrap_or_else(|| traffic::default_start(&traffic, warmup)),
         stop: fields.quantity("stop", Unit::Time, 0.0, duration)?,
-        packet_size: fields
-            .quantity(
-                "packet_size",
-                Unit::Bytes,
-                limits::LEAST_PACKET_BYTES.into(),
-                limits::PACKET_BYTES.into(),
-            )?
-            .unwrap_or(1500.0) as u32,
+        packet_size: packet_size(fields)?,
         params: links::params(fields, &per_class)?,
         traffic,
     };

@@ -140,6 +140,10 @@ impl Scenario {
                 .map_err(|why| why.context(format!("group `{}`", group.name)))?;
         }
         within("the count of users", self.users() as f64, 0.0, limits::USERS as f64)?;
+        ensure!(
+            self.overrun == 0.0 || traffic::can_last(&self.groups, self.duration + self.overrun),
+            "overrun: it has too many connections"
+        );
         (0..self.links().count()).try_for_each(|link| queues::check(self, link).map_err(Error::msg))
     }
 }

@@ -81,6 +81,14 @@ pub(crate) fn flows_per_user(group: &Group, duration: f64) -> f64 {
     }
 }
 
+/// Whether the groups' connections and bursts stay within the limits for so long.
+pub(crate) fn can_last(groups: &[Group], seconds: f64) -> bool {
+    let flows = groups.iter().map(|group| (group.count as f64, flows_per_user(group, seconds)));
+    flows.clone().all(|(_, flows)| flows <= limits::FLOWS_PER_USER as f64)
+        && flows.map(|(users, flows)| users * flows).sum::<f64>()
+            <= limits::FLOWS_WITH_OVERRUN as f64
+}
+
 fn flows(fields: &Fields<'_>) -> Result<usize> {
     Ok(fields.count("flows", 1, limits::FLOWS_PER_USER)?.unwrap_or(1))
 }

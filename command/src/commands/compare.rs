@@ -1,28 +1,37 @@
 //! `fairaqm compare`.
 
 use anyhow::{Context, Result};
-use fairaqm_scenario::queues::Scheme;
-use fairaqm_scenario::{Contender, Document, Point};
-use maud::html;
+use fairaqm_scenario::{Contender, Document, Entrance, Point, Scenario};
+use maud::{Markup, html};
 
-use super::contest::{Contest, rank};
+use super::contest::Contest;
 use crate::cli::CompareArguments;
-use crate::report::{self, Folder, Report, charts, json, points, tables};
+use crate::report::verdict::{Verdict, queue_of};
+use crate::report::{self, Folder, Report, charts, curves, json, points, setup, tables};
+use crate::summary::Summary;
+use crate::summary::ranking::Criterion;
 
-/// All that have a short name, and the file's own if it has none.
-fn usual_queues(base: &Point) -> Result<Vec<Contender>> {
-    let mut queues = Contender::all();
-    for link in &base.scenario.bottlenecks {
-        if let Ok(Scheme::Foreign(name)) = Scheme::find(&link.scheme)
-            && queues.iter().all(|queue| queue.label != name)
-        {
-            queues.push(Contender::parse(name)?);
-        }
-    }
-    Ok(queues)
+/// The terminal shows so many warnings, and so many lines of the set-up.
+const PRINTED_WARNINGS: usize = 3;
+const PRINTED_SETUP: usize = 12;
+/// A plot has so many styles.
+const MOST_CURVES: usize = 12;
+
+/// The file's own queues, unless one of the others is the same.
+fn own_queue(base: &Scenario, others: &[Contender]) -> Option<Contender> {
+    let queues: Vec<_> = base.links().map(|link| Contender::of(link.spec)).collect();
+    let (forward, reverse) = queues.split_at(base.bottlenecks.len());
+    let is_one = forward.iter().all(|queue| *queue == queues[0])
+        && reverse.iter().all(|queue| *queue == queues[0] || queue.label == "fifo");
+    let own = if is_one { queues[0].clone() } else { Contender::as_written() };
+    let entered =
+        |queue: &Contender| queue.enter(base, Entrance { both_ways: true, follows_ecn: true }).ok();
+    let scenario = entered(&own);
+    others.iter().all(|other| entered(other) != scenario).then_some(own)
 }
 
-fn enter(arguments: &CompareArguments) -> Result<Contest> {
+/// Returns the contest, and the file's title.
+fn enter(arguments: &CompareArguments) -> Result<(Contest, Option<String>)> {
     let mut scenario = arguments.scenario.clone();
     // A file's own axis of that name keeps the option.
     let mut document = Document::load(&scenario.file)?;
@@ -32,65 +41,138 @@ fn enter(arguments: &CompareArguments) -> Result<Contest> {
     let named: Vec<_> = named.map(|label| Contender::parse(label)).collect::<Result<_>>()?;
     super::apply_options(&mut document, &scenario.options)?;
     scenario.options.libraries()?;
-    let mut contest = Contest::default();
+    let mut contest = Contest::both_ways();
     for base in document.points()? {
-        let mut queues = if chosen.is_some() { Vec::new() } else { usual_queues(&base)? };
+        Criterion::parse(&arguments.rank_by, &base.scenario).context("--rank-by")?;
+        let mut queues = if chosen.is_some() { Vec::new() } else { Contender::all() };
         queues.retain(|queue| named.iter().all(|other| other.label != queue.label));
-        let is_named = |label: &str| {
-            named.iter().any(|queue| queue.label == label)
-                || base
-                    .scenario
-                    .bottlenecks
-                    .iter()
-                    .any(|link| link.scheme == label && label.contains([':', '.']))
-        };
         queues.extend(named.clone());
+        let own = own_queue(&base.scenario, &queues);
+        let mut needed: Vec<_> = named.iter().map(|queue| queue.label.clone()).collect();
+        match own {
+            Some(own) if chosen.is_none() => {
+                needed.push(own.label.clone());
+                queues.push(own);
+            }
+            Some(own) if has_params(&base) => {
+                let why = anyhow::anyhow!(
+                    "--only does not name it, and the others take none of its `params`"
+                );
+                contest.leave_out(&format!("the file's own {}", own.label), &why);
+            }
+            _ => {}
+        }
         let refusals = contest.add(&document, &base, &queues, &scenario.options);
         let is_hopeless = refusals.len() == queues.len();
         for (label, why) in refusals {
-            if is_hopeless || is_named(&label) {
-                return if is_named(&label) { Err(why).context(label) } else { Err(why) };
+            if is_hopeless || needed.contains(&label) {
+                return if needed.contains(&label) { Err(why).context(label) } else { Err(why) };
             }
             contest.leave_out(&label, &why);
         }
     }
-    Ok(contest)
+    Ok((contest, document.title))
+}
+
+fn has_params(base: &Point) -> bool {
+    base.scenario.links().any(|link| Contender::of(link.spec).label != link.spec.scheme)
+}
+
+fn judge<'a>(field: &[&'a Summary], rank_by: &str) -> Verdict<'a> {
+    let criterion = Criterion::parse(rank_by, &field[0].point.scenario).expect("it was checked");
+    Verdict { ranked: criterion.rank(field), criterion }
+}
+
+/// The point of the file's own sweep on which these queues met.
+fn case_of(verdict: &Verdict<'_>) -> String {
+    let point = &verdict.ranked[0].1.point;
+    let labels = point.labels[..point.labels.len() - 1].iter();
+    labels.map(|(axis, case)| format!("{axis}={case}")).collect::<Vec<_>>().join(" ")
+}
+
+fn section(verdict: &Verdict<'_>, folder: &mut Folder) -> Result<Markup> {
+    let (case, field) = (case_of(verdict), verdict.summaries());
+    let mut all = tables::all(&field);
+    let rows = verdict
+        .ranked
+        .iter()
+        .flat_map(|(rank, summary)| summary.directions().map(|_| rank.to_string()));
+    let (name, overall) = all.remove(0);
+    all.insert(0, (name, overall.with_first_column("rank", rows)));
+    Ok(html! {
+        h2 { "Verdict " (case) }
+        p { (verdict.sentence()) }
+        (folder.table(&format!("{case} verdict"), &verdict.whole()))
+        (folder.plot(&format!("{case} shares"), charts::shares(&points::named(&field))?))
+        (points::show_tables(&case, &all, folder))
+    })
+}
+
+/// Of every point of a sweep, the queues that some screen shows.
+fn for_curves<'a>(verdicts: &[Verdict<'a>], all: &[&'a Summary]) -> Vec<&'a Summary> {
+    let mut shown: Vec<_> = verdicts.iter().flat_map(Verdict::shown).collect();
+    shown.sort_by_key(|(rank, summary)| if queue_of(summary) == "fifo" { 0 } else { *rank });
+    let mut queues = Vec::new();
+    for (_, summary) in shown {
+        if queues.len() < MOST_CURVES && !queues.contains(&queue_of(summary)) {
+            queues.push(queue_of(summary));
+        }
+    }
+    all.iter().copied().filter(|summary| queues.contains(&queue_of(summary))).collect()
 }
 
 pub fn run(arguments: &CompareArguments) -> Result<()> {
-    let options = &arguments.scenario.options;
-    let mut contest = enter(arguments)?;
-    let outcome = contest.run(options)?;
-    let mut folder = Folder::new(format!("compare-{}", arguments.scenario.scenario_name()));
-    let (mut ranked, mut json_points, mut texts, mut sections) = (vec![], vec![], vec![], vec![]);
-    for mut field in contest.fields(&outcome) {
-        rank(&mut field);
-        for (summary, rank) in field.iter().zip(1..) {
-            let mut point = json::point(summary);
-            point["queue"] = point["labels"]["queue"].clone();
-            point["rank"] = serde_json::json!(rank);
-            json_points.push(point);
-        }
-        let mut tables = tables::all(&field);
-        tables[0].number_rows("rank");
-        let (text, tables) = points::show_tables(&tables);
-        let shares = folder.plot("shares", charts::shares(&points::named(&field))?);
-        texts.push(text);
-        sections.push(html! { (shares) (tables) });
-        ranked.extend(field);
-    }
+    let (options, rank_by) = (&arguments.scenario.options, &arguments.rank_by);
+    let (mut contest, title) = enter(arguments)?;
+    let outcome = contest
+        .run(options, arguments.scenario.precision, |field| judge(field, rank_by).leaders())?;
+    let fields = contest.fields(&outcome);
+    let verdicts: Vec<_> = fields.iter().map(|field| judge(field, rank_by)).collect();
+    let ranked: Vec<_> = verdicts.iter().flat_map(Verdict::summaries).collect();
+
     let mut json = report::json_head(options, &outcome);
     json["left_out"] = contest.left_out.clone().into();
-    json::add_points(&mut json, json_points, &ranked);
+    json["rank_by"] = rank_by.clone().into();
+    json["verdicts"] = verdicts.iter().map(Verdict::sentence).collect();
+    let point = |(rank, summary): &(usize, &Summary)| {
+        let mut point = json::point(summary);
+        (point["queue"], point["rank"]) = (queue_of(summary).into(), (*rank).into());
+        point
+    };
+    json::add_points(
+        &mut json,
+        verdicts.iter().flat_map(|verdict| &verdict.ranked).map(point).collect(),
+        &ranked,
+    );
+
+    let setup: Vec<_> = title.into_iter().chain(setup::lines(&fields.concat())).collect();
+    let mut head: Vec<_> = setup.iter().take(PRINTED_SETUP).cloned().collect();
+    head.extend(
+        (setup.len() > PRINTED_SETUP).then(|| "The report has the rest of the set-up".to_owned()),
+    );
+    head.extend(setup::overrides(options));
+    let screen = |verdict: &Verdict<'_>| {
+        format!("{}\n{}\n\n{}", case_of(verdict), verdict.screen().text(), verdict.sentence())
+    };
+    let screens: Vec<_> = verdicts.iter().map(screen).collect();
+    let text = points::with_note(format!("{}\n{}", head.join("\n"), screens.join("\n\n")));
+    let shown: Vec<_> =
+        verdicts.iter().flat_map(Verdict::shown).map(|(_, summary)| summary).collect();
+    let printed_warnings =
+        Some(points::warnings(&shown).into_iter().take(PRINTED_WARNINGS).collect());
+
+    let mut folder = Folder::new(format!("compare-{}", arguments.scenario.scenario_name()));
     let html = html! {
         p {
-            "Queues are ranked by their distance from the max-min share, the fairest first. Those "
-            "that keep transfers from finishing come last."
+            "A group's harm is the part that it loses, against a perfectly fair queue, of what it cares about: "
+            "its rate, its finish time, or its delay and loss. Queues share a rank where they "
+            "differ by no more than noise, or by too little to matter."
         }
-        @for section in sections { (section) }
+        (curves::show(&for_curves(&verdicts, &fields.concat()), &mut folder)?)
+        @for verdict in &verdicts { (section(verdict, &mut folder)?) }
         @for note in &contest.left_out { p { (note) } }
         (points::details(&ranked, &mut folder)?)
     };
     let (csv, warnings) = (tables::csv(&ranked), points::warnings(&ranked));
-    Report { text: texts.join("\n\n"), json, csv, html, warnings, folder }.publish(options)
+    Report { setup, text, json, csv, html, warnings, printed_warnings, folder }.publish(options)
 }

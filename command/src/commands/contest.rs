@@ -1,14 +1,16 @@
 //! Several queues on the same scenarios.
 
 use anyhow::{Error, Result};
-use fairaqm_scenario::{Contender, Document, Point};
+use fairaqm_scenario::{Contender, Document, Entrance, Point};
 
 use crate::cli::Options;
-use crate::jobs::{self, Outcome, Request};
+use crate::jobs::{Outcome, Request};
 use crate::summary::Summary;
 
 #[derive(Default)]
 pub struct Contest {
+    /// Whether the queues also take the way back.
+    both_ways: bool,
     requests: Vec<Request>,
     /// How many queues meet on each scenario.
     field_sizes: Vec<usize>,
@@ -16,6 +18,10 @@ pub struct Contest {
 }
 
 impl Contest {
+    pub fn both_ways() -> Self {
+        Self { both_ways: true, ..Self::default() }
+    }
+
     /// Enters the queues that can run here, and returns why the others cannot.
     pub fn add(
         &mut self,
@@ -26,10 +32,13 @@ impl Contest {
     ) -> Vec<(String, Error)> {
         let (before, mut refusals) = (self.requests.len(), Vec::new());
         for queue in queues {
-            let checked = queue
-                .enter(&base.scenario)
-                .and_then(|scenario| options.engine().check(&scenario).map(|()| scenario));
-            match checked {
+            let enter = |follows_ecn| {
+                let scenario = queue
+                    .enter(&base.scenario, Entrance { both_ways: self.both_ways, follows_ecn })?;
+                options.engine().check(&scenario).map(|()| scenario)
+            };
+            // Only the simulator knows whether some queues can mark.
+            match enter(true).or_else(|_| enter(false)) {
                 Ok(scenario) => {
                     let labels =
                         [&base.labels[..], &[("queue".to_owned(), queue.label.clone())]].concat();
@@ -47,16 +56,25 @@ impl Contest {
     }
 
     pub fn leave_out(&mut self, what: &str, why: &Error) {
-        let note = format!("{what} is left out: {why:#}");
+        self.note(format!("{what} is left out: {why:#}"));
+    }
+
+    pub fn note(&mut self, note: String) {
         if !self.left_out.contains(&note) {
             self.left_out.push(note);
         }
     }
 
-    pub fn run(&mut self, options: &Options) -> Result<Outcome> {
+    /// With a `precision`, the queues that `leaders` picks on each scenario reach it.
+    pub fn run(
+        &mut self,
+        options: &Options,
+        precision: Option<f64>,
+        leaders: impl for<'a> Fn(&[&'a Summary]) -> Vec<&'a Summary>,
+    ) -> Result<Outcome> {
         self.left_out.iter().for_each(|note| eprintln!("fairaqm: note: {note}"));
-        let outcome = jobs::execute(std::mem::take(&mut self.requests), options)?;
-        outcome.check().map(|()| outcome)
+        let requests = std::mem::take(&mut self.requests);
+        super::precision::execute(requests, &self.field_sizes, precision, options, leaders)
     }
 
     /// By scenario, the queues in the order in which they entered.
@@ -64,14 +82,4 @@ impl Contest {
         let mut summaries = outcome.summaries.iter().flatten();
         self.field_sizes.iter().map(|size| summaries.by_ref().take(*size).collect()).collect()
     }
-}
-
-/// The fairest first. Each tenth of its transfers that a queue holds up for good puts it behind
-/// all that hold up fewer, as rates alone hardly show small transfers.
-pub fn rank(field: &mut [&Summary]) {
-    let key = |summary: &Summary| {
-        let held_up = (10.0 * summary.overdue_part(0..summary.groups.len())).floor();
-        (held_up, summary.overall.mean("max_min_distance").unwrap_or(f64::INFINITY))
-    };
-    field.sort_by(|a, b| key(a).0.total_cmp(&key(b).0).then(key(a).1.total_cmp(&key(b).1)));
 }

@@ -5,18 +5,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use fairaqm_core::did_you_mean;
-use fairaqm_scenario::{Contender, Document, Point};
+use fairaqm_scenario::{Contender, Document, Point, Scenario, Stack, Traffic};
 use maud::{Markup, html};
-use serde_json::Value;
 
 use super::contest::Contest;
 use crate::cli::{EvaluateArguments, Options};
 use crate::jobs::write_atomically;
-use crate::report::{self, Folder, Report, Table, charts, json, points, tables};
-use crate::summary::Summary;
+use crate::report::plot::LinePlot;
+use crate::report::verdict::queue_of;
+use crate::report::{self, Folder, Report, Table, charts, json, points, setup, tables};
+use crate::summary::{Metrics, Summary};
 
 const SCENARIOS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/evaluation.rs"));
-const USUAL_QUEUES: [&str; 9] = [
+const USUAL_QUEUES: [&str; 11] = [
     "abc/auto",
     "faba/user/auto",
     "bat/user/auto",
@@ -26,8 +27,11 @@ const USUAL_QUEUES: [&str; 9] = [
     "codel",
     "pie",
     "fqcodel",
+    "fqcodel/user",
+    "drr",
 ];
-const LEGEND: &str = "Each cell has the utilization in percent, the mean queueing delay in ms, and the distance from the fair shares (0 is fair). ! marks a warning.";
+const LEGEND: &str = "Each cell has the utilization in percent, the mean queueing delay in ms, and the harm of the group that is worst off (0 is none). ! marks a warning.";
+const NSC_NOTE: &str = "NSC's Linux has an initial window of its own, 3 segments, which stands in for those of the scenarios";
 
 fn export(folder: &Path) -> Result<()> {
     let path = |name: &str| folder.join(format!("{name}.toml"));
@@ -100,6 +104,15 @@ fn scenarios(
     Ok(all)
 }
 
+fn leave_windows_to_the_stack(scenario: &mut Scenario) {
+    scenario.tcp.initial_window = None;
+    for group in &mut scenario.groups {
+        if let Traffic::Tcp(tcp) = &mut group.traffic {
+            tcp.initial_window = None;
+        }
+    }
+}
+
 /// Returns the contest, and the title of each of its fields.
 fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
     let mut options = Options {
@@ -119,7 +132,17 @@ fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
         super::apply_options(&mut document, &options).context(name.clone())?;
         for point in document.points()? {
             let case = format!("{name} {}", point.title()).trim().to_owned();
-            let base = Point { labels: vec![("scenario".to_owned(), case.clone())], ..point };
+            let mut base = Point { labels: vec![("scenario".to_owned(), case.clone())], ..point };
+            // A case that is named for its window would mislead.
+            if base.scenario.tcp.stack == Stack::Nsc && !case.contains("initial_window") {
+                leave_windows_to_the_stack(&mut base.scenario);
+                contest.note(NSC_NOTE.to_owned());
+            }
+            let mut queues = queues.clone();
+            // Section 8.2.6 requires drop-tail beside any queue.
+            if is_meant(&name, "8.2.6") && queues.iter().all(|queue| queue.label != "fifo") {
+                queues.push(Contender::parse("fifo")?);
+            }
             let refusals = contest.add(&document, &base, &queues, &options);
             if refusals.len() < queues.len() {
                 titles.push(document.title.clone().unwrap_or_default());
@@ -132,7 +155,7 @@ fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
     ensure!(
         !contest.is_empty(),
         "{}",
-        contest.left_out.first().map_or("there is nothing to run", String::as_str)
+        contest.left_out.last().map_or("there is nothing to run", String::as_str)
     );
     for (label, why) in refused {
         if !arguments.queues.is_empty() {
@@ -143,50 +166,82 @@ fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
     Ok((contest, titles))
 }
 
-/// Scenarios by queues, from the points of the JSON.
-fn overview(points: &[Value]) -> Table {
-    let label =
-        |point: &Value, axis: &str| point["labels"][axis].as_str().unwrap_or_default().to_owned();
+/// The queues of all fields, in one order.
+fn queues_of<'a>(fields: &[Vec<&'a Summary>]) -> Vec<&'a str> {
     let mut queues = Vec::new();
-    for queue in points.iter().map(|point| label(point, "queue")) {
+    for queue in fields.iter().flatten().map(|summary| queue_of(summary)) {
         if !queues.contains(&queue) {
             queues.push(queue);
         }
     }
-    let cell = |point: &Value| {
-        let figure = |name: &str| point[name].as_f64().unwrap_or(f64::NAN);
-        let mark = if point["warnings"][0].is_null() { "" } else { " !" };
-        format!(
-            "{:.0} / {:.0} / {:.2}{mark}",
-            100.0 * figure("utilization"),
-            figure("delay_mean_ms"),
-            figure("max_min_distance")
-        )
-    };
-    let mut table = Table::new(["scenario".to_owned()].into_iter().chain(queues.clone()));
-    for field in points.chunk_by(|a, b| label(a, "scenario") == label(b, "scenario")) {
-        let cell_of = |queue: &String| {
-            field.iter().find(|point| label(point, "queue") == *queue).map_or("-".to_owned(), cell)
-        };
-        table.push([label(&field[0], "scenario")].into_iter().chain(queues.iter().map(cell_of)));
+    queues
+}
+
+fn cell(summary: &Summary, direction: &str, metrics: &Metrics) -> String {
+    let figure = |name: &str| metrics.mean(name).unwrap_or(f64::NAN);
+    let groups = summary.point.scenario.groups.iter().zip(&summary.groups);
+    let own = groups.filter(|(group, _)| group.is_reversed == (direction == "reverse"));
+    let harm = own.filter_map(|(_, figures)| figures.mean("harm")).fold(0.0, f64::max);
+    let mark = if summary.warnings.is_empty() { "" } else { " !" };
+    format!(
+        "{:.0} / {:.0} / {harm:.2}{mark}",
+        100.0 * figure("utilization"),
+        figure("delay_mean_ms")
+    )
+}
+
+/// Scenarios by queues, with a row for each direction.
+fn overview(fields: &[Vec<&Summary>]) -> Table {
+    let queues = queues_of(fields);
+    let mut table = Table::new(["scenario"].into_iter().chain(queues.clone()));
+    for field in fields {
+        for (nth, (direction, _)) in field[0].directions().enumerate() {
+            let cell_of = |queue: &&str| {
+                let summary = field.iter().find(|summary| queue_of(summary) == *queue)?;
+                Some(cell(summary, direction, summary.directions().nth(nth)?.1))
+            };
+            let name = format!(
+                "{}{}",
+                field[0].point.labels[0].1,
+                if nth > 0 { ", way back" } else { "" }
+            );
+            let cells = queues.iter().map(|queue| cell_of(queue).unwrap_or_else(|| "-".to_owned()));
+            table.push([name].into_iter().chain(cells));
+        }
     }
     table
 }
 
-fn section(field: &[&Summary], title: &str, folder: &mut Folder) -> Result<Markup> {
-    let (name, queues) = (&field[0].point.labels[0].1, points::named(field));
-    let scenario = &field[0].point.scenario;
-    let has_phases = scenario.links().any(|link| link.spec.cycle().len() > 1)
-        || scenario.groups.iter().any(|group| group.stop.is_some());
-    let mut plot = |kind: &str, svg| folder.plot(&format!("{name} {kind}"), svg);
+/// `order` gives each queue one colour and marker throughout.
+fn section(field: &[&Summary], title: &str, order: &[&str], folder: &mut Folder) -> Result<Markup> {
+    let (name, first) = (&field[0].point.labels[0].1, field[0]);
+    let queues: Vec<_> =
+        field.iter().map(|summary| (queue_of(summary).to_owned(), *summary)).collect();
+    let goodput = "Goodput over queueing delay";
+    let mut plots: Vec<(&str, LinePlot)> =
+        vec![("goodput", charts::goodput_over_delay(goodput, &queues, false))];
+    if first.reverse.is_some() {
+        let title = format!("{goodput}, on the way back");
+        plots.push(("goodput-back", charts::goodput_over_delay(&title, &queues, true)));
+    }
+    plots.push(("delay-cdf", charts::queueing_cdf("Queueing delay, all runs", &queues)));
+    if !first.phases.is_empty() {
+        plots.push(("delay", charts::delay_over_time("Queueing delay, first run", &queues)));
+    }
+    for line in plots.iter_mut().flat_map(|(_, plot)| &mut plot.lines) {
+        line.style = order.iter().position(|queue| *queue == line.name);
+    }
+    let mut figures = tables::all(field);
+    let categories =
+        Some(("categories", tables::two_categories(field))).filter(|(_, table)| !table.is_empty());
+    figures.splice(1..1, categories.filter(|_| first.reverse.is_none()));
     Ok(html! {
         h2 { (name) }
         p { (title) }
-        (plot("goodput", charts::goodput_over_delay(name, &queues).svg()?))
-        (plot("delay-cdf", charts::queueing_cdf(name, &queues).svg()?))
-        @if has_phases { (plot("delay", charts::delay_over_time(name, &queues).svg()?)) }
-        @if scenario.users() > 1 { (plot("shares", charts::shares(&queues)?)) }
-        details { summary { "Figures" } (points::show_tables(&tables::all(field)).1) }
+        ul { @for line in setup::lines(field) { li { (line) } } }
+        @for (kind, plot) in plots { (folder.plot(&format!("{name} {kind}"), plot.draw()?)) }
+        @if first.point.scenario.users() > 1 { (folder.plot(&format!("{name} shares"), charts::shares(&queues)?)) }
+        details { summary { "Figures" } (points::show_tables(name, &figures, folder)) }
     })
 }
 
@@ -196,21 +251,27 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
     }
     let options = &arguments.options;
     let (mut contest, titles) = enter(arguments)?;
-    let outcome = contest.run(options)?;
+    let outcome = contest.run(options, None, |_| Vec::new())?;
     let summaries: Vec<_> = outcome.summaries.iter().flatten().collect();
     let json_points: Vec<_> = summaries.iter().map(|summary| json::point(summary)).collect();
-    let table = overview(&json_points);
+    let fields = contest.fields(&outcome);
+    let (table, order) = (overview(&fields), queues_of(&fields));
     let mut json = report::json_head(options, &outcome);
     json["left_out"] = contest.left_out.clone().into();
     json::add_points(&mut json, json_points, &summaries);
     let mut folder = Folder::new("evaluate".to_owned());
     let html = html! {
         p { (LEGEND) }
-        (table)
+        (folder.table("overview", &table))
+        p { (points::data_files(&summaries, &mut folder)?) }
         @for note in &contest.left_out { p { (note) } }
         p { "In the plots of goodput, a marker is the median of the runs, and an ellipse one standard deviation around their mean." }
-        @for (field, title) in contest.fields(&outcome).iter().zip(&titles) { (section(field, title, &mut folder)?) }
+        @for (field, title) in fields.iter().zip(&titles) { (section(field, title, &order, &mut folder)?) }
     };
     let (text, warnings) = (format!("{}\n\n{LEGEND}", table.text()), points::warnings(&summaries));
-    Report { text, json, csv: tables::csv(&summaries), html, warnings, folder }.publish(options)
+    let setup =
+        vec![format!("{} on {} scenarios, each described below", order.join(", "), fields.len())];
+    let csv = tables::csv(&summaries);
+    Report { setup, text, json, csv, html, warnings, printed_warnings: None, folder }
+        .publish(options)
 }

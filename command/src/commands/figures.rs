@@ -66,7 +66,8 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
     outcome.check()?;
 
     let mut summaries = outcome.summaries.iter().flatten();
-    let (mut figures, mut svgs) = (Vec::new(), Vec::new());
+    let (mut figures, mut shown, mut folder) =
+        (Vec::new(), Vec::new(), Folder::new("figures".to_owned()));
     for ((name, source), count) in sources.iter().zip(counts) {
         let drawing = match source {
             Source::Analytic(draw) => draw()?,
@@ -83,11 +84,12 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
         let mut plots = Vec::new();
         for (plot, number) in drawing.plots.iter().zip(1..) {
             let part = if drawing.plots.len() > 1 { format!("-{number}") } else { String::new() };
-            let Some(svg) = plot.svg()? else { continue };
-            let file = format!("{}{part}.svg", name.replace('/', "-"));
-            write_atomically(&options.out.join(&file), svg.0.as_bytes())?;
-            plots.push(file);
-            svgs.push(svg);
+            let Some(plot) = plot.draw()? else { continue };
+            let stem = format!("{}{part}", name.replace('/', "-"));
+            // The JSON names the SVG files, which stand beside the report.
+            write_atomically(&options.out.join(format!("{stem}.svg")), plot.svg.as_bytes())?;
+            plots.push(format!("{stem}.svg"));
+            shown.push(folder.plot(&stem, Some(plot)));
         }
         figures.push(CheckedFigure { name: (*name).to_owned(), plots, checks: drawing.checks });
     }
@@ -96,9 +98,12 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
     json["warnings"] = json!(warnings);
     json["figures"] = json!(figures);
     let table = check_table(&figures);
-    let html = html! { @for svg in &svgs { (svg) } (table) };
+    let html = html! { @for plot in shown { (plot) } (folder.table("checks", &table)) };
+    let names: Vec<_> = figures.iter().map(|figure| figure.name.as_str()).collect();
     Report {
-        folder: Folder::new("figures".to_owned()),
+        setup: vec![format!("The figures {}", names.join(", "))],
+        folder,
+        printed_warnings: None,
         warnings,
         text: table.text(),
         json,

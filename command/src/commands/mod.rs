@@ -6,6 +6,7 @@ pub mod evaluate;
 pub mod figures;
 pub mod generate;
 mod paper_run;
+mod precision;
 pub mod record;
 pub mod rerun;
 pub mod run;

@@ -119,6 +119,10 @@ impl Stored {
             given.set.is_empty() && given.stack.is_none(),
             "--set and --stack change a scenario file, not a result"
         );
+        ensure!(
+            arguments.precision.is_none(),
+            "--precision is for a scenario file; a result takes --runs"
+        );
         let head = Head::deserialize(&self.document).with_context(|| file.to_string())?;
         ensure!(
             head.format <= FORMAT,

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
+use fairaqm_scenario::Stack;
 use maud::html;
 use serde_json::{Value, json};
 
@@ -71,11 +72,23 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
     text += &cells::score_table(&cells).text();
     let mut folder = Folder::new("validate".to_owned());
     let html = html! {
-        (cells::score_table(&cells))
-        @for (title, cells) in titled() { h2 { (title) } (folder.plot(&cells[0].table, agreement_plot(cells).svg()?)) (cells::table(cells))
+        (folder.table("scores", &cells::score_table(&cells)))
+        @for (title, cells) in titled() { h2 { (title) } (folder.plot(&cells[0].table, agreement_plot(cells).draw()?)) (folder.table(&cells[0].table, &cells::table(cells)))
             @for warning in &run_warnings[cells[0].table.as_str()] { p { (warning) } } }
     };
-    Report { folder, warnings, text, json, csv: cells::csv(&cells), html }.publish(options)?;
+    let describe = |table: &table::PaperTable| {
+        let origin = &origins[table.name];
+        format!(
+            "{}, at {} depth, with the {} TCP: {}",
+            table.name,
+            depth.name(),
+            if origin.tcp.stack == Stack::Nsc { "NSC" } else { "simulator's" },
+            table.title
+        )
+    };
+    let (setup, csv) = (tables.iter().map(describe).collect(), cells::csv(&cells));
+    Report { setup, folder, warnings, printed_warnings: None, text, json, csv, html }
+        .publish(options)?;
 
     outcome.check()?;
     let kept = Record::kept()?;
@@ -94,21 +107,22 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
 }
 
 fn agreement_plot(cells: &[Cell]) -> LinePlot {
-    type WithError = Option<(f64, Option<f64>)>;
-    let line = |name: &str, value: fn(&Cell) -> WithError| {
-        let values =
-            || cells.iter().zip(1..).filter_map(|(cell, row)| Some((f64::from(row), value(cell)?)));
+    let kinds =
+        [("within tolerance", Some(true), 2), ("miss", Some(false), 0), ("not judged", None, 8)];
+    let line = |(name, within, style): (&str, Option<bool>, usize)| {
+        let own =
+            || cells.iter().filter(move |cell| cell.within == within && cell.measured.is_some());
         Line {
-            errors: values().map(|(_, (_, error))| error.unwrap_or(0.0)).collect(),
-            ..Line::new(name, values().map(|(row, (value, _))| (row, value)))
+            style: Some(style),
+            errors: own().map(|cell| cell.ci95.unwrap_or(0.0)).collect(),
+            ..Line::new(name, own().filter_map(|cell| Some((cell.published, cell.measured?))))
         }
     };
-    let lines = vec![
-        line("published, with its tolerance", |cell| Some((cell.published, cell.tolerance))),
-        line("measured", |cell| Some((cell.measured?, cell.ci95))),
-    ];
-    LinePlot {
-        is_scatter: true,
-        ..LinePlot::new(&cells[0].table, "row of the table", "value", lines)
-    }
+    let mut lines = Vec::from(kinds.map(line));
+    lines.retain(|line| !line.points.is_empty() || line.name != "not judged");
+    let published = || cells.iter().map(|cell| cell.published);
+    let ends = [published().fold(f64::MAX, f64::min), published().fold(f64::MIN, f64::max)];
+    lines[0].companions.push(ends.map(|end| (end, end)).into());
+    let title = "Measured against published. On the line, the two are equal.";
+    LinePlot { is_scatter: true, ..LinePlot::new(title, "published", "measured", lines) }
 }

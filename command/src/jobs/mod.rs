@@ -19,6 +19,7 @@ use store::Store;
 pub use store::write_atomically;
 
 /// A point, and how often to simulate it.
+#[derive(Clone)]
 pub struct Request {
     pub point: Point,
     pub runs: u32,

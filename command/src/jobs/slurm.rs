@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::digest;
 
 use super::local;
@@ -114,11 +114,18 @@ fn submit(
 pub fn run_task(out: &Path, list: &Path, task: usize, tasks: usize) -> Result<()> {
     let text =
         fs::read_to_string(list).with_context(|| format!("cannot read {}", list.display()))?;
-    let (store, mut errors) = (Store::open(out)?, Vec::new());
+    let (store, mut failed) = (Store::open(out)?, 0);
     for line in text.lines().skip(task).step_by(tasks.max(1)) {
         let job = [store.read_job(line)?];
         let progress = Progress::new(&job, job[0].cost(), None);
-        errors.extend(local::run(&job, &store, 1, &progress).into_values());
+        let errors = local::run(&job, &store, 1, &progress);
+        // At once, as the time limit may end the task.
+        errors.values().for_each(|error| eprintln!("fairaqm: error: {error}"));
+        failed += errors.len();
+        if errors.contains_key("") {
+            break;
+        }
     }
-    errors.first().map_or(Ok(()), |error| bail!("{error}"))
+    ensure!(failed == 0, "a run of this task has failed");
+    Ok(())
 }

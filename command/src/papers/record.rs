@@ -121,7 +121,9 @@ pub fn has_regressed(cell: &Cell, recorded: &Cell) -> bool {
     let Some(tolerance) = cell.tolerance.filter(|_| recorded.within == Some(true)) else {
         return false;
     };
-    let noise = cell.ci95.unwrap_or(tolerance) + recorded.ci95.unwrap_or(tolerance);
+    // Several runs without an interval were copies of each other.
+    let noise = |cell: &Cell| cell.ci95.unwrap_or(if cell.runs > 1 { 0.0 } else { tolerance });
+    let noise = noise(cell) + noise(recorded);
     cell.measured.is_none_or(|measured| {
         (measured - cell.published).abs() > tolerance + noise.max(tolerance / 2.0)
     })

@@ -149,7 +149,7 @@ impl PaperTable {
                 tolerance: row.tolerance,
                 measured: estimate.map(|estimate| estimate.mean),
                 ci95: estimate.and_then(|estimate| estimate.ci95),
-                runs: summary.map_or(0, |summary| summary.measurements.len() as u32),
+                runs: summary.map_or(0, |summary| summary.runs as u32),
                 within: row.tolerance.map(is_within),
                 fitted: self.is_fitted,
             });

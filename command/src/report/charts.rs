@@ -6,10 +6,9 @@ use maud::{Markup, html};
 use serde_json::json;
 
 use super::Folder;
-use super::plot::{self, Dot, Line, LinePlot, Row, Svg};
+use super::plot::{self, Dot, Line, LinePlot, Plot, Row};
 use super::series::{self, Series};
 use crate::distribution::Distribution;
-use crate::simulation::measurement::Measurement;
 use crate::statistics::{Estimate, covariance_ellipse, mean};
 use crate::summary::Summary;
 
@@ -20,7 +19,7 @@ const MAX_SINGLE_LINES: usize = 12;
 pub type Named<'a> = (String, &'a Summary);
 
 /// Shows at a glance which points are fair.
-pub fn shares(points: &[Named<'_>]) -> Result<Option<Svg>> {
+pub fn shares(points: &[Named<'_>]) -> Result<Option<Plot>> {
     let mut names: Vec<&str> = Vec::new();
     for group in points.iter().flat_map(|(_, summary)| &summary.point.scenario.groups) {
         if !names.contains(&group.name.as_str()) {
@@ -54,22 +53,22 @@ pub fn shares(points: &[Named<'_>]) -> Result<Option<Svg>> {
     plot::shares(title, &names, &points.iter().map(row).collect::<Vec<_>>())
 }
 
-fn cdf(name: &str, summary: &Summary, delays: impl Fn(&Measurement) -> &Distribution) -> Line {
-    let pooled = Distribution::pool(summary.measurements.iter().map(delays));
+fn cdf<'a>(name: &str, runs: impl IntoIterator<Item = &'a Distribution>) -> Line {
+    let pooled = Distribution::pool(runs);
     let parts = (0..=400).map(|step| f64::from(step) / 400.0).map(|part| part.min(0.999));
     Line::new(name, parts.filter_map(|part| Some((1e3 * pooled.quantile(part)?, part))))
 }
 
 pub fn queueing_cdf(title: &str, points: &[Named<'_>]) -> LinePlot {
-    let lines = points.iter().map(|(name, summary)| cdf(name, summary, |run| &run.queueing));
+    let lines = points.iter().map(|(name, summary)| cdf(name, &summary.queueing()));
     LinePlot::new(title, "queueing delay (ms)", "part of the packets", lines.collect())
 }
 
 /// The plot of RFC 7928, section 2.7: the median run, and an ellipse for the spread of all.
-pub fn goodput_over_delay(title: &str, points: &[Named<'_>]) -> LinePlot {
+pub fn goodput_over_delay(title: &str, points: &[Named<'_>], is_way_back: bool) -> LinePlot {
     let line = |(name, summary): &Named<'_>| {
-        let runs =
-            |metric| summary.overall.get(metric).map_or(Vec::new(), |metric| metric.runs.clone());
+        let metrics = summary.reverse.as_ref().filter(|_| is_way_back).unwrap_or(&summary.overall);
+        let runs = |metric| metrics.get(metric).map_or(Vec::new(), |metric| metric.runs.clone());
         let (delays, goodputs) = (runs("delay_mean_ms"), runs("goodput_mbps"));
         let median = |values: &[f64]| {
             let mut sorted = values.to_vec();
@@ -118,7 +117,7 @@ fn rates_over_time(summary: &Summary, all: &[Series]) -> LinePlot {
             groups[user.owner].companions.push(user.points.clone());
         }
     }
-    time_plot(summary, "Throughput per user; single users in thin lines", "Mb/s", groups)
+    time_plot(summary, "Throughput per user; single users in thin lines", "Mb/s per user", groups)
 }
 
 /// The first connection of each group.
@@ -131,32 +130,30 @@ fn windows_over_time(summary: &Summary, all: &[Series]) -> LinePlot {
     time_plot(
         summary,
         "Congestion window of each group's first connection",
-        "kB",
+        "window (kB)",
         windows.into_iter().map(line).collect(),
     )
 }
 
 /// The plots of one point, and its settings.
-pub fn details(summary: &Summary, is_open: bool, folder: &mut Folder) -> Result<Markup> {
+pub fn details(summary: &Summary, folder: &mut Folder) -> Result<Markup> {
     let scenario = &summary.point.scenario;
     let all = series::of_first_run(summary);
-    let one_way = scenario
-        .groups
-        .iter()
-        .enumerate()
-        .map(|(at, group)| cdf(&group.name, summary, |run| &run.groups[at].one_way));
+    let one_way = scenario.groups.iter().enumerate().map(|(at, group)| {
+        cdf(&group.name, summary.measurements.iter().map(|run| &run.groups[at].one_way))
+    });
     let of_links = |title, y_label, metric| {
         time_plot(summary, title, y_label, lines(&all, "bottleneck", metric))
     };
     let mut plots = vec![
         ("throughput", rates_over_time(summary, &all)),
-        ("queue", of_links("Queue, by bottleneck", "packets", "queue_packets")),
-        ("delay", of_links("Queueing delay, by bottleneck", "ms", "delay_ms")),
+        ("queue", of_links("Queue, by bottleneck", "queue (packets)", "queue_packets")),
+        ("delay", of_links("Queueing delay, by bottleneck", "queueing delay (ms)", "delay_ms")),
         (
             "delay-cdf",
             LinePlot::new(
                 "One-way delay, all runs",
-                "ms",
+                "one-way delay (ms)",
                 "part of the packets",
                 one_way.collect(),
             ),
@@ -168,19 +165,17 @@ pub fn details(summary: &Summary, is_open: bool, folder: &mut Folder) -> Result<
         schemes.flat_map(|scheme| Scheme::gauges(scheme).iter().map(move |gauge| (scheme, gauge)))
     {
         if plots.iter().all(|plot| plot.0 != gauge.name) {
-            let title = format!("{scheme}: {}", gauge.name.replace('_', " "));
+            let label = gauge.name.replace('_', " ");
+            let title = format!("{scheme}: {}", gauge.help);
             plots.push((
                 gauge.name,
-                time_plot(summary, &title, "", lines(&all, "bottleneck", gauge.name)),
+                time_plot(summary, &title, &label, lines(&all, "bottleneck", gauge.name)),
             ));
         }
     }
     let title = summary.point.title();
     Ok(html! {
-        details open[is_open] {
-            summary { "First run " (title) }
-            @for (name, plot) in plots { (folder.plot(&format!("{title} {name}"), plot.svg()?)) }
-            details { summary { "Settings, in bit/s, seconds and bytes" } pre { (format!("{:#}", json!(scenario))) } }
-        }
+        @for (name, plot) in plots { (folder.plot(&format!("{title} {name}"), plot.draw()?)) }
+        details { summary { "Settings, in bit/s, seconds and bytes" } pre { (format!("{:#}", json!(scenario))) } }
     })
 }

@@ -28,8 +28,9 @@ fn with_metrics(mut object: Value, metrics: &Metrics) -> Value {
 
 fn group(summary: &Summary, index: usize) -> Value {
     let group = &summary.point.scenario.groups[index];
-    let mut object =
-        with_metrics(json!({"name": group.name, "users": group.count}), &summary.groups[index]);
+    let cares_about = summary.concern(index).figure().0;
+    let head = json!({"name": group.name, "users": group.count, "cares_about": cares_about});
+    let mut object = with_metrics(head, &summary.groups[index]);
     for figure in ["mbps", "max_min_mbps"] {
         object[format!("user_{figure}")] =
             summary.users[index].iter().map(|user| json!(user.mean(figure))).collect();
@@ -56,6 +57,12 @@ pub fn point(summary: &Summary) -> Value {
     });
     let mut point = with_metrics(head, &summary.overall);
     add_estimate(&mut point, "ratio", summary.ratio());
+    add_estimate(&mut point, "goodput_ratio", summary.goodput_ratio());
+    if let Some(reverse) = &summary.reverse {
+        point["reverse"] = with_metrics(json!({}), reverse);
+    }
+    let phase = |(name, metrics): &(String, Metrics)| with_metrics(json!({"name": name}), metrics);
+    point["phases"] = summary.phases.iter().map(phase).collect();
     let link = |(number, link): (usize, fairaqm_scenario::Link<'_>)| {
         let params = &summary.measurements[0].links[number].params;
         let head = json!({"name": link.name(), "scheme": link.spec.scheme, "params": params});

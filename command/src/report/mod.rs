@@ -2,13 +2,17 @@
 
 pub mod cells;
 pub mod charts;
+pub mod curves;
+mod data;
 mod folder;
 pub mod json;
 pub mod plot;
 pub mod points;
 pub mod series;
+pub mod setup;
 mod table;
 pub mod tables;
+pub mod verdict;
 
 use std::io::{ErrorKind, Write};
 
@@ -27,17 +31,22 @@ pub use table::Table;
 pub const FORMAT: u32 = 1;
 pub const COMMIT: &str = env!("FAIRAQM_COMMIT");
 
-const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;max-width:1180px;padding:0 1em;color:#222;overflow-wrap:anywhere}\
+const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;padding:0 2vw;color:#222;overflow-wrap:anywhere}\
     .scrolls,pre{overflow-x:auto}.warnings{background:#fff4dc;padding:.1em .8em;border-left:4px solid #b36b00}\
     table{border-collapse:collapse;margin:1.2em 0;font-variant-numeric:tabular-nums;font-size:14px}\
     th,td{padding:.2em .7em;text-align:left;white-space:nowrap;border-bottom:1px solid #ddd}th{border-color:#888}\
-    svg{max-width:100%;height:auto;vertical-align:top;margin-bottom:1em}a[title]{text-decoration:none}summary{cursor:pointer;font-weight:600;margin:.4em 0}\
+    figure{display:inline-block;vertical-align:top;width:440px;max-width:100%;margin:0 1em 1em 0}figcaption{font-size:14px}\
+    svg{max-width:100%;height:auto}a[title]{font-size:12px}.files{margin:-1em 0 0}p{max-width:75em}summary{cursor:pointer;font-weight:600;margin:.4em 0}\
     pre{font-size:12px}.provenance{color:#666}";
 
 pub struct Report {
     /// Its name is also the stem of the other files' names.
     pub folder: Folder,
+    /// What was simulated, line by line.
+    pub setup: Vec<String>,
     pub warnings: Vec<String>,
+    /// Where the terminal is to show only some of them.
+    pub printed_warnings: Option<Vec<String>>,
     pub text: String,
     /// Starts as [`json_head`].
     pub json: Value,
@@ -61,20 +70,25 @@ pub fn json_head(options: &Options, outcome: &Outcome) -> Value {
 
 impl Report {
     /// Prints first, so that a full disk does not hide the numbers.
-    pub fn publish(&self, options: &Options) -> Result<()> {
+    pub fn publish(self, options: &Options) -> Result<()> {
         let json = format!("{:#}", self.json);
         print(if options.json { &json } else { &self.text })?;
-        self.warnings.iter().for_each(|warning| eprintln!("fairaqm: warning: {warning}"));
-        let path = |ending| options.out.join(format!("{}.{ending}", self.folder.name));
+        let printed = self.printed_warnings.as_ref().unwrap_or(&self.warnings);
+        printed.iter().for_each(|warning| eprintln!("fairaqm: warning: {warning}"));
+        if printed.len() < self.warnings.len() {
+            eprintln!("fairaqm: note: the report has all {} warnings", self.warnings.len());
+        }
+        let (page, name) = (self.page(options).into_string(), self.folder.name.clone());
+        let path = |ending| options.out.join(format!("{name}.{ending}"));
         write_atomically(&path("json"), (json + "\n").as_bytes())?;
         write_atomically(&path("csv"), &self.csv.csv()?)?;
         self.folder.write(&options.out)?;
-        write_atomically(&path("html"), self.page().into_string().as_bytes())?;
+        write_atomically(&path("html"), page.as_bytes())?;
         eprintln!("\nReport: {} (also .csv and .json)", path("html").display());
         Ok(())
     }
 
-    fn page(&self) -> Markup {
+    fn page(&self, options: &Options) -> Markup {
         let head = |key: &str| self.json[key].as_str().unwrap_or_default();
         html! {
             (DOCTYPE)
@@ -91,6 +105,7 @@ impl Report {
                         "fairaqm " (head("fairaqm")) " (commit " (head("commit")) ") on " (head("engine_version"))
                         ", seed " (self.json["seed"]) ". Means over the runs, ± 95% confidence intervals."
                     }
+                    ul { @for line in self.setup.iter().chain(&setup::overrides(options)) { li { (line) } } }
                     (points::warning_list(&self.warnings))
                     (self.html)
                 }

@@ -5,13 +5,16 @@ use maud::{Markup, html};
 
 use super::charts::{self, Named};
 use super::tables::{self, TOO_WIDE_MARK, TOO_WIDE_NOTE};
-use super::{Folder, Report, Table, json, json_head, series};
+use super::{Folder, Report, Table, curves, data, json, json_head, series, setup};
 use crate::cli::Options;
 use crate::jobs::Outcome;
 use crate::summary::Summary;
 
 /// So many points get plots and time series. The files of the runs hold those of all.
 const MAX_DETAILS: usize = 60;
+/// A page lists so many users, and the terminal so many. The CSV has all.
+const MAX_USERS_ON_PAGE: usize = 200;
+const MAX_USERS_ON_SCREEN: usize = 24;
 
 /// All the figures of all points, without a ranking.
 pub fn report(
@@ -28,31 +31,43 @@ pub fn report(
         summaries.iter().map(|summary| json::point(summary)).collect(),
         &summaries,
     );
-    let (text, tables) = show_tables(&tables::all(&summaries));
     let mut folder = Folder::new(name);
+    let all_tables = tables::all(&summaries);
+    let mut shown: Vec<_> = all_tables.iter().map(|(_, table)| table.text()).collect();
+    if let [only] = summaries[..] {
+        let users = only.point.scenario.users();
+        let has_unlike_users =
+            users > tables::present_groups(only).len() && users <= MAX_USERS_ON_SCREEN;
+        shown.extend(has_unlike_users.then(|| data::users(&summaries, 1, true).text()));
+    }
+    let short = tables::short(&summaries).filter(|_| summaries.len() > 1);
     let html = html! {
-        @if let Some(title) = title { p { (title) } }
+        @if let Some(table) = &short { (folder.table("sweep", table)) }
+        (curves::show(&summaries, &mut folder)?)
+        h2 { "Figures" }
         (folder.plot("shares", charts::shares(&named(&summaries))?))
-        (tables)
+        (show_tables("", &all_tables, &mut folder))
         (details(&summaries, &mut folder)?)
     };
     Ok(Report {
-        text,
+        setup: title.map(str::to_owned).into_iter().chain(setup::lines(&summaries)).collect(),
+        text: with_note(shown.join("\n\n")),
         json,
         csv: tables::csv(&summaries),
         html,
         warnings: warnings(&summaries),
+        printed_warnings: None,
         folder,
     })
 }
 
 /// Each point with its cases on the axes along which the points differ.
 pub fn named<'a>(summaries: &[&'a Summary]) -> Vec<Named<'a>> {
-    let mut axes = tables::axes(summaries);
-    axes.retain(|axis| {
-        let case = |summary| tables::cases(&[axis], summary);
-        summaries.len() == 1 || summaries.iter().any(|summary| case(summary) != case(summaries[0]))
-    });
+    let axes = if summaries.len() == 1 {
+        tables::axes(summaries)
+    } else {
+        tables::varying_axes(summaries)
+    };
     summaries
         .iter()
         .take(MAX_DETAILS)
@@ -79,26 +94,46 @@ pub fn warning_list(warnings: &[String]) -> Markup {
     } }
 }
 
-/// The tables, for the terminal and for the page.
-pub fn show_tables(tables: &[Table]) -> (String, Markup) {
-    let mut texts: Vec<_> = tables.iter().map(Table::text).collect();
-    let note = texts.iter().any(|text| text.contains(TOO_WIDE_MARK)).then_some(TOO_WIDE_NOTE);
-    texts.extend(note.map(str::to_owned));
-    (
-        texts.join("\n\n"),
-        html! { @for table in tables { (table) } @if let Some(note) = note { p { (note) } } },
-    )
+/// Explains the mark of a wide interval, where a text has one.
+pub fn with_note(text: String) -> String {
+    if text.contains(TOO_WIDE_MARK) { format!("{text}\n\n{TOO_WIDE_NOTE}") } else { text }
 }
 
-/// Each point's own plots, and the file of the time series.
+/// `prefix` starts the names of their files.
+pub fn show_tables(prefix: &str, tables: &[(&str, Table)], folder: &mut Folder) -> Markup {
+    html! {
+        @for (name, table) in tables { (folder.table(&format!("{prefix} {name}"), table)) }
+        @if tables.iter().any(|(_, table)| table.markdown().contains(TOO_WIDE_MARK)) { p { (TOO_WIDE_NOTE) } }
+    }
+}
+
+/// The files with the figures of each run and of each user.
+pub fn data_files(summaries: &[&Summary], folder: &mut Folder) -> Result<Markup> {
+    Ok(html! {
+        "The figures of each run: " (folder.offer("runs", "csv", data::runs(summaries).csv()?))
+        ". Each user in each run: " (folder.offer("users", "csv", data::users(summaries, usize::MAX, false).csv()?)) ". "
+    })
+}
+
+/// Each point's own plots and users, and the files of data.
 pub fn details(summaries: &[&Summary], folder: &mut Folder) -> Result<Markup> {
     let shown = &summaries[..summaries.len().min(MAX_DETAILS)];
-    let file = folder.add("series", "csv", series::csv(shown).csv()?);
     Ok(html! {
+        h2 { "Single runs" }
         p {
-            "Each plot links to its own file. The time series are in " a href=(folder.link(&file)) { (file) } "."
-            @if shown.len() < summaries.len() { " Both cover the first " (shown.len()) " points; --only chooses others." }
+            (data_files(summaries, folder)?)
+            "The time series: " (folder.offer("series", "csv", series::csv(shown).csv()?)) "."
+            @if shown.len() < summaries.len() { " These and the plots below cover the first " (shown.len()) " points; --only chooses others." }
         }
-        @for summary in shown { (charts::details(summary, summaries.len() == 1, folder)?) }
+        @for summary in shown {
+            @let title = summary.point.title();
+            details open[summaries.len() == 1] {
+                summary { "First run " (title) }
+                @if summary.point.scenario.users() <= MAX_USERS_ON_PAGE {
+                    (folder.table(&format!("{title} users"), &data::users(&[summary], 1, true)))
+                }
+                (charts::details(summary, folder)?)
+            }
+        }
     })
 }

@@ -23,10 +23,14 @@ impl Table {
         self.rows.is_empty()
     }
 
-    /// Adds a first column that counts from 1.
-    pub fn number_rows(&mut self, heading: &str) {
+    pub fn with_first_column(
+        mut self,
+        heading: &str,
+        cells: impl IntoIterator<Item = String>,
+    ) -> Self {
         self.header.insert(0, heading.to_owned());
-        self.rows.iter_mut().enumerate().for_each(|(at, row)| row.insert(0, (at + 1).to_string()));
+        self.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.insert(0, cell));
+        self
     }
 
     /// Drops the columns that hold nothing but blanks and dashes.
@@ -70,12 +74,49 @@ impl Table {
         line(&self.header) + &rule + &self.rows.iter().map(line).collect::<String>()
     }
 
+    /// Needs only graphicx, with which it shrinks to the width of its column.
+    pub fn latex(&self) -> String {
+        let line = |cells: &Vec<String>| {
+            let cells: Vec<String> =
+                cells.iter().map(|cell| cell.chars().map(in_latex).collect()).collect();
+            format!("{} \\\\\n", cells.join(" & "))
+        };
+        format!(
+            "% Needs \\usepackage{{graphicx}}.\n\
+             \\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\
+             \\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}}}\n",
+            "l".repeat(self.header.len()),
+            line(&self.header),
+            self.rows.iter().map(line).collect::<String>()
+        )
+    }
+
     pub fn csv(&self) -> Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         for row in [&self.header].into_iter().chain(&self.rows) {
             writer.write_record(row.iter().map(|cell| defuse(cell)))?;
         }
         Ok(writer.into_inner()?)
+    }
+}
+
+/// A letter as text that pdflatex can set without further packages.
+fn in_latex(letter: char) -> String {
+    match letter {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{letter}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        '"' => "\\texttt{\\char34}".to_owned(),
+        '<' | '>' | '|' => format!("${letter}$"),
+        '±' => "$\\pm$".to_owned(),
+        '≥' => "$\\geq$".to_owned(),
+        // These would form ligatures, or an argument of the line break before them.
+        '[' | '*' | '-' | '`' | '\'' => format!("{{{letter}}}"),
+        'Ð' | 'Þ' | 'ð' | 'þ' | 'Ā'.. | '\0'..' ' | '\x7f'..'À' => {
+            format!("{{[}}U+{:04X}]", u32::from(letter))
+        }
+        _ => letter.to_string(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Table, exact, show};
 use crate::statistics::Estimate;
-use crate::summary::{Metrics, Summary};
+use crate::summary::{Concern, Metrics, Summary};
 
 pub const TOO_WIDE_MARK: &str = "(?)";
 pub const TOO_WIDE_NOTE: &str = "(?) marks an interval so wide that the figure means little. More --runs, or a longer `duration`, narrow it.";
@@ -13,7 +13,7 @@ type Column = (&'static str, &'static str);
 fn decimals(metric: &str) -> usize {
     match metric {
         "loss" | "marked" | "resent" => 4,
-        "ratio" | "lag_p99_ms" | "jitter_ms" => 2,
+        "ratio" | "goodput_ratio" | "lag_p99_ms" | "jitter_ms" => 2,
         "finished" | "unfinished" | "overdue" | "queue_packets" => 1,
         _ if metric.ends_with("_ms") => 1,
         _ => 3,
@@ -42,6 +42,15 @@ pub fn axes<'a>(summaries: &[&'a Summary]) -> Vec<&'a str> {
             axes.push(axis);
         }
     }
+    axes
+}
+
+/// Those along which the points differ.
+pub fn varying_axes<'a>(summaries: &[&'a Summary]) -> Vec<&'a str> {
+    let mut axes = axes(summaries);
+    axes.retain(|axis| {
+        summaries.iter().any(|one| cases(&[axis], one) != cases(&[axis], summaries[0]))
+    });
     axes
 }
 
@@ -79,8 +88,45 @@ fn row(first: &[&str], metrics: &Metrics, columns: &[Column]) -> Vec<String> {
     first.iter().map(|text| (*text).to_owned()).chain(figures).collect()
 }
 
+/// The groups that have users, by number.
+pub fn present_groups(summary: &Summary) -> Vec<usize> {
+    let groups = &summary.point.scenario.groups;
+    (0..groups.len()).filter(|at| groups[*at].count > 0).collect()
+}
+
+pub fn own_heading(summary: &Summary, group: usize) -> String {
+    format!("{} ({})", summary.point.scenario.groups[group].name, summary.concern(group).figure().1)
+}
+
+/// The figure that a group cares about.
+pub fn own_figure(summary: &Summary, group: usize, concern: Concern) -> String {
+    let metrics = &summary.groups[group];
+    let loss = metrics.mean("loss").filter(|loss| concern == Concern::Delay && *loss >= 5e-4);
+    let loss = loss.map_or(String::new(), |loss| format!(", {:.1}% lost", 100.0 * loss));
+    row(&[], metrics, &[("", concern.figure().0)]).concat() + &loss
+}
+
+/// A short table for a paper, where all points have the same groups.
+pub fn short(summaries: &[&Summary]) -> Option<Table> {
+    const COLUMNS: &[Column] =
+        &[("utilization", "utilization"), ("queueing (ms)", "delay_mean_ms")];
+    let (first, groups) = (*summaries.first()?, present_groups(summaries.first()?));
+    let names = |summary: &Summary| {
+        Vec::from_iter(summary.point.scenario.groups.iter().map(|group| group.name.clone()))
+    };
+    let own: Vec<_> = groups.iter().map(|group| own_heading(first, *group)).collect();
+    let headings: Vec<_> = own.iter().map(String::as_str).chain(headings(&[], COLUMNS)).collect();
+    summaries.iter().all(|summary| names(summary) == names(first)).then(|| {
+        by_point(summaries, &headings, |summary| {
+            let own = groups.iter().map(|group| own_figure(summary, *group, first.concern(*group)));
+            vec![own.chain(row(&[], &summary.overall, COLUMNS)).collect()]
+        })
+    })
+}
+
 fn overall(summaries: &[&Summary]) -> Table {
     const COLUMNS: &[Column] = &[
+        ("worst harm", "worst_harm"),
         ("max-min distance", "max_min_distance"),
         ("utilization", "utilization"),
         ("median queueing ms", "delay_median_ms"),
@@ -90,9 +136,39 @@ fn overall(summaries: &[&Summary]) -> Table {
         ("loss", "loss"),
         ("lag ms", "lag_p99_ms"),
     ];
-    let headings = [headings(&[], COLUMNS), vec!["ratio"]].concat();
+    let headings = [headings(&["direction"], COLUMNS), vec!["ratio"]].concat();
+    let is_plain =
+        summaries.iter().flat_map(|summary| summary.directions()).all(|way| way.0 == "forward");
     by_point(summaries, &headings, |summary| {
-        vec![[row(&[], &summary.overall, COLUMNS), vec![figure("ratio", summary.ratio())]].concat()]
+        let ratios = [summary.ratio(), None].map(|ratio| vec![figure("ratio", ratio)]);
+        let rows = summary
+            .directions()
+            .map(|(name, metrics)| row(&[if is_plain { "" } else { name }], metrics, COLUMNS));
+        rows.zip(ratios).map(|(row, ratio)| [row, ratio].concat()).collect()
+    })
+}
+
+fn phases(summaries: &[&Summary]) -> Table {
+    const COLUMNS: &[Column] = &[
+        ("goodput Mb/s", "goodput_mbps"),
+        ("mean queueing ms", "delay_mean_ms"),
+        ("loss", "loss"),
+    ];
+    by_point(summaries, &headings(&["phase"], COLUMNS), |summary| {
+        summary.phases.iter().map(|(name, metrics)| row(&[name], metrics, COLUMNS)).collect()
+    })
+}
+
+/// What RFC 7928 asks for in section 6.3, for points with two groups.
+pub fn two_categories(summaries: &[&Summary]) -> Table {
+    let headings = ["goodput I", "goodput II", "II over I", "loss I", "loss II"];
+    by_point(summaries, &headings, |summary| {
+        let of_both =
+            |metric| summary.groups.iter().map(move |group| figure(metric, group.estimate(metric)));
+        let ratio = summary.goodput_ratio().map(|ratio| figure("goodput_ratio", Some(ratio)));
+        Vec::from_iter(ratio.map(|ratio| {
+            of_both("goodput_mbps_per_user").chain([ratio]).chain(of_both("loss")).collect()
+        }))
     })
 }
 
@@ -144,29 +220,33 @@ fn links(summaries: &[&Summary]) -> Table {
     })
 }
 
-/// The overall figures first; then those of groups, transfers and links, where there are any.
-pub fn all(summaries: &[&Summary]) -> Vec<Table> {
+/// The overall figures first, and then the others, where there are any. Each has a name for its file.
+pub fn all(summaries: &[&Summary]) -> Vec<(&'static str, Table)> {
     const RATES: &[Column] = &[
         ("Mb/s per user", "mbps_per_user"),
         ("max-min share", "max_min_mbps_per_user"),
         ("goodput", "goodput_mbps_per_user"),
         ("loss", "loss"),
         ("resent", "resent"),
+        ("harm", "harm"),
     ];
     const DELAYS: &[Column] = &[
         ("mean one-way ms", "delay_mean_ms"),
         ("median ms", "delay_median_ms"),
         ("p99 ms", "delay_p99_ms"),
         ("jitter ms", "jitter_ms"),
+        ("variation ms", "delay_variation_ms"),
     ];
     let tables = [
-        overall(summaries),
-        groups(summaries, RATES),
-        groups(summaries, DELAYS),
-        transfers(summaries),
-        links(summaries),
+        ("overall", overall(summaries)),
+        ("rates", groups(summaries, RATES)),
+        ("delays", groups(summaries, DELAYS)),
+        ("transfers", transfers(summaries)),
+        ("bottlenecks", links(summaries)),
+        ("phases", phases(summaries)),
     ];
-    tables.into_iter().filter(|table| !table.is_empty()).map(Table::without_empty_columns).collect()
+    let filled = tables.into_iter().filter(|(_, table)| !table.is_empty());
+    filled.map(|(name, table)| (name, table.without_empty_columns())).collect()
 }
 
 /// One row per figure, with a column per axis of the sweep.
@@ -192,7 +272,9 @@ pub fn csv(summaries: &[&Summary]) -> Table {
                 add("sizes", &format!("{} {sizes}", group.name), &metrics);
             }
         }
-        rows.push(row("overall", "", "ratio", summary.ratio()));
+        let main = summary.directions().next().map_or("", |way| way.0);
+        rows.push(row("overall", main, "ratio", summary.ratio()));
+        rows.push(row("overall", main, "goodput_ratio", summary.goodput_ratio()));
         rows
     })
 }

@@ -3,6 +3,7 @@
 use fairaqm_scenario::Params;
 use serde::{Deserialize, Serialize};
 
+use super::drop_reason;
 use crate::distribution::Distribution;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -11,8 +12,8 @@ pub struct Measurement {
     pub series_step_seconds: f64,
     pub groups: Vec<GroupMeasurement>,
     pub links: Vec<LinkMeasurement>,
-    /// Each delivered packet's time in all the queues on its path.
-    pub queueing: Distribution,
+    /// Of the users in the scenario's main direction.
+    pub phases: Vec<PhaseMeasurement>,
     /// How far real-time ns-3 fell behind the wall clock, at the 99th percentile.
     pub lag_seconds: Option<f64>,
 }
@@ -26,20 +27,39 @@ pub struct GroupMeasurement {
     pub finished_bytes: Vec<u64>,
     pub unfinished: u64,
     pub unfinished_bytes: Vec<u64>,
-    /// How many had ample time to finish at their fair share, and how many of those did not.
-    pub due: u64,
+    /// Of those that a fair share would have finished: the time that they took or have taken so far,
+    /// and the time that they needed.
+    pub spent_seconds: f64,
+    pub needed_seconds: f64,
+    /// How many had ample time to finish at their fair share, and did not.
     pub overdue: u64,
     /// How many of the unfinished ones a fair share would have finished within the measured time.
     pub held_up: u64,
     pub delivered_bytes_series: Vec<u64>,
     /// From the sender's interface to the end of the last bottleneck.
     pub one_way: Distribution,
+    /// Each delivered packet's time in all the queues on its path.
+    pub queueing: Distribution,
+    /// Whether a fluid scheduler would have sent all that the users could.
+    pub is_within_share: bool,
     /// The mean difference between the delays of a user's successive packets.
     pub jitter_seconds: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct PhaseMeasurement {
+    pub seconds: f64,
+    pub goodput_bytes: u64,
+    pub delivered_packets: u64,
+    pub dropped_packets: u64,
+    pub queueing_seconds: f64,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct UserMeasurement {
+    /// Without queueing.
+    pub round_trip_seconds: f64,
+    pub start_seconds: Option<f64>,
     /// Whole IP packets that left the user's last bottleneck.
     pub delivered_bytes: u64,
     pub delivered_packets: u64,
@@ -47,6 +67,7 @@ pub struct UserMeasurement {
     pub goodput_bytes: u64,
     /// By queues, or on a wire.
     pub dropped_packets: u64,
+    pub dropped_by_reason: [u32; drop_reason::NAMES.len()],
     /// TCP's data as it left the sender, and how much of it had left before.
     pub tcp_bytes: u64,
     pub resent_bytes: u64,

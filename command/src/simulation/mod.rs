@@ -1,5 +1,6 @@
 //! One simulation: scenario -> plan -> a stack on a network -> measurement.
 
+pub mod drop_reason;
 pub mod feature;
 pub mod measurement;
 mod network;

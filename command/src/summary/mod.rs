@@ -1,14 +1,17 @@
 //! From the measurements of a point's runs to the figures that are reported.
 
+mod harm;
+pub mod ranking;
 mod run;
 pub mod transfers;
 mod warnings;
 
-use fairaqm_scenario::Point;
+use fairaqm_scenario::{Phases, Point};
 
 use crate::distribution::Distribution;
 use crate::simulation::measurement::Measurement;
 use crate::statistics::Estimate;
+pub use harm::Concern;
 use run::Run;
 
 /// A figure, with its value in each run: NaN where it has none.
@@ -28,8 +31,11 @@ pub struct Summary {
     pub runs: usize,
     /// Only the first, where the others are copies of it.
     pub measurements: Vec<Measurement>,
-    /// Over all users and all bottlenecks.
+    /// Over the users and the bottlenecks of the main direction.
     pub overall: Metrics,
+    /// The same for the way back, where users send both ways.
+    pub reverse: Option<Metrics>,
+    pub phases: Vec<(String, Metrics)>,
     pub groups: Vec<Metrics>,
     /// By group and user.
     pub users: Vec<Vec<Metrics>>,
@@ -140,9 +146,17 @@ impl Summary {
             Metrics::of(runs().map(|run| run.link(at)))
                 .with_delays(measurements.iter().map(|run| &run.links[at].delays))
         };
+        let direction = |is_reversed: bool| {
+            let queueing: Vec<_> = runs().map(|run| run.queueing(is_reversed)).collect();
+            Metrics::of(runs().map(|run| run.overall(is_reversed))).with_delays(queueing.iter())
+        };
+        let is_two_way = !scenario.is_mainly_reversed()
+            && scenario.groups.iter().any(|group| group.is_reversed && group.count > 0);
+        let phase = |(at, name)| (name, Metrics::of(runs().map(|run| run.phase(at))));
         let mut summary = Self {
-            overall: Metrics::of(runs().map(|run| run.overall()))
-                .with_delays(measurements.iter().map(|run| &run.queueing)),
+            overall: direction(scenario.is_mainly_reversed()),
+            reverse: is_two_way.then(|| direction(true)),
+            phases: Phases::of(scenario).names.into_iter().enumerate().map(phase).collect(),
             groups: (0..scenario.groups.len()).map(group).collect(),
             users: (0..scenario.groups.len()).map(users).collect(),
             links: (0..scenario.links().count()).map(link).collect(),
@@ -158,13 +172,39 @@ impl Summary {
 
     /// The first group's throughput per user over the second's, where there are just two.
     pub fn ratio(&self) -> Option<Estimate> {
-        let [first, second] = &self.groups[..] else { return None };
-        let rates =
-            [first.get("mbps_per_user")?.runs.clone(), second.get("mbps_per_user")?.runs.clone()];
-        Estimate::of_function(&rates, |means| means[0] / means[1])
+        self.of_two_groups("mbps_per_user", |rates| rates[0] / rates[1])
     }
 
-    /// The overall figures, the groups' and the links', each with the kind and name of its scope.
+    /// The second group's goodput per user over the first's, as in RFC 7928, section 6.3.
+    pub fn goodput_ratio(&self) -> Option<Estimate> {
+        self.of_two_groups("goodput_mbps_per_user", |rates| rates[1] / rates[0])
+    }
+
+    fn of_two_groups(&self, metric: &str, function: fn(&[f64]) -> f64) -> Option<Estimate> {
+        let [first, second] = &self.groups[..] else { return None };
+        let rates = [first.get(metric)?.runs.clone(), second.get(metric)?.runs.clone()];
+        Estimate::of_function(&rates, function)
+    }
+
+    pub fn concern(&self, group: usize) -> Concern {
+        Concern::of(&self.point.scenario.groups[group], &self.measurements[0].groups[group])
+    }
+
+    /// Each run's waits in the queues of the main direction.
+    pub fn queueing(&self) -> Vec<Distribution> {
+        let scenario = &self.point.scenario;
+        let of_run =
+            |measurement| Run { scenario, measurement }.queueing(scenario.is_mainly_reversed());
+        self.measurements.iter().map(of_run).collect()
+    }
+
+    /// The figures of each direction in which users send, with its name.
+    pub fn directions(&self) -> impl Iterator<Item = (&'static str, &Metrics)> {
+        let main = if self.point.scenario.is_mainly_reversed() { "reverse" } else { "forward" };
+        [(main, &self.overall)].into_iter().chain(self.reverse.iter().map(|back| ("reverse", back)))
+    }
+
+    /// The overall figures, the groups', the links' and the phases', each with the kind and name of its scope.
     pub fn scopes(&self) -> impl Iterator<Item = (&'static str, String, &Metrics)> {
         let scenario = &self.point.scenario;
         let groups = scenario
@@ -176,6 +216,9 @@ impl Summary {
             .links()
             .zip(&self.links)
             .map(|(link, metrics)| ("bottleneck", link.name(), metrics));
-        [("overall", String::new(), &self.overall)].into_iter().chain(groups).chain(links)
+        let directions = self.directions().zip(["overall", "overall-reverse"]);
+        let overall = directions.map(|((name, metrics), scope)| (scope, name.to_owned(), metrics));
+        let phases = self.phases.iter().map(|(name, metrics)| ("phase", name.clone(), metrics));
+        overall.chain(groups).chain(links).chain(phases)
     }
 }

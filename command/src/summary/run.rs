@@ -3,6 +3,7 @@
 use fairaqm_core::fairness::jain;
 use fairaqm_scenario::{Scenario, Traffic};
 
+use super::harm::harm;
 use crate::distribution::Distribution;
 use crate::simulation::measurement::{Measurement, UserMeasurement};
 use crate::statistics::mean;
@@ -21,7 +22,7 @@ fn total<'a>(
     users.into_iter().map(count).sum::<u64>() as f64
 }
 
-fn loss<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) -> f64 {
+pub fn loss<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) -> f64 {
     total(users.clone(), |user| user.dropped_packets)
         / total(users, |user| user.dropped_packets + user.delivered_packets)
 }
@@ -39,9 +40,23 @@ impl Run<'_> {
         8e-6 * bytes / self.measurement.seconds
     }
 
-    pub fn overall(&self) -> Figures {
+    /// The groups that send in one direction, by number.
+    fn groups(&self, is_reversed: bool) -> impl Iterator<Item = usize> + Clone {
+        (0..self.scenario.groups.len())
+            .filter(move |at| self.scenario.groups[*at].is_reversed == is_reversed)
+    }
+
+    pub fn queueing(&self, is_reversed: bool) -> Distribution {
+        Distribution::pool(self.groups(is_reversed).map(|at| &self.measurement.groups[at].queueing))
+    }
+
+    /// Of one direction, but for the worst harm.
+    pub fn overall(&self, is_reversed: bool) -> Figures {
         let groups = self.scenario.groups.iter().zip(&self.measurement.groups);
+        let worst_harm =
+            groups.clone().map(|(group, measured)| harm(group, measured)).fold(f64::NAN, f64::max);
         let weighted = groups
+            .filter(|(group, _)| group.is_reversed == is_reversed)
             .flat_map(|(group, measured)| measured.users.iter().map(|user| (group.weight, user)));
         let users = weighted.clone().map(|(_, user)| user);
         let present = weighted.filter(|(_, user)| user.fair_bytes > 0.0);
@@ -60,21 +75,25 @@ impl Run<'_> {
             ),
             ("loss", loss(users.clone())),
             ("resent", resent(users.clone())),
-            ("goodput_mbps", self.goodput(0..self.scenario.groups.len())),
+            ("goodput_mbps", self.goodput(self.groups(is_reversed))),
         ];
-        let links: Vec<_> =
-            (0..self.scenario.bottlenecks.len()).map(|link| self.link(link)).collect();
+        if is_reversed == self.scenario.is_mainly_reversed() {
+            figures.push(("worst_harm", worst_harm));
+        }
+        let links =
+            self.scenario.links().enumerate().filter(|(_, link)| link.is_reversed == is_reversed);
+        let links: Vec<_> = links.map(|(number, _)| self.link(number)).collect();
         for name in ["utilization", "marked", "queue_packets"] {
             let values = links.iter().flatten().filter(|figure| figure.0 == name);
             figures.push((name, mean(values.map(|figure| figure.1))));
         }
-        figures.push(("delay_mean_ms", mean_ms(&self.measurement.queueing)));
+        figures.push(("delay_mean_ms", mean_ms(&self.queueing(is_reversed))));
         figures.extend(self.measurement.lag_seconds.map(|lag| ("lag_p99_ms", 1e3 * lag)));
         figures
     }
 
     /// Nobody sees what a user's own program reads.
-    fn goodput(&self, groups: std::ops::Range<usize>) -> f64 {
+    fn goodput(&self, groups: impl Iterator<Item = usize>) -> f64 {
         let of_group = |at: usize| match self.scenario.groups[at].traffic {
             Traffic::Program(_) => f64::NAN,
             _ => self.mbps(total(&self.measurement.groups[at].users, |user| user.goodput_bytes)),
@@ -98,7 +117,9 @@ impl Run<'_> {
             ("loss", loss(&group.users)),
             ("resent", resent(&group.users)),
             ("jitter_ms", 1e3 * group.jitter_seconds.unwrap_or(f64::NAN)),
+            ("delay_variation_ms", 1e3 * group.queueing.variation().unwrap_or(f64::NAN)),
             ("delay_mean_ms", mean_ms(&group.one_way)),
+            ("harm", harm(&self.scenario.groups[index], group)),
         ];
         if self.scenario.groups[index].has_transfers() {
             let times = group.finish_seconds.iter().copied();
@@ -121,6 +142,16 @@ impl Run<'_> {
         vec![
             ("mbps", self.mbps(user.delivered_bytes as f64)),
             ("max_min_mbps", self.mbps(user.fair_bytes)),
+        ]
+    }
+
+    pub fn phase(&self, index: usize) -> Figures {
+        let phase = &self.measurement.phases[index];
+        let (delivered, dropped) = (phase.delivered_packets as f64, phase.dropped_packets as f64);
+        vec![
+            ("goodput_mbps", 8e-6 * phase.goodput_bytes as f64 / phase.seconds),
+            ("delay_mean_ms", 1e3 * phase.queueing_seconds / delivered),
+            ("loss", dropped / (delivered + dropped)),
         ]
     }
 

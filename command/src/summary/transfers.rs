@@ -1,4 +1,4 @@
-//! Finish times by size, and how many transfers a queue held up.
+//! Finish times by size.
 
 use std::ops::Range;
 
@@ -40,13 +40,5 @@ impl Summary {
                 .then_some((name, metrics))
         };
         SIZE_CLASSES.into_iter().filter_map(class).collect()
-    }
-
-    /// Of the transfers that had ample time, the part that did not finish.
-    pub fn overdue_part(&self, groups: Range<usize>) -> f64 {
-        let measured = self.measurements.iter().flat_map(|run| &run.groups[groups.clone()]);
-        let (overdue, due) =
-            measured.fold((0, 0), |sums, group| (sums.0 + group.overdue, sums.1 + group.due));
-        overdue as f64 / due.max(1) as f64
     }
 }

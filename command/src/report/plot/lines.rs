@@ -3,7 +3,7 @@
 use anyhow::Result;
 use plotters::prelude::*;
 
-use super::{FONT, Frame, GRID, SERIES_STROKE, Svg, colour, draw_marker, tick};
+use super::{FONT, Frame, GRID, Plot, SERIES_STROKE, colour, draw_marker, tick};
 
 type Points = Vec<(f64, f64)>;
 
@@ -13,6 +13,8 @@ const FEW_POINTS: usize = 30;
 #[derive(Default)]
 pub struct Line {
     pub name: String,
+    /// The number of its colour and marker, where that is not its place in the plot.
+    pub style: Option<usize>,
     pub points: Points,
     /// Half the height of each point's error bar, as far as they have one.
     pub errors: Vec<f64>,
@@ -28,6 +30,8 @@ pub struct LinePlot {
     pub log_x: bool,
     /// Whether the points stand each for itself, with no line between them.
     pub is_scatter: bool,
+    /// Whether the axes make room for the error bars, however long.
+    pub shows_whole_bars: bool,
     /// Where the shading of the warm-up ends.
     pub warmup: f64,
     pub lines: Vec<Line>,
@@ -65,13 +69,16 @@ impl LinePlot {
     }
 
     /// `None` where there is only one place on the x axis: a table says that better.
-    pub fn svg(&self) -> Result<Option<Svg>> {
+    pub fn draw(&self) -> Result<Option<Plot>> {
         let main: Points = self.lines.iter().flat_map(|line| self.place(&line.points)).collect();
         if main.iter().all(|point| point.0 == main[0].0) {
             return Ok(None);
         }
         let companions = self.lines.iter().flat_map(|line| &line.companions);
-        let all: Points = companions.flat_map(|points| self.place(points)).chain(main).collect();
+        let bars: Vec<_> = self.lines.iter().flat_map(Line::bars).collect();
+        let bars = bars.iter().filter(|_| self.shows_whole_bars);
+        let all: Points =
+            companions.chain(bars).flat_map(|points| self.place(points)).chain(main).collect();
         let (left, right) = extent(all.iter().map(|point| point.0));
         let (low, high) = extent(all.iter().map(|point| point.1));
         let has_markers =
@@ -82,8 +89,11 @@ impl LinePlot {
         let low =
             if self.is_scatter { low - 0.08 * (high - low).max(0.02 * high) } else { low.min(0.0) };
         let high = if high > low { high + 0.08 * (high - low) } else { low + 1.0 };
-        let names =
-            self.lines.iter().map(|line| line.name.as_str()).filter(|_| self.lines.len() > 1);
+        let styled =
+            || self.lines.iter().enumerate().map(|(at, line)| (line.style.unwrap_or(at), line));
+        let names = styled()
+            .map(|(style, line)| (style, line.name.as_str()))
+            .filter(|_| self.lines.len() > 1);
         let frame = Frame {
             title: &self.title,
             series: names.collect(),
@@ -125,7 +135,7 @@ impl LinePlot {
                 })
                 .y_desc(&self.y_label)
                 .draw()?;
-            for (index, line) in self.lines.iter().enumerate() {
+            for (index, line) in styled() {
                 let faint = colour(index)
                     .mix(if self.is_scatter { 0.8 } else { 0.5 })
                     .stroke_width(if self.is_scatter { 2 } else { 1 });
@@ -138,7 +148,7 @@ impl LinePlot {
                     PathElement::new(self.place(&bar), colour(index).stroke_width(2))
                 }))?;
             }
-            for (index, line) in self.lines.iter().enumerate() {
+            for (index, line) in styled() {
                 let points = self.place(&line.points);
                 if !self.is_scatter {
                     chart.draw_series([PathElement::new(

@@ -1,29 +1,32 @@
 //! Plots, as SVG: one column of a paper wide, and legible in grey.
 
 mod lines;
+mod pdf;
 mod shares;
 
 use anyhow::Result;
-use maud::PreEscaped;
+use maud::{Markup, PreEscaped, Render, html};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 pub use lines::{Line, LinePlot};
+pub use pdf::Printer;
 pub use shares::{Dot, Row, shares};
 
 /// The drawing has twice the page's resolution, as plotters rounds to whole units.
 const WIDTH: u32 = 880;
 /// Comes to 8 points in a column of 88 mm.
 const FONT: (&str, i32) = ("sans-serif", 35);
-const LETTER_WIDTH: i32 = 15;
+const LETTER_WIDTH: i32 = 17;
 const LINE_HEIGHT: i32 = 36;
 const GRID: RGBColor = RGBColor(224, 224, 224);
 /// Only a series' line has this width, and so gets its dashes.
 const SERIES_STROKE: u32 = 3;
-const MAX_LEGEND_ENTRIES: usize = 16;
+/// A legend's sample of a line, and the gap behind it.
+const SAMPLE_WIDTH: i32 = 90;
 
 /// From the palettes of Okabe and Ito and of Tol, each colour with dashes of its own.
-const STYLES: [(RGBColor, &str); 9] = [
+const STYLES: [(RGBColor, &str); 12] = [
     (RGBColor(213, 94, 0), "none"),
     (RGBColor(0, 84, 148), "14 7"),
     (RGBColor(0, 158, 115), "3 5"),
@@ -33,9 +36,24 @@ const STYLES: [(RGBColor, &str); 9] = [
     (RGBColor(230, 159, 0), "16 5 3 5 3 5"),
     (RGBColor(136, 34, 85), "3 11"),
     (RGBColor(120, 120, 120), "28 6 8 6"),
+    (RGBColor(153, 153, 51), "10 4"),
+    (RGBColor(102, 51, 204), "22 5 3 5 3 5 3 5"),
+    (RGBColor(102, 51, 0), "6 12"),
 ];
 
-pub type Svg = PreEscaped<String>;
+/// The drawing has no title, as a paper gives it a caption.
+#[derive(Clone)]
+pub struct Plot {
+    pub title: String,
+    pub svg: String,
+}
+
+impl Render for Plot {
+    fn render(&self) -> Markup {
+        html! { (PreEscaped(&self.svg)) }
+    }
+}
+
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 fn colour(series: usize) -> RGBColor {
@@ -58,67 +76,70 @@ fn draw_marker(area: &Area<'_>, series: usize, (x, y): (i32, i32)) -> Result<()>
     Ok(area.draw(&PathElement::new(outline, colour(series).stroke_width(2)))?)
 }
 
-fn shorten(text: &str, letters: usize) -> String {
-    match text.char_indices().nth(letters) {
-        Some(_) => text.chars().take(letters - 1).chain(['…']).collect(),
-        None => text.to_owned(),
+/// Breaks a text into lines of so many letters, behind a space or a comma where there is one.
+fn wrap(text: &str, letters: usize) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in text.split_inclusive([' ', ',']) {
+        for piece in word.chars().collect::<Vec<_>>().chunks(letters) {
+            match lines.last_mut().filter(|line| line.chars().count() + piece.len() <= letters) {
+                Some(line) => line.extend(piece),
+                None => lines.push(piece.iter().collect()),
+            }
+        }
     }
+    lines
 }
 
 fn tick(value: f64) -> String {
     format!("{value:.3e}").parse::<f64>().unwrap_or(value).to_string()
 }
 
-/// What stands above and below a chart.
+/// A chart's legend, and what goes around the two.
 struct Frame<'a> {
     title: &'a str,
-    series: Vec<&'a str>,
+    /// Each with the number of its style.
+    series: Vec<(usize, &'a str)>,
     has_lines: bool,
     has_markers: bool,
 }
 
+/// A line of the legend's text, in a column and a row. The first of a series has its style.
+struct LegendLine {
+    style: Option<usize>,
+    text: String,
+    x: i32,
+    row: i32,
+}
+
 impl Frame<'_> {
-    fn title_lines(&self) -> Vec<String> {
-        let mut lines: Vec<String> = Vec::new();
-        for word in self.title.split_whitespace() {
-            match lines
-                .last_mut()
-                .filter(|line| (line.len() + word.len()) as i32 * LETTER_WIDTH < WIDTH as i32 - 30)
-            {
-                Some(line) => *line += &format!(" {word}"),
-                None => lines.push(word.to_owned()),
-            }
-        }
-        lines
+    fn legend(&self) -> Vec<LegendLine> {
+        let letters = ((WIDTH as i32 - SAMPLE_WIDTH - 16) / LETTER_WIDTH) as usize;
+        let longest = self.series.iter().map(|(_, name)| name.chars().count()).max().unwrap_or(0);
+        let columns = ((WIDTH as i32 - 16) / (SAMPLE_WIDTH + LETTER_WIDTH * longest as i32)).max(1);
+        let lines = self.series.iter().flat_map(|&(style, name)| {
+            wrap(name, letters)
+                .into_iter()
+                .zip(0..)
+                .map(move |(text, nth)| ((nth == 0).then_some(style), text))
+        });
+        let place = |((style, text), nth): (_, i32)| {
+            let x = 16 + nth % columns * (WIDTH as i32 - 16) / columns;
+            LegendLine { style, text, x, row: nth / columns }
+        };
+        lines.zip(0..).map(place).collect()
     }
 
-    fn legend_columns(&self) -> usize {
-        let longest = self.series.iter().map(|name| name.chars().count()).max().unwrap_or(0) as i32;
-        (WIDTH as i32 / (90 + LETTER_WIDTH * longest)).max(1) as usize
-    }
-
-    fn draw_legend(&self, area: &Area<'_>, top: i32) -> Result<()> {
-        let columns = self.legend_columns();
-        for (index, name) in self.series.iter().enumerate().take(MAX_LEGEND_ENTRIES + 1) {
-            let x = 16 + (index % columns * WIDTH as usize / columns) as i32;
-            let y = top + LINE_HEIGHT * (index / columns) as i32;
-            if index == MAX_LEGEND_ENTRIES {
-                return Ok(area.draw(&Text::new(
-                    format!("and {} more", self.series.len() - index),
-                    (x, y),
-                    FONT,
-                ))?);
+    fn draw_legend(&self, area: &Area<'_>, top: i32, legend: Vec<LegendLine>) -> Result<()> {
+        for LegendLine { style, text, x, row } in legend {
+            let y = top + LINE_HEIGHT * row;
+            if let Some(style) = style.filter(|_| self.has_lines) {
+                let stroke = colour(style).stroke_width(SERIES_STROKE);
+                area.draw(&PathElement::new([(x, y + 12), (x + 60, y + 12)], stroke))?;
             }
-            if self.has_lines {
-                area.draw(&PathElement::new(
-                    [(x, y + 12), (x + 60, y + 12)],
-                    colour(index).stroke_width(SERIES_STROKE),
-                ))?;
+            if let Some(style) = style.filter(|_| self.has_markers) {
+                draw_marker(area, style, (x + 30, y + 12))?;
             }
-            if self.has_markers {
-                draw_marker(area, index, (x + 30, y + 12))?;
-            }
-            area.draw(&Text::new(shorten(name, 50), (x + 68, y), FONT))?;
+            area.draw(&Text::new(text, (x + 68, y), FONT))?;
         }
         Ok(())
     }
@@ -128,22 +149,17 @@ impl Frame<'_> {
         &self,
         chart_height: i32,
         draw: impl FnOnce(&Area<'_>, &Area<'_>) -> Result<()>,
-    ) -> Result<Svg> {
-        let title = self.title_lines();
-        let top = 12 + LINE_HEIGHT * title.len() as i32;
-        let legend_rows =
-            self.series.len().min(MAX_LEGEND_ENTRIES + 1).div_ceil(self.legend_columns());
-        let legend_height = 10 + LINE_HEIGHT * legend_rows as i32;
-        let height = (top + chart_height + legend_height) as u32;
+    ) -> Result<Plot> {
+        const TOP: i32 = 12;
+        let legend = self.legend();
+        let legend_height = 10 + LINE_HEIGHT * legend.last().map_or(0, |line| line.row + 1);
+        let height = (TOP + chart_height + legend_height) as u32;
         let mut svg = String::new();
         {
             let whole = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
             whole.fill(&WHITE)?;
-            for (line, row) in title.into_iter().zip(0..) {
-                whole.draw(&Text::new(line, (12, 12 + LINE_HEIGHT * row), FONT))?;
-            }
-            draw(&whole, &whole.margin(top, legend_height, 0, 0))?;
-            self.draw_legend(&whole, top + chart_height + 4)?;
+            draw(&whole, &whole.margin(TOP, legend_height, 0, 0))?;
+            self.draw_legend(&whole, TOP + chart_height + 4, legend)?;
             whole.present()?;
         }
         // Plotters would draw each dash as an element of its own.
@@ -158,6 +174,6 @@ impl Frame<'_> {
         }
         let size =
             |scale: u32| format!("width=\"{}\" height=\"{}\"", WIDTH / scale, height / scale);
-        Ok(PreEscaped(svg.replacen(&size(1), &size(2), 1)))
+        Ok(Plot { title: self.title.to_owned(), svg: svg.replacen(&size(1), &size(2), 1) })
     }
 }

@@ -4,12 +4,12 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{FONT, Frame, GRID, LETTER_WIDTH, Svg, colour, draw_marker, shorten, tick};
+use super::{FONT, Frame, GRID, LETTER_WIDTH, LINE_HEIGHT, Plot, colour, draw_marker, tick, wrap};
 use crate::statistics::Estimate;
 
 /// The axis ends at 1/16 and 16.
 const OCTAVES: f64 = 4.0;
-const MAX_LABEL_LETTERS: usize = 26;
+const MAX_LABEL_LETTERS: usize = 18;
 
 pub struct Row {
     pub label: String,
@@ -29,7 +29,7 @@ fn place(value: f64) -> f64 {
 }
 
 /// `None` for a single dot.
-pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Svg>> {
+pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Plot>> {
     let dots = || rows.iter().flat_map(|row| row.dots.iter().flatten());
     if dots().map(|dot| dot.users.len().max(1)).sum::<usize>() < 2 {
         return Ok(None);
@@ -42,15 +42,22 @@ pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Svg>>
         let letters = rows.iter().map(|row| text(row).chars().count()).max().unwrap_or(0);
         24 + LETTER_WIDTH * letters.min(MAX_LABEL_LETTERS) as i32
     };
-    let row_height = (10 + 18 * series.len() as i32).clamp(38, 200);
-    let frame = Frame { title, series: series.to_vec(), has_lines: false, has_markers: true };
+    let most_lines = rows.iter().map(|row| wrap(&row.label, MAX_LABEL_LETTERS).len()).max();
+    let label_height = 2 + LINE_HEIGHT * most_lines.unwrap_or(1) as i32;
+    let row_height = (10 + 18 * series.len() as i32).min(200).max(label_height);
+    let frame = Frame {
+        title,
+        series: series.iter().copied().enumerate().collect(),
+        has_lines: false,
+        has_markers: true,
+    };
     let count = rows.len() as f64;
-    let svg = frame.render(60 + row_height * rows.len() as i32, |whole, area| {
+    let svg = frame.render(96 + row_height * rows.len() as i32, |whole, area| {
         let mut chart = ChartBuilder::on(area)
             .margin(6)
             .margin_left(width_of(|row| &row.label))
             .margin_right(width_of(|row| &row.note))
-            .x_label_area_size(48)
+            .x_label_area_size(84)
             .build_cartesian_2d(left - 0.25..right + 0.25, 0.0..count)?;
         let step = if right - left > 4.5 { 2 } else { 1 };
         let text = |horizontal| TextStyle::from(FONT).pos(Pos::new(horizontal, VPos::Center));
@@ -65,16 +72,27 @@ pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Svg>>
             let (x, y) = chart.backend_coord(&(x, 0.0));
             whole.draw_text(&label, &text(HPos::Center), (x, y + 26))?;
         }
+        let (_, bottom) = chart.backend_coord(&(0.0, 0.0));
+        let middle = super::WIDTH as i32 / 2;
+        whole.draw_text(
+            "throughput over the fair share",
+            &text(HPos::Center),
+            (middle, bottom + 64),
+        )?;
         for (row, above) in rows.iter().zip(0..) {
             let top = count - f64::from(above);
             let ends = [left - 0.25, right + 0.25];
             chart.draw_series([PathElement::new(ends.map(|x| (x, top - 1.0)), GRID)])?;
             let [(x_left, y), (x_right, _)] = ends.map(|x| chart.backend_coord(&(x, top - 0.5)));
-            whole.draw_text(
-                &shorten(&row.label, MAX_LABEL_LETTERS),
-                &text(HPos::Right),
-                (x_left - 10, y),
-            )?;
+            let label = wrap(&row.label, MAX_LABEL_LETTERS);
+            let first = y - LINE_HEIGHT * (label.len() as i32 - 1) / 2;
+            for (line, nth) in label.iter().zip(0..) {
+                whole.draw_text(
+                    line,
+                    &text(HPos::Right),
+                    (x_left - 10, first + LINE_HEIGHT * nth),
+                )?;
+            }
             whole.draw_text(&row.note, &text(HPos::Left), (x_right + 10, y))?;
             for (index, dot) in row.dots.iter().enumerate() {
                 let Some(Dot { group: Estimate { mean, ci95 }, users }) = dot else { continue };

@@ -1,6 +1,7 @@
 //! Turns the events of any network into a measurement, in memory that does not grow with time.
 
 mod link;
+mod phases;
 mod timeline;
 mod transfers;
 
@@ -13,17 +14,20 @@ use fairaqm_core::units::{nanos, seconds};
 use fairaqm_scenario::queues::Resolved;
 use fairaqm_scenario::{Scenario, address};
 
-use super::PROGRESS;
 use super::measurement::{GroupMeasurement, Measurement, UserMeasurement, WindowSeries};
 use super::plan::{Plan, SAMPLES};
 use super::shares::Shares;
+use super::{PROGRESS, drop_reason};
 use crate::distribution::Delays;
 use link::LinkRecorder;
+use phases::PhaseRecorder;
 use timeline::Timeline;
 use transfers::Transfers;
 
 /// With more users than this, only the first run keeps a series for each.
 const FEW_USERS: usize = 50;
+/// A group whose share is this part of what it wants has all of it, but for the ends of the run.
+const ALL_BUT_NOTHING: f64 = 0.98;
 
 /// An IP packet at the far end of a link.
 pub struct Crossing {
@@ -45,6 +49,7 @@ struct GroupRecorder {
     users: usize,
     last_link: usize,
     one_way: Delays,
+    queueing: Delays,
     /// The sum and the count of the differences between successive delays.
     variation: (Nanos, u64),
 }
@@ -65,7 +70,7 @@ pub struct Recorder<'a> {
     groups: Vec<GroupRecorder>,
     users: Vec<UserRecorder>,
     links: Vec<LinkRecorder>,
-    queueing: Delays,
+    phases: PhaseRecorder<'a>,
     transfers: Transfers<'a>,
     next_progress: Nanos,
 }
@@ -88,6 +93,7 @@ impl<'a> Recorder<'a> {
                 users: group.count,
                 last_link: scenario.path(group).pop().unwrap_or_default(),
                 one_way: Delays::default(),
+                queueing: Delays::default(),
                 variation: (0, 0),
             });
         }
@@ -104,7 +110,7 @@ impl<'a> Recorder<'a> {
             groups,
             users: vec![user; plan.users],
             links: plan.links.iter().map(|_| LinkRecorder::new(time)).collect(),
-            queueing: Delays::default(),
+            phases: PhaseRecorder::new(scenario),
             transfers: Transfers::new(plan, time.warmup),
             next_progress: time.step,
         }
@@ -140,21 +146,30 @@ impl<'a> Recorder<'a> {
         self.links[link].sent(now, sojourn);
     }
 
-    pub fn dropped(&mut self, link: usize, now: Nanos, source: Option<IpAddr>) {
+    pub fn dropped(&mut self, link: usize, now: Nanos, source: Option<IpAddr>, reason: &str) {
         self.links[link].dropped(now);
-        self.charge_loss(now, source);
+        self.charge_loss(
+            now,
+            source,
+            drop_reason::number(&self.scenario.link(link).spec.scheme, reason),
+        );
     }
 
     /// A frame was sent, and lost on the wire.
     pub fn lost(&mut self, link: usize, now: Nanos, frame_bytes: u32, source: Option<IpAddr>) {
         self.links[link].carried(now, frame_bytes);
         self.links[link].measured.lost_packets += self.time.counted(now, 1);
-        self.charge_loss(now, source);
+        self.charge_loss(now, source, drop_reason::WIRE);
     }
 
-    fn charge_loss(&mut self, now: Nanos, source: Option<IpAddr>) {
-        if let Some((_, user)) = source.and_then(|source| self.owner(source)) {
-            self.users[user].measured.dropped_packets += self.time.counted(now, 1);
+    fn charge_loss(&mut self, now: Nanos, source: Option<IpAddr>, reason: usize) {
+        let owner = source.and_then(|source| self.owner(source));
+        let Some((group, user)) = owner.filter(|_| self.time.counts(now)) else { return };
+        let measured = &mut self.users[user].measured;
+        measured.dropped_packets += 1;
+        measured.dropped_by_reason[reason] = measured.dropped_by_reason[reason].saturating_add(1);
+        if let Some(phase) = self.phases.at_queue(group, now) {
+            phase.dropped_packets += 1;
         }
     }
 
@@ -180,6 +195,10 @@ impl<'a> Recorder<'a> {
         let Some(Crossing { source, bytes, journey }) = packet else { return };
         let is_delivered = |(group, _): &(usize, usize)| self.groups[*group].last_link == link;
         let Some((group, user)) = self.owner(source).filter(is_delivered) else { return };
+        if let Some(phase) = self.phases.at_receiver(group, now) {
+            phase.delivered_packets += 1;
+            phase.queueing_seconds += journey.map_or(0.0, |(_, waited)| seconds(waited));
+        }
         let (group, user) = (&mut self.groups[group], &mut self.users[user]);
         self.time.add(&mut group.measured.delivered_bytes_series, now, bytes);
         self.time.add(&mut user.measured.delivered_bytes_series, now, bytes);
@@ -190,7 +209,7 @@ impl<'a> Recorder<'a> {
         user.measured.delivered_packets += 1;
         let Some((left_at, waited)) = journey else { return };
         let delay = now - left_at;
-        self.queueing.record(waited);
+        group.queueing.record(waited);
         group.one_way.record(delay);
         if let Some(last) = user.last_delay.replace(delay) {
             group.variation = (group.variation.0 + last.abs_diff(delay), group.variation.1 + 1);
@@ -201,6 +220,9 @@ impl<'a> Recorder<'a> {
     pub fn received(&mut self, now: Nanos, source: IpAddr, source_port: u16, bytes: u32) {
         if let Some((group, user)) = self.owner(source) {
             self.users[user].measured.goodput_bytes += self.time.counted(now, bytes);
+            if let Some(phase) = self.phases.at_receiver(group, now) {
+                phase.goodput_bytes += u64::from(bytes);
+            }
             self.transfers.received(
                 now,
                 user,
@@ -244,20 +266,30 @@ impl<'a> Recorder<'a> {
     pub fn finish(self, end: Nanos) -> Measurement {
         let (time, last, end) = (self.time, end, end.min(self.time.duration));
         let shares = Shares::new(self.scenario, self.plan, seconds(end));
-        let mut users = self.users.into_iter().zip(&shares.user_bytes).map(|(mut user, fair)| {
+        let mut users = self.users.into_iter().enumerate().map(|(at, mut user)| {
             user.measured.delivered_bytes_series.truncate(time.whole_samples(end));
-            UserMeasurement { fair_bytes: *fair, ..user.measured }
+            UserMeasurement {
+                fair_bytes: shares.user_bytes[at],
+                round_trip_seconds: shares.round_trips[at],
+                start_seconds: shares.starts[at],
+                ..user.measured
+            }
         });
-        let finish_group = |mut group: GroupRecorder| {
+        let finish_group = |(mut group, wanted_bytes): (GroupRecorder, &f64)| {
             group.measured.delivered_bytes_series.truncate(time.whole_samples(end));
+            let users: Vec<_> = users.by_ref().take(group.users).collect();
+            let fair_bytes: f64 = users.iter().map(|user| user.fair_bytes).sum();
             GroupMeasurement {
-                users: users.by_ref().take(group.users).collect(),
+                users,
+                is_within_share: fair_bytes >= ALL_BUT_NOTHING * wanted_bytes,
                 one_way: group.one_way.finish(),
+                queueing: group.queueing.finish(),
                 jitter_seconds: group.variation.0.checked_div(group.variation.1).map(seconds),
                 ..group.measured
             }
         };
-        let mut groups: Vec<_> = self.groups.into_iter().map(finish_group).collect();
+        let groups = self.groups.into_iter().zip(&shares.wanted_bytes);
+        let mut groups: Vec<_> = groups.map(finish_group).collect();
         self.transfers.finish(last, &shares, &mut groups);
         let mut links: Vec<_> = self.links.into_iter().map(|link| link.finish(end)).collect();
         for (number, link) in links.iter_mut().enumerate() {
@@ -274,7 +306,7 @@ impl<'a> Recorder<'a> {
             series_step_seconds: seconds(time.step),
             groups,
             links,
-            queueing: self.queueing.finish(),
+            phases: self.phases.finish(last),
             lag_seconds: None,
         }
     }

@@ -9,12 +9,16 @@ use crate::simulation::measurement::GroupMeasurement;
 use crate::simulation::plan::Plan;
 use crate::simulation::shares::Shares;
 
+/// The initial window of Linux 2.6, which no scenario can set.
+const NSC_WINDOW: u32 = 3;
+
 struct Transfer {
     /// Its first connection in the plan, and the number of them.
     first: usize,
     parts: usize,
     bytes: u64,
     remaining_bytes: u64,
+    finished_at: Option<Nanos>,
 }
 
 /// Those that begin in the measured time.
@@ -41,6 +45,7 @@ impl<'a> Transfers<'a> {
                     parts: parts.len(),
                     bytes,
                     remaining_bytes: bytes,
+                    finished_at: None,
                 });
             }
         }
@@ -62,6 +67,7 @@ impl<'a> Transfers<'a> {
             let start = self.plan.connections[transfer.first].start;
             group.finish_seconds.push(seconds(now.saturating_sub(start)));
             group.finished_bytes.push(transfer.bytes);
+            transfer.finished_at = Some(now);
             self.unfinished -= 1;
         }
     }
@@ -78,13 +84,28 @@ impl<'a> Transfers<'a> {
             let start = seconds(connection.start);
             let fair_ends = &shares.finish_times[transfer.first..][..transfer.parts];
             let fair_seconds = fair_ends.iter().fold(start, |last, end| last.max(*end)) - start;
-            group.held_up += u64::from(is_unfinished && fair_seconds.is_finite());
+            group.held_up +=
+                u64::from(is_unfinished && start + fair_seconds <= seconds(self.plan.duration));
             // Slow start takes some round trips, and a lost SYN a second.
             let round_trip = shares.round_trips[self.plan.user_of(connection.node)];
             if start + 3.0 * fair_seconds + 10.0 * round_trip + 1.0 <= seconds(end) {
-                group.due += 1;
                 group.overdue += u64::from(is_unfinished);
             }
+            if fair_seconds.is_finite() {
+                // The handshake takes a round trip, and the last byte half of one.
+                let slow_start = self.slow_start_rounds(transfer) * round_trip;
+                group.needed_seconds += 1.5 * round_trip + fair_seconds.max(slow_start);
+                group.spent_seconds += seconds(transfer.finished_at.unwrap_or(end)) - start;
+            }
         }
+    }
+
+    /// The round trips that a window which doubles in each needs after its first.
+    fn slow_start_rounds(&self, transfer: &Transfer) -> f64 {
+        let connection = &self.plan.connections[transfer.first];
+        let sink = &self.plan.sinks[connection.sink];
+        let segments = (connection.bytes as f64 / f64::from(sink.payload_bytes)).ceil();
+        let window = if sink.initial_window > 0 { sink.initial_window } else { NSC_WINDOW };
+        (segments / f64::from(window) + 1.0).log2().ceil() - 1.0
     }
 }

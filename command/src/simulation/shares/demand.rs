@@ -178,7 +178,7 @@ pub fn changes(scenario: &Scenario, plan: &Plan, users: &[User]) -> Vec<(f64, us
     for (user, start) in plan.program_starts.iter().enumerate() {
         let group = &scenario.groups[users[user].group];
         if let Traffic::Program(_) = group.traffic {
-            send(user, *start, nanos(group.end(scenario.duration)), scenario.access.rate);
+            send(user, *start, nanos(group.end(seconds(plan.horizon))), scenario.access.rate);
         }
     }
     changes.sort_by_key(|change| change.0);

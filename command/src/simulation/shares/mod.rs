@@ -8,16 +8,20 @@ mod tests;
 use std::collections::BTreeSet;
 
 use fairaqm_core::fairness::{Claim, water_level};
-use fairaqm_core::units::nanos;
+use fairaqm_core::units::{nanos, seconds};
 use fairaqm_scenario::{Group, Scenario, Step, limits};
 
-use super::plan::Plan;
+use super::plan::{Connection, Plan};
 
 #[derive(Debug, PartialEq)]
 pub struct Shares {
     pub user_bytes: Vec<f64>,
     /// By user, without queueing.
     pub round_trips: Vec<f64>,
+    /// By user, when it first has something to send.
+    pub starts: Vec<Option<f64>>,
+    /// By group, what its users could have sent with the links to themselves.
+    pub wanted_bytes: Vec<f64>,
     pub link_bytes: Vec<f64>,
     pub capacity_bytes: Vec<f64>,
     /// By connection; infinite for one that has not ended.
@@ -88,7 +92,13 @@ fn path_bits(scenario: &Scenario, group: &Group) -> u64 {
 pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
     let claim = |group: &Group| {
         let users = if group.stop.is_some() { 0.0 } else { group.count as f64 };
-        let demand = scenario.offered_rate(group).unwrap_or(f64::MAX).min(scenario.access.rate);
+        let round_trip = group.rtt.map_or(scenario.core_rtt(group), |rtt| rtt.min);
+        let endless = group.tcp().filter(|_| !group.has_transfers());
+        let window = endless.and_then(|tcp| Some(f64::from(tcp.window?) * tcp.flows as f64));
+        let allowed = window
+            .map_or(f64::MAX, |packets| 8.0 * packets * f64::from(group.packet_size) / round_trip);
+        let demand =
+            scenario.offered_rate(group).unwrap_or(f64::MAX).min(allowed).min(scenario.access.rate);
         let claim =
             Claim { guarantee: 0.0, weight: users.max(1.0) * group.weight, demand: users * demand };
         (path_bits(scenario, group), claim)
@@ -100,7 +110,7 @@ pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
 }
 
 impl Shares {
-    /// Over the time from the warm-up to `end`.
+    /// Over the time from the warm-up to `end`. Transfers that have begun by then go on into the overrun.
     pub fn new(scenario: &Scenario, plan: &Plan, end: f64) -> Self {
         let mut users = demand::users(scenario, plan);
         let mut changes = demand::changes(scenario, plan, &users).into_iter().peekable();
@@ -111,14 +121,21 @@ impl Shares {
         let mut shares = Self {
             user_bytes: vec![0.0; users.len()],
             round_trips: users.iter().map(|user| user.round_trip).collect(),
+            starts: vec![None; users.len()],
+            wanted_bytes: vec![0.0; scenario.groups.len()],
             link_bytes: vec![0.0; links.len()],
             capacity_bytes: vec![0.0; links.len()],
             finish_times: vec![f64::INFINITY; plan.connections.len()],
         };
         let (mut now, mut active) = (0.0, BTreeSet::new());
-        while now < end {
+        let is_awaited =
+            |connection: &Connection| connection.bytes > 0 && seconds(connection.start) < end;
+        let mut awaited =
+            plan.connections.iter().filter(|connection| is_awaited(connection)).count();
+        while now < end || (awaited > 0 && now < seconds(plan.horizon)) {
             while let Some((_, user, change)) = changes.next_if(|change| change.0 <= now) {
                 users[user].apply(&change);
+                shares.starts[user].get_or_insert(now);
                 active.insert(user);
             }
             active.retain(|user| users[*user].demand() > 0.0 || users[*user].has_backlog());
@@ -134,18 +151,24 @@ impl Shares {
             share_out(&rates, &mut claims);
             let has_backlog: Vec<_> =
                 active.iter().map(|user| users[*user].has_backlog()).collect();
-            share_out_spare(&rates, &mut claims, &has_backlog);
+            if has_backlog.contains(&true) {
+                share_out_spare(&rates, &mut claims, &has_backlog);
+            }
 
             let served = || active.iter().copied().zip(claims.iter().map(|claim| claim.1.demand));
             let ends = served().map(|(user, rate)| now + users[user].time_to_next_end(rate));
             let next = (ends.chain(links.iter().map(|link| link.until)))
                 .chain(changes.peek().map(|change| change.0))
-                .fold(end, f64::min);
-            let bytes_at = |rate: f64| rate / 8.0 * (next - now.max(scenario.warmup)).max(0.0);
+                .fold(if now < end { end } else { seconds(plan.horizon) }, f64::min);
+            let bytes_at =
+                |rate: f64| rate / 8.0 * (next.min(end) - now.max(scenario.warmup)).max(0.0);
             for (user, rate) in served() {
                 shares.user_bytes[user] += bytes_at(rate);
-                users[user]
-                    .serve(rate, next - now, |connection| shares.finish_times[connection] = next);
+                shares.wanted_bytes[users[user].group] += bytes_at(users[user].demand());
+                users[user].serve(rate, next - now, |connection| {
+                    shares.finish_times[connection] = next;
+                    awaited -= usize::from(is_awaited(&plan.connections[connection]));
+                });
             }
             shares
                 .capacity_bytes

@@ -14,7 +14,9 @@ pub fn of(summary: &Summary) -> Option<String> {
     let is_fair =
         |link: &Link<'_>| link.queue.scheme.param("tuning").is_some() && link.signals() > 0.0;
     let links: Vec<_> = links.filter(is_fair).collect();
-    let distance = summary.overall.mean("max_min_distance").filter(|distance| *distance > FAR)?;
+    let distances =
+        summary.directions().filter_map(|(_, figures)| figures.mean("max_min_distance"));
+    let distance = distances.reduce(f64::max).filter(|distance| *distance > FAR)?;
     let name = links.first()?.queue.scheme.name();
     let groups = summary.point.scenario.groups.iter().zip(&summary.users);
     let parts: Vec<_> = groups

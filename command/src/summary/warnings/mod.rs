@@ -7,6 +7,7 @@ mod fairness;
 mod idleness;
 mod link;
 mod queue;
+mod rivals;
 mod steadiness;
 
 use fairaqm_scenario::queues::unused_group_values;
@@ -27,6 +28,7 @@ pub fn of(summary: &Summary) -> Vec<String> {
         let own = idleness::of(&link)
             .into_iter()
             .chain(queue::of(&link))
+            .chain(rivals::of(&link))
             .chain(steadiness::growing_queue(&link));
         warnings.extend(own.map(|text| format!("{place}{text}")));
     }

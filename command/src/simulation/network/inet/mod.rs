@@ -104,7 +104,10 @@ fn record(event: &str, recorder: &mut Recorder<'_>) -> Result<Option<Nanos>> {
     match kind {
         "queue" => recorder.queue_changed(next(fields)?, now, next(fields)?),
         "sent" => recorder.sent(next(fields)?, now, next(fields)?),
-        "dropped" => recorder.dropped(next(fields)?, now, Some(next(fields)?)),
+        "dropped" => {
+            let (link, source) = (next(fields)?, next(fields)?);
+            recorder.dropped(link, now, Some(source), fields.next().unwrap_or_default());
+        }
         "part-full" => recorder.part_overflowed(next(fields)?, next(fields)?),
         "marked" => recorder.marked(next(fields)?, now),
         "crossed" => {

@@ -81,8 +81,8 @@ impl Observer<'_> {
         waited
     }
 
-    pub fn dropped(&mut self, link: usize, now: u64, source: &[u8]) {
-        self.recorder.dropped(link, now, address(source));
+    pub fn dropped(&mut self, link: usize, now: u64, source: &[u8], reason: &[u8]) {
+        self.recorder.dropped(link, now, address(source), &String::from_utf8_lossy(reason));
     }
 
     pub fn marked(&mut self, link: usize, now: u64) {

@@ -1,0 +1,59 @@
+//! What each group cares about, and the part of it that the group loses against a fluid fair
+//! scheduler (after Ware, Mukerjee, Seshan and Sherry, Beyond Jain's Fairness Index).
+
+use fairaqm_scenario::{Group, Source, Traffic};
+
+use super::run::loss;
+use crate::simulation::measurement::GroupMeasurement;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Concern {
+    Rate,
+    FinishTime,
+    /// Or loss, where that is worse.
+    Delay,
+}
+
+impl Concern {
+    pub fn of(group: &Group, measured: &GroupMeasurement) -> Self {
+        let sets_its_own_pace = match &group.traffic {
+            Traffic::Udp(_) => true,
+            Traffic::Tcp(tcp) => matches!(tcp.source, Source::Telnet { .. }),
+            Traffic::Program(_) => false,
+        };
+        // A transfer that outlasts the run under any queue is as good as endless.
+        if measured.needed_seconds > 0.0 {
+            Self::FinishTime
+        } else if sets_its_own_pace && measured.is_within_share {
+            Self::Delay
+        } else {
+            Self::Rate
+        }
+    }
+
+    /// The figure that shows it, and that figure's unit.
+    pub fn figure(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Rate => ("mbps_per_user", "Mb/s"),
+            Self::FinishTime => ("finish_seconds", "s"),
+            Self::Delay => ("delay_mean_ms", "ms"),
+        }
+    }
+}
+
+/// From 0 to 1; not a number for a group that has no share.
+pub fn harm(group: &Group, measured: &GroupMeasurement) -> f64 {
+    let users = measured.users.iter();
+    match Concern::of(group, measured) {
+        Concern::Rate => {
+            let lacking =
+                users.clone().map(|user| (user.fair_bytes - user.delivered_bytes as f64).max(0.0));
+            lacking.sum::<f64>() / users.map(|user| user.fair_bytes).sum::<f64>()
+        }
+        Concern::FinishTime => (1.0 - measured.needed_seconds / measured.spent_seconds).max(0.0),
+        Concern::Delay => {
+            let delays = measured.queueing.mean().zip(measured.one_way.mean());
+            loss(users).max(delays.map_or(f64::NAN, |(waited, all)| waited / all))
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! Which queues can be told apart, and which of them is better.
+
+use anyhow::{Result, bail, ensure};
+use fairaqm_core::{did_you_mean, same_name};
+use fairaqm_scenario::Scenario;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::Summary;
+use crate::statistics::{Estimate, mean};
+
+/// The chance that any two of a field's equal queues are told apart.
+const ERROR_RATE: f64 = 0.05;
+/// A smaller part of a figure does not matter.
+const MATTERS: f64 = 0.05;
+
+const DELAYS: [&str; 5] = ["loss", "resent", "delay_mean_ms", "delay_median_ms", "delay_p99_ms"];
+const OF_POINTS: [&str; 8] = [
+    "worst_harm",
+    "max_min_distance",
+    "jain",
+    "weighted_jain",
+    "utilization",
+    "goodput_mbps",
+    "marked",
+    "queue_packets",
+];
+const OF_GROUPS: [&str; 7] = [
+    "harm",
+    "mbps_per_user",
+    "mbps",
+    "least_user_mbps",
+    "goodput_mbps_per_user",
+    "jitter_ms",
+    "delay_variation_ms",
+];
+const OF_TRANSFERS: [&str; 6] = [
+    "finish_seconds",
+    "finish_median_seconds",
+    "finish_p95_seconds",
+    "finish_p99_seconds",
+    "finish_max_seconds",
+    "unfinished",
+];
+
+/// The figure to rank by: a point's, or a group's.
+pub struct Criterion {
+    pub group: Option<usize>,
+    pub figure: &'static str,
+}
+
+impl Criterion {
+    pub fn parse(text: &str, scenario: &Scenario) -> Result<Self> {
+        let (group, figure) = text.rsplit_once('.').map_or((None, text), |(a, b)| (Some(a), b));
+        let group = group.map(|name| find_group(name, scenario)).transpose()?;
+        let mut known = match group.map(|at| scenario.groups[at].has_transfers()) {
+            None => OF_POINTS.to_vec(),
+            Some(false) => OF_GROUPS.to_vec(),
+            Some(true) => [&OF_GROUPS[..], &OF_TRANSFERS].concat(),
+        };
+        known.extend(DELAYS);
+        let Some(figure) = known.iter().copied().find(|name| same_name(figure, name)) else {
+            let hint = did_you_mean(figure, known.iter().copied());
+            bail!("`{figure}` is not a figure to rank by here; {hint}. A group's is GROUP.figure");
+        };
+        Ok(Self { group, figure })
+    }
+
+    pub fn estimate(&self, summary: &Summary) -> Option<Estimate> {
+        self.group.map_or(&summary.overall, |at| &summary.groups[at]).estimate(self.figure)
+    }
+
+    fn is_more_better(&self) -> bool {
+        ["mbps", "jain", "utilization"].iter().any(|word| self.figure.contains(word))
+    }
+
+    /// By run, with less being better. Copies of a run count as runs, and agree.
+    fn costs(&self, summary: &Summary) -> Vec<f64> {
+        let metrics = self.group.map_or(&summary.overall, |at| &summary.groups[at]);
+        let values = metrics.get(self.figure).map_or(&[f64::NAN][..], |metric| &metric.runs);
+        let sign = if self.is_more_better() { -1.0 } else { 1.0 };
+        values.iter().cycle().take(summary.runs).map(|value| sign * value).collect()
+    }
+
+    /// The least difference that matters, between a cost and a higher one.
+    fn least_difference(&self, lower: f64, higher: f64) -> f64 {
+        match self.figure {
+            // Of what the better queue leaves the group.
+            "worst_harm" | "harm" => MATTERS * (1.0 - lower),
+            "max_min_distance" => MATTERS,
+            "loss" | "resent" | "marked" => (MATTERS * higher).max(1e-3),
+            _ => MATTERS * lower.abs().max(higher.abs()),
+        }
+    }
+
+    /// The queues with their ranks, the best first.
+    pub fn rank<'a>(&self, field: &[&'a Summary]) -> Vec<(usize, &'a Summary)> {
+        let costs: Vec<_> = field.iter().map(|summary| self.costs(summary)).collect();
+        let ranks = ranks(&costs, |lower, higher| self.least_difference(lower, higher));
+        let mut order: Vec<_> = (0..field.len()).collect();
+        let cost = |at: usize| mean(costs[at].iter().copied());
+        order.sort_by(|a, b| ranks[*a].cmp(&ranks[*b]).then(cost(*a).total_cmp(&cost(*b))));
+        order.into_iter().map(|at| (ranks[at], field[at])).collect()
+    }
+}
+
+fn find_group(name: &str, scenario: &Scenario) -> Result<usize> {
+    let names = scenario.groups.iter().map(|group| group.name.as_str());
+    let at = names.clone().position(|other| other == name);
+    let at = at.or_else(|| name.parse::<usize>().ok()?.checked_sub(1)).unwrap_or(usize::MAX);
+    ensure!(
+        at < scenario.groups.len(),
+        "there is no group `{name}`; {}",
+        did_you_mean(name, names)
+    );
+    Ok(at)
+}
+
+/// The variance of the differences between two queues, which met the same traffic run by run.
+fn paired_variance(a: &[f64], b: &[f64]) -> f64 {
+    let differences = a.iter().zip(b).map(|(a, b)| a - b);
+    let centre = mean(differences.clone());
+    differences.map(|difference| (difference - centre).powi(2)).sum::<f64>() / (a.len() - 1) as f64
+}
+
+/// The queues that no other beats share the first rank, those that none of the rest beats the next,
+/// and so on. Those that lack a value in some run come last.
+fn ranks(costs: &[Vec<f64>], least_difference: impl Fn(f64, f64) -> f64) -> Vec<usize> {
+    let is_whole = |runs: &&Vec<f64>| runs.iter().all(|cost| cost.is_finite());
+    let whole: Vec<_> = costs.iter().filter(is_whole).collect();
+    let (queues, runs) = (whole.len() as f64, costs[0].len() as f64);
+    let pairs =
+        whole.iter().enumerate().flat_map(|(at, a)| whole[..at].iter().map(move |b| (a, b)));
+    // A few runs tell little of one pair's noise, so no pair counts as quieter than the field.
+    let usual_variance = mean(pairs.map(|(a, b)| paired_variance(a, b)));
+    // Student's t, with Bonferroni's correction. A single run has no noise to go by.
+    let student =
+        StudentsT::new(0.0, 1.0, (queues - 1.0) * (runs - 1.0)).ok().filter(|_| queues > 1.0);
+    let critical = student.map(|t| t.inverse_cdf(1.0 - ERROR_RATE / (queues * (queues - 1.0))));
+    let beats = |a: &[f64], b: &[f64]| {
+        let (lower, higher) = (mean(a.iter().copied()), mean(b.iter().copied()));
+        let noise = critical.map(|t| t * (paired_variance(a, b).max(usual_variance) / runs).sqrt());
+        higher - lower > least_difference(lower, higher).max(noise.unwrap_or(0.0))
+    };
+    let mut ranks = vec![whole.len() + 1; costs.len()];
+    let mut rest: Vec<_> = (0..costs.len()).filter(|at| is_whole(&&costs[*at])).collect();
+    while !rest.is_empty() {
+        let rank = whole.len() - rest.len() + 1;
+        let is_beaten = |at: &usize| rest.iter().any(|other| beats(&costs[*other], &costs[*at]));
+        let (beaten, leading): (Vec<_>, Vec<_>) = rest.iter().copied().partition(is_beaten);
+        leading.into_iter().for_each(|at| ranks[at] = rank);
+        rest = beaten;
+    }
+    ranks
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_distr::StandardNormal;
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::ranks;
+
+    #[test]
+    fn queues_that_cannot_be_told_apart_share_a_rank() {
+        let costs =
+            [[0.10, 0.50, 0.90], [0.11, 0.51, 0.91], [0.20, 0.61, 1.0], [0.1, f64::NAN, 0.1]];
+        assert_eq!(ranks(&costs.map(Vec::from), |_, _| 0.05), [1, 1, 3, 4]);
+        assert_eq!(ranks(&[vec![0.1], vec![0.12], vec![0.5]], |_, _| 0.05), [1, 1, 3]);
+        assert_eq!(ranks(&[vec![0.1, 0.9, 0.2], vec![0.9, 0.3, 0.8]], |_, _| 0.05), [1, 1]);
+        assert_eq!(
+            ranks(&[0.1, 0.14, 0.18, 0.22].map(|cost| vec![cost]), |_, _| 0.05),
+            [1, 1, 3, 3]
+        );
+        assert_eq!(ranks(&[vec![0.1, 0.2]], |_, _| 0.05), [1]);
+    }
+
+    #[test]
+    fn equal_queues_are_rarely_told_apart_however_many_they_are() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for queues in [2, 6, 32] {
+            let mut is_split = || {
+                let mut runs = || Vec::from([(); 3].map(|()| random.sample(StandardNormal)));
+                let costs: Vec<Vec<f64>> = (0..queues).map(|_| runs()).collect();
+                ranks(&costs, |_, _| 0.0).iter().any(|rank| *rank > 1)
+            };
+            assert!((0..400).filter(|_| is_split()).count() <= 30, "{queues}");
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! A stock queue that the scenario holds back, so that a comparison would wrong it.
+
+use fairaqm_scenario::{Group, Source, Traffic};
+
+use super::link::Link;
+
+pub fn of(link: &Link<'_>) -> impl Iterator<Item = String> {
+    [short_target(link), too_few_packets(link)].into_iter().flatten()
+}
+
+fn short_target(link: &Link<'_>) -> Option<String> {
+    let (name, target) = (link.queue.scheme.name(), link.queue.number("target_delay"));
+    let largest = link.groups().map(|group| group.packet_size).max()?;
+    let packet_seconds = 8.0 * f64::from(largest) / link.queue.link.rate;
+    (matches!(name, "codel" | "fqcodel") && target < packet_seconds && link.signals() > 0.0).then(|| {
+        format!(
+            "{name}'s target of {:.1} ms is below the {:.1} ms that one packet takes on this link. It is \
+             meant to be at least that, which `target_delay` sets",
+            1e3 * target,
+            1e3 * packet_seconds
+        )
+    })
+}
+
+fn too_few_packets(link: &Link<'_>) -> Option<String> {
+    let (name, is_per_user) = (link.queue.scheme.name(), link.queue.is("classify", "source"));
+    let queues = |group: &Group| match &group.traffic {
+        Traffic::Tcp(tcp) if !is_per_user && matches!(tcp.source, Source::Bulk) => {
+            group.count * tcp.flows
+        }
+        Traffic::Udp(udp) if !is_per_user => group.count * udp.flows,
+        _ => group.count,
+    };
+    let queues: usize = link.groups().map(queues).sum();
+    let is_short = link.buffer_packets() < queues as f64 && link.drops_when_full();
+    (matches!(name, "fqcodel" | "drr") && is_short).then(|| {
+        format!(
+            "{name} dropped at its full buffer, which has fewer packets ({:.0}) than it has queues to \
+             serve ({queues}). Its own default is 10240p",
+            link.buffer_packets()
+        )
+    })
+}
