@@ -126,3 +126,29 @@ def test_precision_adds_runs_up_to_its_cap(fairaqm: Fairaqm) -> None:
     assert all(g[g["cares_about"] + "_ci95"] <= 0.03 * g[g["cares_about"]] for g in point["groups"])
     (point,) = fairaqm.json("compare", file, "--only=queue=fifo", "--precision=0.01%")["points"]
     assert point["runs"] == 50 and "adds no runs past 50" in point["warnings"][0]
+
+
+def test_loss_adds_to_the_harm_of_delay(fairaqm: Fairaqm) -> None:
+    gamer = fairaqm.point(dumbbell("fifo", GAMER, udp(20), seconds=4))["groups"][0]
+    kept = (1 - gamer["loss"]) * 5.25 / gamer["delay_mean_ms"]
+    assert gamer["loss"] > 0.2 and gamer["harm"] == pytest.approx(1 - kept, abs=0.005)
+
+
+def test_a_sweep_of_params_reaches_the_files_own_queue(fairaqm: Fairaqm) -> None:
+    text = dumbbell("abc", udp(12), seconds=1) + "\n[sweep]\nbottleneck.params.gamma = [0, 3]\n"
+    result = fairaqm.json("compare", fairaqm.scenario(text), "--only=queue=abc", "--runs=1")
+    own = [point for point in result["points"] if point["queue"] == "as-written"]
+    assert [point["bottlenecks"][0]["params"]["gamma"] for point in own] == [0, 3]
+    assert "reach only `as-written`" in result["left_out"][0]
+
+
+def test_only_takes_settings_and_the_files_own_queue(fairaqm: Fairaqm) -> None:
+    text = dumbbell("abc", udp(12), link="params.gamma = 1", seconds=1)
+    field = compare(fairaqm, text, "abc,gamma=2,fifo,as-written", "--runs=1")
+    assert set(field) == {"abc,gamma=2", "fifo", "abc,gamma=1"}
+
+
+def test_a_figure_that_no_queue_has_gives_no_rank(fairaqm: Fairaqm) -> None:
+    text = dumbbell("fifo", 'name = "web", tcp = { transfer = "20kB" }', seconds=2)
+    words = ["--only=queue=fifo,drr", "--rank-by=web.finish_p99_seconds", "--runs=1"]
+    assert "There is no rank" in fairaqm.attempt("compare", fairaqm.scenario(text), *words).stdout

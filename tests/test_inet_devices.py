@@ -83,7 +83,7 @@ def test_a_rival_acts_and_keeps_count(
     inet: Inet, sections: str, queue: str, is_estimated: bool, typename: str
 ) -> None:
     lines = [f'*.{queue}.typename = "{typename}"', f"*.{queue}.packetCapacity = 100"]
-    outcome = inet.run(f"{sections}, Udp", *lines, "sim-time-limit = 1.5s")
+    outcome = inet.run(f"{sections}, Udp", *lines, "warmup-period = 1s", "sim-time-limit = 3s")
     scalars = {key.removeprefix(f"{queue} "): value for key, value in outcome.scalars.items()}
     reason = {"PieQueue": "Early", "DrrQueue": "Overflow"}.get(typename, "Delayed")
     assert scalars[f"dropped{reason}:count"] > 0 and outcome.warnings == []

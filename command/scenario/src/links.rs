@@ -161,7 +161,8 @@ pub(crate) fn params(parent: &Fields<'_>, known: &[&Param]) -> Result<Params> {
     let setting = |key: &str| {
         let param = known.iter().find(|param| same_name(key, param.name)).ok_or_else(|| {
             let hint = did_you_mean(key, known.iter().map(|param| param.name));
-            fields.error(key, format!("unknown parameter; {hint}"))
+            let whose = if known.is_empty() { ", as `scheme` names one without any" } else { "" };
+            fields.error(key, format!("unknown parameter; {hint}{whose}"))
         })?;
         let value = fields.require(key, |fields, key| fields.param(key, param))?;
         Ok((param.name.to_owned(), value.into()))

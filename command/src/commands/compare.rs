@@ -1,10 +1,9 @@
 //! `fairaqm compare`.
 
-use anyhow::{Context, Result};
-use fairaqm_scenario::{Contender, Document, Entrance, Point, Scenario};
+use anyhow::Result;
 use maud::{Markup, html};
 
-use super::contest::Contest;
+use super::entries::{Entries, enter};
 use crate::cli::CompareArguments;
 use crate::report::verdict::{Verdict, queue_of};
 use crate::report::{self, Folder, Report, charts, curves, json, points, setup, tables};
@@ -17,70 +16,9 @@ const PRINTED_SETUP: usize = 12;
 /// A plot has so many styles.
 const MOST_CURVES: usize = 12;
 
-/// The file's own queues, unless one of the others is the same.
-fn own_queue(base: &Scenario, others: &[Contender]) -> Option<Contender> {
-    let queues: Vec<_> = base.links().map(|link| Contender::of(link.spec)).collect();
-    let (forward, reverse) = queues.split_at(base.bottlenecks.len());
-    let is_one = forward.iter().all(|queue| *queue == queues[0])
-        && reverse.iter().all(|queue| *queue == queues[0] || queue.label == "fifo");
-    let own = if is_one { queues[0].clone() } else { Contender::as_written() };
-    let entered =
-        |queue: &Contender| queue.enter(base, Entrance { both_ways: true, follows_ecn: true }).ok();
-    let scenario = entered(&own);
-    others.iter().all(|other| entered(other) != scenario).then_some(own)
-}
-
-/// Returns the contest, and the file's title.
-fn enter(arguments: &CompareArguments) -> Result<(Contest, Option<String>)> {
-    let mut scenario = arguments.scenario.clone();
-    // A file's own axis of that name keeps the option.
-    let mut document = Document::load(&scenario.file)?;
-    let chosen =
-        if document.has_axis("queue") { None } else { scenario.options.take_only("queue") };
-    let named = chosen.iter().flatten().chain(&arguments.queue);
-    let named: Vec<_> = named.map(|label| Contender::parse(label)).collect::<Result<_>>()?;
-    super::apply_options(&mut document, &scenario.options)?;
-    scenario.options.libraries()?;
-    let mut contest = Contest::both_ways();
-    for base in document.points()? {
-        Criterion::parse(&arguments.rank_by, &base.scenario).context("--rank-by")?;
-        let mut queues = if chosen.is_some() { Vec::new() } else { Contender::all() };
-        queues.retain(|queue| named.iter().all(|other| other.label != queue.label));
-        queues.extend(named.clone());
-        let own = own_queue(&base.scenario, &queues);
-        let mut needed: Vec<_> = named.iter().map(|queue| queue.label.clone()).collect();
-        match own {
-            Some(own) if chosen.is_none() => {
-                needed.push(own.label.clone());
-                queues.push(own);
-            }
-            Some(own) if has_params(&base) => {
-                let why = anyhow::anyhow!(
-                    "--only does not name it, and the others take none of its `params`"
-                );
-                contest.leave_out(&format!("the file's own {}", own.label), &why);
-            }
-            _ => {}
-        }
-        let refusals = contest.add(&document, &base, &queues, &scenario.options);
-        let is_hopeless = refusals.len() == queues.len();
-        for (label, why) in refusals {
-            if is_hopeless || needed.contains(&label) {
-                return if needed.contains(&label) { Err(why).context(label) } else { Err(why) };
-            }
-            contest.leave_out(&label, &why);
-        }
-    }
-    Ok((contest, document.title))
-}
-
-fn has_params(base: &Point) -> bool {
-    base.scenario.links().any(|link| Contender::of(link.spec).label != link.spec.scheme)
-}
-
-fn judge<'a>(field: &[&'a Summary], rank_by: &str) -> Verdict<'a> {
+fn judge<'a>(field: &[&'a Summary], rank_by: &str, watched: &[String]) -> Verdict<'a> {
     let criterion = Criterion::parse(rank_by, &field[0].point.scenario).expect("it was checked");
-    Verdict { ranked: criterion.rank(field), criterion }
+    Verdict { ranked: criterion.rank(field), criterion, watched: watched.to_vec() }
 }
 
 /// The point of the file's own sweep on which these queues met.
@@ -123,11 +61,12 @@ fn for_curves<'a>(verdicts: &[Verdict<'a>], all: &[&'a Summary]) -> Vec<&'a Summ
 
 pub fn run(arguments: &CompareArguments) -> Result<()> {
     let (options, rank_by) = (&arguments.scenario.options, &arguments.rank_by);
-    let (mut contest, title) = enter(arguments)?;
-    let outcome = contest
-        .run(options, arguments.scenario.precision, |field| judge(field, rank_by).leaders())?;
+    let Entries { mut contest, title, watched } = enter(arguments)?;
+    let outcome = contest.run(options, arguments.scenario.precision, |field| {
+        judge(field, rank_by, &watched).leaders()
+    })?;
     let fields = contest.fields(&outcome);
-    let verdicts: Vec<_> = fields.iter().map(|field| judge(field, rank_by)).collect();
+    let verdicts: Vec<_> = fields.iter().map(|field| judge(field, rank_by, &watched)).collect();
     let ranked: Vec<_> = verdicts.iter().flat_map(Verdict::summaries).collect();
 
     let mut json = report::json_head(options, &outcome);

@@ -2,6 +2,7 @@
 
 pub mod compare;
 mod contest;
+mod entries;
 pub mod evaluate;
 pub mod figures;
 pub mod generate;

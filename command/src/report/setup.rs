@@ -81,7 +81,10 @@ fn group(scenario: &Scenario, group: &Group) -> String {
         group.rtt.map(|rtt| format!("a round trip of {}", span(rtt))),
         (group.start.max > scenario.warmup).then(|| format!("from {}", span(group.start))),
         group.stop.map(|stop| format!("until {}", time(stop))),
-        is_partial.then(|| format!("over bottlenecks {} to {}", group.first + 1, group.last + 1)),
+        is_partial.then(|| match (group.first + 1, group.last + 1) {
+            (first, last) if first == last => format!("over bottleneck {first}"),
+            (first, last) => format!("over bottlenecks {first} to {last}"),
+        }),
         group.is_reversed.then(|| "in reverse".to_owned()),
     ];
     parts.extend(others.into_iter().flatten());

@@ -79,12 +79,15 @@ fn headings(first: &[&'static str], columns: &[Column]) -> Vec<&'static str> {
     first.iter().copied().chain(columns.iter().map(|column| column.0)).collect()
 }
 
+/// A figure with its interval, marked where it is only a lower bound.
+pub fn cell(metrics: &Metrics, metric: &str) -> String {
+    let estimate = metrics.estimate(metric);
+    let mark = if estimate.is_some() && metrics.is_lower_bound(metric) { "≥" } else { "" };
+    format!("{mark}{}", figure(metric, estimate))
+}
+
 fn row(first: &[&str], metrics: &Metrics, columns: &[Column]) -> Vec<String> {
-    let figures = columns.iter().map(|(_, metric)| {
-        let estimate = metrics.estimate(metric);
-        let mark = if estimate.is_some() && metrics.is_lower_bound(metric) { "≥" } else { "" };
-        format!("{mark}{}", figure(metric, estimate))
-    });
+    let figures = columns.iter().map(|(_, metric)| cell(metrics, metric));
     first.iter().map(|text| (*text).to_owned()).chain(figures).collect()
 }
 
@@ -95,7 +98,9 @@ pub fn present_groups(summary: &Summary) -> Vec<usize> {
 }
 
 pub fn own_heading(summary: &Summary, group: usize) -> String {
-    format!("{} ({})", summary.point.scenario.groups[group].name, summary.concern(group).figure().1)
+    let (users, concern) = (&summary.point.scenario.groups[group], summary.concern(group));
+    let each = if concern == Concern::Rate && users.count > 1 { " each" } else { "" };
+    format!("{} ({}{each})", users.name, concern.figure().1)
 }
 
 /// The figure that a group cares about.
@@ -103,7 +108,7 @@ pub fn own_figure(summary: &Summary, group: usize, concern: Concern) -> String {
     let metrics = &summary.groups[group];
     let loss = metrics.mean("loss").filter(|loss| concern == Concern::Delay && *loss >= 5e-4);
     let loss = loss.map_or(String::new(), |loss| format!(", {:.1}% lost", 100.0 * loss));
-    row(&[], metrics, &[("", concern.figure().0)]).concat() + &loss
+    cell(metrics, concern.figure().0) + &loss
 }
 
 /// A short table for a paper, where all points have the same groups.

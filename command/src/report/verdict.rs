@@ -1,11 +1,11 @@
 //! Who wins a comparison, on one screen.
 
 use super::Table;
-use super::tables::{self, figure};
-use crate::summary::Summary;
+use super::tables;
 use crate::summary::ranking::Criterion;
+use crate::summary::{Concern, Summary};
 
-/// So many queues are shown, or up to the most where more share the first rank. FIFO comes on top.
+/// So many queues are shown, or up to the most where more share the first rank. The watched come on top.
 const USUAL_ROWS: usize = 5;
 const MOST_ROWS: usize = 10;
 /// A terminal has room for so many groups' figures.
@@ -17,18 +17,30 @@ pub struct Verdict<'a> {
     pub criterion: Criterion,
     /// The best first.
     pub ranked: Vec<(usize, &'a Summary)>,
+    /// The queues that the screen shows at any rank.
+    pub watched: Vec<String>,
 }
 
 pub fn queue_of(summary: &Summary) -> &str {
     summary.point.labels.last().map_or("", |label| &label.1)
 }
 
-/// The group with the most harm, and that harm.
-fn worst_off(summary: &Summary) -> Option<(&str, f64)> {
-    let groups = summary.point.scenario.groups.iter().zip(&summary.groups);
-    let harms =
-        groups.filter_map(|(group, figures)| Some((group.name.as_str(), figures.mean("harm")?)));
-    harms.max_by(|a, b| a.1.total_cmp(&b.1))
+/// Who has the most harm, how much, and in what.
+fn worst_off(summary: &Summary) -> Option<String> {
+    let harms = summary.groups.iter().enumerate();
+    let harms = harms.filter_map(|(at, figures)| Some((at, figures.mean("harm")?)));
+    let (at, harm) = harms.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let concern = match summary.concern(at) {
+        Concern::Rate => "rate",
+        Concern::FinishTime => "finish time",
+        Concern::Delay => "delay and loss",
+    };
+    let of_runs = summary.overall.mean("worst_harm").filter(|worst| *worst > harm + 0.005);
+    Some(format!(
+        "`{}` is worst off, with a harm of {harm:.2} in its {concern}{}",
+        summary.point.scenario.groups[at].name,
+        of_runs.map_or(String::new(), |worst| format!("; each run's worst averages {worst:.2}"))
+    ))
 }
 
 impl<'a> Verdict<'a> {
@@ -40,11 +52,11 @@ impl<'a> Verdict<'a> {
         self.ranked.iter().filter(|(rank, _)| *rank == 1).map(|(_, summary)| *summary).collect()
     }
 
-    /// The leading queues and FIFO.
+    /// The leading queues and the watched ones.
     pub fn shown(&self) -> Vec<(usize, &'a Summary)> {
         let rows = self.leaders().len().clamp(USUAL_ROWS, MOST_ROWS);
         let is_shown = |(at, (_, summary)): &(usize, (usize, &Summary))| {
-            *at < rows || queue_of(summary) == "fifo"
+            *at < rows || self.watched.iter().any(|queue| queue == queue_of(summary))
         };
         self.ranked.iter().copied().enumerate().filter(is_shown).map(|(_, row)| row).collect()
     }
@@ -56,7 +68,7 @@ impl<'a> Verdict<'a> {
     }
 
     fn value(&self, summary: &Summary) -> String {
-        figure(self.criterion.figure, self.criterion.estimate(summary))
+        tables::cell(self.criterion.metrics(summary), self.criterion.figure)
     }
 
     /// With every group, or with those that are worst off under any of these queues.
@@ -98,6 +110,16 @@ impl<'a> Verdict<'a> {
 
     pub fn sentence(&self) -> String {
         let (leaders, all) = (self.leaders(), self.ranked.len());
+        let metrics = self.criterion.metrics(leaders[0]);
+        if metrics
+            .get(self.criterion.figure)
+            .is_none_or(|metric| !metric.runs.iter().all(|run| run.is_finite()))
+        {
+            return format!(
+                "There is no rank: no queue has {} in every run. A percentile needs enough transfers.",
+                self.heading()
+            );
+        }
         let names: Vec<_> =
             leaders.iter().map(|summary| queue_of(summary)).take(MOST_NAMES).collect();
         let more = Some(leaders.len() - names.len()).filter(|more| *more > 0);
@@ -118,11 +140,7 @@ impl<'a> Verdict<'a> {
             .filter(|_| leaders.len() < all)
         {
             text += &match worst_off(summary).filter(|_| self.criterion.figure == "worst_harm") {
-                Some((group, harm)) => format!(
-                    "\nUnder {}, `{group}` is worst off, and loses {:.0}% against a perfectly fair queue.",
-                    queue_of(summary),
-                    100.0 * harm
-                ),
+                Some(who) => format!("\nUnder {}, {who}.", queue_of(summary)),
                 None => format!(
                     "\nUnder {}, {} is {}.",
                     queue_of(summary),

@@ -10,7 +10,7 @@ use crate::simulation::measurement::GroupMeasurement;
 pub enum Concern {
     Rate,
     FinishTime,
-    /// Or loss, where that is worse.
+    /// And loss.
     Delay,
 }
 
@@ -53,7 +53,7 @@ pub fn harm(group: &Group, measured: &GroupMeasurement) -> f64 {
         Concern::FinishTime => (1.0 - measured.needed_seconds / measured.spent_seconds).max(0.0),
         Concern::Delay => {
             let delays = measured.queueing.mean().zip(measured.one_way.mean());
-            loss(users).max(delays.map_or(f64::NAN, |(waited, all)| waited / all))
+            1.0 - (1.0 - loss(users)) * delays.map_or(1.0, |(waited, all)| 1.0 - waited / all)
         }
     }
 }

@@ -5,8 +5,8 @@ use fairaqm_core::{did_you_mean, same_name};
 use fairaqm_scenario::Scenario;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::Summary;
-use crate::statistics::{Estimate, mean};
+use super::{Metrics, Summary};
+use crate::statistics::mean;
 
 /// The chance that any two of a field's equal queues are told apart.
 const ERROR_RATE: f64 = 0.05;
@@ -65,8 +65,9 @@ impl Criterion {
         Ok(Self { group, figure })
     }
 
-    pub fn estimate(&self, summary: &Summary) -> Option<Estimate> {
-        self.group.map_or(&summary.overall, |at| &summary.groups[at]).estimate(self.figure)
+    /// The point's figures, or the group's.
+    pub fn metrics<'a>(&self, summary: &'a Summary) -> &'a Metrics {
+        self.group.map_or(&summary.overall, |at| &summary.groups[at])
     }
 
     fn is_more_better(&self) -> bool {
@@ -75,7 +76,7 @@ impl Criterion {
 
     /// By run, with less being better. Copies of a run count as runs, and agree.
     fn costs(&self, summary: &Summary) -> Vec<f64> {
-        let metrics = self.group.map_or(&summary.overall, |at| &summary.groups[at]);
+        let metrics = self.metrics(summary);
         let values = metrics.get(self.figure).map_or(&[f64::NAN][..], |metric| &metric.runs);
         let sign = if self.is_more_better() { -1.0 } else { 1.0 };
         values.iter().cycle().take(summary.runs).map(|value| sign * value).collect()
@@ -130,16 +131,22 @@ fn ranks(costs: &[Vec<f64>], least_difference: impl Fn(f64, f64) -> f64) -> Vec<
     let (queues, runs) = (whole.len() as f64, costs[0].len() as f64);
     let pairs =
         whole.iter().enumerate().flat_map(|(at, a)| whole[..at].iter().map(move |b| (a, b)));
-    // A few runs tell little of one pair's noise, so no pair counts as quieter than the field.
     let usual_variance = mean(pairs.map(|(a, b)| paired_variance(a, b)));
-    // Student's t, with Bonferroni's correction. A single run has no noise to go by.
-    let student =
-        StudentsT::new(0.0, 1.0, (queues - 1.0) * (runs - 1.0)).ok().filter(|_| queues > 1.0);
-    let critical = student.map(|t| t.inverse_cdf(1.0 - ERROR_RATE / (queues * (queues - 1.0))));
+    // Student's t, with Bonferroni's correction for two tests of each pair.
+    let critical = |freedom: f64| {
+        let student = StudentsT::new(0.0, 1.0, freedom).ok().filter(|_| queues > 1.0);
+        student.map(|t| t.inverse_cdf(1.0 - ERROR_RATE / (2.0 * queues * (queues - 1.0))))
+    };
+    // A single run has no noise to go by.
+    let criticals = critical(runs - 1.0).zip(critical((queues - 1.0) * (runs - 1.0)));
     let beats = |a: &[f64], b: &[f64]| {
         let (lower, higher) = (mean(a.iter().copied()), mean(b.iter().copied()));
-        let noise = critical.map(|t| t * (paired_variance(a, b).max(usual_variance) / runs).sqrt());
-        higher - lower > least_difference(lower, higher).max(noise.unwrap_or(0.0))
+        // The field's noise has more runs behind it, but one noisy queue would hide every win.
+        let noise = criticals.map_or(0.0, |(of_pair, of_field)| {
+            let own = paired_variance(a, b);
+            (of_pair * own.sqrt()).min(of_field * own.max(usual_variance).sqrt()) / runs.sqrt()
+        });
+        higher - lower > least_difference(lower, higher).max(noise)
     };
     let mut ranks = vec![whole.len() + 1; costs.len()];
     let mut rest: Vec<_> = (0..costs.len()).filter(|at| is_whole(&&costs[*at])).collect();
@@ -173,6 +180,12 @@ mod tests {
             [1, 1, 3, 3]
         );
         assert_eq!(ranks(&[vec![0.1, 0.2]], |_, _| 0.05), [1]);
+    }
+
+    #[test]
+    fn a_noisy_queue_hides_no_win_among_the_others() {
+        let costs = [[0.051, 0.053, 0.052], [0.381, 0.376, 0.350], [0.279, 0.292, 0.657]];
+        assert_eq!(ranks(&costs.map(Vec::from), |_, _| 0.05), [1, 3, 1]);
     }
 
     #[test]

@@ -43,6 +43,7 @@ class Script : public cSimpleModule, public cListener
         else if (int position; command == "remove" && script >> position) {
             std::unique_ptr<Packet> packet(queue->getPacket(position));
             queue->removePacket(packet.get());
+            take(packet.get());
         }
         else if (command == "clear")
             queue->removeAllPackets();

@@ -69,6 +69,14 @@ pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Plot>
             )])?;
             let label =
                 if octave < 0 { format!("1/{}", tick((-x).exp2())) } else { tick(x.exp2()) };
+            let beyond = if x <= -OCTAVES {
+                "≤"
+            } else if x >= OCTAVES {
+                "≥"
+            } else {
+                ""
+            };
+            let label = format!("{beyond}{label}");
             let (x, y) = chart.backend_coord(&(x, 0.0));
             whole.draw_text(&label, &text(HPos::Center), (x, y + 26))?;
         }

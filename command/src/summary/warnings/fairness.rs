@@ -8,6 +8,7 @@ use crate::summary::Summary;
 
 /// The greatest distance that `auto` aims at.
 const FAR: f64 = 0.25;
+const WELL_ABOVE: f64 = 1.02;
 
 pub fn of(summary: &Summary) -> Option<String> {
     let links = (0..summary.links.len()).map(|number| Link::new(summary, number));
@@ -27,7 +28,7 @@ pub fn of(summary: &Summary) -> Option<String> {
     let by_part = |a: &&(&Group, f64), b: &&(&Group, f64)| a.1.total_cmp(&b.1);
     let (least, most) = (parts.iter().min_by(by_part)?, parts.iter().max_by(by_part)?);
     // Where nobody got more than its share, the link was idle, which has a warning of its own.
-    (most.1 > 1.0).then(|| {
+    (most.1 > WELL_ABOVE).then(|| {
         let cause = links.iter().find_map(|link| shares_by_flow(link, least.0, most.0));
         format!(
             "{name} left users far from their shares, at a distance of {distance:.2}: one of `{}` got \

@@ -1,0 +1,110 @@
+//! Which queues `compare` tries.
+
+use anyhow::{Context, Result};
+use fairaqm_scenario::{Contender, Document, Entrance, Point, Scenario};
+
+use super::contest::Contest;
+use crate::cli::CompareArguments;
+use crate::summary::ranking::Criterion;
+
+/// The file's own queues, under their name where one describes them.
+fn own_queue(base: &Scenario) -> Contender {
+    let queues: Vec<_> = base.links().map(|link| Contender::of(link.spec)).collect();
+    let (forward, reverse) = queues.split_at(base.bottlenecks.len());
+    let is_one = forward.iter().all(|queue| *queue == queues[0])
+        && reverse.iter().all(|queue| *queue == queues[0] || queue.label == "fifo");
+    if is_one { queues[0].clone() } else { Contender::as_written() }
+}
+
+/// Whether points have the same scheme with other `params`.
+fn sweeps_params(bases: &[Point]) -> bool {
+    let scheme = |base: &Point| base.scenario.bottlenecks[0].scheme.clone();
+    let label = |base: &Point| own_queue(&base.scenario).label;
+    bases.iter().all(|base| scheme(base) == scheme(&bases[0]))
+        && bases.iter().any(|base| label(base) != label(&bases[0]))
+}
+
+/// The queues that `--only` names, each with the settings that follow it.
+fn with_settings(words: Vec<String>) -> Vec<String> {
+    let mut labels: Vec<String> = Vec::new();
+    for word in words {
+        match labels.last_mut().filter(|_| word.contains('=')) {
+            Some(label) => *label += &format!(",{word}"),
+            None => labels.push(word),
+        }
+    }
+    labels
+}
+
+pub struct Entries {
+    pub contest: Contest,
+    pub title: Option<String>,
+    /// FIFO, the file's own, and those of `--queue`.
+    pub watched: Vec<String>,
+}
+
+pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
+    let mut scenario = arguments.scenario.clone();
+    // A file's own axis of that name keeps the option.
+    let mut document = Document::load(&scenario.file)?;
+    let chosen =
+        if document.has_axis("queue") { None } else { scenario.options.take_only("queue") };
+    let chosen = chosen.map(with_settings);
+    let as_written = Contender::as_written().label;
+    let (own_names, named): (Vec<_>, Vec<_>) =
+        chosen.iter().flatten().chain(&arguments.queue).partition(|label| **label == as_written);
+    let named: Vec<_> = named.iter().map(|label| Contender::parse(label)).collect::<Result<_>>()?;
+    super::apply_options(&mut document, &scenario.options)?;
+    scenario.options.libraries()?;
+    let (mut contest, bases) = (Contest::both_ways(), document.points()?);
+    let mut watched = [&["fifo".to_owned()], &arguments.queue[..]].concat();
+    let is_swept = sweeps_params(&bases);
+    if is_swept {
+        contest.note(format!(
+            "the sweep's `params` reach only `{as_written}`, which is the file's own queue"
+        ));
+    }
+    for base in bases {
+        Criterion::parse(&arguments.rank_by, &base.scenario).context("--rank-by")?;
+        let mut queues = if chosen.is_some() { Vec::new() } else { Contender::all() };
+        queues.retain(|queue| named.iter().all(|other| other.label != queue.label));
+        queues.extend(named.clone());
+        let mut needed: Vec<_> = named.iter().map(|queue| queue.label.clone()).collect();
+        let mut own = own_queue(&base.scenario);
+        let entrance = Entrance { both_ways: true, follows_ecn: true };
+        let entered = |queue: &Contender| queue.enter(&base.scenario, entrance).ok();
+        let own_scenario = entered(&own);
+        let same = queues.iter().find(|other| entered(other) == own_scenario);
+        if is_swept {
+            own.label.clone_from(&as_written);
+        }
+        match same.filter(|_| !is_swept) {
+            Some(same) => watched.push(same.label.clone()),
+            None if is_swept || chosen.is_none() || !own_names.is_empty() => {
+                needed.push(own.label.clone());
+                watched.push(own.label.clone());
+                queues.push(own);
+            }
+            None if has_params(&base) => {
+                let why = anyhow::anyhow!(
+                    "--only does not name `{as_written}`, and the others take none of its `params`"
+                );
+                contest.leave_out(&format!("the file's own {}", own.label), &why);
+            }
+            None => {}
+        }
+        let refusals = contest.add(&document, &base, &queues, &scenario.options);
+        let is_hopeless = refusals.len() == queues.len();
+        for (label, why) in refusals {
+            if is_hopeless || needed.contains(&label) {
+                return if needed.contains(&label) { Err(why).context(label) } else { Err(why) };
+            }
+            contest.leave_out(&label, &why);
+        }
+    }
+    Ok(Entries { contest, title: document.title, watched })
+}
+
+fn has_params(base: &Point) -> bool {
+    base.scenario.links().any(|link| Contender::of(link.spec).label != link.spec.scheme)
+}
