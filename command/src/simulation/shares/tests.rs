@@ -1,4 +1,4 @@
-use fairaqm_scenario::{Contender, Document, Scenario};
+use fairaqm_scenario::{Contender, Document, Entrance, Scenario};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
@@ -143,7 +143,9 @@ fn no_queue_changes_a_share_and_no_link_is_overfilled() {
                 .zip(&expected.capacity_bytes)
                 .all(|(used, all)| *used <= all + 1.0)
         );
-        let entered = Contender::all().into_iter().map(|queue| queue.enter(&base).unwrap());
+        let entrance = Entrance { both_ways: true, follows_ecn: true };
+        let entered =
+            Contender::all().into_iter().map(|queue| queue.enter(&base, entrance).unwrap());
         for other in entered.chain([with("scheme = 'abc'"), with("buffer = '2000p'")]) {
             assert_eq!(shares(&other, seed), expected, "{users:?}");
         }
