@@ -58,23 +58,28 @@ def test_a_light_flow_is_protected(
     assert outcome.scalars[f"{queue} linkRate:effective"] == pytest.approx(carried / 2, rel=0.1)
 
 
+def marks(inet: Inet, sections: str, queue: str, *settings: str) -> dict[str, float]:
+    """The scalars of a tenth of a second of ECN-capable datagrams, and of the time to drain."""
+    lines = [f"*.{queue}.{setting}" for setting in ["ecn = true", *settings]]
+    burst = ["**.app[0].tos = 2", "**.app[0].startTime = 0.5s", "**.app[0].stopTime = 0.6s"]
+    return inet.run(f"{sections}, Udp", *lines, *burst, "sim-time-limit = 1.5s").scalars
+
+
 @each_device
 def test_every_mark_reaches_the_receiver(
     inet: Inet, sections: str, queue: str, is_estimated: bool
 ) -> None:
-    lines = [
-        f'*.{queue}.typename = "ClassicRedQueue"',
-        f"*.{queue}.ecn = true",
-        f"*.{queue}.queueWeight = 1",
-        f"*.{queue}.minThreshold = 0.5",
-        f"*.{queue}.maxThreshold = 0.5",
-        "**.app[0].tos = 2",
-        "**.app[0].startTime = 0.5s",
-        "**.app[0].stopTime = 0.6s",
-        "sim-time-limit = 1s",
-    ]
-    scalars = inet.run(f"{sections}, Udp", *lines).scalars
+    step = ["queueWeight = 1", "minThreshold = 0.5", "maxThreshold = 0.5"]
+    scalars = marks(inet, sections, queue, 'typename = "ClassicRedQueue"', *step)
     assert scalars["marks received"] == scalars[f"{queue} markedPackets:count"] > 50
+
+
+@each_device
+def test_every_mark_at_the_head_reaches_the_receiver(
+    inet: Inet, sections: str, queue: str, is_estimated: bool
+) -> None:
+    scalars = marks(inet, sections, queue, 'typename = "FqCodelQueue"', "interval = 5ms")
+    assert scalars["marks received"] == scalars[f"{queue} markedDelayed:count"] > 20
 
 
 @each_device
@@ -90,23 +95,6 @@ def test_a_rival_acts_and_keeps_count(
     assert 0 < scalars["queueLength:max"] <= 100
     if typename in ("FqCodelQueue", "DrrQueue"):
         assert outcome.delivered("light") > 0.93 and outcome.delivered("heavy") < 0.8
-
-
-@each_device
-def test_every_mark_at_the_head_reaches_the_receiver(
-    inet: Inet, sections: str, queue: str, is_estimated: bool
-) -> None:
-    lines = [
-        f'*.{queue}.typename = "FqCodelQueue"',
-        f"*.{queue}.ecn = true",
-        f"*.{queue}.interval = 5ms",
-        "**.app[0].tos = 2",
-        "**.app[0].startTime = 0.5s",
-        "**.app[0].stopTime = 0.6s",
-        "sim-time-limit = 1.5s",
-    ]
-    scalars = inet.run(f"{sections}, Udp", *lines).scalars
-    assert scalars["marks received"] == scalars[f"{queue} markedDelayed:count"] > 20
 
 
 def test_a_frame_is_marked_while_it_is_cut_through(inet: Inet) -> None:
