@@ -146,12 +146,13 @@ fn no_queue_changes_a_share_and_no_link_is_overfilled() {
         let entrance = Entrance { both_ways: true, follows_ecn: true };
         let entered =
             Contender::all().into_iter().map(|queue| queue.enter(&base, entrance).unwrap());
-        for other in entered.chain([with("scheme = 'abc'")]) {
+        for other in entered {
             assert_eq!(shares(&other, seed), expected, "{users:?}");
         }
-        // The sockets' buffers grow with the link's, and so does what TCP could send.
-        let wanted_bytes = expected.wanted_bytes.clone();
-        let deeper = Shares { wanted_bytes, ..shares(&with("buffer = '2000p'"), seed) };
-        assert_eq!(deeper, expected, "{users:?}");
+        // A file's sockets get buffers to suit its link's, which bound what TCP could send.
+        for other in [with("scheme = 'abc'"), with("buffer = '2000p'")] {
+            let wanted_bytes = expected.wanted_bytes.clone();
+            assert_eq!(Shares { wanted_bytes, ..shares(&other, seed) }, expected, "{users:?}");
+        }
     }
 }
