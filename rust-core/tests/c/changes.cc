@@ -55,10 +55,10 @@ ValuesFollowChanges()
     double number = 0;
     OK(fairaqm_queue_set(queue, 1, "tuning", "auto"));
     OK(fairaqm_queue_set_capacity(queue, 2, 10000, 0));
-    EXPECT(fairaqm::Get(queue, "profile") == "2200.0:0 3400.0:0.01 4800.0:1");
+    EXPECT(fairaqm::Get(queue, "profile") == "2200.0:0 3400.0:0.01 4800.0:0.8 10000.0:1");
     OK(fairaqm_queue_set_number(queue, 3, "link_rate", 24e6));
     OK(fairaqm_queue_target(queue, &number));
-    EXPECT(number == 240);
+    EXPECT(number == 500);
     OK(fairaqm_queue_reconfigure(queue, 4, Configure("abc", "gamma", "5").get()));
     OK(fairaqm_queue_get_number(queue, "gamma", &number));
     EXPECT(number == 5 && fairaqm::Get(queue, "tuning") == "paper");
