@@ -104,7 +104,7 @@ def test_the_wheel_compares_without_rust_or_a_checkout(wheel: Path, tmp_path: Pa
     # The cache holds that wheel unpacked, which spares its download.
     (packages,) = environment.glob("lib/*/site-packages")
     (packages / "ns3").symlink_to(pinned_wheel() / "ns3")
-    assert "fsreqm" in run(*compare, cwd=tmp_path, PATH="")
+    assert "fsreqm" in run(*compare, "--json", cwd=tmp_path, PATH="")
     assert not list(packages.glob("fairaqm/**/*ns3*.so*")), "ns-3's bindings would trip over it"
     for binary in ["bin/fairaqm", "lib/libfairaqm-discs.so"]:
         found = [

@@ -63,7 +63,8 @@ fn by_run(term: &str, summary: &Summary) -> Result<Vec<f64>> {
     let (groups, name) = term.rsplit_once('.').unwrap_or(("", term));
     let is_wanted = |kind: &str, scope: &str| match groups.strip_suffix('*') {
         Some(prefix) => kind == "group" && scope.starts_with(prefix),
-        None => kind != "bottleneck" && scope == groups,
+        None if groups.is_empty() => kind == "overall",
+        None => kind == "group" && scope == groups,
     };
     let scopes = summary.scopes().filter(|(kind, scope, _)| is_wanted(kind, scope));
     let metrics: Option<Vec<&Metric>> = scopes.map(|(_, _, metrics)| metrics.get(name)).collect();
