@@ -70,7 +70,9 @@ def test_a_full_disk_keeps_what_fitted(fairaqm: Fairaqm, undisturbed: Any) -> No
     private = ["unshare", "--map-root-user", "--mount"]
     if attempt(*private, "true").returncode != 0:
         pytest.skip("a small file system needs a mount namespace, which cannot be made here")
-    script = 'mkdir small && mount -t tmpfs -o size=48k none small && "$@"; cp -r small fairaqm-out'
+    # Room for about three of the eight runs.
+    mount = "mkdir small && mount -t tmpfs -o size=160k none small"
+    script = f'{mount} && "$@"; cp -r small fairaqm-out'
     done = attempt(
         *private, "sh", "-c", script, "sh", BINARY, *ARGUMENTS, "--out=small", cwd=fairaqm.folder
     )
