@@ -56,7 +56,9 @@ fn main() {
         "cargo::rustc-env=FAIRAQM_NS3_ASSERTS={}",
         ns3.get("asserts").map_or("0", String::as_str)
     );
-    println!("cargo::rustc-env=FAIRAQM_NS3_FLAGS={}", plugin_flags(&ns3));
+    let core = format!("{}core{}", ns3["lib_prefix"], ns3["lib_suffix"]);
+    println!("cargo::rustc-env=FAIRAQM_NS3_CORE=lib{core}.so");
+    println!("cargo::rustc-env=FAIRAQM_NS3_FLAGS={}", plugin_flags(&ns3, &core));
     println!("cargo::rustc-env=FAIRAQM_COMMIT={}", commit());
     embed(Path::new("validation/papers"), &out.join("papers.rs"));
     embed(Path::new("command/evaluation"), &out.join("evaluation.rs"));
@@ -109,12 +111,17 @@ fn unit(path: &Path, sources: &[PathBuf]) -> PathBuf {
     path.to_owned()
 }
 
-/// What a user's library is to be compiled with. The command brings ns-3's symbols.
-fn plugin_flags(ns3: &HashMap<String, String>) -> String {
+/// What a user's library is to be built with. It links ns-3's core only to tell which ns-3 that was.
+fn plugin_flags(ns3: &HashMap<String, String>, core: &str) -> String {
     let defines = ns3["defines"].split_whitespace().map(|define| format!(" -D{define}"));
     let include = Some(format!(" -isystem {}", ns3["include_dir"]))
         .filter(|_| ns3["include_dir"] != "/usr/include");
-    format!("-std=c++{}{}", ns3["standard"], defines.chain(include).collect::<String>())
+    format!(
+        "-std=c++{}{} -Wno-unused-command-line-argument -Wl,--no-as-needed -L{} -l{core}",
+        ns3["standard"],
+        defines.chain(include).collect::<String>(),
+        ns3["lib_dir"]
+    )
 }
 
 /// With `+` where the sources of results differ from it. An archive has it in `.commit`.

@@ -30,6 +30,15 @@ def test_a_disc_from_outside_enters_every_command(fairaqm: Fairaqm) -> None:
     assert fairaqm.json("run", stored, "--load=own.so")["differences"] == []
 
 
+def test_a_disc_for_another_ns3_is_refused(fairaqm: Fairaqm) -> None:
+    library = fairaqm.folder / "own.so"
+    flags = run(BINARY, "ns3-flags").split()
+    run("c++", *flags, "-shared", "-fPIC", ROOT / "examples/own-queue.cc", "-o", library)
+    library.write_bytes(library.read_bytes().replace(b"\0libns3", b"\0libns3.1"))
+    said = fairaqm.refusal("schemes", OWN, "--load=own.so")
+    assert "was built for libns3.1" in said and "ns3-flags" in said
+
+
 def test_a_disc_that_hides_its_drops_gives_no_figures(fairaqm: Fairaqm) -> None:
     """ns-3's own assertions see no drop at departure."""
     source = fairaqm.folder / "hiding.cc"

@@ -10,7 +10,7 @@ mod tcp;
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use fairaqm_scenario::queues::{Resolved, Scheme};
 use fairaqm_scenario::{Scenario, Setting, Stack};
 
@@ -51,12 +51,27 @@ fn checked_window(scenario: &Scenario) -> f64 {
     }
 }
 
+/// A library for another ns-3 may load, and then read this one's objects by the wrong layout.
+fn ensure_same_ns3(library: &[u8]) -> Result<()> {
+    const OWN: &str = env!("FAIRAQM_NS3_CORE");
+    let texts = library.split(|byte| *byte == 0).filter_map(|text| str::from_utf8(text).ok());
+    let mut cores = texts.filter(|text| text.starts_with("libns3") && text.contains("-core"));
+    if let Some(other) = cores.find(|core| !core.starts_with(OWN)) {
+        bail!(
+            "it was built for {other}, and this command has {OWN}: build it again with the flags \
+             of `fairaqm ns3-flags`"
+        );
+    }
+    Ok(())
+}
+
 impl Network for Ns3 {
     fn features(&self) -> &'static [Feature] {
         &[Feature::RateSteps, Feature::Trace, Feature::RandomLoss]
     }
 
     fn load(&self, library: &Path) -> Result<()> {
+        ensure_same_ns3(&std::fs::read(library)?)?;
         Ok(bridge::load_library(library.to_str().context("its path is not UTF-8")?)?)
     }
 
