@@ -1,12 +1,15 @@
 //! Measured tables and figures that are kept with the project, each with what made it.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::{Stack, TcpStack};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::check::Check;
+use super::table::Depth;
 use crate::report::cells::Cell;
 use crate::simulation::Engine;
 
@@ -104,7 +107,7 @@ impl Record {
             self.cells.len() + new.cells.len() == 0 || self.figures.len() + new.figures.len() == 0,
             "a record holds tables or figures, not both"
         );
-        ensure!(new.depth != "quick", "a record takes no run with --quick");
+        ensure!(new.depth != Depth::Quick.name(), "a record takes no run with --quick");
         for (table, origin) in new.settings {
             ensure!(!origin.is_changed, "{table} was changed by --set");
             ensure!(
@@ -131,6 +134,12 @@ impl Record {
         self.figures.sort_by(|a, b| super::order(&a.name).cmp(&super::order(&b.name)));
         Ok(())
     }
+}
+
+/// A record, or a result that is to become one.
+pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let text = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    serde_json::from_slice(&text).with_context(|| path.display().to_string())
 }
 
 /// Out by more than the intervals of this run and the record together can explain. Where there

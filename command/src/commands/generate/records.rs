@@ -3,17 +3,16 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use serde::de::DeserializeOwned;
 
 use super::cells::Records;
 use super::runs;
 use crate::commands::figures::check_table;
-use crate::papers::record::{Record, without_digests};
+use crate::papers::record::{self, Record, without_digests};
 
 fn read<T: DeserializeOwned>(checkout: &Path, name: &str) -> Result<T> {
-    let text = std::fs::read(checkout.join("validation").join(name)).context(name.to_owned())?;
-    serde_json::from_slice(&text).context(name.to_owned())
+    record::read(&checkout.join("validation").join(name))
 }
 
 /// The Markdown of a generated block, by the words of its name.

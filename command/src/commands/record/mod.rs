@@ -8,13 +8,12 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::{Contender, Document, Point};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::cli::{Options, RecordArguments};
 use crate::jobs::write_atomically;
 use crate::papers::figure;
-use crate::papers::record::{Fingerprint, Origin, Record};
+use crate::papers::record::{Fingerprint, Origin, Record, read};
 use crate::papers::table::{self, Depth};
 use crate::report::print;
 use crate::simulation::{BUILD, Engine};
@@ -22,11 +21,6 @@ use fingerprint::Subject;
 
 /// So many of a table's points are simulated for its fingerprint.
 const SAMPLED_POINTS: usize = 4;
-
-fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    let text = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    serde_json::from_slice(&text).with_context(|| path.display().to_string())
-}
 
 fn write(path: &Path, record: &Value) -> Result<()> {
     write_atomically(path, format!("{record:#}\n").as_bytes())
