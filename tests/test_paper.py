@@ -42,6 +42,24 @@ def test_a_sweep_goes_into_a_page_unedited(fairaqm: Fairaqm) -> None:
     assert plots[0] == plots[1] - {"page"}
 
 
+def test_a_curve_of_lower_bounds_says_so(fairaqm: Fairaqm) -> None:
+    """Each large transfer takes 1.7 s of the link, so the last one outlasts the run."""
+    large = 'name = "large", start = "0s", tcp = { transfer = "2MB", every = "2.5s" }'
+    small = 'name = "small", start = "4.5s", tcp = { transfer = "2kB" }'
+    top = 'overrun = "0s"\nsweep.bottleneck.buffer = ["50p", "100p"]'
+    fairaqm.json("run", fairaqm.scenario(dumbbell("fifo", large, small, seconds=8, top=top)))
+    folder = fairaqm.out / "run-scenario"
+    finish = (folder / "buffer-groups-finish-seconds.svg").read_text()
+    assert "large (lower bound)" in finish and finish.count("lower bound") == 1
+    assert "lower bound" not in (folder / "buffer-groups-mbps-per-user.svg").read_text()
+
+
+def test_a_lone_line_has_its_name(fairaqm: Fairaqm) -> None:
+    """Only one of the two groups has a window."""
+    fairaqm.point(dumbbell("fifo", 'name = "download", tcp = {}', udp(1), seconds=2))
+    assert "download" in (fairaqm.out / "run-scenario/window.svg").read_text()
+
+
 @pytest.mark.parametrize("name", ["starved", "nurse\u2019s", "学生"])
 def test_a_rare_letter_takes_no_text_from_the_plots(fairaqm: Fairaqm, name: str) -> None:
     """The plot of the shares marks a starved user with ≤."""

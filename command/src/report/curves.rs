@@ -82,8 +82,11 @@ impl<'a> Sweep<'a> {
             summary.groups.get(at)
         };
         let own = self.points.iter().filter(|point| point.1 == variant);
+        let own: Vec<_> = own.filter_map(|(x, _, one)| Some((*x, metrics(one)?))).collect();
+        let is_bound = own.iter().any(|(_, metrics)| metrics.is_lower_bound(metric));
+        let name = &if is_bound { format!("{name} (lower bound)") } else { name.to_owned() };
         let mut points: Vec<_> =
-            own.filter_map(|(x, _, one)| Some((*x, metrics(one)?.estimate(metric)?))).collect();
+            own.iter().filter_map(|(x, metrics)| Some((*x, metrics.estimate(metric)?))).collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         Line {
             errors: points.iter().map(|point| point.1.ci95.unwrap_or(0.0)).collect(),

@@ -93,7 +93,7 @@ impl LinePlot {
             || self.lines.iter().enumerate().map(|(at, line)| (line.style.unwrap_or(at), line));
         let names = styled()
             .map(|(style, line)| (style, line.name.as_str()))
-            .filter(|_| self.lines.len() > 1);
+            .filter(|(_, name)| self.lines.len() > 1 || !name.is_empty());
         let frame = Frame {
             title: &self.title,
             series: names.collect(),
