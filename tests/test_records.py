@@ -9,12 +9,13 @@ import pytest
 from support import ROOT, Fairaqm, dumbbell, udp
 
 RESULTS = ROOT / "validation/results.json"
-# Each record of a plain run, with its scenario.
-PLAIN_RUNS = {
-    "records/agreement-ns3": "validation/agreement.toml",
-    "records/agreement-inet": "validation/agreement.toml",
-    "records/abc-over-pie": "examples/abc-over-pie.toml",
-    "records/linux-bbr-and-cubic": "examples/bbr-and-cubic.toml",
+# What tells the subject of each record that is not of the papers.
+SUBJECTS = {
+    "records/agreement-ns3": f"--scenario={ROOT}/validation/agreement.toml",
+    "records/agreement-inet": f"--scenario={ROOT}/validation/agreement.toml",
+    "records/abc-over-pie": f"--scenario={ROOT}/examples/abc-over-pie.toml",
+    "records/linux-bbr-and-cubic": f"--scenario={ROOT}/examples/bbr-and-cubic.toml",
+    "records/evaluation": "--evaluation",
 }
 RECORDS = sorted(
     str(file.relative_to(RESULTS.parent).with_suffix("")) for file in RESULTS.parent.rglob("*.json")
@@ -29,8 +30,8 @@ def sharing(tmp_path_factory: pytest.TempPathFactory) -> Fairaqm:
 
 @pytest.mark.parametrize("record", RECORDS)
 def test_no_record_has_gone_stale(sharing: Fairaqm, record: str) -> None:
-    scenario = [f"--scenario={ROOT / PLAIN_RUNS[record]}"] if record in PLAIN_RUNS else []
-    done = sharing.attempt("record", ROOT / f"validation/{record}.json", *scenario)
+    subject = [SUBJECTS[record]] if record in SUBJECTS else []
+    done = sharing.attempt("record", ROOT / f"validation/{record}.json", *subject)
     assert done.returncode == 0, done.stdout + done.stderr
     skipped = [line for line in done.stdout.splitlines() if line.startswith("skipped")]
     if skipped:
@@ -70,6 +71,12 @@ def test_a_plain_run_is_tied_to_its_scenario(fairaqm: Fairaqm) -> None:
     fairaqm.scenario(dumbbell("abc", udp(9), udp(5), seconds=1))
     assert fairaqm.attempt(*record).stdout.startswith("STALE")
     assert "is not a run of" in fairaqm.attempt(*record, add).stderr
+
+
+def test_a_part_of_the_evaluation_is_no_record_of_it(fairaqm: Fairaqm) -> None:
+    fairaqm.json("evaluate", "fifo", "--only=scenario=flood", "--quick")
+    done = fairaqm.attempt("record", "kept.json", "--evaluation", "--add=fairaqm-out/evaluate.json")
+    assert done.returncode == 1 and "is not a run of the evaluation" in done.stderr
 
 
 def test_a_part_or_a_quick_run_replaces_no_table(fairaqm: Fairaqm) -> None:

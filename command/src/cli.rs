@@ -121,12 +121,15 @@ pub struct ValidateArguments {
 #[derive(Args)]
 pub struct RecordArguments {
     pub record: PathBuf,
-    /// The JSON that `validate`, `figures` or `run` wrote with these sources
+    /// The JSON that `validate`, `figures`, `run` or `evaluate` wrote with these sources
     #[arg(long)]
     pub add: Option<PathBuf>,
     /// The scenario file, where the record is a result of `run`
     #[arg(long, value_name = "FILE")]
     pub scenario: Option<PathBuf>,
+    /// The record is that of `evaluate`
+    #[arg(long, conflicts_with = "scenario")]
+    pub evaluation: bool,
     #[command(flatten)]
     pub options: Options,
 }

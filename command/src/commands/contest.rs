@@ -55,6 +55,10 @@ impl Contest {
         self.requests.is_empty()
     }
 
+    pub fn into_points(self) -> Vec<Point> {
+        self.requests.into_iter().map(|request| request.point).collect()
+    }
+
     pub fn leave_out(&mut self, what: &str, why: &Error) {
         self.note(format!("{what} is left out: {why:#}"));
     }

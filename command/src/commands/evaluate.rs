@@ -166,6 +166,13 @@ fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
     Ok((contest, titles))
 }
 
+/// What `fairaqm evaluate` runs where it is given no queue or scenario.
+pub fn usual_points(options: &Options) -> Result<Vec<Point>> {
+    let (queues, options) = (Vec::new(), options.clone());
+    let usual = EvaluateArguments { queues, quick: false, export: None, scenarios: None, options };
+    Ok(enter(&usual)?.0.into_points())
+}
+
 /// The queues of all fields, in one order.
 fn queues_of<'a>(fields: &[Vec<&'a Summary>]) -> Vec<&'a str> {
     let mut queues = Vec::new();

@@ -1,6 +1,7 @@
 //! `fairaqm generate`: the files of a checkout that derive from parameter tables and records.
 
 mod cells;
+mod evaluation;
 mod ned;
 mod records;
 mod runs;
@@ -17,8 +18,14 @@ use crate::simulation::PLATFORMS;
 use crate::simulation::feature::REQUESTS;
 
 /// Those that have generated blocks.
-const PAGES: [&str; 5] =
-    ["README.md", "docs/cells.md", "docs/scenarios.md", "docs/schemes.md", "docs/validation.md"];
+const PAGES: [&str; 6] = [
+    "README.md",
+    "docs/cells.md",
+    "docs/evaluation.md",
+    "docs/scenarios.md",
+    "docs/schemes.md",
+    "docs/validation.md",
+];
 
 pub fn run(checkout: &Path, only_check: bool) -> Result<()> {
     let mut files = ned::files();

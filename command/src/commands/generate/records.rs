@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use serde::de::DeserializeOwned;
 
 use super::cells::Records;
-use super::runs;
+use super::{evaluation, runs};
 use crate::commands::figures::check_table;
 use crate::papers::record::{self, Record, without_digests};
 
@@ -31,6 +31,9 @@ pub fn block(checkout: &Path, name: &str) -> Result<String> {
         ["scores"] => records()?.scores(),
         ["settings"] => records()?.settings(),
         ["cells"] => records()?.lists(),
+        ["evaluation", part] => {
+            evaluation::block(&read(checkout, "records/evaluation.json")?, part)?
+        }
         ["figures", file] => figures(&read(checkout, file)?),
         ["points", file] => runs::points(&read(checkout, file)?)?,
         ["agreement", one, other] => {

@@ -1,5 +1,6 @@
-//! `fairaqm record`: keeps what `validate`, `figures` or `run` gave, and tells when it is stale.
+//! `fairaqm record`: keeps what another command measured, and tells when it is stale.
 
+mod evaluation;
 mod fingerprint;
 
 use std::collections::BTreeSet;
@@ -17,6 +18,7 @@ use crate::papers::record::{Fingerprint, Origin, Record, read};
 use crate::papers::table::{self, Depth};
 use crate::report::print;
 use crate::simulation::{BUILD, Engine};
+pub use evaluation::{Cell, Evaluation};
 use fingerprint::Subject;
 
 /// So many of a table's points are simulated for its fingerprint.
@@ -43,9 +45,19 @@ fn of_paper(name: &str, origin: &Origin, record: &Record) -> Result<Subject> {
     Ok(Subject { engine, points: figure.points()?, sample: figure.checked_points()? })
 }
 
+/// The name and the points of a record that is not of the papers.
+fn plain_points(arguments: &RecordArguments) -> Result<Option<(String, Vec<Point>)>> {
+    Ok(match &arguments.scenario {
+        Some(file) => Some((file.display().to_string(), Document::load(file)?.points()?)),
+        None if arguments.evaluation => {
+            Some(("the evaluation".to_owned(), super::evaluate::usual_points(&arguments.options)?))
+        }
+        None => None,
+    })
+}
+
 /// The sample has the last point of each queue.
-fn of_scenario(file: &Path, result: &Value) -> Result<Subject> {
-    let points = Document::load(file)?.points()?;
+fn of_points(points: Vec<Point>, result: &Value) -> Result<Subject> {
     let mut queues = BTreeSet::new();
     let is_new =
         |point: &&Point| queues.insert(Contender::of(&point.scenario.bottlenecks[0]).label);
@@ -76,15 +88,22 @@ fn add_papers(file: &Path, arguments: &RecordArguments) -> Result<()> {
     write(&arguments.record, &json!(record))
 }
 
-fn add_result(file: &Path, scenario: &Path, arguments: &RecordArguments) -> Result<()> {
+fn add_result(
+    file: &Path,
+    (title, points): (String, Vec<Point>),
+    arguments: &RecordArguments,
+) -> Result<()> {
     let (name, mut result) = (file.display().to_string(), read::<Value>(file)?);
     ensure_own_build(&name, result["build"].as_str().unwrap_or("unknown"))?;
-    let subject = of_scenario(scenario, &result)?;
+    let subject = of_points(points, &result)?;
     let ran = result["points"].as_array().into_iter().flatten().map(|point| &point["scenario"]);
     // Through text, as the stored numbers went.
     let written: Vec<_> = subject.points.iter().map(|point| &point.scenario).collect();
     let written: Vec<Value> = serde_json::from_str(&json!(written).to_string())?;
-    ensure!(ran.eq(&written), "{name} is not a run of {} as it stands", scenario.display());
+    ensure!(ran.eq(&written), "{name} is not a run of {title} as it stands");
+    if arguments.evaluation {
+        result = json!(Evaluation::of(&result)?);
+    }
     result["fingerprint"] = json!(subject.fingerprint(&arguments.options)?);
     write(&arguments.record, &result)
 }
@@ -108,10 +127,10 @@ fn is_stale(
 
 fn check(arguments: &RecordArguments) -> Result<()> {
     let mut entries = Vec::new();
-    if let Some(scenario) = &arguments.scenario {
+    if let Some((title, points)) = plain_points(arguments)? {
         let result: Value = read(&arguments.record)?;
         let kept = Option::deserialize(&result["fingerprint"])?;
-        entries.push((scenario.display().to_string(), kept, of_scenario(scenario, &result)?));
+        entries.push((title, kept, of_points(points, &result)?));
     } else {
         let record: Record = read(&arguments.record)?;
         for (name, origin) in &record.settings {
@@ -133,9 +152,9 @@ fn check(arguments: &RecordArguments) -> Result<()> {
 }
 
 pub fn run(arguments: &RecordArguments) -> Result<()> {
-    match (&arguments.add, &arguments.scenario) {
-        (Some(file), Some(scenario)) => add_result(file, scenario, arguments),
-        (Some(file), None) => add_papers(file, arguments),
-        (None, _) => check(arguments),
+    let Some(file) = &arguments.add else { return check(arguments) };
+    match plain_points(arguments)? {
+        Some(points) => add_result(file, points, arguments),
+        None => add_papers(file, arguments),
     }
 }
