@@ -59,6 +59,7 @@ fn main() {
     let core = format!("{}core{}", ns3["lib_prefix"], ns3["lib_suffix"]);
     println!("cargo::rustc-env=FAIRAQM_NS3_CORE=lib{core}.so");
     println!("cargo::rustc-env=FAIRAQM_NS3_FLAGS={}", plugin_flags(&ns3, &core));
+    println!("cargo::rustc-env=FAIRAQM_NS3_LIB_DIR={}", ns3["lib_dir"]);
     println!("cargo::rustc-env=FAIRAQM_COMMIT={}", commit());
     embed(Path::new("validation/papers"), &out.join("papers.rs"));
     embed(Path::new("command/evaluation"), &out.join("evaluation.rs"));

@@ -90,6 +90,14 @@ def wheel() -> Path:
     return newest("*.whl")
 
 
+def link_all_but_the_core(source: str, target: str) -> None:
+    """The core's true place tells the command where its ns-3 is."""
+    if "-core" in Path(source).name:
+        shutil.copy(source, target)
+    else:
+        os.symlink(source, target)
+
+
 def test_the_wheel_compares_without_rust_or_a_checkout(wheel: Path, tmp_path: Path) -> None:
     environment = tmp_path / "environment"
     run(sys.executable, "-m", "venv", "--without-pip", environment)
@@ -103,7 +111,9 @@ def test_the_wheel_compares_without_rust_or_a_checkout(wheel: Path, tmp_path: Pa
 
     # The cache holds that wheel unpacked, which spares its download.
     (packages,) = environment.glob("lib/*/site-packages")
-    (packages / "ns3").symlink_to(pinned_wheel() / "ns3")
+    shutil.copytree(pinned_wheel() / "ns3", packages / "ns3", copy_function=link_all_but_the_core)
+    flags = run(environment / "bin/fairaqm", "ns3-flags")
+    assert f"{packages}/ns3/include" in flags and str(pinned_wheel()) not in flags
     assert "fsreqm" in run(*compare, "--json", cwd=tmp_path, PATH="")
     assert not list(packages.glob("fairaqm/**/*ns3*.so*")), "ns-3's bindings would trip over it"
     for binary in ["bin/fairaqm", "lib/libfairaqm-discs.so"]:

@@ -29,7 +29,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => commands::run::run(&arguments),
         Command::Compare(arguments) => commands::compare::run(&arguments),
         Command::Evaluate(arguments) => commands::evaluate::run(&arguments),
-        Command::Ns3Flags => report::print(env!("FAIRAQM_NS3_FLAGS")),
+        Command::Ns3Flags => commands::ns3_flags::run(),
         Command::Validate(arguments) => commands::validate::run(&arguments),
         Command::Figures(arguments) => commands::figures::run(&arguments),
         Command::Schemes { name, load, json } => {

@@ -6,6 +6,7 @@ mod entries;
 pub mod evaluate;
 pub mod figures;
 pub mod generate;
+pub mod ns3_flags;
 mod paper_run;
 mod precision;
 pub mod record;
