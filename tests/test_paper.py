@@ -58,6 +58,15 @@ def test_a_lone_line_has_its_name(fairaqm: Fairaqm) -> None:
     """Only one of the two groups has a window."""
     fairaqm.point(dumbbell("fifo", 'name = "download", tcp = {}', udp(1), seconds=2))
     assert "download" in (fairaqm.out / "run-scenario/window.svg").read_text()
+    assert "bottleneck 1" in (fairaqm.out / "run-scenario/queue.svg").read_text()
+
+
+def test_a_line_names_the_key_of_its_case(fairaqm: Fairaqm) -> None:
+    top = """sweep.bottleneck.delay = ["1ms", "2ms"]
+sweep.marks = { off = {}, on = { bottleneck.params.ecn = true } }"""
+    fairaqm.json("run", fairaqm.scenario(dumbbell("abc", udp(12), seconds=2, top=top)))
+    plot = (fairaqm.out / "run-scenario/delay-utilization.svg").read_text()
+    assert "marks off" in plot and "marks on" in plot
 
 
 @pytest.mark.parametrize("name", ["starved", "nurse\u2019s", "学生"])

@@ -97,7 +97,8 @@ fn time_plot(summary: &Summary, title: &str, y_label: &str, lines: Vec<Line>) ->
 /// A line for each series with this scope and metric.
 pub fn lines(all: &[Series], scope: &str, metric: &str) -> Vec<Line> {
     let wanted = all.iter().filter(|series| series.scope == scope && series.metric == metric);
-    wanted.map(|series| Line::new(&series.name, series.points.clone())).collect()
+    let kind = if scope == "bottleneck" { "bottleneck " } else { "" };
+    wanted.map(|one| Line::new(&format!("{kind}{}", one.name), one.points.clone())).collect()
 }
 
 /// The first bottleneck's delay under each of several queues.

@@ -23,6 +23,8 @@ const OF_POINTS: [Curve; 4] = [
     ("utilization", "utilization"),
     ("delay_mean_ms", "queueing delay (ms)"),
 ];
+/// The axes whose cases say by themselves what they are.
+const QUEUE_AXES: [&str; 2] = ["queue", "scheme"];
 /// Values that span so large a factor get a logarithmic axis.
 const WIDE: f64 = 30.0;
 
@@ -55,7 +57,7 @@ impl<'a> Sweep<'a> {
         let name = |summary: &Summary| {
             let cases = others.iter().zip(tables::cases(&others, summary));
             let name = |(axis, case): (&&str, String)| {
-                if case.starts_with(char::is_alphabetic) { case } else { format!("{axis} {case}") }
+                if QUEUE_AXES.contains(axis) { case } else { format!("{axis} {case}") }
             };
             cases.map(name).collect::<Vec<_>>().join(", ")
         };
