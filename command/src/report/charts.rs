@@ -98,7 +98,7 @@ fn time_plot(summary: &Summary, title: &str, y_label: &str, lines: Vec<Line>) ->
 pub fn lines(all: &[Series], scope: &str, metric: &str) -> Vec<Line> {
     let wanted = all.iter().filter(|series| series.scope == scope && series.metric == metric);
     let kind = if scope == "bottleneck" { "bottleneck " } else { "" };
-    wanted.map(|one| Line::new(&format!("{kind}{}", one.name), one.points.clone())).collect()
+    wanted.map(|one| Line::new(format!("{kind}{}", one.name), one.points.clone())).collect()
 }
 
 /// The first bottleneck's delay under each of several queues.
