@@ -1,7 +1,6 @@
 """Drawing scenarios. Each is small, and has at most a few thousand packets on a link."""
 
 import math
-import os
 import random
 from collections.abc import Sequence
 from typing import TypeVar
@@ -33,10 +32,10 @@ def seconds(time: float) -> str:
 class Draw:
     """`rate` and `duration` set the scale of all else."""
 
-    def __init__(self, engine: str, seed: int) -> None:
+    def __init__(self, engine: str, seed: int, *, may_use_nsc: bool) -> None:
         self.random = random.Random(seed)
         self.case = Case(engine)
-        has_nsc = self.chance(0.15) and "NSC_LIBRARY" in os.environ
+        has_nsc = self.chance(0.15) and may_use_nsc
         self.stack = "nsc" if has_nsc else engine
         sizes = [300, 576, 1500, 1500, 9000]
         self.packet = self.one_of([min(size, 1500) if has_nsc else size for size in sizes])

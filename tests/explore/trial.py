@@ -1,6 +1,7 @@
 """One seed's scenario, with every property that applies to it."""
 
 import copy
+import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -20,7 +21,7 @@ KINDS: list[tuple[Callable[[Draw], Case], list[laws.Law]]] = [
 
 
 def check(engine: str, seed: int, bench: Bench) -> None:
-    draw = Draw(engine, seed)
+    draw = Draw(engine, seed, may_use_nsc="NSC_LIBRARY" in os.environ)
     kind, own_laws = KINDS[seed % len(KINDS)]
     case = kind(draw)
     point = bench.run(case)
