@@ -255,3 +255,20 @@ def test_ecn_and_sysctls_reach_the_hosts(fairaqm: Fairaqm, on_nsc: list[str]) ->
         fairaqm.point(dumbbell("fifo", 'tcp = {}, rtt = "200ms"', top=unscaled), *on_nsc)
     )
     assert rate == pytest.approx(65535 * 8 / 0.2 / 1e6, rel=0.1)
+
+
+@needs_nsc
+@pytest.mark.parametrize(("packet", "transfer"), [(576, 2000), (1500, 4000)])
+def test_a_transfer_within_the_first_window_is_harmed_by_a_standing_queue(
+    fairaqm: Fairaqm, on_nsc: list[str], packet: int, transfer: int
+) -> None:
+    """Linux starts with four small segments or three large ones, once it knows the peer."""
+    tcp = f'tcp = {{ transfer = "{transfer}B", every = "1s" }}'
+    web = f'packet_size = "{packet}B", rtt = "100ms", start = "0s", {tcp}'
+    alone, behind = (
+        fairaqm.point(dumbbell("fifo", web, *others), *on_nsc)["groups"][0]
+        for others in ([], ["tcp = { window = 46 }"])
+    )
+    lost = 1 - alone["finish_seconds"] / behind["finish_seconds"]
+    assert alone["harm"] < 0.05 and lost > 0.25
+    assert behind["harm"] == pytest.approx(lost, abs=0.05)

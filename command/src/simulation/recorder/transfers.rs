@@ -9,8 +9,14 @@ use crate::simulation::measurement::GroupMeasurement;
 use crate::simulation::plan::Plan;
 use crate::simulation::shares::Shares;
 
-/// The initial window of Linux 2.6, which no scenario can set.
-const NSC_WINDOW: u32 = 3;
+/// The initial window of Linux 2.6 towards a peer that it remembers, which no scenario can set.
+fn nsc_window(payload_bytes: u32) -> u32 {
+    match payload_bytes {
+        ..=1095 => 4,
+        1096..=1460 => 3,
+        _ => 2,
+    }
+}
 
 struct Transfer {
     /// Its first connection in the plan, and the number of them.
@@ -105,7 +111,10 @@ impl<'a> Transfers<'a> {
         let connection = &self.plan.connections[transfer.first];
         let sink = &self.plan.sinks[connection.sink];
         let segments = (connection.bytes as f64 / f64::from(sink.payload_bytes)).ceil();
-        let window = if sink.initial_window > 0 { sink.initial_window } else { NSC_WINDOW };
+        let window = match sink.initial_window {
+            0 => nsc_window(sink.payload_bytes),
+            given => given,
+        };
         (segments / f64::from(window) + 1.0).log2().ceil() - 1.0
     }
 }
