@@ -36,7 +36,8 @@ RangeOf(const std::string& name)
     constexpr Range BYTES{1024, INT_MAX};
     static const std::map<std::string, Range> ranges{
         {"net.core.rmem_max", BYTES},
-        {"net.ipv4.ip_default_ttl", {1, 255}},
+        // A change has this kernel write through a null pointer.
+        {"net.ipv4.ip_default_ttl", {64, 64}},
         {PORT_RANGE, {1, 65535}},
         {TCP + "abc", {0, 2}},
         {TCP + "abort_on_overflow", FLAG},
@@ -121,9 +122,11 @@ CheckedNumbers(const std::string& name, const std::string& value, size_t count, 
     {
         const std::string expected =
             count == 1 ? "a whole number" : std::to_string(count) + " rising whole numbers";
+        const std::string most = std::to_string(range.most);
         throw Error("the sysctl " + name + " is \"" + value + "\", and Linux 2.6.26 needs " +
-                    expected + " from " + std::to_string(range.least) + " to " +
-                    std::to_string(range.most));
+                    (range.least == range.most
+                         ? most
+                         : expected + " from " + std::to_string(range.least) + " to " + most));
     }
     return Join(words);
 }

@@ -1,11 +1,12 @@
 """Over NSC, what a program asks of ns-3's own TCP is honoured, or gets a message."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
 import pytest
-from support import PROGRAMS, SANITIZERS, attempt, compile_with
+from support import PROGRAMS, ROOT, SANITIZERS, Fairaqm, attempt, compile_with, dumbbell
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("NSC_LIBRARY"), reason="NSC was not found: set NSC_LIBRARY"
@@ -71,3 +72,19 @@ def test_a_socket_of_ns3s_own_tcp_gets_its_cure(program: Path) -> None:
     client = attempt(program, "native-client")
     assert client.returncode != 0 and "TcpSocketFactory" in client.stderr
     assert "TcpSocketFactory" in case(program, "native-server").stderr
+
+
+def test_no_sysctl_of_the_manual_crashes_the_kernel(fairaqm: Fairaqm) -> None:
+    section = (ROOT / "docs/real-stacks.md").read_text().split("### Sysctls")[1].split("###")[0]
+    words = set(re.findall(r"`([\w.]+)`", section)) - {"net.ipv4.tcp_", "tcp_ecn"}
+    words.remove("congestion_control")  # A scenario has `tcp.variant` for it.
+    assert len(words) > 30
+    for name in sorted(word if "." in word else f"net.ipv4.tcp_{word}" for word in words):
+        taken = 0
+        for value in ["0", "1", "64", "2048", "2048 4096", "2048 4096 8192"]:
+            top = f'tcp.sysctl = {{ "{name}" = "{value}" }}'
+            file = fairaqm.scenario(dumbbell("fifo", "tcp = {}", seconds=1, top=top))
+            done = fairaqm.attempt("run", file, "--stack=nsc", "--runs=1")
+            assert done.returncode == 0 or "Linux 2.6.26" in done.stderr, (name, value, done)
+            taken += done.returncode == 0
+        assert taken, name
