@@ -179,6 +179,31 @@ def test_a_part_that_is_smaller_than_the_buffer_is_named(omnetpp: Path, fairaqm:
     assert cured["queue_packets"] > 290 and cured["warnings"] == []
 
 
+def test_a_capacity_that_overrides_the_buffer_is_named(omnetpp: Path, fairaqm: Fairaqm) -> None:
+    text = dumbbell("fairaqm.DrrQueue", udp(12), seconds=6)
+    given = fairaqm.point(text + "params.packetCapacity = 300", INET)
+    (warning,) = given["warnings"]
+    assert given["queue_packets"] > 290 and "Set `buffer` instead" in warning
+    cured = fairaqm.point(text + 'buffer = "300p"', INET)
+    assert cured["queue_packets"] == given["queue_packets"] and cured["warnings"] == []
+
+
+def test_a_type_is_not_said_to_lack_what_it_is_not_told(fairaqm: Fairaqm) -> None:
+    text = dumbbell("ns3::CpqQueueDisc", udp(1, "weight = 2"), udp(1), seconds=1)
+    assert "short name" in fairaqm.refusal(
+        "compare", fairaqm.scenario(text), "--queue=ns3::CpqQueueDisc/auto"
+    )
+    assert "is not told `weight`" in fairaqm.point(text)["warnings"][0]
+
+
+def test_a_crash_of_inet_points_to_the_libraries(omnetpp: Path, fairaqm: Fairaqm) -> None:
+    source = fairaqm.folder / "crash.cc"
+    source.write_text("#include <csignal>\nconst int raised = std::raise(SIGSEGV);\n")
+    run("c++", "-shared", "-fPIC", source, "-o", fairaqm.folder / "libcrash.so")
+    file = fairaqm.scenario(dumbbell("fifo", udp(1), seconds=1))
+    assert "another INET" in fairaqm.refusal("run", file, INET, "--load=libcrash.so")
+
+
 @pytest.mark.parametrize("variant", ["tahoe", "vegas", "westwood"])
 def test_inets_other_controls_run(omnetpp: Path, fairaqm: Fairaqm, variant: str) -> None:
     text = dumbbell("fifo", f'tcp = {{ variant = "{variant}" }}', top="tcp.sack = false")

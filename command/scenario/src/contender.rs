@@ -42,6 +42,11 @@ impl Contender {
             else {
                 bail!("{label}: `/{word}` is unknown; a name may end in /user and /auto");
             };
+            ensure!(
+                !matches!(scheme, Scheme::Foreign(_)),
+                "{label}: `/{word}` goes only with a short name, such as `cpq`. A type takes its own \
+                 parameters, as NAME,KEY=VALUE"
+            );
             ensure!(scheme.param(name).is_some(), "{label}: {} has no `{name}`", scheme.name());
             set(&format!("{name}={value}"))?;
         }

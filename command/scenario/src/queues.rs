@@ -350,11 +350,13 @@ pub fn unused_group_values(scenario: &Scenario) -> Vec<String> {
             .collect();
         for (at, (name, _)) in group_terms(scenario, group, schemes[0]).into_iter().enumerate() {
             if schemes.iter().all(|scheme| group_terms(scenario, group, *scheme)[at].1.is_none()) {
-                notes.push(format!(
-                    "{} has no use for `{name}` of `{}`",
-                    schemes[0].name(),
-                    group.name
-                ));
+                let is_foreign = matches!(schemes[0], Scheme::Foreign(_));
+                let lack = if is_foreign {
+                    "goes by its type, so it is not told"
+                } else {
+                    "has no use for"
+                };
+                notes.push(format!("{} {lack} `{name}` of `{}`", schemes[0].name(), group.name));
             }
         }
     }

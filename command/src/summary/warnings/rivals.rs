@@ -1,11 +1,11 @@
-//! A stock queue that the scenario holds back, so that a comparison would wrong it.
+//! A stock queue that the scenario holds back or favours, so that a comparison would be wrong.
 
 use fairaqm_scenario::{Group, Source, Traffic};
 
 use super::link::Link;
 
 pub fn of(link: &Link<'_>) -> impl Iterator<Item = String> {
-    [short_target(link), too_few_packets(link)].into_iter().flatten()
+    [short_target(link), too_few_packets(link), own_capacity(link)].into_iter().flatten()
 }
 
 fn short_target(link: &Link<'_>) -> Option<String> {
@@ -40,4 +40,13 @@ fn too_few_packets(link: &Link<'_>) -> Option<String> {
             link.buffer_packets()
         )
     })
+}
+
+/// Reports state the scenario's buffer. A refusal, as of ns-3's `MaxSize`, would break released scenarios.
+fn own_capacity(link: &Link<'_>) -> Option<String> {
+    let mut names = link.queue.foreign_settings().map(|(name, _)| name);
+    let name = names.find(|name| matches!(*name, "packetCapacity" | "dataCapacity"))?;
+    Some(format!(
+        "`{name}` in `params` overrides what `buffer` sets in the queue. Set `buffer` instead"
+    ))
 }

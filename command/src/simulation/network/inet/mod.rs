@@ -9,13 +9,15 @@ mod topology;
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::str::{FromStr, SplitAsciiWhitespace};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use fairaqm_core::Nanos;
 use fairaqm_scenario::Scenario;
+use nix::libc;
 
 use super::{Network, Run};
 use crate::process::die_with_parent;
@@ -87,6 +89,12 @@ fn simulate(
     std::io::copy(&mut output, &mut std::io::sink())?;
     let status = child.wait()?;
     let said = fs::read_to_string(complaints)?;
+    ensure!(
+        !matches!(status.signal(), Some(libc::SIGSEGV | libc::SIGFPE)),
+        "opp_run ended with {status}. A library that was built for another INET or OMNeT++ can cause \
+         that. Build ours again with `make -C omnetpp-module clean all`, and any that you load\n{}",
+        said.trim()
+    );
     let end = end.filter(|_| status.success() || is_cut_short);
     let end = end.with_context(|| format!("opp_run ended with {status}: {}", said.trim()))?;
     eprint!("{said}");
