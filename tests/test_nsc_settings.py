@@ -77,7 +77,6 @@ def test_a_socket_of_ns3s_own_tcp_gets_its_cure(program: Path) -> None:
 def test_no_sysctl_of_the_manual_crashes_the_kernel(fairaqm: Fairaqm) -> None:
     section = (ROOT / "docs/real-stacks.md").read_text().split("### Sysctls")[1].split("###")[0]
     words = set(re.findall(r"`([\w.]+)`", section)) - {"net.ipv4.tcp_", "tcp_ecn"}
-    words.remove("congestion_control")  # A scenario has `tcp.variant` for it.
     assert len(words) > 30
     for name in sorted(word if "." in word else f"net.ipv4.tcp_{word}" for word in words):
         taken = 0
@@ -85,6 +84,7 @@ def test_no_sysctl_of_the_manual_crashes_the_kernel(fairaqm: Fairaqm) -> None:
             top = f'tcp.sysctl = {{ "{name}" = "{value}" }}'
             file = fairaqm.scenario(dumbbell("fifo", "tcp = {}", seconds=1, top=top))
             done = fairaqm.attempt("run", file, "--stack=nsc", "--runs=1")
-            assert done.returncode == 0 or "Linux 2.6.26" in done.stderr, (name, value, done)
-            taken += done.returncode == 0
+            assert done.returncode == 0 or name in done.stderr, (name, value, done)
+            # A scenario sets a few of them by keys of its own.
+            taken += done.returncode == 0 or "in place of" in done.stderr
         assert taken, name
