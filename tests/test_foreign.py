@@ -123,7 +123,8 @@ def test_ledbat_takes_its_target(fairaqm: Fairaqm) -> None:
         user = f'tcp = {{ variant = "ledbat", params.TargetDelay = "{milliseconds}ms" }}'
         return float(fairaqm.point(dumbbell("fifo", user))["delay_median_ms"])
 
-    assert delay(25) < 25 < delay(60) < 60
+    # LEDBAT swings about its target, and ns-3.48 keeps nearer to it than earlier versions do.
+    assert delay(25) < 25 < delay(60) < 70 < delay(100)
 
 
 def test_an_inet_queue_goes_by_its_ned_type(omnetpp: Path, fairaqm: Fairaqm) -> None:
