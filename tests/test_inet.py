@@ -153,6 +153,16 @@ def test_lwip_runs_and_names_stay_text(omnetpp: Path, fairaqm: Fairaqm) -> None:
     assert point["ratio"] < 2 and point["utilization"] > 0.95
 
 
+def test_lwips_share_is_what_its_window_allows(omnetpp: Path, fairaqm: Fairaqm) -> None:
+    user = 'packet_size = "576B", rtt = "100ms", tcp = {{ variant = "lwip"{} }}'
+    users = (user.format(source) for source in ["", ', transfer = "5360B", every = "2s"'])
+    endless, transfers = fairaqm.point(dumbbell("fifo", *users), INET)["groups"]
+    assert endless["max_min_mbps_per_user"] == pytest.approx(4 * 576 * 8 / 0.1e6, rel=0.02)
+    assert endless["harm"] < 0.1
+    # Ten full segments, and 124 bytes to open and close.
+    assert transfers["max_min_mbps_per_user"] == pytest.approx((10 * 576 + 124) * 8 / 2e6, rel=0.005)
+
+
 @pytest.mark.parametrize(
     ("setting", "words"),
     [

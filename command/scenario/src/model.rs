@@ -288,7 +288,8 @@ impl Scenario {
 
     /// The IP and transport headers of each of a group's packets.
     pub fn header_bytes(&self, group: &Group) -> u32 {
-        let transport = group.tcp().map_or(8, |_| if self.tcp.timestamps { 32 } else { 20 });
+        let header = |tcp: &Tcp| if self.tcp.timestamps && !tcp.is_lwip() { 32 } else { 20 };
+        let transport = group.tcp().map_or(8, header);
         transport + if self.ipv6 { 40 } else { 20 }
     }
 
@@ -372,6 +373,23 @@ impl Sizes {
             Self::Fixed(bytes) => SizeDistribution::fixed(*bytes),
             Self::Drawn(file) => SizeDistribution::parse(file).expect("a checked scenario's sizes"),
         }
+    }
+}
+
+impl Tcp {
+    /// INET's lwIP takes no settings: it has no timestamps, and its windows are compiled in.
+    fn is_lwip(&self) -> bool {
+        self.variant == "lwip"
+    }
+
+    /// The receiver's window in segments, where that is fixed.
+    pub fn fixed_window(&self) -> Option<u32> {
+        if self.is_lwip() { Some(4) } else { self.window }
+    }
+
+    /// The segments that a sender starts with, where the scenario's do not hold for it.
+    pub fn own_initial_window(&self) -> Option<u32> {
+        if self.is_lwip() { Some(2) } else { self.initial_window }
     }
 }
 

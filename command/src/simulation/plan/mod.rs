@@ -229,7 +229,7 @@ fn sink(scenario: &Scenario, index: usize) -> Sink {
     let tcp = group.tcp();
     let payload_bytes = group.packet_size - scenario.header_bytes(group);
     let window =
-        tcp.and_then(|tcp| tcp.window).map(|segments| segments.saturating_mul(payload_bytes));
+        tcp.and_then(|tcp| tcp.fixed_window()).map(|segments| segments.saturating_mul(payload_bytes));
     let settings = tcp.iter().flat_map(|tcp| &tcp.params);
     Sink {
         node: hop + end,
@@ -238,7 +238,7 @@ fn sink(scenario: &Scenario, index: usize) -> Sink {
         variant: tcp.map_or(String::new(), |tcp| tcp.variant.clone()),
         variant_settings: settings.map(|(name, value)| Setting::new(name, value)).collect(),
         initial_window: tcp
-            .and_then(|tcp| tcp.initial_window)
+            .and_then(|tcp| tcp.own_initial_window())
             .or(scenario.tcp.initial_window)
             .unwrap_or(0),
         ecn: tcp.is_some_and(|tcp| tcp.ecn),

@@ -94,7 +94,7 @@ pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
         let users = if group.stop.is_some() { 0.0 } else { group.count as f64 };
         let round_trip = group.rtt.map_or(scenario.core_rtt(group), |rtt| rtt.min);
         let endless = group.tcp().filter(|_| !group.has_transfers());
-        let window = endless.and_then(|tcp| Some(f64::from(tcp.window?) * tcp.flows as f64));
+        let window = endless.and_then(|tcp| Some(f64::from(tcp.fixed_window()?) * tcp.flows as f64));
         let allowed = window
             .map_or(f64::MAX, |packets| 8.0 * packets * f64::from(group.packet_size) / round_trip);
         let demand =
