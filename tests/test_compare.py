@@ -34,6 +34,12 @@ def test_each_group_is_judged_by_what_it_cares_about(fairaqm: Fairaqm) -> None:
     assert (fair["rank"], fifo["rank"]) == (1, 2)
 
 
+def test_an_outage_does_not_hide_a_calls_delay(fairaqm: Fairaqm) -> None:
+    steps = 'steps = [{ rate = "8Mbps", for = "9.7s" }, { rate = "0Mbps", for = "300ms" }]'
+    text = one_link(14, f'{steps}, delay = "10ms", buffer = "200p"', GAMER, "tcp = { flows = 2 }")
+    assert ranks(fairaqm, text, "fifo,drr", "--runs=1") == {"drr": 1, "fifo": 2}
+
+
 def test_a_lone_transfer_on_a_long_queue_has_next_to_no_harm(fairaqm: Fairaqm) -> None:
     for size in ["1kB", "30kB", "5MB"]:
         text = dumbbell("fifo", f'tcp = {{ transfer = "{size}" }}', link='buffer = "5000p"')

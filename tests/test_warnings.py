@@ -35,6 +35,7 @@ ADVISED = {
     ),
     "less than its target": short("pie", udp(12), link='buffer = "10p"'),
     "no sender is ECN-capable": short("abc", "tcp = {}", link="params.ecn = true"),
+    "is ECN-capable, but the queue": short("pie", "tcp = { ecn = true, flows = 4 }"),
     "had only losses to go by": short("abc", 'tcp = { variant = "dctcp" }'),
     "shares between flows here": short("faba", "tcp = { flows = 8 }", "tcp = {}", link=AUTO),
     "no steady state": one_link(
@@ -68,6 +69,12 @@ STATED = {
     "the queue was still growing": short("fifo", udp(12), link='buffer = "10000p"'),
     "buckets were empty": short("cpq", udp(8), udp(8), link="params.initial_fill = 0"),
     "still draining": short("cpq", f"count = 2, {CUBIC}", link="params.bucket_size = '10MB'"),
+    "no transfer of `file` began": short(
+        "fifo", 'name = "file", start = "2s", tcp = { transfer = "500kB" }', "tcp = {}"
+    ),
+    "leaves out its delay": short(
+        "fifo", 'udp = { rate = "8Mbps", on = "1s", off = "1s" }', "tcp = {}"
+    ),
     "A fair share would have finished 0 of those": short("fifo", 'tcp = { transfer = "1GB" }'),
     "A fair share would have finished 3 of those": one_link(
         30,

@@ -141,7 +141,10 @@ fn overall(summaries: &[&Summary]) -> Table {
         ("loss", "loss"),
         ("lag ms", "lag_p99_ms"),
     ];
-    let headings = [headings(&["direction"], COLUMNS), vec!["ratio"]].concat();
+    let mut headings = [headings(&["direction"], COLUMNS), vec!["ratio"]].concat();
+    if summaries.iter().any(|summary| summary.directions().count() > 1) {
+        headings[1] = "worst harm, either way";
+    }
     let is_plain =
         summaries.iter().flat_map(|summary| summary.directions()).all(|way| way.0 == "forward");
     by_point(summaries, &headings, |summary| {

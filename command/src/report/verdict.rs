@@ -123,8 +123,10 @@ impl<'a> Verdict<'a> {
             .get(self.criterion.figure)
             .is_none_or(|metric| !metric.runs.iter().all(|run| run.is_finite()))
         {
+            let is_percentile = self.criterion.figure.starts_with("finish_p");
+            let hint = if is_percentile { " A percentile needs enough transfers." } else { "" };
             return format!(
-                "There is no rank: no queue has {} in every run. A percentile needs enough transfers.",
+                "There is no rank: no queue has {} in every run.{hint}",
                 self.heading()
             );
         }

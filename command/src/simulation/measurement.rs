@@ -40,7 +40,7 @@ pub struct GroupMeasurement {
     pub one_way: Distribution,
     /// Each delivered packet's time in all the queues on its path.
     pub queueing: Distribution,
-    /// Whether a fluid scheduler would have sent all that the users could.
+    /// Whether a fluid scheduler would seldom have held the users back.
     pub is_within_share: bool,
     /// The mean difference between the delays of a user's successive packets.
     pub jitter_seconds: Option<f64>,

@@ -14,17 +14,20 @@ pub enum Concern {
     Delay,
 }
 
+pub fn sets_its_own_pace(group: &Group) -> bool {
+    match &group.traffic {
+        Traffic::Udp(_) => true,
+        Traffic::Tcp(tcp) => matches!(tcp.source, Source::Telnet { .. }),
+        Traffic::Program(_) => false,
+    }
+}
+
 impl Concern {
     pub fn of(group: &Group, measured: &GroupMeasurement) -> Self {
-        let sets_its_own_pace = match &group.traffic {
-            Traffic::Udp(_) => true,
-            Traffic::Tcp(tcp) => matches!(tcp.source, Source::Telnet { .. }),
-            Traffic::Program(_) => false,
-        };
         // A transfer that outlasts the run under any queue is as good as endless.
         if measured.needed_seconds > 0.0 {
             Self::FinishTime
-        } else if sets_its_own_pace && measured.is_within_share {
+        } else if sets_its_own_pace(group) && measured.is_within_share {
             Self::Delay
         } else {
             Self::Rate

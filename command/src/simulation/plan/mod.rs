@@ -228,8 +228,9 @@ fn sink(scenario: &Scenario, index: usize) -> Sink {
     let (hop, end) = if group.is_reversed { (group.first, 0) } else { (group.last, 1) };
     let tcp = group.tcp();
     let payload_bytes = group.packet_size - scenario.header_bytes(group);
-    let window =
-        tcp.and_then(|tcp| tcp.fixed_window()).map(|segments| segments.saturating_mul(payload_bytes));
+    let window = tcp
+        .and_then(|tcp| tcp.fixed_window())
+        .map(|segments| segments.saturating_mul(payload_bytes));
     let settings = tcp.iter().flat_map(|tcp| &tcp.params);
     Sink {
         node: hop + end,

@@ -16,7 +16,7 @@ use fairaqm_scenario::{Scenario, address};
 
 use super::measurement::{GroupMeasurement, Measurement, UserMeasurement, WindowSeries};
 use super::plan::{Plan, SAMPLES};
-use super::shares::Shares;
+use super::shares::{Shares, Want};
 use super::{PROGRESS, drop_reason};
 use crate::distribution::Delays;
 use link::LinkRecorder;
@@ -26,8 +26,6 @@ use transfers::Transfers;
 
 /// With more users than this, only the first run keeps a series for each.
 const FEW_USERS: usize = 50;
-/// A group whose share is this part of what it wants has all of it, but for the ends of the run.
-const ALL_BUT_NOTHING: f64 = 0.98;
 
 /// An IP packet at the far end of a link.
 pub struct Crossing {
@@ -275,20 +273,18 @@ impl<'a> Recorder<'a> {
                 ..user.measured
             }
         });
-        let finish_group = |(mut group, wanted_bytes): (GroupRecorder, &f64)| {
+        let finish_group = |(mut group, want): (GroupRecorder, &Want)| {
             group.measured.delivered_bytes_series.truncate(time.whole_samples(end));
-            let users: Vec<_> = users.by_ref().take(group.users).collect();
-            let fair_bytes: f64 = users.iter().map(|user| user.fair_bytes).sum();
             GroupMeasurement {
-                users,
-                is_within_share: fair_bytes >= ALL_BUT_NOTHING * wanted_bytes,
+                users: users.by_ref().take(group.users).collect(),
+                is_within_share: want.is_within_share(),
                 one_way: group.one_way.finish(),
                 queueing: group.queueing.finish(),
                 jitter_seconds: group.variation.0.checked_div(group.variation.1).map(seconds),
                 ..group.measured
             }
         };
-        let groups = self.groups.into_iter().zip(&shares.wanted_bytes);
+        let groups = self.groups.into_iter().zip(&shares.wants);
         let mut groups: Vec<_> = groups.map(finish_group).collect();
         self.transfers.finish(last, &shares, &mut groups);
         let mut links: Vec<_> = self.links.into_iter().map(|link| link.finish(end)).collect();

@@ -20,12 +20,36 @@ pub struct Shares {
     pub round_trips: Vec<f64>,
     /// By user, when it first has something to send.
     pub starts: Vec<Option<f64>>,
-    /// By group, what its users could have sent with the links to themselves.
-    pub wanted_bytes: Vec<f64>,
+    pub wants: Vec<Want>,
     pub link_bytes: Vec<f64>,
     pub capacity_bytes: Vec<f64>,
     /// By connection; infinite for one that has not ended.
     pub finish_times: Vec<f64>,
+}
+
+/// What a group could have sent outside of outages, and what the fluid scheduler made of it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Want {
+    bytes: f64,
+    served_bytes: f64,
+    /// Of the times at which a user got all that it could send.
+    unhindered_bytes: f64,
+}
+
+impl Want {
+    fn add(&mut self, bytes: f64, served_bytes: f64) {
+        self.bytes += bytes;
+        self.served_bytes += served_bytes;
+        if served_bytes >= bytes * (1.0 - 1e-9) {
+            self.unhindered_bytes += bytes;
+        }
+    }
+
+    /// Either all is served in the end, but for the run's edges, or most of it is served at once.
+    /// So a dip of the link or a passing crowd does not turn a call into a flood.
+    pub fn is_within_share(&self) -> bool {
+        self.served_bytes >= 0.98 * self.bytes || self.unhindered_bytes >= 0.8 * self.bytes
+    }
 }
 
 /// A link's rate over time.
@@ -94,7 +118,8 @@ pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
         let users = if group.stop.is_some() { 0.0 } else { group.count as f64 };
         let round_trip = group.rtt.map_or(scenario.core_rtt(group), |rtt| rtt.min);
         let endless = group.tcp().filter(|_| !group.has_transfers());
-        let window = endless.and_then(|tcp| Some(f64::from(tcp.fixed_window()?) * tcp.flows as f64));
+        let window =
+            endless.and_then(|tcp| Some(f64::from(tcp.fixed_window()?) * tcp.flows as f64));
         let allowed = window
             .map_or(f64::MAX, |packets| 8.0 * packets * f64::from(group.packet_size) / round_trip);
         let demand =
@@ -122,7 +147,7 @@ impl Shares {
             user_bytes: vec![0.0; users.len()],
             round_trips: users.iter().map(|user| user.round_trip).collect(),
             starts: vec![None; users.len()],
-            wanted_bytes: vec![0.0; scenario.groups.len()],
+            wants: vec![Want::default(); scenario.groups.len()],
             link_bytes: vec![0.0; links.len()],
             capacity_bytes: vec![0.0; links.len()],
             finish_times: vec![f64::INFINITY; plan.connections.len()],
@@ -164,7 +189,11 @@ impl Shares {
                 |rate: f64| rate / 8.0 * (next.min(end) - now.max(scenario.warmup)).max(0.0);
             for (user, rate) in served() {
                 shares.user_bytes[user] += bytes_at(rate);
-                shares.wanted_bytes[users[user].group] += bytes_at(users[user].demand());
+                let is_in_outage = rate < 1.0;
+                if !is_in_outage {
+                    let (group, demand) = (users[user].group, users[user].demand());
+                    shares.wants[group].add(bytes_at(demand), bytes_at(rate));
+                }
                 users[user].serve(rate, next - now, |connection| {
                     shares.finish_times[connection] = next;
                     awaited -= usize::from(is_awaited(&plan.connections[connection]));

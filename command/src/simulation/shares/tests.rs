@@ -37,6 +37,25 @@ fn an_on_off_user_shares_only_while_it_is_on() {
 }
 
 #[test]
+fn a_passing_shortage_leaves_a_call_within_its_share() {
+    let is_within = |links: &str, other: &str| {
+        let users = ["udp = { rate = '1Mbps' }", "tcp = {}", other];
+        shares(&scenario(links, &users), 1).wants[0].is_within_share()
+    };
+    let dip = |rate: &str, seconds: u32| {
+        let low = format!("{{ rate = '{rate}', for = '{seconds}s' }}");
+        format!("{{ delay = '5ms', steps = [{{ rate = '10Mbps', for = '6s' }}, {low}] }}")
+    };
+    let crowd = |stop: u32| format!("count = 40, start = '3s', stop = '{stop}s', tcp = {{}}");
+    assert!(is_within(&dip("0Mbps", 5), "tcp = {}"));
+    assert!(is_within(&dip("1Mbps", 1), "tcp = {}"));
+    assert!(is_within(TEN, &crowd(4)));
+    assert!(!is_within(&dip("1Mbps", 5), "tcp = {}"));
+    assert!(!is_within(TEN, &crowd(6)));
+    assert!(!is_within(TEN, "count = 9, tcp = {}"));
+}
+
+#[test]
 fn a_burst_may_wait_for_capacity_that_nobody_claims() {
     let bursts = |on: &str| format!("udp = {{ rate = '30Mbps', on = '{on}ms', off = '950ms' }}");
     assert_mbps(TEN, &[&bursts("50")], &[1.5]);
@@ -151,8 +170,8 @@ fn no_queue_changes_a_share_and_no_link_is_overfilled() {
         }
         // A file's sockets get buffers to suit its link's, which bound what TCP could send.
         for other in [with("scheme = 'abc'"), with("buffer = '2000p'")] {
-            let wanted_bytes = expected.wanted_bytes.clone();
-            assert_eq!(Shares { wanted_bytes, ..shares(&other, seed) }, expected, "{users:?}");
+            let wants = expected.wants.clone();
+            assert_eq!(Shares { wants, ..shares(&other, seed) }, expected, "{users:?}");
         }
     }
 }

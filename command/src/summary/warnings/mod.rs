@@ -3,6 +3,7 @@
 //! A warning states what was measured. It names a cause only where the run shows one, and gives
 //! advice only as settings, written `key = value`, that a test follows to a cure.
 
+mod concerns;
 mod fairness;
 mod idleness;
 mod link;
@@ -34,6 +35,7 @@ pub fn of(summary: &Summary) -> Vec<String> {
     }
     warnings.extend(fairness::of(summary));
     warnings.extend(steadiness::of(summary));
+    warnings.extend(concerns::of(summary));
     warnings
 }
 

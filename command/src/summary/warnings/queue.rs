@@ -16,7 +16,7 @@ pub fn of(link: &Link<'_>) -> Vec<String> {
     let others = [
         buffer(link),
         unused_ecn(link),
-        unmarked_dctcp(link),
+        unmarked_dctcp(link).or_else(|| unmarked_ecn(link)),
         drops_for_marks(link),
         buckets(link),
     ];
@@ -89,6 +89,21 @@ fn unmarked_dctcp(link: &Link<'_>) -> Option<String> {
             "the queue dropped packets and marked none, so the DCTCP of `{}` had only losses to go by{}",
             group.name,
             if can_mark { format!(". {cure}") } else { String::new() }
+        )
+    })
+}
+
+/// `compare` turns marking on for such senders, so `run` of its winner would differ from its row.
+fn unmarked_ecn(link: &Link<'_>) -> Option<String> {
+    let group = link.groups().find(|group| group.tcp().is_some_and(|tcp| tcp.ecn))?;
+    let is_left_off = link.queue.scheme.param("ecn").is_some()
+        && link.queue.number("ecn") == 0.0
+        && !link.queue.link.params.contains_key("ecn");
+    (is_left_off && link.signals() > 0.0).then(|| {
+        format!(
+            "`{}` is ECN-capable, but the queue dropped packets and marked none. {}",
+            group.name,
+            advise(&[(link.key("params.ecn"), "true".to_owned())])
         )
     })
 }
