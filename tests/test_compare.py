@@ -40,6 +40,20 @@ def test_an_outage_does_not_hide_a_calls_delay(fairaqm: Fairaqm) -> None:
     assert ranks(fairaqm, text, "fifo,drr", "--runs=1") == {"drr": 1, "fifo": 2}
 
 
+def test_a_queue_that_is_named_twice_runs_once(fairaqm: Fairaqm) -> None:
+    file = fairaqm.scenario(dumbbell("fifo", udp(1), seconds=2))
+    points = fairaqm.json("compare", file, "--only=queue=fifo,pie", "--queue=fifo")["points"]
+    assert sorted(point["queue"] for point in points) == ["fifo", "pie"]
+
+
+def test_the_set_up_tells_what_limits_a_sender(fairaqm: Fairaqm) -> None:
+    bursts = 'udp = { rate = "4Mbps", on = "100ms", off = "300ms" }'
+    text = dumbbell("fifo", bursts, 'tcp = { window = 9, rate = "2Mbps" }', seconds=2)
+    said = fairaqm.attempt("compare", fairaqm.scenario(text), "--only=queue=fifo").stdout
+    assert "a mean of 1Mbps and a peak of 4Mbps" in said
+    assert "a window of 9 segments, written at 2Mbps" in said
+
+
 def test_a_lone_transfer_on_a_long_queue_has_next_to_no_harm(fairaqm: Fairaqm) -> None:
     for size in ["1kB", "30kB", "5MB"]:
         text = dumbbell("fifo", f'tcp = {{ transfer = "{size}" }}', link='buffer = "5000p"')

@@ -160,7 +160,9 @@ def test_lwips_share_is_what_its_window_allows(omnetpp: Path, fairaqm: Fairaqm) 
     assert endless["max_min_mbps_per_user"] == pytest.approx(4 * 576 * 8 / 0.1e6, rel=0.02)
     assert endless["harm"] < 0.1
     # Ten full segments, and 124 bytes to open and close.
-    assert transfers["max_min_mbps_per_user"] == pytest.approx((10 * 576 + 124) * 8 / 2e6, rel=0.005)
+    assert transfers["max_min_mbps_per_user"] == pytest.approx(
+        (10 * 576 + 124) * 8 / 2e6, rel=0.005
+    )
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,11 @@ STATED = {
     "no transfer of `file` began": short(
         "fifo", 'name = "file", start = "2s", tcp = { transfer = "500kB" }', "tcp = {}"
     ),
+    "after 2.0 s in which the link sent little": one_link(
+        20,
+        'steps = [{ rate = "10Mbps", for = "8s" }, { rate = "0Mbps", for = "2s" }], delay = "10ms"',
+        udp(0.5),
+    ),
     "leaves out its delay": short(
         "fifo", 'udp = { rate = "8Mbps", on = "1s", off = "1s" }', "tcp = {}"
     ),

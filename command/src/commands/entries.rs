@@ -1,5 +1,7 @@
 //! Which queues `compare` tries.
 
+use std::collections::HashSet;
+
 use anyhow::{Context, Result};
 use fairaqm_scenario::{Contender, Document, Entrance, Point, Scenario};
 
@@ -86,7 +88,10 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
     let as_written = Contender::as_written().label;
     let (own_names, named): (Vec<_>, Vec<_>) =
         chosen.iter().flatten().chain(&arguments.queue).partition(|label| **label == as_written);
-    let named: Vec<_> = named.iter().map(|label| Contender::parse(label)).collect::<Result<_>>()?;
+    let mut named: Vec<_> =
+        named.iter().map(|label| Contender::parse(label)).collect::<Result<_>>()?;
+    let mut labels = HashSet::new();
+    named.retain(|queue| labels.insert(queue.label.clone()));
     super::apply_options(&mut document, &scenario.options)?;
     scenario.options.libraries()?;
     let (mut contest, bases) = (Contest::both_ways(), document.points()?);

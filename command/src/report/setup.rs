@@ -63,14 +63,28 @@ fn tcp(tcp: &Tcp) -> String {
     } else {
         String::new()
     };
-    format!("TCP {}{}, {source}{parts}", tcp.variant, if tcp.ecn { " and ECN" } else { "" })
+    let window =
+        tcp.window.map_or(String::new(), |window| format!(", a window of {window} segments"));
+    let pace = tcp.rate.map_or(String::new(), |pace| format!(", written at {}", rate(pace)));
+    format!(
+        "TCP {}{}, {source}{parts}{window}{pace}",
+        tcp.variant,
+        if tcp.ecn { " and ECN" } else { "" }
+    )
 }
 
 fn group(scenario: &Scenario, group: &Group) -> String {
     let mut parts = vec![match &group.traffic {
         Traffic::Tcp(own) => tcp(own),
         Traffic::Udp(udp) => {
-            format!("UDP at {}", rate(Step::mean_rate(&udp.steps) * udp.flows as f64))
+            let of_all = |one: f64| rate(one * udp.flows as f64);
+            let (mean, peak) =
+                (of_all(Step::mean_rate(&udp.steps)), of_all(Step::peak_rate(&udp.steps)));
+            if mean == peak {
+                format!("UDP at {mean}")
+            } else {
+                format!("UDP at a mean of {mean} and a peak of {peak}")
+            }
         }
         Traffic::Program(program) => format!("the program {}", program.client.join(" ")),
     }];

@@ -16,7 +16,7 @@ use fairaqm_scenario::{Scenario, address};
 
 use super::measurement::{GroupMeasurement, Measurement, UserMeasurement, WindowSeries};
 use super::plan::{Plan, SAMPLES};
-use super::shares::{Shares, Want};
+use super::shares::Shares;
 use super::{PROGRESS, drop_reason};
 use crate::distribution::Delays;
 use link::LinkRecorder;
@@ -273,18 +273,19 @@ impl<'a> Recorder<'a> {
                 ..user.measured
             }
         });
-        let finish_group = |(mut group, want): (GroupRecorder, &Want)| {
+        let finish_group = |(mut group, is_within_share): (GroupRecorder, bool)| {
             group.measured.delivered_bytes_series.truncate(time.whole_samples(end));
             GroupMeasurement {
                 users: users.by_ref().take(group.users).collect(),
-                is_within_share: want.is_within_share(),
+                is_within_share,
                 one_way: group.one_way.finish(),
                 queueing: group.queueing.finish(),
                 jitter_seconds: group.variation.0.checked_div(group.variation.1).map(seconds),
                 ..group.measured
             }
         };
-        let groups = self.groups.into_iter().zip(&shares.wants);
+        let within_share = shares.within_share(self.scenario, self.plan, seconds(end));
+        let groups = self.groups.into_iter().zip(within_share);
         let mut groups: Vec<_> = groups.map(finish_group).collect();
         self.transfers.finish(last, &shares, &mut groups);
         let mut links: Vec<_> = self.links.into_iter().map(|link| link.finish(end)).collect();

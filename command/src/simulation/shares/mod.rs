@@ -20,16 +20,16 @@ pub struct Shares {
     pub round_trips: Vec<f64>,
     /// By user, when it first has something to send.
     pub starts: Vec<Option<f64>>,
-    pub wants: Vec<Want>,
+    wants: Vec<Want>,
     pub link_bytes: Vec<f64>,
     pub capacity_bytes: Vec<f64>,
     /// By connection; infinite for one that has not ended.
     pub finish_times: Vec<f64>,
 }
 
-/// What a group could have sent outside of outages, and what the fluid scheduler made of it.
+/// What a group could have sent, and what the fluid scheduler made of it.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Want {
+struct Want {
     bytes: f64,
     served_bytes: f64,
     /// Of the times at which a user got all that it could send.
@@ -46,8 +46,8 @@ impl Want {
     }
 
     /// Either all is served in the end, but for the run's edges, or most of it is served at once.
-    /// So a dip of the link or a passing crowd does not turn a call into a flood.
-    pub fn is_within_share(&self) -> bool {
+    /// So a passing crowd does not turn a call into a flood.
+    fn is_within_share(&self) -> bool {
         self.served_bytes >= 0.98 * self.bytes || self.unhindered_bytes >= 0.8 * self.bytes
     }
 }
@@ -137,10 +137,26 @@ pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
 impl Shares {
     /// Over the time from the warm-up to `end`. Transfers that have begun by then go on into the overrun.
     pub fn new(scenario: &Scenario, plan: &Plan, end: f64) -> Self {
+        let cycles = scenario.links().map(|link| link.spec.cycle());
+        Self::over(cycles.map(Capacity::new).collect(), scenario, plan, end)
+    }
+
+    /// By group. Each link counts as keeping its mean rate, as a call is a call through any outage.
+    pub fn within_share(&self, scenario: &Scenario, plan: &Plan, end: f64) -> Vec<bool> {
+        let verdicts = |shares: &Self| shares.wants.iter().map(Want::is_within_share).collect();
+        let measured = end - scenario.warmup;
+        if measured <= 0.0 || scenario.links().all(|link| link.spec.cycle().len() == 1) {
+            return verdicts(self);
+        }
+        let steady = |bytes: &f64| {
+            Capacity::new(vec![Step { rate: 8.0 * bytes / measured, seconds: f64::INFINITY }])
+        };
+        verdicts(&Self::over(self.capacity_bytes.iter().map(steady).collect(), scenario, plan, end))
+    }
+
+    fn over(mut links: Vec<Capacity>, scenario: &Scenario, plan: &Plan, end: f64) -> Self {
         let mut users = demand::users(scenario, plan);
         let mut changes = demand::changes(scenario, plan, &users).into_iter().peekable();
-        let mut links: Vec<_> =
-            scenario.links().map(|link| Capacity::new(link.spec.cycle())).collect();
         let paths: Vec<_> =
             scenario.groups.iter().map(|group| path_bits(scenario, group)).collect();
         let mut shares = Self {
@@ -189,11 +205,7 @@ impl Shares {
                 |rate: f64| rate / 8.0 * (next.min(end) - now.max(scenario.warmup)).max(0.0);
             for (user, rate) in served() {
                 shares.user_bytes[user] += bytes_at(rate);
-                let is_in_outage = rate < 1.0;
-                if !is_in_outage {
-                    let (group, demand) = (users[user].group, users[user].demand());
-                    shares.wants[group].add(bytes_at(demand), bytes_at(rate));
-                }
+                shares.wants[users[user].group].add(bytes_at(users[user].demand()), bytes_at(rate));
                 users[user].serve(rate, next - now, |connection| {
                     shares.finish_times[connection] = next;
                     awaited -= usize::from(is_awaited(&plan.connections[connection]));

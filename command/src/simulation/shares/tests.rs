@@ -40,7 +40,8 @@ fn an_on_off_user_shares_only_while_it_is_on() {
 fn a_passing_shortage_leaves_a_call_within_its_share() {
     let is_within = |links: &str, other: &str| {
         let users = ["udp = { rate = '1Mbps' }", "tcp = {}", other];
-        shares(&scenario(links, &users), 1).wants[0].is_within_share()
+        let scenario = scenario(links, &users);
+        shares(&scenario, 1).within_share(&scenario, &expand(&scenario, 1, 1), 12.0)[0]
     };
     let dip = |rate: &str, seconds: u32| {
         let low = format!("{{ rate = '{rate}', for = '{seconds}s' }}");
@@ -48,9 +49,9 @@ fn a_passing_shortage_leaves_a_call_within_its_share() {
     };
     let crowd = |stop: u32| format!("count = 40, start = '3s', stop = '{stop}s', tcp = {{}}");
     assert!(is_within(&dip("0Mbps", 5), "tcp = {}"));
-    assert!(is_within(&dip("1Mbps", 1), "tcp = {}"));
+    assert!(is_within(&dip("1Mbps", 5), "tcp = {}"));
     assert!(is_within(TEN, &crowd(4)));
-    assert!(!is_within(&dip("1Mbps", 5), "tcp = {}"));
+    assert!(!is_within(&dip("1Mbps", 5), "count = 5, tcp = {}"));
     assert!(!is_within(TEN, &crowd(6)));
     assert!(!is_within(TEN, "count = 9, tcp = {}"));
 }

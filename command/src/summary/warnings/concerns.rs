@@ -27,11 +27,12 @@ fn no_transfer(summary: &Summary, at: usize) -> Option<String> {
 
 fn delay_left_out(summary: &Summary, at: usize, fair_rate: f64) -> Option<String> {
     let (scenario, group) = (&summary.point.scenario, &summary.point.scenario.groups[at]);
+    let delay = summary.groups[at].mean("delay_mean_ms")?;
     let is_light = fair_rate >= scenario.offered_rate(group)? * (1.0 - 1e-9);
     (sets_its_own_pace(group) && is_light && summary.concern(at) == Concern::Rate).then(|| {
         format!(
-            "`{}` is within its fair share in the long run, but often beyond its share of the \
-             moment. So its harm is that of its rate, and leaves out its delay",
+            "`{}` is too often beyond its fair share to be judged by delay. Its harm is that of its \
+             rate, and leaves out its delay of {delay:.0} ms",
             group.name
         )
     })
