@@ -135,8 +135,10 @@ class Pinned : public Algorithm
         bool hasSent = false;
         while (state.sack_enabled && state.afterRto &&
                this->conn->getSendQueue()->getBytesAvailable(state.snd_max) < state.snd_cwnd) {
-            state.snd_nxt +=
-                this->conn->getRexmitQueue()->checkRexmitQueueForSackedOrRexmittedSegments(state.snd_nxt);
+            // The end of all that was sent may be a lone FIN, which lies beyond the scoreboard.
+            if (state.snd_nxt != state.snd_max)
+                state.snd_nxt +=
+                    this->conn->getRexmitQueue()->checkRexmitQueueForSackedOrRexmittedSegments(state.snd_nxt);
             state.afterRto = tcp::seqLess(state.snd_nxt, state.snd_max);
             // With room for the timestamps' bytes as well, INET would try a second segment.
             const uint32_t payload = state.snd_mss - (state.ts_enabled ? TIMESTAMP_BYTES : 0);
