@@ -36,6 +36,8 @@ simple NscTcp like ITcp
         @class(NscTcp);
         @lifecycleSupport;
         @display("i=block/wheelbarrow");
+        @signal[packetReceivedFromLower](type=cPacket);
+        @signal[packetReceivedFromUpper](type=cPacket);
         @signal[packetDropped](type=inet::Packet);
         @signal[cwnd](type=long);
         @signal[ssthresh](type=long);
