@@ -98,6 +98,12 @@ def test_without_a_known_cure_there_is_no_advice(fairaqm: Fairaqm, words: str) -
     assert "Warnings:" in (fairaqm.out / "run-scenario.html").read_text()
 
 
+def test_a_slow_phase_at_the_end_is_no_stall(fairaqm: Fairaqm) -> None:
+    steps = 'steps = [{ rate = "20Mbps", for = "8s" }, { rate = "2Mbps", for = "8s" }]'
+    text = one_link(16, f'{steps}, delay = "5ms", buffer = "20p"', "tcp = { flows = 4 }")
+    assert fairaqm.point(text)["warnings"] == []
+
+
 def test_a_run_that_still_drifts_says_so(fairaqm: Fairaqm) -> None:
     def warnings(scheme: str) -> list[str]:
         link = f'rate = "20Mbps", delay = "50ms", buffer = "330p", scheme = "{scheme}"'

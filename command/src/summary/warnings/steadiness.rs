@@ -130,12 +130,18 @@ pub fn growing_queue(link: &Link<'_>) -> Option<String> {
 /// Only transfers run on after the measured time, so other packets that an outage holds are never seen.
 pub fn final_stall(link: &Link<'_>) -> Option<String> {
     let step = link.summary.measurements[0].series_step_seconds;
+    let packet_bytes = f64::from(link.groups().map(|group| group.packet_size).max()?);
     let stall = |run: &LinkMeasurement| {
-        let little = mean(run.frame_bytes_series.iter().map(|bytes| *bytes as f64)) / 4.0;
-        let samples = run.frame_bytes_series.iter().zip(&run.queue_series).rev();
-        let stalled =
-            samples.take_while(|(bytes, queue)| **bytes as f64 <= little && **queue > 0.0);
-        (stalled.count(), run.queue_series.last().copied().unwrap_or_default())
+        let sent = run.frame_bytes_series.iter().map(|bytes| *bytes as f64);
+        let little = mean(sent.clone()) / 4.0;
+        let waiting = run.queue_series.last().copied().unwrap_or_default();
+        // A link that is only slower still gets through its queue.
+        let mut unsent = waiting * packet_bytes;
+        let stalled = sent.zip(&run.queue_series).rev().take_while(|(bytes, queue)| {
+            unsent -= bytes;
+            *bytes <= little && **queue > 0.0 && unsent > 0.0
+        });
+        (stalled.count(), waiting)
     };
     let (samples, packets) = link.runs().map(stall).max_by_key(|(samples, _)| *samples)?;
     (samples > 1 && link.queue.link.cycle().len() > 1).then(|| {
