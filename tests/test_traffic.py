@@ -188,6 +188,14 @@ def test_a_transfer_whose_fair_end_lies_in_the_overrun_can_be_overdue(fairaqm: F
     assert transfer["overdue"] == 1 and transfer["harm"] > 0.8
 
 
+def test_a_burst_in_the_overrun_changes_no_delay(fairaqm: Fairaqm, engine: str) -> None:
+    bursts = 'udp = { rate = "1Mbps", on = "1s", off = "4s" }'
+    users = bursts, udp(6), udp(6), 'tcp = { transfer = "20kB" }'
+    text = dumbbell("fifo", *users, seconds=4)
+    short, long = (fairaqm.point(text, engine, f"--set=overrun={time}") for time in ["0s", "4s"])
+    assert (rates(short), short["delay_mean_ms"]) == (rates(long), long["delay_mean_ms"])
+
+
 def test_a_user_who_starts_in_the_overrun_changes_no_rate(fairaqm: Fairaqm) -> None:
     """Sixteen users share a server, and its BBR sockets share one random variable."""
     times = [2, 3, 11, 11, 12, 13, 25, 36, 40, 40, 48, 48, 52, 52, 70, 91, 93, 95, 99, 103]

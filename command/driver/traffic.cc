@@ -275,6 +275,14 @@ class UdpSource : public SimpleRefCount<UdpSource>
             return;
         }
         const Burst& burst = m_stream.bursts[m_burst];
+        // An early draw for a packet of the overrun would shift those of the measured time.
+        if (burst.start >= m_plan.duration && Now() < m_plan.duration)
+        {
+            Simulator::Schedule(NanoSeconds(m_plan.duration - Now()),
+                                &UdpSource::ScheduleNext,
+                                Ptr<UdpSource>(this));
+            return;
+        }
         uint64_t due = burst.start + (m_sent + m_stream.jitter * m_random->GetValue()) * burst.gap;
         Simulator::Schedule(NanoSeconds(due - std::min(due, Now())),
                             &UdpSource::Send,

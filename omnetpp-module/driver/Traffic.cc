@@ -194,6 +194,10 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
         }
         if (!burst)
             return;
+        // An early draw for a packet of the overrun would shift those of the measured time.
+        const SimTime overrun = timeOf(burst->getParentNode(), "overrun");
+        if (timeOf(burst, "start") >= overrun && simTime() < overrun)
+            return at(overrun, [this, socket, burst, sent] { scheduleDatagram(socket, burst, sent); });
         const double slot = sent + std::stod(burst->getParentNode()->getAttribute("jitter")) * dblrand();
         const SimTime offset(int64_t(slot * std::stod(burst->getAttribute("gap"))), SIMTIME_NS);
         at(timeOf(burst, "start") + offset, [this, socket, burst, sent] {

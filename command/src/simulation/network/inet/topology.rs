@@ -151,7 +151,11 @@ impl Topology {
             );
         }
         for stream in self.plan.streams.iter().filter(|stream| stream.node == node) {
-            _ = writeln!(xml, "<stream jitter='{}'>", stream.jitter);
+            _ = writeln!(
+                xml,
+                "<stream jitter='{}' overrun='{}'>",
+                stream.jitter, self.plan.duration
+            );
             for burst in &stream.bursts {
                 _ = writeln!(
                     xml,
