@@ -325,6 +325,10 @@ impl Bottleneck {
         }
     }
 
+    pub fn is_constant(&self) -> bool {
+        self.cycle().len() == 1
+    }
+
     /// The rate that the link starts with, or has after an outage at its start.
     pub fn first_rate(&self) -> f64 {
         self.steps.iter().map(|step| step.rate).find(|rate| *rate >= 1.0).unwrap_or(self.rate)
@@ -409,6 +413,15 @@ impl Group {
 
     pub fn has_transfers(&self) -> bool {
         self.tcp().is_some_and(|tcp| tcp.source.has_transfers())
+    }
+
+    /// Whether it sends at a rate of its own, whatever the network could carry.
+    pub fn sets_its_own_pace(&self) -> bool {
+        match &self.traffic {
+            Traffic::Udp(_) => true,
+            Traffic::Tcp(tcp) => matches!(tcp.source, Source::Telnet { .. }),
+            Traffic::Program(_) => false,
+        }
     }
 
     /// When the group's sources fall silent, in a run of this length.

@@ -24,7 +24,7 @@ fn span(Span { min, max }: Span) -> String {
 
 fn link(link: Link<'_>, names_queue: bool) -> String {
     let spec = link.spec;
-    let varies = if spec.cycle().len() > 1 { " on average" } else { "" };
+    let varies = if spec.is_constant() { "" } else { " on average" };
     let buffer = match spec.buffer {
         Buffer::Packets(packets) => format!("{packets}p"),
         Buffer::Bytes(bytes) => Unit::Bytes.format(bytes.into()),

@@ -130,8 +130,9 @@ pub fn short(summaries: &[&Summary]) -> Option<Table> {
 }
 
 fn overall(summaries: &[&Summary]) -> Table {
-    const COLUMNS: &[Column] = &[
-        ("worst harm", "worst_harm"),
+    let is_two_way = summaries.iter().any(|summary| summary.directions().count() > 1);
+    let columns: &[Column] = &[
+        (if is_two_way { "worst harm, either way" } else { "worst harm" }, "worst_harm"),
         ("max-min distance", "max_min_distance"),
         ("utilization", "utilization"),
         ("median queueing ms", "delay_median_ms"),
@@ -141,17 +142,14 @@ fn overall(summaries: &[&Summary]) -> Table {
         ("loss", "loss"),
         ("lag ms", "lag_p99_ms"),
     ];
-    let mut headings = [headings(&["direction"], COLUMNS), vec!["ratio"]].concat();
-    if summaries.iter().any(|summary| summary.directions().count() > 1) {
-        headings[1] = "worst harm, either way";
-    }
+    let headings = [headings(&["direction"], columns), vec!["ratio"]].concat();
     let is_plain =
         summaries.iter().flat_map(|summary| summary.directions()).all(|way| way.0 == "forward");
     by_point(summaries, &headings, |summary| {
         let ratios = [summary.ratio(), None].map(|ratio| vec![figure("ratio", ratio)]);
         let rows = summary
             .directions()
-            .map(|(name, metrics)| row(&[if is_plain { "" } else { name }], metrics, COLUMNS));
+            .map(|(name, metrics)| row(&[if is_plain { "" } else { name }], metrics, columns));
         rows.zip(ratios).map(|(row, ratio)| [row, ratio].concat()).collect()
     })
 }

@@ -1,7 +1,7 @@
 //! What each group cares about, and the part of it that the group loses against a fluid fair
 //! scheduler (after Ware, Mukerjee, Seshan and Sherry, Beyond Jain's Fairness Index).
 
-use fairaqm_scenario::{Group, Source, Traffic};
+use fairaqm_scenario::Group;
 
 use super::run::loss;
 use crate::simulation::measurement::GroupMeasurement;
@@ -14,20 +14,12 @@ pub enum Concern {
     Delay,
 }
 
-pub fn sets_its_own_pace(group: &Group) -> bool {
-    match &group.traffic {
-        Traffic::Udp(_) => true,
-        Traffic::Tcp(tcp) => matches!(tcp.source, Source::Telnet { .. }),
-        Traffic::Program(_) => false,
-    }
-}
-
 impl Concern {
     pub fn of(group: &Group, measured: &GroupMeasurement) -> Self {
         // A transfer that outlasts the run under any queue is as good as endless.
         if measured.needed_seconds > 0.0 {
             Self::FinishTime
-        } else if sets_its_own_pace(group) && measured.is_within_share {
+        } else if group.sets_its_own_pace() && measured.is_within_share {
             Self::Delay
         } else {
             Self::Rate

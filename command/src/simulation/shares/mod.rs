@@ -141,11 +141,13 @@ impl Shares {
         Self::over(cycles.map(Capacity::new).collect(), scenario, plan, end)
     }
 
-    /// By group. Each link counts as keeping its mean rate, as a call is a call through any outage.
+    /// By group, and of use only for one that sets its own pace. Each link counts as keeping its
+    /// mean rate, as a call is a call through any outage.
     pub fn within_share(&self, scenario: &Scenario, plan: &Plan, end: f64) -> Vec<bool> {
         let verdicts = |shares: &Self| shares.wants.iter().map(Want::is_within_share).collect();
         let measured = end - scenario.warmup;
-        if measured <= 0.0 || scenario.links().all(|link| link.spec.cycle().len() == 1) {
+        let is_asked = measured > 0.0 && scenario.groups.iter().any(Group::sets_its_own_pace);
+        if !is_asked || scenario.links().all(|link| link.spec.is_constant()) {
             return verdicts(self);
         }
         let steady = |bytes: &f64| {

@@ -2,14 +2,12 @@
 
 use fairaqm_core::units::Unit;
 
-use crate::simulation::shares::lasting_rates;
 use crate::summary::Summary;
-use crate::summary::harm::{Concern, sets_its_own_pace};
+use crate::summary::harm::Concern;
 
-pub fn of(summary: &Summary) -> Vec<String> {
-    let fair_rates = lasting_rates(&summary.point.scenario).into_iter().enumerate();
+pub fn of(summary: &Summary, fair_rates: &[f64]) -> Vec<String> {
     let of_group = |(at, fair)| [no_transfer(summary, at), delay_left_out(summary, at, fair)];
-    fair_rates.flat_map(of_group).flatten().collect()
+    fair_rates.iter().copied().enumerate().flat_map(of_group).flatten().collect()
 }
 
 fn no_transfer(summary: &Summary, at: usize) -> Option<String> {
@@ -29,7 +27,7 @@ fn delay_left_out(summary: &Summary, at: usize, fair_rate: f64) -> Option<String
     let (scenario, group) = (&summary.point.scenario, &summary.point.scenario.groups[at]);
     let delay = summary.groups[at].mean("delay_mean_ms")?;
     let is_light = fair_rate >= scenario.offered_rate(group)? * (1.0 - 1e-9);
-    (sets_its_own_pace(group) && is_light && summary.concern(at) == Concern::Rate).then(|| {
+    (group.sets_its_own_pace() && is_light && summary.concern(at) == Concern::Rate).then(|| {
         format!(
             "`{}` is too often beyond its fair share to be judged by delay. Its harm is that of its \
              rate, and leaves out its delay of {delay:.0} ms",

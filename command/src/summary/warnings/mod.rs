@@ -15,6 +15,7 @@ use fairaqm_scenario::queues::unused_group_values;
 use fairaqm_scenario::{Group, Scenario};
 
 use super::Summary;
+use crate::simulation::shares::lasting_rates;
 use link::Link;
 
 pub fn of(summary: &Summary) -> Vec<String> {
@@ -35,8 +36,9 @@ pub fn of(summary: &Summary) -> Vec<String> {
         warnings.extend(own.map(|text| format!("{place}{text}")));
     }
     warnings.extend(fairness::of(summary));
-    warnings.extend(steadiness::of(summary));
-    warnings.extend(concerns::of(summary));
+    let fair_rates = lasting_rates(scenario);
+    warnings.extend(steadiness::of(summary, &fair_rates));
+    warnings.extend(concerns::of(summary, &fair_rates));
     warnings
 }
 

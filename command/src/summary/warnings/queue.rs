@@ -77,18 +77,22 @@ fn unused_ecn(link: &Link<'_>) -> Option<String> {
     Some(format!("the queue has `ecn`, but no sender is ECN-capable, so it marked nothing{cure}"))
 }
 
+/// The advice that turns marking on, for a queue that can mark and does not.
+fn marking_advice(link: &Link<'_>) -> Option<String> {
+    let is_off = link.queue.scheme.param("ecn").is_some() && link.queue.number("ecn") == 0.0;
+    is_off.then(|| advise(&[(link.key("params.ecn"), "true".to_owned())]))
+}
+
 fn unmarked_dctcp(link: &Link<'_>) -> Option<String> {
     let is_dctcp = |group: &&Group| {
         group.tcp().is_some_and(|tcp| tcp.variant.to_lowercase().ends_with("dctcp"))
     };
     let group = link.groups().find(is_dctcp)?;
-    let can_mark = link.queue.scheme.param("ecn").is_some() && link.queue.number("ecn") == 0.0;
-    let cure = advise(&[(link.key("params.ecn"), "true".to_owned())]);
+    let cure = marking_advice(link).map(|advice| format!(". {advice}")).unwrap_or_default();
     (link.signals() > 0.0 && link.total(|run| run.marked_packets) == 0.0).then(|| {
         format!(
-            "the queue dropped packets and marked none, so the DCTCP of `{}` had only losses to go by{}",
-            group.name,
-            if can_mark { format!(". {cure}") } else { String::new() }
+            "the queue dropped packets and marked none, so the DCTCP of `{}` had only losses to go by{cure}",
+            group.name
         )
     })
 }
@@ -96,14 +100,12 @@ fn unmarked_dctcp(link: &Link<'_>) -> Option<String> {
 /// `compare` turns marking on for such senders, so `run` of its winner would differ from its row.
 fn unmarked_ecn(link: &Link<'_>) -> Option<String> {
     let group = link.groups().find(|group| group.tcp().is_some_and(|tcp| tcp.ecn))?;
-    let is_left_off = link.queue.scheme.param("ecn").is_some()
-        && link.queue.number("ecn") == 0.0
-        && !link.queue.link.params.contains_key("ecn");
-    (is_left_off && link.signals() > 0.0).then(|| {
+    let cure = marking_advice(link)?;
+    let is_unset = !link.queue.link.params.contains_key("ecn");
+    (is_unset && link.signals() > 0.0).then(|| {
         format!(
-            "`{}` is ECN-capable, but the queue dropped packets and marked none. {}",
-            group.name,
-            advise(&[(link.key("params.ecn"), "true".to_owned())])
+            "`{}` is ECN-capable, but the queue dropped packets and marked none. {cure}",
+            group.name
         )
     })
 }

@@ -8,7 +8,6 @@ use fairaqm_scenario::{Group, Scenario, Source, Traffic};
 use super::link::Link;
 use super::{advise, group_key, parts, quoted};
 use crate::simulation::measurement::{GroupMeasurement, LinkMeasurement, Measurement};
-use crate::simulation::shares::lasting_rates;
 use crate::statistics::mean;
 use crate::summary::Summary;
 
@@ -17,11 +16,10 @@ const DRIFT: f64 = 0.15;
 /// A queue counts as growing where it gained half of its length, and so many packets more.
 const GROWTH_PACKETS: f64 = 20.0;
 
-pub fn of(summary: &Summary) -> Vec<String> {
-    let fair_rates = lasting_rates(&summary.point.scenario);
+pub fn of(summary: &Summary, fair_rates: &[f64]) -> Vec<String> {
     let of_group =
         |(at, fair): (usize, f64)| [overload(summary, at, fair), unfinished(summary, at)];
-    let of_groups = fair_rates.into_iter().enumerate().flat_map(of_group);
+    let of_groups = fair_rates.iter().copied().enumerate().flat_map(of_group);
     of_groups.chain([drift(summary), copies(summary)]).flatten().collect()
 }
 
@@ -109,8 +107,7 @@ fn is_steady(scenario: &Scenario) -> bool {
         let has_left = group.stop.is_some_and(|stop| stop <= scenario.warmup);
         has_left || (group.start.max <= scenario.warmup && group.stop.is_none() && !is_once)
     };
-    let is_constant = scenario.links().all(|link| link.spec.cycle().len() == 1);
-    is_constant && scenario.groups.iter().all(is_steady)
+    scenario.links().all(|link| link.spec.is_constant()) && scenario.groups.iter().all(is_steady)
 }
 
 pub fn growing_queue(link: &Link<'_>) -> Option<String> {
@@ -144,7 +141,7 @@ pub fn final_stall(link: &Link<'_>) -> Option<String> {
         (stalled.count(), waiting)
     };
     let (samples, packets) = link.runs().map(stall).max_by_key(|(samples, _)| *samples)?;
-    (samples > 1 && link.queue.link.cycle().len() > 1).then(|| {
+    (samples > 1 && !link.queue.link.is_constant()).then(|| {
         format!(
             "the measured time ended with {packets:.0} packets in the queue, after {:.1} s in which \
              the link sent little or nothing. Delays and losses leave those packets out, so they \
