@@ -1,6 +1,7 @@
 """What a report leaves for a paper: curves, PDF, LaTeX, and the data of runs and users."""
 
 import csv
+import re
 import shutil
 from pathlib import Path
 
@@ -40,6 +41,16 @@ def test_a_sweep_goes_into_a_page_unedited(fairaqm: Fairaqm) -> None:
     assert "& 50% #1" in run("pdftotext", "-layout", folder / "page.pdf", "-")
     plots = [{file.stem for file in folder.glob(f"*.{ending}")} for ending in ("svg", "pdf")]
     assert plots[0] == plots[1] - {"page"}
+
+
+def test_a_wide_sweep_has_its_own_label_and_round_ticks(fairaqm: Fairaqm) -> None:
+    cases = [f'{rate} = {{ users.1.udp.rate = "{rate}" }}' for rate in ["500kbps", "16Mbps"]]
+    text = dumbbell("fifo", udp(1), seconds=1) + "\n".join(['[sweep."camera rate"]', *cases])
+    fairaqm.json("run", fairaqm.scenario(text), "--runs=1")
+    plot = fairaqm.out / "run-scenario/camera-rate-utilization.svg"
+    words = [word.strip() for word in re.findall(r"<text[^>]*>([^<]*)", plot.read_text())]
+    assert "camera rate (Mbps), log scale" in words
+    assert " 0.5 1 2 5 10 " in f" {' '.join(words)} "
 
 
 def test_a_curve_of_lower_bounds_says_so(fairaqm: Fairaqm) -> None:

@@ -49,7 +49,7 @@ pub fn shares(points: &[Named<'_>]) -> Result<Option<Plot>> {
             dots: names.iter().map(|name| dot(summary, name)).collect(),
         }
     };
-    let title = "Throughput over the fair share, with single users as ticks. Right: utilization, mean queueing.";
+    let title = "Throughput over the fair share, with single users as ticks";
     plot::shares(title, &names, &points.iter().map(row).collect::<Vec<_>>())
 }
 

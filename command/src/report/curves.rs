@@ -28,18 +28,18 @@ const QUEUE_AXES: [&str; 2] = ["queue", "scheme"];
 /// Values that span so large a factor get a logarithmic axis.
 const WIDE: f64 = 30.0;
 
-/// The cases as numbers in the unit of the first, and that unit; `None` where they are names.
+/// The cases as numbers in the unit of the greatest, and that unit; `None` where they are names.
 fn numbers(cases: &[String]) -> Option<(Vec<f64>, String)> {
     let parts: Vec<_> = cases.iter().map(|case| units::split(case).ok()).collect::<Option<_>>()?;
-    let at = parts.iter().position(|part| part.0 != 0.0)?;
-    let (first, unit) = parts[at].clone();
+    let unit = parts.iter().find(|part| part.0 != 0.0)?.1.clone();
     if parts.iter().all(|part| part.1 == unit && part.1.chars().all(char::is_alphabetic)) {
         return Some((parts.into_iter().map(|part| part.0).collect(), unit));
     }
     let parse =
         |unit: Unit| cases.iter().map(|case| unit.parse(case).ok()).collect::<Option<Vec<_>>>();
     let values = [Unit::Rate, Unit::Time, Unit::Bytes].into_iter().find_map(parse)?;
-    Some((values.iter().map(|value| value * first / values[at]).collect(), unit))
+    let (greatest, (number, unit)) = values.iter().zip(parts).max_by(|a, b| a.0.total_cmp(b.0))?;
+    Some((values.iter().map(|value| value * number / greatest).collect(), unit))
 }
 
 struct Sweep<'a> {
@@ -161,7 +161,7 @@ mod tests {
         let of =
             |cases: &[&str]| numbers(&Vec::from_iter(cases.iter().map(|case| case.to_string())));
         assert_eq!(of(&["0", "0.5"]), Some((vec![0.0, 0.5], String::new())));
-        assert_eq!(of(&["500kbps", "2Mbps"]), Some((vec![500.0, 2000.0], "kbps".to_owned())));
+        assert_eq!(of(&["500kbps", "2Mbps"]), Some((vec![0.5, 2.0], "Mbps".to_owned())));
         assert_eq!(of(&["20p", "50p"]), Some((vec![20.0, 50.0], "p".to_owned())));
         assert_eq!(
             [of(&["20p", "64kB"]), of(&["1/10", "2/10"]), of(&["on", "off"])],

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use plotters::prelude::*;
 
+use super::axis::Axis;
 use super::{FONT, Frame, GRID, Plot, SERIES_STROKE, colour, draw_marker, tick};
 
 type Points = Vec<(f64, f64)>;
@@ -106,7 +107,7 @@ impl LinePlot {
                 .margin_right(30)
                 .x_label_area_size(84)
                 .y_label_area_size(128)
-                .build_cartesian_2d(left..right + x_margin, low..high)?;
+                .build_cartesian_2d(Axis::new(left..right + x_margin, self.log_x), low..high)?;
             if self.warmup > 0.0 {
                 chart.draw_series([Rectangle::new(
                     [(0.0, low), (self.warmup, high)],
@@ -120,16 +121,12 @@ impl LinePlot {
                 .x_labels(6)
                 .y_labels(6)
                 .label_style(FONT)
-                .x_label_formatter(&|x| {
-                    tick(if self.log_x {
-                        format!("{:.1e}", 10_f64.powf(*x)).parse().unwrap_or(*x)
-                    } else {
-                        *x
-                    })
-                })
+                .x_label_formatter(&|x| tick(if self.log_x { 10_f64.powf(*x) } else { *x }))
                 .y_label_formatter(&|y| tick(*y))
                 .x_desc(if self.warmup > 0.0 {
                     format!("{}, warm-up shaded", self.x_label)
+                } else if self.log_x {
+                    format!("{}, log scale", self.x_label)
                 } else {
                     self.x_label.clone()
                 })

@@ -1,5 +1,6 @@
 //! Plots, as SVG: one column of a paper wide, and legible in grey.
 
+mod axis;
 mod lines;
 mod pdf;
 mod shares;

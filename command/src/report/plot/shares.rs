@@ -10,10 +10,11 @@ use crate::statistics::Estimate;
 /// The axis ends at 1/16 and 16.
 const OCTAVES: f64 = 4.0;
 const MAX_LABEL_LETTERS: usize = 18;
+const NOTE_LABEL: &str = "right: utilization, mean queueing delay";
 
 pub struct Row {
     pub label: String,
-    /// Stands to the right.
+    /// Stands to the right, as [`NOTE_LABEL`] says.
     pub note: String,
     /// By series.
     pub dots: Vec<Option<Dot>>,
@@ -52,12 +53,12 @@ pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Plot>
         has_markers: true,
     };
     let count = rows.len() as f64;
-    let svg = frame.render(96 + row_height * rows.len() as i32, |whole, area| {
+    let svg = frame.render(96 + LINE_HEIGHT + row_height * rows.len() as i32, |whole, area| {
         let mut chart = ChartBuilder::on(area)
             .margin(6)
             .margin_left(width_of(|row| &row.label))
             .margin_right(width_of(|row| &row.note))
-            .x_label_area_size(84)
+            .x_label_area_size(84 + LINE_HEIGHT)
             .build_cartesian_2d(left - 0.25..right + 0.25, 0.0..count)?;
         let step = if right - left > 4.5 { 2 } else { 1 };
         let text = |horizontal| TextStyle::from(FONT).pos(Pos::new(horizontal, VPos::Center));
@@ -82,11 +83,13 @@ pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Plot>
         }
         let (_, bottom) = chart.backend_coord(&(0.0, 0.0));
         let middle = super::WIDTH as i32 / 2;
-        whole.draw_text(
-            "throughput over the fair share",
-            &text(HPos::Center),
-            (middle, bottom + 64),
-        )?;
+        for (label, nth) in ["throughput over the fair share", NOTE_LABEL].into_iter().zip(0..) {
+            whole.draw_text(
+                label,
+                &text(HPos::Center),
+                (middle, bottom + 64 + LINE_HEIGHT * nth),
+            )?;
+        }
         for (row, above) in rows.iter().zip(0..) {
             let top = count - f64::from(above);
             let ends = [left - 0.25, right + 0.25];
