@@ -192,6 +192,14 @@ def test_the_screen_has_every_named_queue_and_counts_the_hidden(fairaqm: Fairaqm
     assert f"The report has {32 - len(rows)} more." in screen
 
 
+def test_a_tie_by_a_small_difference_says_so(fairaqm: Fairaqm) -> None:
+    file = fairaqm.scenario(dumbbell("fifo", udp(8), udp(8), seconds=3))
+    options = "--runs=2", "--only=queue=abc", "--queue=abc,gamma=2.9", "--rank-by=group1.mbps"
+    (verdict,) = fairaqm.json("compare", file, *options)["verdicts"]
+    assert "2 queues tie" in verdict and "too little to matter" in verdict
+    assert "noise" not in verdict
+
+
 def test_a_tie_by_noise_says_so(fairaqm: Fairaqm) -> None:
     file = fairaqm.scenario(dumbbell("fifo", "tcp = { flows = 3 }", "tcp = {}", seconds=3))
     options = "--runs=2", "--only=queue=fifo,red,codel", "--rank-by=group2.mbps"

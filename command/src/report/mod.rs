@@ -85,7 +85,8 @@ impl Report {
         write_atomically(&path("csv"), &self.csv.csv()?)?;
         self.folder.write(&options.out)?;
         write_atomically(&path("html"), page.as_bytes())?;
-        eprintln!("\nReport: {} (also .csv and .json)", path("html").display());
+        eprintln!("\nSimulator: {}", self.json["engine_version"].as_str().unwrap_or_default());
+        eprintln!("Report: {} (also .csv and .json)", path("html").display());
         Ok(())
     }
 

@@ -139,8 +139,8 @@ impl<'a> Verdict<'a> {
             _ if all == 1 => format!("Only {names} ran."),
             1 if leaders[0].runs == 1 => format!("{names} leads in this run."),
             1 => format!("{names} wins."),
-            count if count == all => format!("Nobody wins: the {all} queues cannot be told apart."),
-            count => format!("{count} of {all} queues lead, and cannot be told apart: {names}."),
+            count if count == all => format!("Nobody wins: the {all} queues tie."),
+            count => format!("{count} of {all} queues tie for the lead: {names}."),
         };
         let fifo =
             self.ranked.iter().find(|(rank, summary)| *rank > 1 && queue_of(summary) == "fifo");
@@ -164,6 +164,11 @@ impl<'a> Verdict<'a> {
             text += "\nOne run cannot tell a difference from noise; --runs 3 can.";
         } else if self.criterion.spread_matters(&leaders) {
             text += "\nThe leaders' figures differ by enough to matter, but that may be noise. More --runs can tell.";
+        } else if leaders.len() > 1 {
+            text += &format!(
+                "\nIn these runs, the leaders differ in {} by too little to matter. --rank-by takes another figure.",
+                self.heading()
+            );
         }
         text
     }
