@@ -37,7 +37,9 @@ main(int argc, char* argv[])
     };
     NetDeviceContainer line = connect(ends, "10Mbps", "15ms");
 
-    FairaqmHelper("ns3::CpqQueueDisc", "Tuning", StringValue("auto")).Install(line.Get(0));
+    const StringValue buffer("100p");
+    FairaqmHelper helper("ns3::CpqQueueDisc", "MaxSize", buffer, "Tuning", StringValue("auto"));
+    helper.Install(line.Get(0));
 
     const char* names[] = {"downloader", "viewer", "viewer", "caller"};
     const int tcpFlows[] = {8, 1, 1, 0};

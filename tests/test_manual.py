@@ -80,7 +80,7 @@ def test_the_tutorial_in_inet(checkout: Path, omnetpp: Path) -> None:
 def test_the_tutorial_quotes_its_files(language: str) -> None:
     quoted = next(body for _, kind, body in BLOCK.findall(TUTORIAL) if kind == language)
     file = ROOT / f"examples/shared-flat.{language.replace('cpp', 'cc')}"
-    assert quoted in file.read_text()
+    assert quoted in re.sub(r"(?m)^ +", "", file.read_text())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
