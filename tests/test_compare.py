@@ -34,6 +34,13 @@ def test_each_group_is_judged_by_what_it_cares_about(fairaqm: Fairaqm) -> None:
     assert (fair["rank"], fifo["rank"]) == (1, 2)
 
 
+def test_a_fair_rate_does_not_hide_a_udp_senders_loss(fairaqm: Fairaqm) -> None:
+    file = fairaqm.scenario(dumbbell("fifo", udp(10), udp(10), seconds=3))
+    said = fairaqm.attempt("compare", file, "--only=queue=drr", "--runs=1").stdout
+    lost = [float(part) for part in re.findall(r"([\d.]+)% lost", said)]
+    assert "group1 (Mb/s)" in said and lost == pytest.approx([50, 50], abs=1)
+
+
 def test_an_outage_does_not_hide_a_calls_delay(fairaqm: Fairaqm) -> None:
     steps = 'steps = [{ rate = "8Mbps", for = "9.7s" }, { rate = "0Mbps", for = "300ms" }]'
     text = one_link(14, f'{steps}, delay = "10ms", buffer = "200p"', GAMER, "tcp = { flows = 2 }")

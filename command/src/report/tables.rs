@@ -103,10 +103,12 @@ pub fn own_heading(summary: &Summary, group: usize) -> String {
     format!("{} ({}{each})", users.name, concern.figure().1)
 }
 
-/// The figure that a group cares about.
+/// The figure that a group cares about, and its loss where a rate alone would hide that.
 pub fn own_figure(summary: &Summary, group: usize, concern: Concern) -> String {
     let metrics = &summary.groups[group];
-    let loss = metrics.mean("loss").filter(|loss| concern == Concern::Delay && *loss >= 5e-4);
+    let shows_loss =
+        concern == Concern::Delay || summary.point.scenario.groups[group].sets_its_own_pace();
+    let loss = metrics.mean("loss").filter(|loss| shows_loss && *loss >= 5e-4);
     let loss = loss.map_or(String::new(), |loss| format!(", {:.1}% lost", 100.0 * loss));
     cell(metrics, concern.figure().0) + &loss
 }

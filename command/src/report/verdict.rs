@@ -11,7 +11,7 @@ const MOST_ROWS: usize = 10;
 /// A terminal has room for so many groups' figures.
 const MOST_GROUPS: usize = 6;
 /// A sentence names so many queues.
-const MOST_NAMES: usize = 4;
+const MOST_NAMES: usize = 5;
 
 pub struct Verdict<'a> {
     pub criterion: Criterion,
@@ -130,8 +130,8 @@ impl<'a> Verdict<'a> {
                 self.heading()
             );
         }
-        let names: Vec<_> =
-            leaders.iter().map(|summary| queue_of(summary)).take(MOST_NAMES).collect();
+        let named = if leaders.len() > MOST_NAMES { MOST_NAMES - 1 } else { MOST_NAMES };
+        let names: Vec<_> = leaders.iter().map(|summary| queue_of(summary)).take(named).collect();
         let more = Some(leaders.len() - names.len()).filter(|more| *more > 0);
         let names =
             names.join(", ") + &more.map_or(String::new(), |more| format!(" and {more} more"));
