@@ -44,7 +44,7 @@ def test_a_sweep_goes_into_a_page_unedited(fairaqm: Fairaqm) -> None:
 
 
 def test_a_wide_sweep_has_its_own_label_and_round_ticks(fairaqm: Fairaqm) -> None:
-    cases = [f'{rate} = {{ users.1.udp.rate = "{rate}" }}' for rate in ["500kbps", "16Mbps"]]
+    cases = [f'"{rate}" = {{ users.1.udp.rate = "{rate}" }}' for rate in ["500kbps", "15.5Mbps"]]
     text = dumbbell("fifo", udp(1), seconds=1) + "\n".join(['[sweep."camera rate"]', *cases])
     fairaqm.json("run", fairaqm.scenario(text), "--runs=1")
     plot = fairaqm.out / "run-scenario/camera-rate-utilization.svg"
