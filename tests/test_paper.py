@@ -19,6 +19,15 @@ PAGE = r"""
 Text.
 \end{document}
 """
+NARROW_PAGE = r"""
+\documentclass[twocolumn]{article}
+\usepackage{graphicx}
+\textwidth=5cm
+\begin{document}
+\begin{table*}\input{verdict.tex}\end{table*}
+Text.
+\end{document}
+"""
 
 
 def rows(file: Path) -> list[dict[str, str]]:
@@ -26,16 +35,22 @@ def rows(file: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(opened))
 
 
-def test_a_sweep_goes_into_a_page_unedited(fairaqm: Fairaqm) -> None:
+def typeset(folder: Path, page: str) -> str:
+    """Makes page.pdf, and returns the log without the line breaks that TeX puts into it."""
     if not shutil.which("pdflatex") or not shutil.which("pdftotext"):
         pytest.skip("pdflatex or pdftotext was not found")
+    (folder / "page.tex").write_text(page)
+    log = run("pdflatex", "-halt-on-error", "-interaction=nonstopmode", "page.tex", cwd=folder)
+    return log.replace("\n", "")
+
+
+def test_a_sweep_goes_into_a_page_unedited(fairaqm: Fairaqm) -> None:
     top = 'title = "The title"\nsweep.bottleneck.params.gamma = [0, 1, 3]'
     text = dumbbell("abc", udp(12, f'name = "{NAME}"'), udp(3), seconds=2, top=top)
     fairaqm.json("run", fairaqm.scenario(text))
     folder = fairaqm.out / "run-scenario"
-    (folder / "page.tex").write_text(PAGE)
-    log = run("pdflatex", "-halt-on-error", "-interaction=nonstopmode", "page.tex", cwd=folder)
-    assert "Overfull" not in log and "shrinks to tiny letters" in log
+    log = typeset(folder, PAGE)
+    assert "Overfull" not in log and "shrinks to tiny letters" in log and "use table*" in log
     plot = run("pdftotext", folder / "gamma-groups-mbps-per-user.pdf", "-")
     assert "Mb/s per user" in plot and "[é<γ>]" in plot and "By group" not in plot
     assert "& 50% #1" in run("pdftotext", "-layout", folder / "page.pdf", "-")
@@ -63,6 +78,37 @@ def test_a_curve_of_lower_bounds_says_so(fairaqm: Fairaqm) -> None:
     finish = (folder / "buffer-groups-finish-seconds.svg").read_text()
     assert "large (lower bound)" in finish and finish.count("lower bound") == 1
     assert "lower bound" not in (folder / "buffer-groups-mbps-per-user.svg").read_text()
+
+
+def test_a_curve_of_harm_breaks_where_its_meaning_changes(fairaqm: Fairaqm) -> None:
+    """Up to its share of 5 Mb/s the camera's harm is in its delay, and beyond that in its rate."""
+    top = 'sweep.users.camera.udp.rate = ["8Mbps", "1Mbps", "2Mbps", "3Mbps", "7Mbps"]'
+    text = dumbbell("fifo", udp(1, 'name = "camera"'), udp(12), seconds=2, top=top)
+    fairaqm.json("run", fairaqm.scenario(text), "--runs=1")
+
+    def stretches(plot: str) -> list[int]:
+        """The points in each stretch of a line."""
+        svg = (fairaqm.out / f"run-scenario/rate-{plot}.svg").read_text()
+        lines = re.findall(r'stroke-dasharray="[^"]*" points="([^"]*)"', svg)
+        return [len(line.split()) for line in lines]
+
+    legend = [2, 2]
+    assert stretches("groups-harm") == [3, 2, 5, *legend]
+    assert stretches("groups-mbps-per-user") == [5, 5, *legend]
+    assert stretches("worst-harm") == [3, 2]
+    assert (fairaqm.out / "run-scenario.html").read_text().count("A line breaks where") >= 2
+
+
+def test_a_table_explains_its_mark(fairaqm: Fairaqm) -> None:
+    """Each run draws another round trip, so the delay is uncertain and the rate is not."""
+    file = fairaqm.scenario(dumbbell("fifo", 'rtt = ["20ms", "400ms"], ' + udp(1), seconds=2))
+    fairaqm.json("compare", file, "--only=queue=fifo")
+    folder, legend = fairaqm.out / "compare-scenario", "(?) marks an interval"
+    assert legend in (folder / "verdict.tex").read_text()
+    assert legend not in (folder / "rates.tex").read_text()
+    log = typeset(folder, NARROW_PAGE)
+    assert legend in run("pdftotext", folder / "page.pdf", "-")
+    assert "Delete columns" in log and "use table*" not in log
 
 
 def test_a_lone_line_has_its_name(fairaqm: Fairaqm) -> None:

@@ -6,7 +6,8 @@ use maud::{Markup, html};
 
 use super::plot::{Line, LinePlot};
 use super::{Folder, tables};
-use crate::summary::{Metrics, Summary};
+use crate::statistics::Estimate;
+use crate::summary::{Concern, Summary};
 
 /// A figure, and the label of its axis.
 type Curve = (&'static str, &'static str);
@@ -23,6 +24,7 @@ const OF_POINTS: [Curve; 4] = [
     ("utilization", "utilization"),
     ("delay_mean_ms", "queueing delay (ms)"),
 ];
+const BROKEN: &str = "A line breaks where a group starts to care about something else.";
 /// The axes whose cases say by themselves what they are.
 const QUEUE_AXES: [&str; 2] = ["queue", "scheme"];
 /// Values that span so large a factor get a logarithmic axis.
@@ -40,6 +42,39 @@ fn numbers(cases: &[String]) -> Option<(Vec<f64>, String)> {
     let values = [Unit::Rate, Unit::Time, Unit::Bytes].into_iter().find_map(parse)?;
     let (greatest, (number, unit)) = values.iter().zip(parts).max_by(|a, b| a.0.total_cmp(b.0))?;
     Some((values.iter().map(|value| value * number / greatest).collect(), unit))
+}
+
+/// A figure at one place on the axis.
+struct Sample<'a> {
+    x: f64,
+    estimate: Estimate,
+    is_lower_bound: bool,
+    /// Where the figure is a harm, the groups that it is of, and what each cares about.
+    concerns: Vec<(&'a str, Concern)>,
+}
+
+impl<'a> Sample<'a> {
+    fn of(x: f64, summary: &'a Summary, metric: &str, group: Option<&str>) -> Option<Self> {
+        let name = |at: usize| summary.point.scenario.groups[at].name.as_str();
+        let mut groups = tables::present_groups(summary);
+        groups.retain(|at| group.is_none_or(|group| group == name(*at)));
+        let metrics =
+            if group.is_some() { &summary.groups[*groups.first()?] } else { &summary.overall };
+        let harmed = groups.into_iter().filter(|_| matches!(metric, "harm" | "worst_harm"));
+        Some(Self {
+            x,
+            estimate: metrics.estimate(metric)?,
+            is_lower_bound: metrics.is_lower_bound(metric),
+            concerns: harmed.map(|at| (name(at), summary.concern(at))).collect(),
+        })
+    }
+
+    /// A line between a harm in delay and one in rate would show a trend that is none.
+    fn jumps(&self, before: &Self) -> bool {
+        self.concerns.iter().any(|(group, concern)| {
+            before.concerns.iter().any(|other| other.0 == *group && other.1 != *concern)
+        })
+    }
 }
 
 struct Sweep<'a> {
@@ -78,27 +113,24 @@ impl<'a> Sweep<'a> {
     }
 
     fn line(&self, name: &str, variant: &str, metric: &str, group: Option<&str>) -> Line {
-        let metrics = |summary: &'a Summary| -> Option<&'a Metrics> {
-            let Some(name) = group else { return Some(&summary.overall) };
-            let at = summary.point.scenario.groups.iter().position(|group| group.name == name)?;
-            summary.groups.get(at)
-        };
         let own = self.points.iter().filter(|point| point.1 == variant);
-        let own: Vec<_> = own.filter_map(|(x, _, one)| Some((*x, metrics(one)?))).collect();
-        let is_bound = own.iter().any(|(_, metrics)| metrics.is_lower_bound(metric));
-        let name = &if is_bound { format!("{name} (lower bound)") } else { name.to_owned() };
-        let mut points: Vec<_> =
-            own.iter().filter_map(|(x, metrics)| Some((*x, metrics.estimate(metric)?))).collect();
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut samples: Vec<_> =
+            own.filter_map(|(x, _, summary)| Sample::of(*x, summary, metric, group)).collect();
+        samples.sort_by(|a, b| a.x.total_cmp(&b.x));
+        let is_bound = samples.iter().any(|sample| sample.is_lower_bound);
+        let name = if is_bound { format!("{name} (lower bound)") } else { name.to_owned() };
         Line {
-            errors: points.iter().map(|point| point.1.ci95.unwrap_or(0.0)).collect(),
-            ..Line::new(name, points.iter().map(|point| (point.0, point.1.mean)))
+            errors: samples.iter().map(|sample| sample.estimate.ci95.unwrap_or(0.0)).collect(),
+            breaks: (1..samples.len()).filter(|at| samples[*at].jumps(&samples[at - 1])).collect(),
+            ..Line::new(name, samples.iter().map(|sample| (sample.x, sample.estimate.mean)))
         }
     }
 
     fn plot(&self, title: &str, y_label: &str, lines: impl Iterator<Item = Line>) -> LinePlot {
         let styled = lines.enumerate().map(|(at, line)| Line { style: Some(at), ..line });
-        let lines = styled.filter(|line| !line.points.is_empty()).collect();
+        let lines: Vec<_> = styled.filter(|line| !line.points.is_empty()).collect();
+        let is_broken = lines.iter().any(|line| !line.breaks.is_empty());
+        let title = &if is_broken { format!("{title}. {BROKEN}") } else { title.to_owned() };
         let values = || self.points.iter().map(|point| point.0);
         let (least, most) = (values().fold(f64::MAX, f64::min), values().fold(0.0, f64::max));
         LinePlot {

@@ -8,6 +8,7 @@ use maud::{Markup, html};
 
 use super::Table;
 use super::plot::{Plot, Printer};
+use super::table::too_wide_note;
 use crate::jobs::write_atomically;
 
 /// Names the files of the last report, so that none of them is taken for one of the next.
@@ -66,7 +67,8 @@ impl Folder {
     /// Keeps a table as LaTeX, and shows it with a link to that.
     pub fn table(&mut self, name: &str, table: &Table) -> Markup {
         let latex = self.offer(name, "tex", table.latex().into_bytes());
-        html! { (table) p.files { (latex) } }
+        let note = too_wide_note(&table.markdown());
+        html! { (table) @if let Some(note) = note { p { (note) } } p.files { (latex) } }
     }
 
     fn print_plots(&mut self) -> Result<()> {

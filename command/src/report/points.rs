@@ -4,7 +4,8 @@ use anyhow::Result;
 use maud::{Markup, html};
 
 use super::charts::{self, Named};
-use super::tables::{self, TOO_WIDE_MARK, TOO_WIDE_NOTE};
+use super::table::too_wide_note;
+use super::tables;
 use super::{Folder, Report, Table, curves, data, json, json_head, series, setup};
 use crate::cli::Options;
 use crate::jobs::Outcome;
@@ -96,14 +97,13 @@ pub fn warning_list(warnings: &[String]) -> Markup {
 
 /// Explains the mark of a wide interval, where a text has one.
 pub fn with_note(text: String) -> String {
-    if text.contains(TOO_WIDE_MARK) { format!("{text}\n\n{TOO_WIDE_NOTE}") } else { text }
+    too_wide_note(&text).map(|note| format!("{text}\n\n{note}")).unwrap_or(text)
 }
 
 /// `prefix` starts the names of their files.
 pub fn show_tables(prefix: &str, tables: &[(&str, Table)], folder: &mut Folder) -> Markup {
     html! {
         @for (name, table) in tables { (folder.table(&format!("{prefix} {name}"), table)) }
-        @if tables.iter().any(|(_, table)| table.markdown().contains(TOO_WIDE_MARK)) { p { (TOO_WIDE_NOTE) } }
     }
 }
 

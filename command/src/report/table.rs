@@ -4,7 +4,15 @@ use anyhow::Result;
 use maud::{Markup, Render, html};
 
 const TERMINAL_COLUMNS: u16 = 150;
-const TOO_SMALL: &str = "This table shrinks to tiny letters. Use table* or delete columns";
+const TOO_SMALL: &str = "This table shrinks to tiny letters. Delete columns\\ifdim\\linewidth<\\textwidth, or use table*\\fi";
+pub const TOO_WIDE_MARK: &str = "(?)";
+const TOO_WIDE_MEANING: &str = "(?) marks an interval so wide that the figure means little.";
+
+/// What to tell the user below a text that has the mark.
+pub fn too_wide_note(text: &str) -> Option<String> {
+    text.contains(TOO_WIDE_MARK)
+        .then(|| format!("{TOO_WIDE_MEANING} More --runs, or a longer `duration`, narrow it."))
+}
 
 pub struct Table {
     header: Vec<String>,
@@ -83,14 +91,21 @@ impl Table {
                 cells.iter().map(|cell| cell.chars().map(in_latex).collect()).collect();
             format!("{} \\\\\n", cells.join(" & "))
         };
+        let rows: String = self.rows.iter().map(line).collect();
+        let columns = self.header.len();
+        // A paper's reader sees the table without the report.
+        let legend = if rows.contains(TOO_WIDE_MARK) {
+            format!("\\multicolumn{{{columns}}}{{l}}{{\\footnotesize {TOO_WIDE_MEANING}}}\n")
+        } else {
+            String::new()
+        };
         format!(
             "% Needs \\usepackage{{graphicx}}.\n\
-             \\sbox0{{\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}}}%\n\
+             \\sbox0{{\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n{rows}\\hline\n{legend}\\end{{tabular}}}}%\n\
              \\ifdim\\wd0>1.5\\linewidth\\GenericWarning{{}}{{LaTeX Warning: {TOO_SMALL}}}\\fi\n\
              \\ifdim\\wd0>\\linewidth\\resizebox{{\\linewidth}}{{!}}{{\\usebox0}}\\else\\usebox0\\fi\n",
-            "l".repeat(self.header.len()),
+            "l".repeat(columns),
             line(&self.header),
-            self.rows.iter().map(line).collect::<String>()
         )
     }
 

@@ -1,11 +1,9 @@
 //! The figures of points, as tables.
 
+use super::table::TOO_WIDE_MARK;
 use super::{Table, exact, show};
 use crate::statistics::Estimate;
 use crate::summary::{Concern, Metrics, Summary};
-
-pub const TOO_WIDE_MARK: &str = "(?)";
-pub const TOO_WIDE_NOTE: &str = "(?) marks an interval so wide that the figure means little. More --runs, or a longer `duration`, narrow it.";
 
 /// A heading, and the metric below it.
 type Column = (&'static str, &'static str);

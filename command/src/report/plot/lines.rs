@@ -19,6 +19,8 @@ pub struct Line {
     pub points: Points,
     /// Half the height of each point's error bar, as far as they have one.
     pub errors: Vec<f64>,
+    /// The points, by number, that are not joined to the one before.
+    pub breaks: Vec<usize>,
     /// Thin lines in its colour: single users behind their mean, or the spread of the runs.
     pub companions: Vec<Points>,
 }
@@ -41,6 +43,12 @@ pub struct LinePlot {
 impl Line {
     pub fn new(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self { name: name.into(), points: points.into_iter().collect(), ..Self::default() }
+    }
+
+    fn stretches(&self) -> impl Iterator<Item = &[(f64, f64)]> {
+        let breaks = || self.breaks.iter().copied();
+        let (starts, ends) = ([0].into_iter().chain(breaks()), breaks().chain([self.points.len()]));
+        starts.zip(ends).map(|(start, end)| &self.points[start..end])
     }
 
     fn bars(&self) -> impl Iterator<Item = Points> {
@@ -146,14 +154,13 @@ impl LinePlot {
                 }))?;
             }
             for (index, line) in styled() {
-                let points = self.place(&line.points);
                 if !self.is_scatter {
-                    chart.draw_series([PathElement::new(
-                        points.clone(),
-                        colour(index).stroke_width(SERIES_STROKE),
-                    )])?;
+                    let stroke = colour(index).stroke_width(SERIES_STROKE);
+                    chart.draw_series(
+                        line.stretches().map(|points| PathElement::new(self.place(points), stroke)),
+                    )?;
                 }
-                for point in points.iter().filter(|_| has_markers) {
+                for point in self.place(&line.points).iter().filter(|_| has_markers) {
                     draw_marker(whole, index, chart.backend_coord(point))?;
                 }
             }
