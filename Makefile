@@ -19,7 +19,7 @@ C_DIRS = $(wildcard benchmarks examples fuzz/cxx ns3-module nsc-adapter omnetpp-
 C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
-.PHONY: build fast ns3 demo test test-contrib test-rest lint format generate omnetpp bench soak fuzz \
+.PHONY: build fast ns3 demo test test-contrib test-rest lint format generate records omnetpp bench soak fuzz \
 	explore survey dist dist-library dist-source dist-wheel
 
 build: ns3
@@ -54,6 +54,7 @@ test-contrib:
 test-rest:
 	MAKEFLAGS= $(CARGO) test --release --locked --workspace
 	$(PYTEST) $(addprefix --ignore=,tests/test_contrib.py $(REAL_TIME_TESTS))
+	$(FAIRAQM) records . --out $(CARGO_TARGET_DIR)/fingerprints
 
 lint: ns3
 	$(CARGO) fmt --all --check
@@ -73,6 +74,11 @@ generate:
 	FAIRAQM_REGENERATE=1 $(CARGO) test --release --package fairaqm-core --test core header
 	$(MAKE) build
 	$(FAIRAQM) generate .
+
+# Measures the stale records again. MEASURE_WITH names a faster build of the command for that.
+records: build
+	$(FAIRAQM) records . --redo $(addprefix --measure-with=,$(MEASURE_WITH))
+	$(MAKE) generate
 
 omnetpp:
 	$(MAKE) -C omnetpp-module MODE=$(MODE)

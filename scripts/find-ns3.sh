@@ -48,6 +48,10 @@ describe() {
         -debug | -default) defines="NS3_ASSERT_ENABLE NS3_LOG_ENABLE NS3_BUILD_PROFILE_DEBUG" ;;
         *) defines= ;;
     esac
+    # The wheel's libraries have no suffix, but they log. Only then do they name this function.
+    if [ -z "$defines" ] && grep -q -a 'LogGetTimePrinter' "$(dirname "$core")/$prefix-traffic-control$suffix.$so" 2>/dev/null; then
+        defines=NS3_LOG_ENABLE
+    fi
     printf '%s\n' "version=$version" "include_dir=$include" "lib_dir=$(dirname "$core")" \
         "lib_prefix=${prefix#lib}-" "lib_suffix=$suffix" "standard=$standard" "defines=$defines" \
         "asserts=$asserts"

@@ -1,4 +1,4 @@
-"""The kept validation is that of today's code."""
+"""The records of the validation: what they may take in, and how stale ones are redone."""
 
 import json
 import shutil
@@ -9,33 +9,20 @@ import pytest
 from support import ROOT, Fairaqm, dumbbell, udp
 
 RESULTS = ROOT / "validation/results.json"
-# What tells the subject of each record that is not of the papers.
-SUBJECTS = {
-    "records/agreement-ns3": f"--scenario={ROOT}/validation/agreement.toml",
-    "records/agreement-inet": f"--scenario={ROOT}/validation/agreement.toml",
-    "records/abc-over-pie": f"--scenario={ROOT}/examples/abc-over-pie.toml",
-    "records/linux-bbr-and-cubic": f"--scenario={ROOT}/examples/bbr-and-cubic.toml",
-    "records/evaluation": "--evaluation",
-}
-RECORDS = sorted(
-    str(file.relative_to(RESULTS.parent).with_suffix("")) for file in RESULTS.parent.rglob("*.json")
-)
 
 
-@pytest.fixture(scope="module")
-def sharing(tmp_path_factory: pytest.TempPathFactory) -> Fairaqm:
-    """The records of two seeds have one fingerprint, and so can share its runs."""
-    return Fairaqm(tmp_path_factory.mktemp("records"))
+def checkout_with(fairaqm: Fairaqm, name: str, record: Any) -> Path:
+    """Makes the command's folder a checkout with one record."""
+    file = fairaqm.folder / f"validation/records/{name}.json"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(json.dumps(record))
+    return file
 
 
-@pytest.mark.parametrize("record", RECORDS)
-def test_no_record_has_gone_stale(sharing: Fairaqm, record: str) -> None:
-    subject = [SUBJECTS[record]] if record in SUBJECTS else []
-    done = sharing.attempt("record", ROOT / f"validation/{record}.json", *subject)
-    assert done.returncode == 0, done.stdout + done.stderr
-    skipped = [line for line in done.stdout.splitlines() if line.startswith("skipped")]
-    if skipped:
-        pytest.skip("the rest is fresh, but it " + "; ".join(skipped))
+def staleness(fairaqm: Fairaqm, *options: str) -> list[str]:
+    done = fairaqm.attempt("records", ".", *options)
+    assert done.returncode == 0, done.stderr
+    return [line.split()[0] for line in done.stdout.splitlines() if ".json" in line]
 
 
 def judged_cells(record: Path) -> dict[tuple[str, str, str], Any]:
@@ -61,16 +48,19 @@ def test_each_miss_of_cpqs_table_4_has_a_second_seed() -> None:
     assert misses <= judged_cells(ROOT / "validation/records/second-seed.json").keys()
 
 
-def test_a_plain_run_is_tied_to_its_scenario(fairaqm: Fairaqm) -> None:
-    file = fairaqm.scenario(dumbbell("abc", udp(9), udp(4), seconds=1))
-    fairaqm.json("run", file, "--runs=1")
-    record = "record", "kept.json", f"--scenario={file}"
-    add = "--add=fairaqm-out/run-scenario.json"
-    assert fairaqm.attempt(*record, add).returncode == 0
-    assert fairaqm.attempt(*record).stdout.startswith("fresh")
-    fairaqm.scenario(dumbbell("abc", udp(9), udp(5), seconds=1))
-    assert fairaqm.attempt(*record).stdout.startswith("STALE")
-    assert "is not a run of" in fairaqm.attempt(*record, add).stderr
+def test_a_plain_run_is_tied_to_its_scenario_and_redone_with_it(fairaqm: Fairaqm) -> None:
+    file = fairaqm.folder / "validation/agreement.toml"
+    kept = checkout_with(fairaqm, "agreement-ns3", {})
+    file.write_text(dumbbell("abc", udp(9), udp(4), seconds=1, top="runs = 1"))
+    fairaqm.json("run", file, "--seed=3")
+    add = "record", kept, f"--scenario={file}", "--add=fairaqm-out/run-agreement.json"
+    assert fairaqm.attempt(*add).returncode == 0
+    assert staleness(fairaqm) == ["fresh"]
+    file.write_text(dumbbell("abc", udp(9), udp(5), seconds=1, top="runs = 1"))
+    assert staleness(fairaqm) == ["STALE"]
+    assert "is not a run of" in fairaqm.attempt(*add).stderr
+    assert staleness(fairaqm, "--redo") == ["STALE"] and staleness(fairaqm) == ["fresh"]
+    assert json.loads(kept.read_text())["seed"] == 3
 
 
 def test_a_part_of_the_evaluation_is_no_record_of_it(fairaqm: Fairaqm) -> None:
@@ -120,19 +110,18 @@ def test_a_check_without_its_points_is_left_out(fairaqm: Fairaqm) -> None:
     assert "25 Mb/s" in check["claim"] and "lacks the checks" in report["warnings"][0]
 
 
-def test_a_changed_table_is_stale(fairaqm: Fairaqm) -> None:
-    record = json.loads(RESULTS.read_text())
-    origin = record["settings"]["cpq/3"]
-    if (
-        fairaqm.json("figures", "abc/fig1")["engine_version"]
-        != origin["fingerprint"]["engine_version"]
-    ):
-        pytest.skip("the fingerprints are those of another ns-3")
-    origin["fingerprint"]["digest"] = record["settings"]["cpq/2"]["fingerprint"]["digest"]
-    file = fairaqm.folder / "record.json"
-    file.write_text(json.dumps({**record, "settings": {"cpq/3": origin}}))
-    done = fairaqm.attempt("record", file)
-    assert done.returncode == 1 and done.stdout == "STALE cpq/3\n"
+def test_a_stale_table_is_redone_with_its_cells_its_seed_and_its_runs(fairaqm: Fairaqm) -> None:
+    only = "--only=gamma=0,3", "--only=delay=50ms", "--only=population=1/10", "--stack=simulator"
+    fairaqm.json("validate", "abc/2", "--runs=1", "--seed=2", *only)
+    kept = checkout_with(fairaqm, "part", {"format": 1, "settings": {}})
+    assert fairaqm.attempt("record", kept, "--add=fairaqm-out/validate.json").returncode == 0
+    fresh = json.loads(kept.read_text())
+    record = json.loads(kept.read_text())
+    record["settings"]["abc/2"]["fingerprint"]["digest"] = "0" * 16
+    record["cells"][0]["measured"] = 0
+    checkout_with(fairaqm, "part", record)
+    assert staleness(fairaqm, "--redo") == ["STALE"]
+    assert json.loads(kept.read_text()) == fresh and len(fresh["cells"]) == 2
 
 
 def test_a_record_takes_no_run_of_another_build(fairaqm: Fairaqm) -> None:

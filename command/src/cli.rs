@@ -48,9 +48,12 @@ pub enum Command {
         #[arg(long)]
         check: bool,
     },
-    /// Check that the tables or figures of a record are fresh, or add some to it
+    /// Add a result to a record
     #[command(hide = true)]
     Record(RecordArguments),
+    /// Tell which records of a checkout are stale, or measure those again
+    #[command(hide = true)]
+    Records(RecordsArguments),
     /// Run the job on standard input in this process
     #[command(hide = true)]
     Simulate { out: PathBuf },
@@ -72,7 +75,7 @@ pub struct ScenarioArguments {
 
 #[derive(Args)]
 pub struct CompareArguments {
-    /// One more queue, such as ns3::CobaltQueueDisc or abc/auto,gamma=2. `--only queue=fifo,abc`
+    /// One more queue, such as ns3::CobaltQueueDisc or abc,gamma=2. `--only queue=fifo,abc`
     /// replaces the usual ones
     #[arg(long)]
     pub queue: Vec<String>,
@@ -85,8 +88,8 @@ pub struct CompareArguments {
 
 #[derive(Args)]
 pub struct EvaluateArguments {
-    /// Queues such as fifo, faba/user/auto or ns3::CobaltQueueDisc,Target=10ms; none means the
-    /// five schemes with auto tuning, fifo, codel, pie, fqcodel, fqcodel/user and drr
+    /// Queues such as fifo, faba/user, abc/paper or ns3::CobaltQueueDisc,Target=10ms; none means the
+    /// five schemes, fifo, codel, pie, fqcodel, fqcodel/user and drr
     pub queues: Vec<String>,
     /// One run of each scenario
     #[arg(long)]
@@ -123,13 +126,26 @@ pub struct RecordArguments {
     pub record: PathBuf,
     /// The JSON that `validate`, `figures`, `run` or `evaluate` wrote with these sources
     #[arg(long)]
-    pub add: Option<PathBuf>,
+    pub add: PathBuf,
     /// The scenario file, where the record is a result of `run`
     #[arg(long, value_name = "FILE")]
     pub scenario: Option<PathBuf>,
     /// The record is that of `evaluate`
     #[arg(long, conflicts_with = "scenario")]
     pub evaluation: bool,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+pub struct RecordsArguments {
+    pub checkout: PathBuf,
+    /// Measure what is stale again
+    #[arg(long)]
+    pub redo: bool,
+    /// The command that measures, such as one on an optimized ns-3 [default: this one]
+    #[arg(long, value_name = "FILE", requires = "redo")]
+    pub measure_with: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
 }

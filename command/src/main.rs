@@ -37,6 +37,7 @@ fn main() -> ExitCode {
         }
         Command::Generate { checkout, check } => commands::generate::run(&checkout, check),
         Command::Record(arguments) => commands::record::run(&arguments),
+        Command::Records(arguments) => commands::record::run_all(&arguments),
         Command::Simulate { out } => return jobs::local::simulate_from_stdin(&out),
         Command::SlurmTask { out, list, task, tasks } => {
             jobs::slurm::run_task(&out, &list, task, tasks)

@@ -44,21 +44,14 @@ AssignToTree(Ptr<QueueDisc> disc, int64_t stream)
 void
 ShrinkQueues(Ptr<NetDevice> device)
 {
-    for (const auto& [queue, needed, setting] : FairaqmFindDeviceQueues(device))
+    for (const FairaqmDeviceQueue& below : FairaqmFindDeviceQueues(device))
     {
-        const QueueSize size = queue->GetMaxSize();
-        if (size.GetUnit() == QueueSizeUnit::PACKETS && size.GetValue() <= needed)
+        if (!below.Shrink())
         {
-            continue;
-        }
-        if (queue->GetNPackets() < needed)
-        {
-            queue->SetMaxSize(QueueSize(QueueSizeUnit::PACKETS, needed));
-        }
-        else
-        {
-            FairaqmWarn("FairaqmHelper cannot shrink the queue of a busy device. Set " + setting +
-                        " to " + std::to_string(needed) + "p before the run.");
+            FairaqmWarn(FairaqmNameOf(*device) +
+                        ": FairaqmHelper cannot shrink the queue of a busy device. Set " +
+                        below.setting + " to " + std::to_string(below.needed) +
+                        "p before the run.");
         }
     }
 }

@@ -2,6 +2,7 @@
 
 #include "fairaqm-device.h"
 
+#include "ns3/node.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
 
@@ -44,6 +45,31 @@ WifiNeed(Ptr<NetDevice> device, Ptr<Object> mac, const std::string& category)
 
 } // namespace
 
+bool
+FairaqmDeviceQueue::HasDefaultSize() const
+{
+    TypeId::AttributeInformation info;
+    return queue->GetInstanceTypeId().LookupAttributeByName("MaxSize", &info) &&
+           info.originalInitialValue->SerializeToString(info.checker) ==
+               QueueSizeValue(queue->GetMaxSize()).SerializeToString(info.checker);
+}
+
+bool
+FairaqmDeviceQueue::Shrink() const
+{
+    const QueueSize size = queue->GetMaxSize();
+    if (size.GetUnit() == QueueSizeUnit::PACKETS && size.GetValue() <= needed)
+    {
+        return true;
+    }
+    if (queue->GetNPackets() >= needed)
+    {
+        return false;
+    }
+    queue->SetMaxSize(QueueSize(QueueSizeUnit::PACKETS, needed));
+    return true;
+}
+
 std::vector<FairaqmDeviceQueue>
 FairaqmFindDeviceQueues(Ptr<NetDevice> device)
 {
@@ -65,6 +91,15 @@ FairaqmFindDeviceQueues(Ptr<NetDevice> device)
         }
     }
     return queues;
+}
+
+std::string
+FairaqmNameOf(const NetDevice& device)
+{
+    const Ptr<Node> node = device.GetNode();
+    return node ? "node " + std::to_string(node->GetId()) + ", device " +
+                      std::to_string(device.GetIfIndex())
+                : "a device on no node";
 }
 
 } // namespace ns3

@@ -17,6 +17,12 @@ namespace ns3
 /// A queue inside a device, which lies below any queue disc.
 struct FairaqmDeviceQueue
 {
+    /// @return Whether its size is the one that ns-3 gives unasked.
+    bool HasDefaultSize() const;
+
+    /// @return Whether it now holds no more than is needed. A busy queue cannot be shrunk.
+    bool Shrink() const;
+
     Ptr<QueueBase> queue; //!< The queue
     uint32_t needed;      //!< The packets that it must hold for the device to run at full speed
     std::string setting;  //!< How to set its size, in words
@@ -27,6 +33,12 @@ struct FairaqmDeviceQueue
  * @return Its queues, by the index of their transmission queue; none for an unknown device.
  */
 std::vector<FairaqmDeviceQueue> FairaqmFindDeviceQueues(Ptr<NetDevice> device);
+
+/**
+ * @param device Any device.
+ * @return Its node's number and its own, in words.
+ */
+std::string FairaqmNameOf(const NetDevice& device);
 
 } // namespace ns3
 

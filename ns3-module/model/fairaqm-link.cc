@@ -166,8 +166,7 @@ FairaqmLink::Describe() const
         const double rate = shaper->GetRate().GetBitRate();
         facts.shaped_rate = facts.shaped_rate > 0 ? std::min(facts.shaped_rate, rate) : rate;
     }
-    // Byte queue limits keep the device's queue short.
-    if (m_below.queue && !(m_txQueue && m_txQueue->GetQueueLimits()))
+    if (HasOpenQueue())
     {
         const QueueSize size = m_below.queue->GetMaxSize();
         const bool isInBytes = size.GetUnit() == QueueSizeUnit::BYTES;
@@ -175,6 +174,28 @@ FairaqmLink::Describe() const
         facts.needed_below = m_below.needed;
     }
     return facts;
+}
+
+bool
+FairaqmLink::HasOpenQueue() const
+{
+    return m_below.queue && !(m_txQueue && m_txQueue->GetQueueLimits());
+}
+
+// Without flow control, a short queue would only drop what the disc lets through.
+void
+FairaqmLink::ShrinkDefaultQueue() const
+{
+    if (m_txQueue && HasOpenQueue() && m_below.HasDefaultSize())
+    {
+        m_below.Shrink();
+    }
+}
+
+std::string
+FairaqmLink::Name() const
+{
+    return FairaqmNameOf(*m_device);
 }
 
 std::string

@@ -42,6 +42,12 @@ class FairaqmLink
     /// @return The facts as they are now. ns-3 does not announce a change of an attribute.
     FairaqmLinkFacts Describe() const;
 
+    /// Shrinks the device's queue, where it has ns-3's default size and no byte queue limits.
+    void ShrinkDefaultQueue() const;
+
+    /// @return The node and the device, in words.
+    std::string Name() const;
+
     /// @return How to shorten the device's queue, in words.
     std::string NameShortQueue() const;
 
@@ -51,6 +57,9 @@ class FairaqmLink
      * @param path The discs from this one up to the root.
      */
     FairaqmLink(Ptr<NetDevice> device, const std::vector<const QueueDisc*>& path);
+
+    /// @return Whether the device has a known queue that no byte queue limits keep short.
+    bool HasOpenQueue() const;
 
     NetDevice* m_device;                         //!< Not owned: it leads back to the disc
     Ptr<const AttributeAccessor> m_rateAccessor; //!< Reads the device's rate, if that can change

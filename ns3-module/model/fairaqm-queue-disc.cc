@@ -11,7 +11,9 @@
 #include "fairaqm.hpp"
 
 #include "ns3/abort.h"
+#include "ns3/boolean.h"
 #include "ns3/data-rate.h"
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
@@ -104,18 +106,23 @@ FairaqmQueueDisc::GetTypeId()
                 "disc's random stream, and so follows RngSeed and RngRun.",
                 UintegerValue(0),
                 MakeUintegerAccessor(&FairaqmQueueDisc::SetSeed, &FairaqmQueueDisc::GetSeed),
-                MakeUintegerChecker<uint64_t>());
+                MakeUintegerChecker<uint64_t>())
+            .AddAttribute("ShrinkDeviceQueue",
+                          "Whether the disc, as it starts, shrinks its device's own queue to what "
+                          "the device needs, if that queue still has ns-3's default size.",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&FairaqmQueueDisc::m_shrinksDeviceQueue),
+                          MakeBooleanChecker());
     return tid;
 }
 
 TypeId
 FairaqmQueueDisc::AddScheme(TypeId tid, const char* scheme)
 {
-    QueueSize capacity(QueueSizeUnit::PACKETS, fairaqm::Describe(scheme).default_packets);
     tid.AddAttribute(
         "MaxSize",
-        "The most packets or bytes that the queue disc holds.",
-        QueueSizeValue(capacity),
+        "The most packets or bytes that the queue disc holds. At 0 it follows the link's rate.",
+        QueueSizeValue(QueueSize("0p")),
         MakeQueueSizeAccessor(&FairaqmQueueDisc::SetCapacity, &FairaqmQueueDisc::GetCapacity),
         MakeQueueSizeChecker());
     size_t index = 0;
@@ -134,9 +141,10 @@ FairaqmQueueDisc::AddScheme(TypeId tid, const char* scheme)
 }
 
 // With SINGLE_INTERNAL_QUEUE, SetMaxSize would abort for a size below the backlog.
-FairaqmQueueDisc::FairaqmQueueDisc(const char* scheme)
+FairaqmQueueDisc::FairaqmQueueDisc(const char* scheme, const LogComponent* log)
     : QueueDisc(QueueDiscSizePolicy::MULTIPLE_QUEUES),
       FairaqmSettings(scheme),
+      m_log(log ? *log : FairaqmLog()),
       m_random(CreateObject<UniformRandomVariable>()),
       m_state(fairaqm::Describe(scheme).gauge_count)
 {
@@ -191,32 +199,46 @@ FairaqmQueueDisc::GetSeed() const
 bool
 FairaqmQueueDisc::SetCapacity(QueueSize size)
 {
-    if (size.GetValue() == 0)
+    if (m_core && fairaqm_queue_set_capacity(m_core.get(),
+                                             Simulator::Now().GetNanoSeconds(),
+                                             LimitIn(QueueSizeUnit::PACKETS, size),
+                                             LimitIn(QueueSizeUnit::BYTES, size)) != FAIRAQM_OK)
     {
-        const std::string reason = "MaxSize: 0 is not allowed; the range is 1 to 4294967295";
-        // ns-3 ignores a setter that fails during construction.
-        NS_ABORT_MSG_UNLESS(m_core, GetTypeName() << ": " << reason);
-        return Refuse(reason);
+        return Refuse(GetLastError());
     }
+    m_askedCapacity = size;
     if (m_core)
     {
-        if (fairaqm_queue_set_capacity(m_core.get(),
-                                       Simulator::Now().GetNanoSeconds(),
-                                       LimitIn(QueueSizeUnit::PACKETS, size),
-                                       LimitIn(QueueSizeUnit::BYTES, size)) != FAIRAQM_OK)
-        {
-            return Refuse(GetLastError());
-        }
-        m_capacity = size;
-        LimitFifo();
+        FollowCapacity();
     }
-    return SetMaxSize(size);
+    else
+    {
+        SetMaxSize(size);
+        m_capacity = GetMaxSize();
+    }
+    return true;
 }
 
 QueueSize
 FairaqmQueueDisc::GetCapacity() const
 {
-    return GetMaxSize();
+    return m_core || !IsSameSize(GetMaxSize(), m_capacity) ? GetMaxSize() : m_askedCapacity;
+}
+
+void
+FairaqmQueueDisc::FollowCapacity()
+{
+    uint32_t packets = 0;
+    uint32_t bytes = 0;
+    Require(fairaqm_queue_capacity(m_core.get(), &packets, &bytes));
+    m_capacity = bytes > 0 ? QueueSize(QueueSizeUnit::BYTES, bytes)
+                           : QueueSize(QueueSizeUnit::PACKETS, packets);
+    if (!IsSameSize(m_capacity, GetMaxSize()) || !IsSameSize(m_capacity, m_fifo->GetMaxSize()))
+    {
+        SetMaxSize(m_capacity);
+        LimitFifo();
+    }
+    m_fifoLimit = m_fifo->GetMaxSize();
 }
 
 void
@@ -225,8 +247,7 @@ FairaqmQueueDisc::LimitFifo()
     const QueueSizeUnit unit = m_capacity.GetUnit();
     const uint32_t backlog =
         unit == QueueSizeUnit::PACKETS ? m_fifo->GetNPackets() : m_fifo->GetNBytes();
-    m_fifoLimit = QueueSize(unit, std::max(m_capacity.GetValue(), backlog));
-    m_fifo->SetMaxSize(m_fifoLimit);
+    m_fifo->SetMaxSize(QueueSize(unit, std::max(m_capacity.GetValue(), backlog)));
 }
 
 bool
@@ -235,16 +256,11 @@ FairaqmQueueDisc::CheckConfig()
     // Returning false would stop only builds with asserts.
     NS_ABORT_MSG_IF(GetNQueueDiscClasses() > 0 || GetNInternalQueues() > 0,
                     GetTypeName() << " takes no classes or internal queues; use MaxSize and Rules");
-    StringValue classify;
-    GetAttributeFailSafe("Classify", classify);
     m_hasFilters = GetNPacketFilters() > 0;
-    NS_ABORT_MSG_IF(m_hasFilters != (classify.Get() == "given"),
-                    GetTypeName() << ": packet filters and Classify = given go together");
-    m_capacity = GetMaxSize();
+    m_askedCapacity = GetCapacity();
     m_fifo = CreateObject<FairaqmFifo>([this] {
         Require(fairaqm_queue_remove(m_core.get(), Simulator::Now().GetNanoSeconds(), 0));
     });
-    LimitFifo();
     AddInternalQueue(m_fifo);
     return true;
 }
@@ -252,16 +268,16 @@ FairaqmQueueDisc::CheckConfig()
 void
 FairaqmQueueDisc::InitializeParams()
 {
-    uint64_t seed = m_seed;
-    if (seed == 0)
-    {
-        const double twoTo32 = 4294967296.0;
-        seed = static_cast<uint64_t>(m_random->GetValue(0, twoTo32)) << 32;
-        seed |= static_cast<uint64_t>(m_random->GetValue(0, twoTo32));
-    }
+    const uint64_t seed = fairaqm::ChooseSeed(m_seed, [this] {
+        return static_cast<uint32_t>(m_random->GetValue(0, 4294967296.0));
+    });
     m_link = FairaqmLink::Find(*this);
+    if (m_link && m_shrinksDeviceQueue)
+    {
+        m_link->ShrinkDefaultQueue();
+    }
     std::shared_ptr<FairaqmConfig> config;
-    Require(MakeConfig(config));
+    Require(MakeQueueConfig(config));
     const FairaqmLinkFacts facts = m_link ? m_link->Describe() : FairaqmLinkFacts{};
     const auto advise = [](void* context, uint32_t code, const char* text) {
         auto disc = static_cast<const FairaqmQueueDisc*>(context);
@@ -269,8 +285,8 @@ FairaqmQueueDisc::InitializeParams()
     };
     FairaqmQueue* core = nullptr;
     Require(fairaqm_queue_new_on_link(config.get(),
-                                      LimitIn(QueueSizeUnit::PACKETS, m_capacity),
-                                      LimitIn(QueueSizeUnit::BYTES, m_capacity),
+                                      LimitIn(QueueSizeUnit::PACKETS, m_askedCapacity),
+                                      LimitIn(QueueSizeUnit::BYTES, m_askedCapacity),
                                       seed,
                                       m_link ? &facts : nullptr,
                                       advise,
@@ -278,6 +294,16 @@ FairaqmQueueDisc::InitializeParams()
                                       &core));
     m_core.reset(core, fairaqm::Free());
     Require(fairaqm_queue_reads(core, &m_reads));
+    FollowCapacity();
+}
+
+int32_t
+FairaqmQueueDisc::MakeQueueConfig(std::shared_ptr<FairaqmConfig>& config) const
+{
+    const FairaqmStatus status = MakeConfig(config);
+    return status != FAIRAQM_OK
+               ? status
+               : fairaqm_config_set_classifier(config.get(), m_hasFilters, "packet filter");
 }
 
 int32_t
@@ -289,7 +315,7 @@ FairaqmQueueDisc::Reconfigure()
     }
     std::shared_ptr<FairaqmConfig> config;
     const uint64_t now = Simulator::Now().GetNanoSeconds();
-    FairaqmStatus status = MakeConfig(config);
+    FairaqmStatus status = MakeQueueConfig(config);
     if (status == FAIRAQM_OK &&
         (status = fairaqm_queue_reconfigure(m_core.get(), now, config.get())) == FAIRAQM_OK)
     {
@@ -311,10 +337,7 @@ FairaqmQueueDisc::GetChosenValue(const FairaqmParameter& param) const
         auto rate = DynamicCast<const DataRateValue>(GetUserValue(name));
         return rate && rate->Get().GetBitRate() > 0 ? nullptr : param.Read(m_core.get());
     }
-    const bool isTuned = GetUserValue("tuning") && fairaqm::Get(m_core.get(), "tuning") == "auto";
-    return !GetUserValue(name) && (isTuned || name == "estimate_link_rate")
-               ? param.Read(m_core.get())
-               : nullptr;
+    return GetUserValue(name) || name == "classify" ? nullptr : param.Read(m_core.get());
 }
 
 void
@@ -328,15 +351,12 @@ FairaqmQueueDisc::LookAround(uint64_t now)
         NS_ABORT_MSG_UNLESS(SetCapacity(isDiscResized ? GetMaxSize() : m_fifo->GetMaxSize()),
                             GetTypeName() << ": the size given to SetMaxSize is refused");
     }
-    else if (!IsSameSize(m_fifoLimit, m_capacity))
-    {
-        LimitFifo();
-    }
     if (m_link)
     {
         const FairaqmLinkFacts facts = m_link->Describe();
         Require(fairaqm_queue_set_link(m_core.get(), now, &facts));
     }
+    FollowCapacity();
 }
 
 bool
@@ -360,7 +380,11 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
         facts.class_id = Classify(item);
     }
     auto verdict = fairaqm::Sized<FairaqmVerdict>();
-    Require(fairaqm_queue_enqueue(m_core.get(), now, &facts, &verdict));
+    {
+        const FairaqmSpeaker speaker(m_link.get());
+        Require(fairaqm_queue_enqueue(m_core.get(), now, &facts, &verdict));
+    }
+    LogVerdict(facts, verdict);
 
     bool isEnqueued = false;
     if (verdict.action == FAIRAQM_ACTION_ACCEPT && verdict.evict < 0)
@@ -399,6 +423,18 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
         TraceState();
     }
     return isEnqueued;
+}
+
+void
+FairaqmQueueDisc::LogVerdict([[maybe_unused]] const FairaqmPacket& facts,
+                             [[maybe_unused]] const FairaqmVerdict& verdict) const
+{
+    [[maybe_unused]] const LogComponent& g_log = m_log;
+    [[maybe_unused]] static constexpr const char* ACTIONS[]{"accept", "mark ", "drop "};
+    NS_LOG_INFO("class " << fairaqm::ClassLabel(m_core.get(), facts) << ", " << facts.bytes
+                         << " bytes, queue " << GetNPackets() << ", probability "
+                         << verdict.probability << ": " << ACTIONS[verdict.action]
+                         << fairaqm::ReasonNames()[verdict.reason]);
 }
 
 Ptr<QueueDiscItem>

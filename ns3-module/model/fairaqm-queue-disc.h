@@ -11,13 +11,16 @@
 
 #include <vector>
 
+struct FairaqmPacket;
 struct FairaqmQueue;
+struct FairaqmVerdict;
 
 namespace ns3
 {
 
 class FairaqmFifo;
 class FairaqmLink;
+class LogComponent;
 
 /**
  * @ingroup fairaqm
@@ -53,8 +56,11 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     static constexpr const char* MATCHED_DROP = "matched";       //!< By CHOKe's comparison
 
   protected:
-    /// @param scheme The library's name for the scheme.
-    explicit FairaqmQueueDisc(const char* scheme);
+    /**
+     * @param scheme The library's name for the scheme.
+     * @param log Where each packet's class and verdict go; by default the component Fairaqm.
+     */
+    explicit FairaqmQueueDisc(const char* scheme, const LogComponent* log = nullptr);
 
     /**
      * Adds MaxSize, and a scheme's attributes and trace sources.
@@ -79,8 +85,14 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     Ptr<const AttributeValue> GetChosenValue(const FairaqmParameter& param) const override;
 
     /**
-     * Sets the capacity. Unlike SetMaxSize, it does not ignore a wrong one.
-     * @param size The capacity.
+     * @param config Receives the attributes, and whether packet filters give the classes.
+     * @return The library's status.
+     */
+    int32_t MakeQueueConfig(std::shared_ptr<FairaqmConfig>& config) const;
+
+    /**
+     * Sets the capacity.
+     * @param size The capacity, or 0 to leave it to the scheme.
      * @return Whether it was taken.
      */
     bool SetCapacity(QueueSize size);
@@ -103,18 +115,30 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
      */
     void LookAround(uint64_t now);
 
+    /// Takes the capacity that the scheme works with, which it may have chosen itself.
+    void FollowCapacity();
+
+    /**
+     * @param facts An arrival.
+     * @param verdict What becomes of it.
+     */
+    void LogVerdict(const FairaqmPacket& facts, const FairaqmVerdict& verdict) const;
+
     /// Gives the internal queue the disc's capacity, as far as its backlog allows.
     void LimitFifo();
 
     /// Brings the trace sources up to date.
     void TraceState();
 
+    const LogComponent& m_log;            //!< That of the disc's type
+    bool m_shrinksDeviceQueue{true};      //!< Whether to shrink a device queue of the default size
     Ptr<UniformRandomVariable> m_random;  //!< Gives the seed
     uint64_t m_seed{0};                   //!< The seed, where the user fixed it
     std::shared_ptr<FairaqmQueue> m_core; //!< The scheme
     Ptr<FairaqmFifo> m_fifo;              //!< The one internal queue
     std::unique_ptr<FairaqmLink> m_link;  //!< Null for a disc on no device
-    QueueSize m_capacity;                 //!< What the scheme was told
+    QueueSize m_askedCapacity;            //!< What the user set; 0 leaves it to the scheme
+    QueueSize m_capacity;                 //!< What the scheme works with
     QueueSize m_fifoLimit;                //!< What the internal queue was told
     uint64_t m_nextLook{0};               //!< When to look around again, in nanoseconds
     uint32_t m_reads{0};                  //!< The costly facts that the scheme needs

@@ -2,10 +2,13 @@
 
 #include "fairaqm-schemes.h"
 
+#include "ns3/log.h"
+
 namespace ns3
 {
 
 #define FAIRAQM_DEFINE_QUEUE_DISC(Class, scheme)                                                   \
+    static LogComponent g_logOf##Class(#Class, __FILE__);                                          \
     NS_OBJECT_ENSURE_REGISTERED(Class);                                                            \
                                                                                                    \
     TypeId Class::GetTypeId()                                                                      \
@@ -19,7 +22,7 @@ namespace ns3
     }                                                                                              \
                                                                                                    \
     Class::Class()                                                                                 \
-        : FairaqmQueueDisc(scheme)                                                                 \
+        : FairaqmQueueDisc(scheme, &g_logOf##Class)                                                \
     {                                                                                              \
     }
 

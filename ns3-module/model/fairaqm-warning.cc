@@ -64,10 +64,10 @@ Cure(uint32_t code, const FairaqmLink* link)
     case FAIRAQM_ADVICE_MANY_QUEUES_BELOW:
         return ". Install it with FairaqmHelper, or as the children of an MqQueueDisc.";
     case FAIRAQM_ADVICE_LONG_QUEUE_BELOW:
-        return ". Install a root disc with FairaqmHelper, or " + link->NameShortQueue() + ".";
+        return ". Leave its size to the disc, or " + link->NameShortQueue() + ".";
     case FAIRAQM_ADVICE_TUNNEL:
         return ". Use AbcQueueDisc with an ActivityMeterHelper where the tunnel begins, or a "
-               "packet filter with Classify = given.";
+               "packet filter.";
     default:
         return "";
     }
@@ -78,7 +78,7 @@ Log(uint32_t level, const char* message)
 {
     if (level == FAIRAQM_LOG_WARN)
     {
-        FairaqmWarn(InNs3Terms(message));
+        FairaqmWarn(FairaqmSpeaker::Prefix() + InNs3Terms(message));
     }
     else if (level == FAIRAQM_LOG_DEBUG)
     {
@@ -101,8 +101,23 @@ FairaqmWarn(const std::string& text)
 void
 FairaqmAdvise(const std::string& type, const FairaqmLink* link, uint32_t code, const char* text)
 {
-    const std::string cure = Cure(code, link);
-    WarnOnce(type + std::to_string(code) + cure, type + ": " + InNs3Terms(text) + cure);
+    const std::string advice = type + ": " + InNs3Terms(text) + Cure(code, link);
+    WarnOnce(advice, (link ? link->Name() + ", " : "") + advice);
+}
+
+std::string
+FairaqmSpeaker::Prefix()
+{
+    const uint32_t node = Simulator::GetContext();
+    return s_link                          ? s_link->Name() + ": "
+           : node != Simulator::NO_CONTEXT ? "node " + std::to_string(node) + ": "
+                                           : "";
+}
+
+const LogComponent&
+FairaqmLog()
+{
+    return g_log;
 }
 
 void

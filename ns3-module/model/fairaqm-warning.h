@@ -12,6 +12,32 @@ namespace ns3
 {
 
 class FairaqmLink;
+class LogComponent;
+
+/// While it lives, the library's log is about the disc on this link, and its warnings say so.
+class FairaqmSpeaker
+{
+  public:
+    /// @param link A disc's link, or null.
+    explicit FairaqmSpeaker(const FairaqmLink* link)
+    {
+        s_link = link;
+    }
+
+    ~FairaqmSpeaker()
+    {
+        s_link = nullptr;
+    }
+
+    /// @return Where the library is at work, as the start of a warning; empty where unknown.
+    static std::string Prefix();
+
+  private:
+    static inline const FairaqmLink* s_link{nullptr}; //!< That of the living speaker
+};
+
+/// @return The log component of the whole module.
+const LogComponent& FairaqmLog();
 
 /**
  * Prints a warning to std::clog, in optimized builds too, once per simulation.
@@ -20,7 +46,8 @@ class FairaqmLink;
 void FairaqmWarn(const std::string& text);
 
 /**
- * Warns of the library's advice to a disc, with ns-3's cure, once per simulation for each type.
+ * Warns of the library's advice to a disc, with its place and ns-3's cure. Where further discs
+ * of the type get the very same text, only the first prints it.
  * @param type The name of the disc's type.
  * @param link Its link, or null.
  * @param code A FAIRAQM_ADVICE_ number.

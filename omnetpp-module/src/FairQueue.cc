@@ -4,28 +4,18 @@
 
 #include "Warnings.h"
 
-#include "inet/networklayer/common/IpProtocolId_m.h"
-
 namespace fairaqm {
 
 Define_Module(FairQueue);
-
-/// Slow start doubles the queue before a mark takes effect, and INET's TCP, which has no SACK by
-/// default, waits out a timeout where that overflows. `auto` aims at only a part of a long buffer.
-static constexpr intval_t ROOM_FOR_MARKS = 1000;
 
 void FairQueue::finalizeParameters()
 {
     settings.finalize();
     // INET's interfaces give a capacity that suits a plain FIFO, such as 10000 packets. The schemes
     // size their thresholds and buckets from it, and would all but never act.
-    const bool needsRoom =
-        hasPar("tuning") && par("ecn").boolValue() && opp_strlower(par("tuning").stringValue()) == "auto";
-    const intval_t packets = needsRoom ? ROOM_FOR_MARKS : Describe(schemeOf(this)).default_packets;
-    const intval_t given = par("packetCapacity");
-    if (!settings.isChosen("packetCapacity") ||
-        (settings.isDefaultOfInet("packetCapacity") && (given < 0 || given >= packets)))
-        settings.overrule("packetCapacity", par("dataCapacity").intValue() < 0 ? packets : -1);
+    if (settings.isDefaultOfInet("packetCapacity") &&
+        par("packetCapacity").intValue() >= Describe(schemeOf(this)).default_packets)
+        settings.overrule("packetCapacity", -1);
     settings.allowChanges("packetCapacity");
     settings.allowChanges("dataCapacity");
 }
@@ -36,13 +26,11 @@ void FairQueue::initialize(int stage)
         checkInheritedParameters();
     PacketQueue::initialize(stage);
     if (stage == INITSTAGE_LOCAL) {
-        settings.read();
         const char *classifierClass = par("classifierClass");
         if (*classifierClass)
             classifier.reset(
                 check_and_cast<queueing::IPacketClassifierFunction *>(createOne(classifierClass)));
-        if (bool(classifier) != (hasPar("classify") && par("classify").stdstringValue() == "given"))
-            throw cRuntimeError("classifierClass and classify = \"given\" go together");
+        readConfig();
         maxRecordedClasses = par("maxRecordedClasses").intValue();
         ignoresControlFrames = hasPar("quantum");
         registerSignals();
@@ -62,32 +50,19 @@ void FairQueue::handleParameterChange(const char *name)
         else if (core)
             reconfigure();
         else
-            settings.read();
+            readConfig();
     });
 }
 
 void FairQueue::finish()
 {
-    if (!core)
-        return;
-    checkStalls();
-    recordEffectiveValues();
+    if (core)
+        recordEffectiveValues();
 }
 
 void FairQueue::checkInheritedParameters()
 {
-    const intval_t packets = par("packetCapacity");
-    const intval_t bits = par("dataCapacity");
-    if (packets != -1 && (packets < 1 || packets > INT32_MAX))
-        throw cRuntimeError("packetCapacity: %" PRId64
-                            " is not allowed; the range is 1 to %d, or -1 for no limit",
-                            packets, INT32_MAX);
-    if (bits != -1 && (bits < 8 || bits / 8 > UINT32_MAX))
-        throw cRuntimeError("dataCapacity: %" PRId64
-                            "b is not allowed; the range is 1B to %uB, or -1b for no limit",
-                            bits, UINT32_MAX);
-    if (packets == -1 && bits == -1)
-        throw cRuntimeError("packetCapacity: the scheme needs a limit; set it or dataCapacity");
+    readCapacity();
     if (par("maxRecordedClasses").intValue() < 0)
         throw cRuntimeError("maxRecordedClasses: the range is 0 or more");
     for (const char *name : {"dropperClass", "comparatorClass", "bufferModule"}) {
@@ -101,6 +76,8 @@ void FairQueue::registerSignals()
 {
     for (const auto &gauge : Gauges(schemeOf(this)))
         gauges.push_back({registerSignal(Spell(gauge.name, Spelling::LowerCamel).c_str()), NAN});
+    for (Gauge &gauge : gauges)
+        createWatch(getSignalName(gauge.signal), gauge.value);
     for (const char *reason : ReasonNames()) {
         const std::string name = Spell(reason, Spelling::UpperCamel);
         reasonSignals.push_back(
@@ -111,41 +88,63 @@ void FairQueue::registerSignals()
 void FairQueue::startScheme()
 {
     link = Link(this);
-    uint64_t seed = par("seed").intValue();
-    if (seed == 0) {
-        seed = uint64_t(getRNG(0)->intRand()) << 32;
-        seed |= getRNG(0)->intRand();
-    }
+    const uint64_t seed = ChooseSeed(par("seed").intValue(), [this] { return getRNG(0)->intRand(); });
+    const auto [packets, bytes] = readCapacity();
     FairaqmQueue *created = nullptr;
     const FairaqmLinkFacts facts = link.describe();
-    require(fairaqm_queue_new_on_link(settings.read().get(), std::max(packetCapacity, 0),
-                                      bytesOf(dataCapacity), seed, &facts, advise, &link, &created));
+    require(
+        fairaqm_queue_new_on_link(readConfig().get(), packets, bytes, seed, &facts, advise, &link, &created));
     core.reset(created);
     require(fairaqm_queue_reads(created, &reads));
+    followCapacity();
+}
+
+Handle<FairaqmConfig> FairQueue::readConfig() const
+{
+    Handle<FairaqmConfig> config = settings.read();
+    require(fairaqm_config_set_classifier(config.get(), bool(classifier), "classifierClass"));
+    return config;
 }
 
 void FairQueue::reconfigure()
 {
-    require(fairaqm_queue_reconfigure(core.get(), nowInNanoseconds(), settings.read().get()));
+    require(fairaqm_queue_reconfigure(core.get(), nowInNanoseconds(), readConfig().get()));
     require(fairaqm_queue_reads(core.get(), &reads));
+    followCapacity();
+}
+
+std::pair<uint32_t, uint32_t> FairQueue::readCapacity() const
+{
+    const intval_t bits = par("dataCapacity");
+    uint32_t packets = 0, bytes = 0;
+    require(fairaqm_capacity_check(par("packetCapacity").intValue(), -1, &packets, &bytes));
+    uint32_t none = 0;
+    require(fairaqm_capacity_check(-1, bits < 0 ? bits : bits / 8, &none, &bytes), "dataCapacity");
+    return {packets, bytes};
 }
 
 void FairQueue::changeCapacity()
 {
-    checkInheritedParameters();
-    const int packets = par("packetCapacity");
-    const b bits(par("dataCapacity").intValue());
-    if (core)
-        require(
-            fairaqm_queue_set_capacity(core.get(), nowInNanoseconds(), std::max(packets, 0), bytesOf(bits)));
-    packetCapacity = packets;
-    dataCapacity = bits;
+    const auto [packets, bytes] = readCapacity();
+    if (!core)
+        return;
+    require(fairaqm_queue_set_capacity(core.get(), nowInNanoseconds(), packets, bytes));
+    followCapacity();
+}
+
+void FairQueue::followCapacity()
+{
+    uint32_t packets = 0, bytes = 0;
+    require(fairaqm_queue_capacity(core.get(), &packets, &bytes));
+    packetCapacity = packets > 0 ? std::min<uint32_t>(packets, INT32_MAX) : -1;
+    dataCapacity = bytes > 0 ? b(B(bytes)) : b(-1);
 }
 
 void FairQueue::followLink()
 {
     const FairaqmLinkFacts facts = link.describe();
     require(fairaqm_queue_set_link(core.get(), nowInNanoseconds(), &facts));
+    followCapacity();
 }
 
 void FairQueue::checkControlFrame(Content content)
@@ -162,22 +161,6 @@ void FairQueue::checkControlFrame(Content content)
               "PriorityQueue with inet::ieee80211::MgmtOverDataClassifier, and the scheme as its `queue[1]`");
 }
 
-static bool isMarkableTcp(const FairaqmPacket &facts)
-{
-    constexpr uint8_t ECN_BITS = 3;
-    return facts.protocol == IP_PROT_TCP && (facts.traffic_class & ECN_BITS);
-}
-
-void FairQueue::checkStalls()
-{
-    if (!stalls.isDue())
-        return;
-    double rate = 0;
-    require(fairaqm_queue_get_number(core.get(), "link_rate", &rate));
-    if (const std::string warning = stalls.judge(rate); !warning.empty())
-        warn(warning);
-}
-
 Datagram FairQueue::describe(Packet *packet) const
 {
     Datagram datagram(packet, reads);
@@ -192,7 +175,6 @@ Datagram FairQueue::takeIn(Packet *packet)
     if (!core)
         startScheme();
     followLink();
-    checkStalls();
     const Datagram datagram = describe(packet);
     checkControlFrame(datagram.framing.content);
     return datagram;
@@ -212,18 +194,15 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
         discard(victim, FAIRAQM_REASON_MATCHED);
     }
     if (verdict.action == FAIRAQM_ACTION_DROP)
-        return refuse(packet, datagram, verdict.reason);
+        return refuse(packet, verdict.reason);
     if (verdict.action == FAIRAQM_ACTION_MARK)
         mark(packet, datagram, verdict.reason);
     // Last, as the collector may pull at once.
     PacketQueue::pushPacket(packet, gate);
 }
 
-void FairQueue::refuse(Packet *packet, const Datagram &datagram, uint32_t reason)
+void FairQueue::refuse(Packet *packet, uint32_t reason)
 {
-    if (isMarkableTcp(datagram.facts) && par("ecn").boolValue() &&
-        simTime() >= getSimulation()->getWarmupPeriod())
-        stalls.noteDrop();
     // The stock statistics count arrivals less drops, so a dropped packet must arrive too.
     cNamedObject started("atomicOperationStarted"), ended("atomicOperationEnded");
     emit(packetPushStartedSignal, packet, &started);
@@ -295,12 +274,10 @@ void FairQueue::emitClass(simsignal_t signal, Packet *packet)
 {
     if (maxRecordedClasses == 0 || !mayHaveListeners(signal))
         return;
-    const Datagram datagram = describe(packet);
-    char label[1024];
-    require(fairaqm_queue_class_label(core.get(), &datagram.facts, label, sizeof(label)));
+    const std::string label = ClassLabel(core.get(), describe(packet).facts);
     auto found = classLabels.find(label);
     if (found == classLabels.end()) {
-        const char *name = classLabels.size() < maxRecordedClasses ? label : "others";
+        const char *name = classLabels.size() < maxRecordedClasses ? label.c_str() : "others";
         found = classLabels.try_emplace(name, name).first;
     }
     emit(signal, packet, &found->second);
@@ -310,12 +287,20 @@ void FairQueue::recordEffectiveValues()
 {
     for (const auto &info : Params(schemeOf(this))) {
         const cPar &parameter = par(Spell(info.name, Spelling::LowerCamel).c_str());
+        const std::string name = std::string(parameter.getName()) + ":effective";
         double value = 0;
-        if (fairaqm_queue_get_number(core.get(), info.name, &value) == FAIRAQM_OK &&
-            value != numberOf(parameter))
-            recordScalar((std::string(parameter.getName()) + ":effective").c_str(), value,
-                         parameter.getUnit());
+        if (fairaqm_queue_get_number(core.get(), info.name, &value) == FAIRAQM_OK) {
+            if (value != numberOf(parameter))
+                recordScalar(name.c_str(), value, parameter.getUnit());
+        }
+        else if (const std::string text = Get(core.get(), info.name); text != parameter.stdstringValue()) {
+            // A scalar holds only a number, so the text is its attribute.
+            opp_string_map attributes{{"value", text.c_str()}};
+            getEnvir()->recordScalar(this, name.c_str(), NAN, &attributes);
+        }
     }
+    if (packetCapacity != par("packetCapacity").intValue())
+        recordScalar("packetCapacity:effective", packetCapacity);
 }
 
 std::vector<double> FairQueue::getState() const
@@ -330,10 +315,12 @@ void FairQueue::emitState()
 {
     for (size_t index = 0; index < gauges.size(); index++) {
         Gauge &gauge = gauges[index];
-        double value = gauge.emitted;
-        if (mayHaveListeners(gauge.signal) && fairaqm_queue_gauge(core.get(), index, &value) == FAIRAQM_OK &&
-            value != gauge.emitted)
-            cComponent::emit(gauge.signal, gauge.emitted = value);
+        const bool isHeard = mayHaveListeners(gauge.signal);
+        double value = gauge.value;
+        if (isHeard || getEnvir()->isGUI())
+            require(fairaqm_queue_gauge(core.get(), index, &value));
+        if (std::exchange(gauge.value, value) != value && isHeard)
+            cComponent::emit(gauge.signal, value);
     }
 }
 

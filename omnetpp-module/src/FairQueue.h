@@ -6,7 +6,6 @@
 #include "Datagram.h"
 #include "Link.h"
 #include "Settings.h"
-#include "StallWatch.h"
 
 #include "inet/queueing/contract/IPacketClassifierFunction.h"
 #include "inet/queueing/queue/PacketQueue.h"
@@ -40,7 +39,7 @@ class FairQueue : public queueing::PacketQueue
     Datagram takeIn(Packet *packet);
     Datagram describe(Packet *packet) const;
     /// Drops an arriving packet.
-    void refuse(Packet *packet, const Datagram &datagram, uint32_t reason);
+    void refuse(Packet *packet, uint32_t reason);
     void discard(Packet *packet, uint32_t reason);
     void mark(Packet *packet, const Datagram &datagram, uint32_t reason);
     /// Does the bookkeeping around `tellCore` for a packet that leaves for the link.
@@ -48,11 +47,9 @@ class FairQueue : public queueing::PacketQueue
     void noteSent(Packet *packet, Call tellCore)
     {
         followLink();
-        checkStalls();
         require(tellCore());
         emitState();
         emitClass(classPulledSignal, packet);
-        stalls.noteSent(packet->getBitLength());
     }
     void emitState();
 
@@ -62,7 +59,8 @@ class FairQueue : public queueing::PacketQueue
   private:
     struct Gauge {
         simsignal_t signal;
-        double emitted;
+        /// As of the last event that anybody could see.
+        double value;
     };
 
     struct ReasonSignals {
@@ -74,17 +72,19 @@ class FairQueue : public queueing::PacketQueue
     void registerSignals();
     void startScheme();
     void reconfigure();
+    Handle<FairaqmConfig> readConfig() const;
+    /// The packets and the bytes that the user allows, as the library takes them.
+    std::pair<uint32_t, uint32_t> readCapacity() const;
     void changeCapacity();
+    void followCapacity();
     void followLink();
     void checkControlFrame(Content content);
-    void checkStalls();
     void reportSent(Packet *packet);
     void reportRemoved(int position);
     void emitClass(simsignal_t signal, Packet *packet);
     void recordEffectiveValues();
 
     Settings settings{this};
-    StallWatch stalls;
     /// Whether control frames need no warning: one was given, or they have a line of their own.
     bool ignoresControlFrames = false;
     uint32_t reads = 0;

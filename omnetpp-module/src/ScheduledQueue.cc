@@ -34,7 +34,7 @@ void ScheduledQueue::pushPacket(Packet *packet, QueueingGate *)
     require(fairaqm_queue_admit(core.get(), nowInNanoseconds(), &datagram.facts, &ruling));
     if (ruling.action == FAIRAQM_ACTION_DROP) {
         emitState();
-        return refuse(packet, datagram, ruling.reason);
+        return refuse(packet, ruling.reason);
     }
     if (ruling.action == FAIRAQM_ACTION_MARK)
         mark(packet, datagram, ruling.reason);

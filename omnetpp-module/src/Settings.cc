@@ -97,6 +97,13 @@ Handle<FairaqmConfig> Settings::read() const
                         ? fairaqm_config_set(config, info.name, parameter.stringValue())
                         : fairaqm_config_set_number(config, info.name, numberOf(parameter)));
     }
+    if (module->hasPar("useEcn") && isChosen("useEcn")) {
+        const bool useEcn = module->par("useEcn");
+        if (isChosen("ecn") && module->par("ecn").boolValue() != useEcn)
+            throw cRuntimeError(
+                "useEcn is a second name for ecn, which is set to another value; use one of them");
+        require(fairaqm_config_set_number(config, "ecn", useEcn));
+    }
     return owned;
 }
 

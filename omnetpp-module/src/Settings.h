@@ -16,10 +16,10 @@ namespace fairaqm {
 inline constexpr const char *CAPACITY_NAME = "packetCapacity";
 
 /// Throws the library's message, with NED's spelling of the parameter, where a call failed.
-inline void require(FairaqmStatus status)
+inline void require(FairaqmStatus status, const char *capacityName = CAPACITY_NAME)
 {
     if (status != FAIRAQM_OK)
-        throw cRuntimeError("%s", LastError(Spelling::LowerCamel, CAPACITY_NAME).c_str());
+        throw cRuntimeError("%s", LastError(Spelling::LowerCamel, capacityName).c_str());
 }
 
 /// The library's name for a module's scheme, from the NED property `@scheme`.

@@ -26,6 +26,8 @@ std::string cureFor(uint32_t code, const Link &link)
         // INET's queue of one packet does not wake its producer, which leaves the link idle.
         return ". They wait in " + link.findFullestLater()->getFullPath() +
                ". Put the scheme there, or give that queue a `packetCapacity` of 10 and no `dropperClass`";
+    case FAIRAQM_ADVICE_IDLE_LINK:
+        return ". INET's `Tcp` has SACK only with `sackSupport`";
     default:
         return "";
     }

@@ -146,6 +146,16 @@
 #define FAIRAQM_ADVICE_TRAFFIC_NOT_FOLLOWED 15
 
 /**
+ * The queue keeps dropping while its link is mostly idle.
+ */
+#define FAIRAQM_ADVICE_IDLE_LINK 16
+
+/**
+ * The queue cannot tell which end of its packets the users are at.
+ */
+#define FAIRAQM_ADVICE_USERS_IN_DOUBT 17
+
+/**
  * Something that may make results differ from what the user expects.
  */
 #define FAIRAQM_LOG_WARN 1
@@ -260,7 +270,7 @@ typedef struct FairaqmSchemeInfo {
    */
   uint32_t struct_size;
   /**
-   * The buffer of a queue whose user sets none; 0 for a meter.
+   * The least buffer of a queue whose user sets none, and that of its paper; 0 for a meter.
    */
   uint32_t default_packets;
   /**
@@ -655,6 +665,22 @@ FairaqmStatus fairaqm_queue_set_capacity(struct FairaqmQueue *queue,
                                          uint32_t max_bytes);
 
 /**
+ * Tells the buffer as it is now. One that the queue chose follows the link and the packets' size.
+ */
+FairaqmStatus fairaqm_queue_capacity(const struct FairaqmQueue *queue,
+                                     uint32_t *max_packets,
+                                     uint32_t *max_bytes);
+
+/**
+ * Checks the limits that a user set, where -1 is none, and gives them as `fairaqm_queue_new`
+ * takes them.
+ */
+FairaqmStatus fairaqm_capacity_check(int64_t packets,
+                                     int64_t bytes,
+                                     uint32_t *max_packets,
+                                     uint32_t *max_bytes);
+
+/**
  * Writes the value that the queue runs with (set, derived, tuned or estimated), as a user would
  * type it, into `value`, which holds `size` bytes.
  */
@@ -679,7 +705,7 @@ FairaqmStatus fairaqm_queue_target(const struct FairaqmQueue *queue, double *pac
  * Writes one thing that keeps the scheme from doing its job into `advice`, which holds `size`
  * bytes; 512 are enough. Past the last, and so at once for a sound set-up, the text is empty.
  * Keys stand in backticks, and the buffer's is `capacity`. Unless the queue has an adviser, the log
- * gets each text once as well, as a warning that starts with "advice: ".
+ * gets each text once as well, as a warning.
  */
 FairaqmStatus fairaqm_queue_advice(const struct FairaqmQueue *queue,
                                    uint32_t index,
@@ -708,6 +734,14 @@ FairaqmStatus fairaqm_config_set(struct FairaqmConfig *config, const char *name,
 FairaqmStatus fairaqm_config_set_number(struct FairaqmConfig *config,
                                         const char *name,
                                         double value);
+
+/**
+ * Tells whether the caller has a classifier of its own, which messages call `name`. That makes
+ * `given` the default of `classify`, and any other value an error. Call it after the settings.
+ */
+FairaqmStatus fairaqm_config_set_classifier(struct FairaqmConfig *config,
+                                            uint8_t is_present,
+                                            const char *name);
 
 /**
  * Reads what was set, or else the default, in bit/s, seconds or bytes; 0 or 1 for a flag.
@@ -792,8 +826,8 @@ FairaqmStatus fairaqm_packet_read_payload(struct FairaqmPacket *packet,
                                           uint32_t length);
 
 /**
- * Makes a queue. A limit of 0 means none in that unit; one of the two must be set.
- * The same seed and events give the same verdicts.
+ * Makes a queue. A limit of 0 means none in that unit. With neither, the queue chooses its buffer,
+ * which `fairaqm_queue_capacity` tells. The same seed and events give the same verdicts.
  */
 FairaqmStatus fairaqm_queue_new(const struct FairaqmConfig *config,
                                 uint32_t max_packets,

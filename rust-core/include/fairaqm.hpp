@@ -7,7 +7,6 @@
 #include "fairaqm.h"
 
 #include <cctype>
-#include <cstring>
 #include <memory>
 #include <set>
 #include <stdexcept>
@@ -192,12 +191,26 @@ Advice(const FairaqmQueue* queue)
     return all;
 }
 
-/// Whether a message of the log repeats what Advice() tells.
-inline bool
-IsAdvice(const char* message)
+/// The seed that the user set or, for 0, one from two calls of `draw`, which gives 32 random bits.
+template <typename Draw>
+uint64_t
+ChooseSeed(uint64_t asked, Draw draw)
 {
-    const char prefix[] = "advice: ";
-    return std::strncmp(message, prefix, sizeof prefix - 1) == 0;
+    if (asked != 0)
+    {
+        return asked;
+    }
+    const uint64_t high = draw();
+    return high << 32 | draw();
+}
+
+/// A readable name for the class of a packet.
+inline std::string
+ClassLabel(const FairaqmQueue* queue, const FairaqmPacket& packet)
+{
+    char label[1024];
+    return fairaqm_queue_class_label(queue, &packet, label, sizeof label) == FAIRAQM_OK ? label
+                                                                                        : "";
 }
 
 /// The names of the reasons, indexed by their numbers.

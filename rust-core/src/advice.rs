@@ -3,6 +3,8 @@
 //! Texts name keys in backticks, so that each simulator can respell them.
 
 use crate::link::Link;
+use crate::table::{Param, Settings};
+use crate::tuning::is_tuned;
 
 /// The kind of a piece of advice. The numbers are the `FAIRAQM_ADVICE_` constants of the C ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,17 +40,30 @@ pub enum AdviceCode {
     PacketSize = 14,
     /// The measured size of the packets, or a weight, does not fit the settings.
     TrafficNotFollowed = 15,
+    /// The queue keeps dropping while its link is mostly idle.
+    IdleLink = 16,
+    /// The queue cannot tell which end of its packets the users are at.
+    UsersInDoubt = 17,
 }
 
 /// What keeps a queue from doing its job. Where only the simulator knows the cure, the text gives
 /// the cause alone, and the code tells the caller which cure to add.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Advice {
     /// Its kind.
     pub code: AdviceCode,
     /// Keys stand in backticks, and the buffer's is `capacity`.
     pub text: String,
+    /// The parameters whose values it finds fault with.
+    subjects: &'static [Param],
+}
+
+impl Advice {
+    /// Whether the queue chose all these values itself, so that the user has nothing to mend.
+    pub(crate) fn is_about_tuned_values(&self, config: &Settings) -> bool {
+        !self.subjects.is_empty() && self.subjects.iter().all(|param| is_tuned(config, param))
+    }
 }
 
 /// Hears each kind of advice once for a queue, as it comes up.
@@ -60,7 +75,7 @@ impl AdviceCode {
     }
 
     pub(crate) fn with(self, text: impl Into<String>) -> Advice {
-        Advice { code: self, text: text.into() }
+        Advice { code: self, text: text.into(), subjects: &[] }
     }
 }
 
@@ -86,12 +101,6 @@ impl Outlet {
         self.given |= 1 << advice.code as u32;
         match &mut self.adviser {
             Some(adviser) => adviser(&advice),
-            // The prefix marks what `Queue::advice` lists too.
-            None if advice.code as u32 <= AdviceCode::Setting as u32
-                || advice.code == AdviceCode::PacketSize =>
-            {
-                tracing::warn!("advice: {}", advice.text);
-            }
             None => tracing::warn!("{}", advice.text),
         }
     }
@@ -101,35 +110,47 @@ impl Outlet {
 const LEAST_USED_PART: f64 = 1.0 / 6.0;
 
 /// For a scheme that would begin to act at `onset` packets, which the buffer never holds.
-pub(crate) fn acts_as_drop_tail(link: &Link, onset: f64, cure: &str) -> Option<Advice> {
-    (onset >= link.capacity_packets).then(|| {
-        AdviceCode::DropTail.with(format!(
+/// `subjects` set that onset.
+pub(crate) fn acts_as_drop_tail(
+    link: &Link,
+    onset: f64,
+    subjects: &'static [Param],
+    cure: &str,
+) -> Option<Advice> {
+    (onset >= link.capacity_packets).then(|| Advice {
+        code: AdviceCode::DropTail,
+        text: format!(
             "the buffer of {:.0} packets fills before the scheme starts to act, at {onset:.0}, so \
              the queue is drop-tail; {cure}",
             link.capacity_packets
-        ))
+        ),
+        subjects,
     })
 }
 
-/// For a scheme that aims at a queue of up to `target` packets.
-pub(crate) fn buffer_too_small(link: &Link, target: f64, key: &str) -> Option<Advice> {
-    (target > link.capacity_packets).then(|| {
-        AdviceCode::BufferTooSmall.with(format!(
+/// For a scheme whose `param` has it aim at a queue of up to `target` packets.
+pub(crate) fn buffer_too_small(link: &Link, target: f64, param: &'static Param) -> Option<Advice> {
+    (target > link.capacity_packets).then(|| Advice {
+        code: AdviceCode::BufferTooSmall,
+        text: format!(
             "the buffer of {:.0} packets is too small for the {target:.0} that the scheme aims \
-             at, so it overflows first; raise `capacity` or lower `{key}`",
-            link.capacity_packets
-        ))
+             at, so it overflows first; raise `capacity` or lower `{}`",
+            link.capacity_packets, param.name
+        ),
+        subjects: std::slice::from_ref(param),
     })
 }
 
-/// For a scheme that drops every packet from a queue of `limit` packets on.
-pub(crate) fn buffer_unused(link: &Link, limit: f64, key: &str) -> Option<Advice> {
-    (limit < LEAST_USED_PART * link.capacity_packets).then(|| {
-        AdviceCode::BufferUnused.with(format!(
+/// For a scheme whose `param` has it drop every packet from a queue of `limit` packets on.
+pub(crate) fn buffer_unused(link: &Link, limit: f64, param: &'static Param) -> Option<Advice> {
+    (!link.is_chosen && limit < LEAST_USED_PART * link.capacity_packets).then(|| Advice {
+        code: AdviceCode::BufferUnused,
+        text: format!(
             "the scheme cannot use the buffer of {:.0} packets, as it keeps the queue below \
-             {limit:.0}, which may leave the link idle; raise `{key}`, or leave it unset with \
+             {limit:.0}, which may leave the link idle; raise `{}`, or leave it unset with \
              `tuning` = auto",
-            link.capacity_packets
-        ))
+            link.capacity_packets, param.name
+        ),
+        subjects: std::slice::from_ref(param),
     })
 }

@@ -1,7 +1,8 @@
 //! A scheme, chosen by name, with what the user set.
 
+use crate::classify::CLASSIFY;
 use crate::entry::Entry;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::registry;
 use crate::table::{Settings, Value};
 
@@ -35,6 +36,26 @@ impl Config {
     /// Sets a parameter from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
     pub fn set_number(&mut self, name: &str, number: f64) -> Result<()> {
         self.settings.set_number(name, number)
+    }
+
+    /// Tells whether the caller has a classifier of its own, which messages call `name`. That
+    /// makes `given` the default of `classify`, and any other value an error.
+    pub fn set_classifier(&mut self, is_present: bool, name: &str) -> Result<()> {
+        if is_present && self.settings.has(&CLASSIFY) && !self.settings.is_set(&CLASSIFY) {
+            self.settings.set(CLASSIFY.name, "given")?;
+        }
+        let mode = self.settings.has(&CLASSIFY).then(|| self.settings.text(&CLASSIFY));
+        match (is_present, mode) {
+            (true, None) => Err(Error::new(
+                ErrorKind::InvalidValue,
+                format!("{} tells no classes apart, so it takes no {name}", self.entry.name),
+            )),
+            (true, Some(mode)) if mode != "given" => {
+                Err(CLASSIFY.error(format!("{mode} leaves the {name} unused; leave it unset")))
+            }
+            (false, Some("given")) => Err(CLASSIFY.error(format!("given needs a {name}"))),
+            _ => Ok(()),
+        }
     }
 
     /// Gives a parameter back to its default, and to the tuning.

@@ -90,7 +90,8 @@ impl Entry {
         matches!(self.build, Build::Queue { is_scheduler: true, .. })
     }
 
-    /// The buffer of a queue whose user sets none.
+    /// The buffer of a queue whose user sets none: all of it under `tuning = paper`, and otherwise
+    /// the least.
     pub fn default_packets(&self) -> Option<u32> {
         match self.build {
             Build::Queue { default_packets, .. } => Some(default_packets),

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::table::{MAX_RATE, Param, Settings};
+use crate::tuning::{is_auto, is_paper};
 use crate::units::Unit;
 
 pub(crate) const LINK_RATE: Param = Param::quantity("link_rate", "0bps", Unit::Rate, 0.0, MAX_RATE)
@@ -13,12 +14,23 @@ pub(crate) const ECN: Param = Param::flag("ecn", false)
     .help("Mark ECN-capable packets where the scheme would drop them as a congestion signal.");
 pub(crate) const MEAN_PACKET_SIZE: Param =
     Param::quantity("mean_packet_size", "1500B", Unit::Bytes, 1.0, 65_535.0)
-        .help("Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and in PieQueue.");
+        .help("Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE.");
 /// The parameters of every queue.
 pub(crate) const COMMON: &[Param] = &[ECN, LINK_RATE, ESTIMATE_LINK_RATE, MEAN_PACKET_SIZE];
 
-/// The size of a buffer. A limit of 0 means none in that unit; one of the two must be set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A buffer that the user did not set takes the link so long, in seconds, as the papers' 100
+/// packets do at 10 Mb/s,
+const DEFAULT_BUFFER: f64 = 0.12;
+/// and holds at least so many packets.
+const LEAST_DEFAULT_PACKETS: f64 = 100.0;
+/// SFED takes no more tokens.
+const MOST_DEFAULT_PACKETS: f64 = 900_000.0;
+/// Slow start doubles the queue before a mark takes effect, and TCP without SACK waits out a
+/// timeout where that overflows.
+const ROOM_FOR_MARKS: f64 = 1000.0;
+
+/// The size of a buffer. A limit of 0 means none in that unit. With neither, the queue chooses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Capacity {
     /// The most packets.
     pub packets: u32,
@@ -37,6 +49,25 @@ impl Capacity {
         Self { packets: 0, bytes }
     }
 
+    /// The buffer for a link of so many bit/s, where the user set none.
+    pub fn for_link(rate: f64, packet_size: f64) -> Self {
+        let packets = (DEFAULT_BUFFER * rate / 8.0 / packet_size).round();
+        Self::packets(packets.clamp(LEAST_DEFAULT_PACKETS, MOST_DEFAULT_PACKETS) as u32)
+    }
+
+    /// From a simulator's settings, in which -1 is no limit in that unit.
+    pub fn checked(packets: i64, bytes: i64) -> Result<Self> {
+        let limit = |number: i64, unit: &str| match u32::try_from(number) {
+            Ok(limit @ 1..) => Ok(limit),
+            _ if number == -1 => Ok(0),
+            _ => Err(Error::invalid(
+                "capacity",
+                format!("{number} {unit} are not allowed; the range is 1 to {}, or -1", u32::MAX),
+            )),
+        };
+        Ok(Self { packets: limit(packets, "packets")?, bytes: limit(bytes, "bytes")? })
+    }
+
     pub(crate) fn max_packets(self) -> usize {
         if self.packets == 0 { usize::MAX } else { self.packets as usize }
     }
@@ -52,6 +83,12 @@ pub(crate) struct Link {
     /// 0 where it is not known.
     pub bytes_per_second: f64,
     pub mean_packet_size: f64,
+    /// As the user set it, or as the queue chose it.
+    pub capacity: Capacity,
+    /// Whether the queue chose it.
+    pub is_chosen: bool,
+    /// The part of a chosen buffer that is only there for bursts, and so tunes nothing.
+    pub spare_packets: f64,
     /// The buffer in packets, through `mean_packet_size` where it is given in bytes.
     pub capacity_packets: f64,
     /// The buffer in bytes, through `mean_packet_size` where it is given in packets.
@@ -61,12 +98,18 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    pub fn new(config: &Settings, capacity: Capacity) -> Result<Self> {
-        if capacity.packets == 0 && capacity.bytes == 0 {
-            let problem = format!("set 1 to {} packets or bytes", u32::MAX);
-            return Err(Error::invalid("capacity", problem));
+    /// `default_packets` is the scheme's own buffer: that of its paper, and the least otherwise.
+    pub fn new(config: &Settings, asked: Capacity, default_packets: u32) -> Self {
+        let (rate, size) = (config.number(&LINK_RATE), config.number(&MEAN_PACKET_SIZE));
+        if asked != Capacity::default() {
+            return Self::of(rate / 8.0, size, asked);
         }
-        Ok(Self::of(config.number(&LINK_RATE) / 8.0, config.number(&MEAN_PACKET_SIZE), capacity))
+        let least = if is_paper(config) { 0 } else { Capacity::for_link(rate, size).packets };
+        let packets = f64::from(least.max(default_packets));
+        let room = if is_auto(config) && config.flag(&ECN) { ROOM_FOR_MARKS } else { 0.0 };
+        let spare_packets = (room - packets).max(0.0);
+        let capacity = Capacity::packets((packets + spare_packets) as u32);
+        Self { is_chosen: true, spare_packets, ..Self::of(rate / 8.0, size, capacity) }
     }
 
     pub fn of(bytes_per_second: f64, mean_packet_size: f64, capacity: Capacity) -> Self {
@@ -75,6 +118,9 @@ impl Link {
         Self {
             bytes_per_second,
             mean_packet_size,
+            capacity,
+            is_chosen: false,
+            spare_packets: 0.0,
             capacity_packets: capacity_bytes / mean_packet_size,
             capacity_bytes,
             least_weight: 1.0,

@@ -4,8 +4,8 @@
 use crate::link::Link;
 use crate::table::{Param, Settings};
 
-pub(crate) const TUNING: Param = Param::choice("tuning", "paper", &["paper", "auto"]).help(
-    "Where the parameters that you do not set come from: the paper, or our rules for the link's rate, the buffer and the size of the packets.",
+pub(crate) const TUNING: Param = Param::choice("tuning", "auto", &["auto", "paper"]).help(
+    "Where the parameters that you do not set come from. `auto` fits them to the link's rate, the buffer and the size of the packets, by rules that are ours. `paper` takes the constants of the paper's experiments.",
 );
 pub(crate) const MAX_MARKED: Param = Param::number("max_marked", "1", 0.0, 1.0).help(
     "With `ecn`: a class that has had more than this part of its packets marked, for three seconds in a row, gets drops in place of marks until it is calm. 1 is never.",
@@ -38,12 +38,17 @@ pub(crate) fn is_tuned(config: &Settings, param: &Param) -> bool {
     is_auto(config) && !config.is_set(param)
 }
 
+pub(crate) fn is_paper(config: &Settings) -> bool {
+    config.has(&TUNING) && !is_auto(config)
+}
+
 /// The buffer, in packets, that a scheme is tuned for. It stands in for the bandwidth-delay
 /// product, which a queue cannot see.
 pub(crate) fn span(link: &Link) -> f64 {
     let packets_per_second = link.bytes_per_second / link.mean_packet_size;
-    let useful = link.capacity_packets.min((LONG_BUFFER * packets_per_second).max(FEWEST_PACKETS));
-    useful.max((SHORT_BUFFER * packets_per_second).min(MOST_STRETCH * link.capacity_packets))
+    let buffer = link.capacity_packets - link.spare_packets;
+    let useful = buffer.min((LONG_BUFFER * packets_per_second).max(FEWEST_PACKETS));
+    useful.max((SHORT_BUFFER * packets_per_second).min(MOST_STRETCH * buffer))
 }
 
 /// Values for a lower and an upper parameter, each moved out of the way of what the user set for

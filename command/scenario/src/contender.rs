@@ -5,7 +5,7 @@ use anyhow::{Error, Result, bail, ensure};
 use crate::queues::{self, Scheme};
 use crate::{Assignment, Bottleneck, Fields, Node, Params, Scenario, Setting, links};
 
-/// Such as `faba/user/auto`, or `ns3::CobaltQueueDisc,Target=10ms`.
+/// Such as `faba/user/paper`, or `ns3::CobaltQueueDisc,Target=10ms`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Contender {
     pub label: String,
@@ -25,6 +25,7 @@ pub struct Entrance {
 /// A word behind a scheme's name, the parameter that it sets, and the value.
 const PER_USER: (&str, &str, &str) = ("user", "classify", "source");
 const AUTO: (&str, &str, &str) = ("auto", "tuning", "auto");
+const PAPER: (&str, &str, &str) = ("paper", "tuning", "paper");
 
 impl Contender {
     pub fn parse(label: &str) -> Result<Self> {
@@ -36,11 +37,11 @@ impl Contender {
             node.assign(&Assignment::parse_from(&format!("params.{setting}"), label)?)
         };
         for word in words {
-            let Some((_, name, value)) = [PER_USER, AUTO]
+            let Some((_, name, value)) = [PER_USER, PAPER, AUTO]
                 .into_iter()
                 .find(|short| short.0.eq_ignore_ascii_case(word.trim()))
             else {
-                bail!("{label}: `/{word}` is unknown; a name may end in /user and /auto");
+                bail!("{label}: `/{word}` is unknown; a name may end in /user and /paper");
             };
             ensure!(
                 !matches!(scheme, Scheme::Foreign(_)),
@@ -55,13 +56,14 @@ impl Contender {
         Ok(Self { label: label.to_owned(), scheme: Some(scheme.name().to_owned()), params })
     }
 
-    /// Every scheme with its defaults; again per user where it is not by default, and tuned.
+    /// Every scheme with its defaults; again per user where it is not by default, and with
+    /// its paper's constants.
     pub fn all() -> Vec<Self> {
         let mut labels = Vec::new();
         for scheme in Scheme::all() {
             let mut own = vec![scheme.name().to_owned()];
-            for (word, name, value) in [PER_USER, AUTO] {
-                if scheme.param(name).is_some_and(|param| param.default != value) {
+            for (word, name, value) in [PER_USER, PAPER] {
+                if scheme.default(name).is_some_and(|default| default != Setting::from(value)) {
                     own.extend(own.clone().iter().map(|label| format!("{label}/{word}")));
                 }
             }
@@ -77,16 +79,15 @@ impl Contender {
     pub fn of(link: &Bottleneck) -> Self {
         let scheme = Scheme::find(&link.scheme).expect("a checked scenario has known schemes");
         let mut params = link.params.clone();
-        let is_tuned = params.contains_key(AUTO.1);
+        let is_tuned = params.get(AUTO.1) == Some(&AUTO.2.into());
         // Under `auto`, a value that is set counts even at its default.
         params.retain(|name, setting| {
-            let default = scheme.param(name).and_then(|param| param.parse(param.default).ok());
             let counts = name == "ecn" || (is_tuned && ![PER_USER.1, AUTO.1].contains(&&**name));
-            counts || default.map(Setting::from).as_ref() != Some(setting)
+            counts || scheme.default(name).as_ref() != Some(setting)
         });
         let mut rest = params.clone();
         let mut label = link.scheme.clone();
-        for (word, name, value) in [PER_USER, AUTO] {
+        for (word, name, value) in [PER_USER, PAPER] {
             if rest.get(name) == Some(&Setting::Text(value.to_owned()))
                 && scheme.param(name).is_some()
             {
@@ -125,6 +126,7 @@ impl Contender {
                 _ => forward,
             };
             (spec.scheme, spec.params) = (name.clone(), self.params.clone());
+            spec.state_tuning(AUTO.2);
             let mut senders = base.groups.iter().filter(|group| base.path(group).contains(&number));
             if entrance.follows_ecn && senders.any(|group| group.tcp().is_some_and(|tcp| tcp.ecn)) {
                 spec.params.extend(self.ecn(name));

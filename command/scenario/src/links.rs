@@ -3,7 +3,7 @@
 use anyhow::Result;
 use fairaqm_core::params::Param;
 use fairaqm_core::units::{Unit, nanos};
-use fairaqm_core::{did_you_mean, same_name};
+use fairaqm_core::{Capacity, did_you_mean, same_name};
 
 use crate::data::{DataFile, Files, RateLog, Trace};
 use crate::queues::Scheme;
@@ -64,6 +64,21 @@ pub(crate) fn read(fields: &Fields<'_>, files: &Files<'_>, packet_size: u32) -> 
     Ok(Bottleneck { reverse, ..forward })
 }
 
+/// Gives the file's `tuning` to a queue without one. A paper's constants come with its buffer.
+pub(crate) fn tune(link: &mut Bottleneck, fields: &Fields<'_>, tuning: &str) -> Result<()> {
+    link.state_tuning(tuning);
+    if let Ok(Scheme::Ours(entry)) = Scheme::find(&link.scheme)
+        && link.params.get("tuning") == Some(&"paper".into())
+        && !fields.has("buffer")
+    {
+        link.buffer = Buffer::Packets(entry.default_packets().unwrap_or_default());
+    }
+    match (&mut link.reverse, fields.table("reverse", REVERSE_KEYS)?) {
+        (Some(reverse), Some(fields)) => tune(reverse, &fields, tuning),
+        _ => Ok(()),
+    }
+}
+
 /// Data that flows against the chain meets a FIFO like the forward buffer, unless it is told more.
 pub(crate) fn add_default_reverse(link: &mut Bottleneck) {
     let fifo = Bottleneck {
@@ -105,7 +120,7 @@ fn direction(
     let rate = if steps.is_empty() { rate } else { Some(Step::mean_rate(&steps)) };
     let rate = rate.ok_or_else(|| fields.error("rate", "is missing"))?;
     let (name, params) = queue(fields)?;
-    let default = Buffer::Packets(Scheme::find(&name).map_or(0, Scheme::default_packets));
+    let default = Buffer::Packets(Capacity::for_link(rate, packet_size.into()).packets);
     Ok(Bottleneck {
         rate,
         delay,

@@ -15,6 +15,7 @@ pub struct Stock {
     params: &'static [Param],
 }
 
+const FINDS_USERS: (&str, &str) = ("classify", "user");
 const ECN: Param =
     Param::flag("ecn", false).help("Mark ECN-capable packets rather than drop them.");
 const CLASSIFY: Param = Param::choice("classify", "flow", &["flow", "source"])
@@ -131,11 +132,51 @@ impl<'a> Scheme<'a> {
         registry::queues().find(|entry| entry.name == name).map_or(&[], |entry| entry.gauges)
     }
 
-    pub fn default_packets(self) -> u32 {
-        match self {
-            Self::Ours(entry) => entry.default_packets().unwrap_or_default(),
-            Self::Stock(_) | Self::Foreign(_) => 100,
+    /// What a parameter is unless it is set. A scenario's users are its sources.
+    pub fn default(self, name: &str) -> Option<Setting> {
+        let param = self.param(name)?;
+        let default = if (name, param.default) == FINDS_USERS { "source" } else { param.default };
+        param.parse(default).ok().map(Setting::from)
+    }
+
+    /// The key under which this queue takes a parameter of one word, if it has that. A TypeId or a
+    /// NED type has those of the scheme of ours that it stands for.
+    fn key_for(self, name: &str) -> Option<(String, &'static Param)> {
+        let Self::Foreign(type_name) = self else {
+            return self.param(name).map(|param| (name.to_owned(), param));
+        };
+        let (entry, key) = match type_name.trim_start_matches("ns3::").strip_suffix("QueueDisc") {
+            Some(scheme) => {
+                let entry = registry::queues().find(|entry| same_name(scheme, entry.name));
+                (entry?, name[..1].to_uppercase() + &name[1..])
+            }
+            None => {
+                let scheme = type_name.strip_prefix("fairaqm.")?.strip_suffix("Queue")?;
+                (registry::find(scheme).ok()?, name.to_owned())
+            }
+        };
+        Self::Ours(entry).param(name).map(|param| (key, param))
+    }
+}
+
+impl Bottleneck {
+    /// Writes the tuning down where the queue has one and it is not set, so that the scenario keeps
+    /// its meaning whatever the default is.
+    pub(crate) fn state_tuning(&mut self, tuning: &str) {
+        let key = Scheme::find(&self.scheme).ok().and_then(|scheme| scheme.key_for("tuning"));
+        if let Some((key, _)) = key.filter(|_| !self.has_param("tuning")) {
+            self.params.insert(key, tuning.into());
         }
+    }
+
+    pub(crate) fn has_param(&self, name: &str) -> bool {
+        self.params.keys().any(|key| same_name(key, name))
+    }
+}
+
+impl From<&str> for Setting {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
     }
 }
 
@@ -172,6 +213,8 @@ pub struct Resolved<'a> {
     pub link: &'a Bottleneck,
     /// For our schemes what the user set; for stock queues everything.
     pub settings: Vec<(&'static Param, Setting)>,
+    /// The settings that only the simulator knows.
+    foreign: Params,
     packet_bytes: Option<f64>,
 }
 
@@ -181,6 +224,12 @@ impl<'a> Resolved<'a> {
         let scheme =
             Scheme::find(&bottleneck.scheme).expect("a checked scenario has known schemes");
         let mut params = bottleneck.params.clone();
+        if let Some((key, param)) = scheme.key_for(FINDS_USERS.0) {
+            let by_default = !bottleneck.has_param(&key) && param.default == FINDS_USERS.1;
+            if by_default || params.get(&key) == Some(&FINDS_USERS.1.into()) {
+                params.insert(key, "source".into());
+            }
+        }
         match scheme {
             Scheme::Ours(_) => add_group_rules(&mut params, scheme, scenario),
             Scheme::Foreign(_) => {}
@@ -188,7 +237,8 @@ impl<'a> Resolved<'a> {
         }
         let settings =
             scheme.params().into_iter().filter_map(|p| Some((p, params.remove(p.name)?)));
-        Self { scheme, link: bottleneck, settings: settings.collect(), packet_bytes: None }
+        let settings = settings.collect();
+        Self { scheme, link: bottleneck, settings, foreign: params, packet_bytes: None }
     }
 
     /// The same queue once it has met packets of this mean size, if that is a number.
@@ -243,9 +293,9 @@ impl<'a> Resolved<'a> {
         self.scheme.params().into_iter().filter_map(value).collect()
     }
 
-    /// The settings of a foreign queue, as the user typed them.
-    pub fn foreign_settings(&self) -> impl Iterator<Item = (&'a str, &'a str)> + use<'a> {
-        self.link.params.iter().filter_map(|(name, setting)| match setting {
+    /// The settings of a foreign queue, as text.
+    pub fn foreign_settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.foreign.iter().filter_map(|(name, setting)| match setting {
             Setting::Text(text) => Some((name.as_str(), text.as_str())),
             Setting::Number(_) => None,
         })

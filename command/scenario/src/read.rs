@@ -14,6 +14,7 @@ pub(crate) const KEYS: &[&str] = &[
     "warmup",
     "overrun",
     "ip",
+    "tuning",
     "edge_meters",
     "stop_when_finished",
     "tcp",
@@ -58,6 +59,10 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
     let largest_packet = sizes.into_iter().max().unwrap_or_default();
     let link = |fields| links::read(fields, files, largest_packet);
     let mut bottlenecks: Vec<_> = link_tables.iter().map(link).collect::<Result<_>>()?;
+    let tuning = top.choice("tuning", &["auto", "paper"])?;
+    for (link, fields) in bottlenecks.iter_mut().zip(&link_tables) {
+        links::tune(link, fields, tuning.as_deref().unwrap_or("auto"))?;
+    }
     let mut groups: Vec<Group> = Vec::new();
     for fields in &group_tables {
         let group = group(fields, groups.len(), &bottlenecks, warmup, duration, files)?;

@@ -5,7 +5,8 @@ use anyhow::{Error, Result, ensure};
 use crate::data::{SizeDistribution, Trace};
 use crate::queues::{self, Scheme};
 use crate::{
-    Bottleneck, Group, Scenario, Sizes, Source, Spread, Step, Traffic, limits, read, traffic,
+    Bottleneck, Group, Scenario, Setting, Sizes, Source, Spread, Step, Traffic, limits, read,
+    traffic,
 };
 
 fn within(key: &str, value: f64, min: f64, max: f64) -> Result<()> {
@@ -111,7 +112,29 @@ fn check_group(scenario: &Scenario, group: &Group) -> Result<()> {
     )
 }
 
+/// A queue without the key ran under `paper`, where BAT held each class to the link's rate.
+fn state_first_defaults(link: &mut Bottleneck) {
+    let had_link_limit = link.scheme == "bat"
+        && !link.has_param("tuning")
+        && !link.has_param("estimate_link_rate")
+        && link.is_constant();
+    if had_link_limit
+        && link.params.get("max_rate").is_none_or(|rate| *rate == Setting::Number(0.0))
+    {
+        let rate = link.params.get("link_rate").filter(|rate| **rate != Setting::Number(0.0));
+        let rate = rate.cloned().unwrap_or(Setting::Number(link.rate.ceil()));
+        link.params.insert("max_rate".to_owned(), rate);
+    }
+    link.state_tuning("paper");
+    link.reverse.iter_mut().for_each(|reverse| state_first_defaults(reverse));
+}
+
 impl Scenario {
+    /// Writes down the defaults that a stored scenario ran with, where they have changed since.
+    pub fn keep_stored_meaning(&mut self) {
+        self.bottlenecks.iter_mut().for_each(state_first_defaults);
+    }
+
     /// Fails where a stored scenario is not one that a file could have given.
     pub fn check_stored(&self) -> Result<()> {
         within("duration", self.duration, 1e-3, limits::SECONDS)?;

@@ -73,7 +73,9 @@ pub(crate) fn axes(sweep: &Node) -> Result<Vec<Axis>> {
     Fields::with_any_keys(sweep, "sweep")?;
     let mut axes = Vec::new();
     for (key, node) in sweep.entries() {
-        let is_path = key.contains('.') || read::KEYS.iter().any(|known| same_name(key, known));
+        // `tuning` holds no table, and is a likely name for an axis of cases.
+        let is_key = read::KEYS.iter().any(|known| same_name(key, known) && *known != "tuning");
+        let is_path = key.contains('.') || is_key;
         if is_path || !matches!(node.value, Value::Table(_)) {
             let entry = Value::Table(vec![(key.clone(), node.clone())]);
             for listed in (Node { value: entry, origin: node.origin.clone() }).assignments() {

@@ -109,7 +109,14 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
     for base in bases {
         Criterion::parse(&arguments.rank_by, &base.scenario).context("--rank-by")?;
         let mut queues = if chosen.is_some() { Vec::new() } else { Contender::all() };
-        queues.retain(|queue| named.iter().all(|other| other.label != queue.label));
+        let entrance = Entrance { both_ways: true, follows_ecn: false };
+        let entered = |queue: &Contender| queue.enter(&base.scenario, entrance).ok();
+        let is_named = |queue: &Contender| {
+            let is_same =
+                |other: &Contender| entered(other).is_some_and(|one| Some(one) == entered(queue));
+            named.iter().any(|other| other.label == queue.label || is_same(other))
+        };
+        queues.retain(|queue| !is_named(queue));
         queues.extend(named.clone());
         let mut needed: Vec<_> = named.iter().map(|queue| queue.label.clone()).collect();
         match OwnQueue::among(&queues, &base.scenario, is_swept, wants_own) {

@@ -18,11 +18,11 @@ use crate::summary::{Metrics, Summary};
 
 const SCENARIOS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/evaluation.rs"));
 const USUAL_QUEUES: [&str; 11] = [
-    "abc/auto",
-    "faba/user/auto",
-    "bat/user/auto",
-    "cpq/auto",
-    "fsreqm/user/auto",
+    "abc",
+    "faba/user",
+    "bat/user",
+    "cpq",
+    "fsreqm/user",
     "fifo",
     "codel",
     "pie",

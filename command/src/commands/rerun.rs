@@ -77,6 +77,7 @@ impl Stored {
         scenario
             .attach_files(|sha256| self.files.get(sha256).cloned().context("`files` lacks it"))?;
         scenario.check_stored().context("scenario")?;
+        scenario.keep_stored_meaning();
         let (runs, seed) =
             (options.runs.unwrap_or(runs), options.seed.or(seed).unwrap_or(head.seed));
         ensure!(

@@ -2,9 +2,11 @@
 
 mod key;
 mod rules;
+mod sides;
 
 pub(crate) use key::ClassKey;
 pub(crate) use rules::Profile;
+pub(crate) use sides::{Side, Sides};
 
 use crate::error::{Error, Result};
 use crate::packet::{IpVersion, Packet, TCP, address_of};
@@ -13,8 +15,11 @@ use crate::units::Unit;
 use rules::{Rule, prefix_mask};
 
 const MODES: &[&str] =
-    &["flow", "source", "destination", "dscp", "protocol", "tcp-or-not", "given"];
+    &["user", "flow", "source", "destination", "dscp", "protocol", "tcp-or-not", "given"];
 pub(crate) const CLASSIFY: Param = Param::choice("classify", "flow", MODES)
+    .help("What makes packets one class: an address at the end where the queue finds its users to be, the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives.").fixed();
+/// A meter sees too little of the traffic to find the users' end.
+const METER_CLASSIFY: Param = Param::choice("classify", "flow", MODES.split_at(1).1)
     .help("What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives.").fixed();
 const IPV4_PREFIX: Param = Param::quantity("ipv4_prefix", "32", Unit::Count, 0.0, 32.0)
     .help("The leading bits of an IPv4 address that count in classification.")
@@ -34,6 +39,11 @@ pub(crate) const WEIGHT: Param = Param::number("weight", "1", 1e-6, 1e6)
 /// The parameters of a scheme that tells classes apart, by `mode` unless the user says otherwise.
 pub(crate) const fn params(mode: &'static str) -> [Param; 5] {
     [CLASSIFY.with_default(mode), IPV4_PREFIX, IPV6_PREFIX, RULES, MAX_FLOWS]
+}
+
+/// As [`params`], for a meter.
+pub(crate) const fn meter_params(mode: &'static str) -> [Param; 5] {
+    [METER_CLASSIFY.with_default(mode), IPV4_PREFIX, IPV6_PREFIX, RULES, MAX_FLOWS]
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

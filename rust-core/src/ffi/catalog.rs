@@ -35,7 +35,7 @@ pub const FAIRAQM_TYPE_TEXT: u32 = 7;
 pub struct FairaqmSchemeInfo {
     /// `sizeof(FairaqmSchemeInfo)`, set by the caller.
     pub struct_size: u32,
-    /// The buffer of a queue whose user sets none; 0 for a meter.
+    /// The least buffer of a queue whose user sets none, and that of its paper; 0 for a meter.
     pub default_packets: u32,
     /// The number of parameters.
     pub param_count: u32,

@@ -59,6 +59,38 @@ pub unsafe extern "C" fn fairaqm_queue_set_capacity(
     guard(|| unsafe { Ok(borrow_mut(queue, "queue")?.0.set_capacity(now_ns, capacity)?) })
 }
 
+/// Tells the buffer as it is now. One that the queue chose follows the link and the packets' size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fairaqm_queue_capacity(
+    queue: *const FairaqmQueue,
+    max_packets: *mut u32,
+    max_bytes: *mut u32,
+) -> FairaqmStatus {
+    guard(|| unsafe {
+        let capacity = borrow(queue, "queue")?.0.capacity();
+        output(max_packets, "max_packets")?.write(capacity.packets);
+        output(max_bytes, "max_bytes")?.write(capacity.bytes);
+        Ok(())
+    })
+}
+
+/// Checks the limits that a user set, where -1 is none, and gives them as `fairaqm_queue_new`
+/// takes them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fairaqm_capacity_check(
+    packets: i64,
+    bytes: i64,
+    max_packets: *mut u32,
+    max_bytes: *mut u32,
+) -> FairaqmStatus {
+    guard(|| unsafe {
+        let capacity = Capacity::checked(packets, bytes)?;
+        output(max_packets, "max_packets")?.write(capacity.packets);
+        output(max_bytes, "max_bytes")?.write(capacity.bytes);
+        Ok(())
+    })
+}
+
 /// Writes the value that the queue runs with (set, derived, tuned or estimated), as a user would
 /// type it, into `value`, which holds `size` bytes.
 #[unsafe(no_mangle)]
@@ -104,7 +136,7 @@ pub unsafe extern "C" fn fairaqm_queue_target(
 /// Writes one thing that keeps the scheme from doing its job into `advice`, which holds `size`
 /// bytes; 512 are enough. Past the last, and so at once for a sound set-up, the text is empty.
 /// Keys stand in backticks, and the buffer's is `capacity`. Unless the queue has an adviser, the log
-/// gets each text once as well, as a warning that starts with "advice: ".
+/// gets each text once as well, as a warning.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fairaqm_queue_advice(
     queue: *const FairaqmQueue,

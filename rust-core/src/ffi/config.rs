@@ -49,6 +49,19 @@ pub unsafe extern "C" fn fairaqm_config_set_number(
     guard(|| unsafe { Ok(borrow_mut(config, "config")?.0.set_number(text(name, "name")?, value)?) })
 }
 
+/// Tells whether the caller has a classifier of its own, which messages call `name`. That makes
+/// `given` the default of `classify`, and any other value an error. Call it after the settings.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fairaqm_config_set_classifier(
+    config: *mut FairaqmConfig,
+    is_present: u8,
+    name: *const c_char,
+) -> FairaqmStatus {
+    guard(|| unsafe {
+        Ok(borrow_mut(config, "config")?.0.set_classifier(is_present != 0, text(name, "name")?)?)
+    })
+}
+
 pub(super) fn number_of(name: &str, value: &Value) -> Outcome<f64> {
     match value {
         Value::Number(number) => Ok(*number),

@@ -47,6 +47,10 @@ pub const FAIRAQM_ADVICE_TUNNEL: u32 = 13;
 pub const FAIRAQM_ADVICE_PACKET_SIZE: u32 = 14;
 /// The measured size of the packets, or a weight, does not fit the settings.
 pub const FAIRAQM_ADVICE_TRAFFIC_NOT_FOLLOWED: u32 = 15;
+/// The queue keeps dropping while its link is mostly idle.
+pub const FAIRAQM_ADVICE_IDLE_LINK: u32 = 16;
+/// The queue cannot tell which end of its packets the users are at.
+pub const FAIRAQM_ADVICE_USERS_IN_DOUBT: u32 = 17;
 
 /// What the caller knows of the way from a queue to the wire. Leave 0 what is unknown.
 #[repr(C)]

@@ -57,8 +57,8 @@ pub struct FairaqmVerdict {
     pub probability: f64,
 }
 
-/// Makes a queue. A limit of 0 means none in that unit; one of the two must be set.
-/// The same seed and events give the same verdicts.
+/// Makes a queue. A limit of 0 means none in that unit. With neither, the queue chooses its buffer,
+/// which `fairaqm_queue_capacity` tells. The same seed and events give the same verdicts.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fairaqm_queue_new(
     config: *const FairaqmConfig,

@@ -130,9 +130,10 @@ impl Red {
         let buffer = advice::acts_as_drop_tail(
             link,
             self.min_threshold,
+            &[MIN_THRESHOLD],
             "raise `capacity` or lower `min_threshold`",
         )
-        .or_else(|| advice::buffer_too_small(link, self.max_threshold, MAX_THRESHOLD.name));
+        .or_else(|| advice::buffer_too_small(link, self.max_threshold, &MAX_THRESHOLD));
         let is_meant_for_dctcp = config.flag(&ECN) && self.weight == 1.0;
         let drops = (is_meant_for_dctcp && !config.flag(&MARK_FORCED)).then(|| {
             AdviceCode::DropsForMarks.with(

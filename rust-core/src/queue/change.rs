@@ -18,19 +18,19 @@ impl Queue {
     pub fn set(&mut self, now: Nanos, name: &str, text: &str) -> Result<()> {
         let mut asked = self.asked.clone();
         asked.set(name, text)?;
-        self.change(now, asked, self.capacity, self.facts)
+        self.change(now, asked, self.asked_capacity, self.facts)
     }
 
     /// As [`Queue::set`], from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
     pub fn set_number(&mut self, now: Nanos, name: &str, number: f64) -> Result<()> {
         let mut asked = self.asked.clone();
         asked.set_number(name, number)?;
-        self.change(now, asked, self.capacity, self.facts)
+        self.change(now, asked, self.asked_capacity, self.facts)
     }
 
     /// As [`Queue::set`], for all parameters at once. What `config` leaves unset is unset again.
     pub fn reconfigure(&mut self, now: Nanos, config: &Config) -> Result<()> {
-        self.change(now, config.settings.clone(), self.capacity, self.facts)
+        self.change(now, config.settings.clone(), self.asked_capacity, self.facts)
     }
 
     /// Changes the buffer. Nothing is evicted: arrivals overflow until the backlog fits.
@@ -64,14 +64,20 @@ impl Queue {
 
     fn advice_on_settings(&self) -> Vec<Advice> {
         let mut setup = self.plan.setup(self.timeline.last(), self.backlog());
-        let Some(size) = self.packet_size.if_steady() else { return self.scheme.advice(&setup) };
-        setup.link = Link::of(setup.link.bytes_per_second, size, self.capacity);
-        self.scheme.advice(&setup).into_iter().chain(self.advice_on_size(size)).collect()
+        let size = self.packet_size.if_steady();
+        if let Some(size) = size {
+            let Link { bytes_per_second, capacity, is_chosen, .. } = setup.link;
+            setup.link = Link { is_chosen, ..Link::of(bytes_per_second, size, capacity) };
+        }
+        let mut all = self.scheme.advice(&setup);
+        all.retain(|advice| !advice.is_about_tuned_values(setup.config));
+        all.extend(size.and_then(|size| self.advice_on_size(size)));
+        all
     }
 
     pub(super) fn give_advice_on_settings(&mut self) {
         // How many packets a buffer in bytes holds shows only under traffic.
-        let knows_buffer = self.capacity.bytes == 0
+        let knows_buffer = self.asked_capacity.bytes == 0
             || self.asked.is_set(&MEAN_PACKET_SIZE)
             || self.packet_size.if_steady().is_some();
         for advice in self.advice_on_settings() {
@@ -82,7 +88,7 @@ impl Queue {
     }
 
     pub(super) fn replan(&mut self, now: Nanos) -> Result<()> {
-        self.change(now, self.asked.clone(), self.capacity, self.facts)
+        self.change(now, self.asked.clone(), self.asked_capacity, self.facts)
     }
 
     pub(super) fn change(
@@ -98,12 +104,12 @@ impl Queue {
         // Whoever gives a new rate knows more than the departures so far tell.
         let keeps_estimate = given.number(&LINK_RATE) == self.plan.given_rate;
         let estimate = self.estimator.as_ref().filter(|_| keeps_estimate).and_then(|e| e.rate());
-        let plan = Plan::new(given, capacity, self.learned(estimate), self.derive)?;
+        let plan = Plan::new(self.entry, given, capacity, self.learned(estimate))?;
         if let (Some(old), Some(new)) = (&self.plan.classifier, &plan.classifier) {
             old.check_change_to(new)?;
         }
         self.scheme.retune(&plan.setup(now, self.backlog()))?;
-        (self.asked, self.capacity, self.plan) = (asked, capacity, plan);
+        (self.asked, self.asked_capacity, self.plan) = (asked, capacity, plan);
         self.estimator.take_if(|_| !keeps_estimate);
         self.follow_plan();
         self.timeline.advance(now)
@@ -118,8 +124,8 @@ impl Queue {
     }
 
     pub(super) fn follow_plan(&mut self) {
-        self.max_packets = self.capacity.max_packets();
-        self.max_bytes = self.capacity.max_bytes();
+        self.max_packets = self.capacity().max_packets();
+        self.max_bytes = self.capacity().max_bytes();
         self.ecn = self.plan.effective.flag(&ECN);
         let estimates = self.plan.effective.flag(&ESTIMATE_LINK_RATE);
         self.estimator = estimates.then(|| self.estimator.take().unwrap_or_default());

@@ -1,6 +1,7 @@
 //! A scheme together with the bookkeeping that all schemes share.
 
 mod change;
+mod idle_watch;
 mod mark_limit;
 mod packet_size;
 mod placement;
@@ -13,9 +14,9 @@ use std::collections::VecDeque;
 
 use crate::Nanos;
 use crate::advice::{AdviceCode, Adviser, Outlet};
-use crate::classify::Classifier;
+use crate::classify::{Classifier, Sides};
 use crate::config::Config;
-use crate::entry::{Build, Derive, Entry};
+use crate::entry::{Build, Entry};
 use crate::error::{Error, ErrorKind, Result};
 use crate::link::Capacity;
 use crate::packet::{IpVersion, Packet};
@@ -27,6 +28,7 @@ use crate::scheme::{
 };
 use crate::schemes::rivals::Ticket;
 use crate::table::Settings;
+use idle_watch::IdleWatch;
 use mark_limit::MarkLimit;
 use packet_size::PacketSize;
 use plan::{Learned, Plan};
@@ -67,13 +69,14 @@ pub struct Queue {
     scheme: Box<dyn Scheme>,
     /// What the user set.
     asked: Settings,
-    capacity: Capacity,
+    asked_capacity: Capacity,
     facts: Option<LinkFacts>,
-    derive: Derive,
     plan: Plan,
     estimator: Option<RateEstimator>,
     packet_size: PacketSize,
     profiles_in_use: Vec<usize>,
+    sides: Option<Sides>,
+    idle_watch: IdleWatch,
     mark_limit: Option<MarkLimit>,
     random: Random,
     timeline: Timeline,
@@ -106,27 +109,21 @@ impl Queue {
         adviser: Option<Adviser>,
     ) -> Result<Self> {
         let entry = config.entry();
-        let Build::Queue { derive, build, .. } = entry.build else {
-            let message = format!("{} is a meter, not a queue", entry.name);
-            return Err(Error::new(ErrorKind::UnknownScheme, message));
-        };
-        let plan = Plan::new(
-            LinkFacts::complete(facts, &config.settings)?,
-            capacity,
-            Learned::default(),
-            derive,
-        )?;
+        let given = LinkFacts::complete(facts, &config.settings)?;
+        let plan = Plan::new(entry, given, capacity, Learned::default())?;
+        let Build::Queue { build, .. } = entry.build else { unreachable!("a meter has no plan") };
         let mut queue = Self {
             entry,
             scheme: build(&plan.setup(0, Backlog::default()))?,
             asked: config.settings.clone(),
-            capacity,
+            asked_capacity: capacity,
             facts,
-            derive,
+            sides: plan.follows_users.then(Sides::new),
             plan,
             estimator: None,
             packet_size: PacketSize::default(),
             profiles_in_use: Vec::new(),
+            idle_watch: IdleWatch::default(),
             mark_limit: None,
             random: Random::new(seed),
             timeline: Timeline::default(),
@@ -163,6 +160,7 @@ impl Queue {
             let ticket = is_policed.then_some(decision.ticket);
             self.queued.push_back(Queued { bytes: packet.bytes, ticket });
             self.queued_bytes += u64::from(packet.bytes);
+            self.idle_watch.note_entry(now);
         }
         if is_policed {
             self.scheme.settled(packet, decision.ticket, Outcome { enqueued, reason });
@@ -172,6 +170,7 @@ impl Queue {
         }
         if reason.is_some() {
             self.packet_size.note_signal();
+            self.note_signal(now, Some(packet));
         }
         if enqueued && self.packet_size.count(packet.bytes) {
             self.end_size_sample(now);
@@ -215,7 +214,7 @@ impl Queue {
         if !is_policed && !self.outlet.has_given(AdviceCode::NeedsClasses) {
             self.outlet.give(AdviceCode::NeedsClasses.with(format!(
                 "{} cannot tell packets without IP apart, and only drops them when the buffer is \
-                 full; give each a class, and set `classify` = given",
+                 full; give each a class",
                 self.entry.name
             )));
         }
@@ -226,6 +225,9 @@ impl Queue {
     fn decide(&mut self, now: Nanos, packet: &Packet) -> Decision {
         if !self.plan.lighter_profiles.is_empty() {
             self.note_weight(now, packet);
+        }
+        if self.sides.as_ref().is_some_and(|sides| sides.wants_sample(now)) {
+            self.note_ends(now, packet);
         }
         let arrival = Arrival {
             now,
@@ -255,6 +257,7 @@ impl Queue {
     #[inline]
     pub fn dequeue(&mut self, now: Nanos) -> Result<()> {
         let bytes = self.take(now, 0)?;
+        self.idle_watch.note_exit(now, bytes, self.is_empty());
         if self.estimator.is_some() {
             self.estimate(now, Some(bytes));
         }
@@ -264,6 +267,7 @@ impl Queue {
     /// Notes that the packet at `position` left in another way: a flush, or a mark that failed.
     pub fn remove(&mut self, now: Nanos, position: usize) -> Result<()> {
         self.take(now, position)?;
+        self.idle_watch.note_exit(now, 0, self.is_empty());
         self.estimate(now, None);
         Ok(())
     }
@@ -330,6 +334,11 @@ impl Queue {
     /// Whether no packet is queued.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The buffer: as it was set, or as the queue has chosen it for now.
+    pub fn capacity(&self) -> Capacity {
+        self.plan.link.capacity
     }
 
     /// The scheme's state as of the last event, by position in [`Entry::gauges`].

@@ -20,7 +20,7 @@ impl Queue {
     fn follow_link(&mut self, now: Nanos, facts: LinkFacts) -> Result<()> {
         let has_new_pace = self.facts.is_none_or(|earlier| earlier.pace() != facts.pace());
         if has_new_pace && self.asked.number(&LINK_RATE) == 0.0 {
-            self.change(now, self.asked.clone(), self.capacity, Some(facts))?;
+            self.change(now, self.asked.clone(), self.asked_capacity, Some(facts))?;
         }
         self.facts = Some(facts);
         self.advise_on_link();

@@ -1,9 +1,9 @@
 //! From what the user set to the values that a scheme runs with.
 
 use crate::Nanos;
-use crate::classify::{CLASSIFY, Classifier, WEIGHT};
-use crate::entry::Derive;
-use crate::error::Result;
+use crate::classify::{CLASSIFY, Classifier, Side, WEIGHT};
+use crate::entry::{Build, Entry};
+use crate::error::{Error, ErrorKind, Result};
 use crate::link::{Capacity, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
 use crate::parts::pie;
 use crate::scheme::{Backlog, Setup};
@@ -22,6 +22,8 @@ pub(super) struct Plan {
     pub given_rate: f64,
     /// Whether the measured size of the packets counts, as under `auto` and for PIE.
     pub follows_size: bool,
+    /// Whether the queue finds the end that its users are at.
+    pub follows_users: bool,
     /// By profile, whether its first packet would lower the least weight in use. Empty if none would.
     pub lighter_profiles: Vec<bool>,
 }
@@ -31,17 +33,22 @@ pub(super) struct Plan {
 pub(super) struct Learned<'a> {
     pub rate: Option<f64>,
     pub packet_size: Option<f64>,
+    pub users: Side,
     /// Profiles that are known to have traffic.
     pub profiles: &'a [usize],
 }
 
 impl Plan {
     pub fn new(
+        entry: &Entry,
         mut effective: Settings,
         capacity: Capacity,
         learned: Learned<'_>,
-        derive: Derive,
     ) -> Result<Self> {
+        let Build::Queue { derive, default_packets, .. } = entry.build else {
+            let message = format!("{} is a meter, not a queue", entry.name);
+            return Err(Error::new(ErrorKind::UnknownScheme, message));
+        };
         let given_rate = effective.number(&LINK_RATE);
         if is_auto(&effective) && given_rate == 0.0 {
             effective.propose(&ESTIMATE_LINK_RATE, 1.0);
@@ -60,7 +67,11 @@ impl Plan {
         if let Some(size) = learned.packet_size.filter(|_| follows_size) {
             effective.propose(&MEAN_PACKET_SIZE, size);
         }
-        let mut link = Link::new(&effective, capacity)?;
+        let mut link = Link::new(&effective, capacity, default_packets);
+        let follows_users = effective.has(&CLASSIFY) && effective.text(&CLASSIFY) == "user";
+        if follows_users {
+            effective.replace(&CLASSIFY, Value::Text(learned.users.name().to_owned()));
+        }
         let mut classifier =
             effective.has(&CLASSIFY).then(|| Classifier::new(&effective)).transpose()?;
         let mut lighter_profiles = Vec::new();
@@ -72,7 +83,15 @@ impl Plan {
             derive(&mut profile.config, &link);
         }
         derive(&mut effective, &link);
-        Ok(Self { effective, classifier, link, given_rate, follows_size, lighter_profiles })
+        Ok(Self {
+            effective,
+            classifier,
+            link,
+            given_rate,
+            follows_size,
+            follows_users,
+            lighter_profiles,
+        })
     }
 
     pub fn setup(&self, now: Nanos, backlog: Backlog) -> Setup<'_> {
@@ -86,7 +105,8 @@ impl Plan {
     }
 }
 
-/// That of the profiles in use, or before any packet of all; and which ones would change it.
+/// The least weight of the profiles in use, or of all profiles before any packet. With it comes,
+/// by profile, whether its first packet would lower that weight.
 fn least_weight(classifier: &Classifier, in_use: &[usize]) -> (f64, Vec<bool>) {
     let weights: Vec<_> = classifier.profiles().iter().map(|p| p.config.number(&WEIGHT)).collect();
     let least = weights.iter().copied().fold(f64::INFINITY, f64::min);

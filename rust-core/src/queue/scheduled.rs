@@ -45,6 +45,9 @@ impl Queue {
         let (action, reason) =
             self.carry_out(decision.signal, packet, || can_fit || self.has_room(packet, None));
         self.discarded.clear();
+        if reason.is_some() {
+            self.note_signal(now, Some(packet));
+        }
         if action == Action::Drop {
             return Ok(Ruling { action, reason, ticket: 0, discarded: &[] });
         }
@@ -62,6 +65,10 @@ impl Queue {
                 self.scheduled -= 1;
                 self.queued_bytes -= u64::from(bytes);
             });
+        }
+        self.idle_watch.note_entry(now);
+        if !self.discarded.is_empty() {
+            self.note_signal(now, Some(packet));
         }
         if self.packet_size.count(bytes) {
             self.end_size_sample(now);
@@ -89,6 +96,9 @@ impl Queue {
             self.scheduled -= 1;
             self.queued_bytes -= u64::from(bytes);
         });
+        if is_marked || !self.discarded.is_empty() {
+            self.note_signal(now, None);
+        }
         let action = if is_marked { Action::Mark } else { Action::Accept };
         let reason = is_marked.then_some(Reason::Delayed);
         Ok(Ruling { action, reason, ticket, discarded: &self.discarded })
@@ -108,8 +118,10 @@ impl Queue {
         scheduler.remove(now, ticket);
         self.scheduled -= 1;
         self.queued_bytes -= u64::from(bytes);
+        let sent_bytes = lane.is_none().then_some(bytes);
+        self.idle_watch.note_exit(now, sent_bytes.unwrap_or(0), self.is_empty());
         if self.estimator.is_some() {
-            self.estimate(now, lane.is_none().then_some(bytes));
+            self.estimate(now, sent_bytes);
         }
         Ok(())
     }

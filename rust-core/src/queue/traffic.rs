@@ -1,14 +1,16 @@
-//! What a running queue learns of its traffic: the packets' size, and the weights in use.
+//! What a running queue learns of its traffic: the packets' size, the weights in use, the end
+//! that its users are at, and whether its drops leave the link idle.
 
 use super::Queue;
 use super::packet_size::{News, PacketSize};
 use super::plan::{Learned, Plan};
 use crate::Nanos;
 use crate::advice::{Advice, AdviceCode};
+use crate::classify::Sides;
 use crate::entry::Build;
 use crate::error::Result;
 use crate::link::MEAN_PACKET_SIZE;
-use crate::packet::Packet;
+use crate::packet::{IpVersion, Packet};
 use crate::placement::LinkFacts;
 
 /// A scheme whose aim is off by this factor gets advice.
@@ -43,6 +45,39 @@ impl Queue {
         }
     }
 
+    /// A packet that an edge meter has tagged needs no class here.
+    fn goes_by_address(&self, packet: &Packet) -> bool {
+        packet.version != IpVersion::None && !(self.reads_activity() && packet.activity.is_some())
+    }
+
+    #[inline(never)]
+    pub(super) fn note_ends(&mut self, now: Nanos, packet: &Packet) {
+        if self.goes_by_address(packet)
+            && self.sides.as_mut().is_some_and(|s| s.sample(now, packet))
+        {
+            self.follow_traffic(now);
+        }
+    }
+
+    /// Notes a drop or a mark, with the packet where that is known.
+    #[inline(never)]
+    pub(super) fn note_signal(&mut self, now: Nanos, packet: Option<&Packet>) {
+        if let Some(advice) = self.idle_watch.note_signal(now, self.plan.link.bytes_per_second) {
+            self.outlet.give(advice);
+        }
+        if let Some(packet) = packet.filter(|packet| self.goes_by_address(packet))
+            && let Some(sides) = &mut self.sides
+            && !self.outlet.has_given(AdviceCode::UsersInDoubt)
+            && sides.is_in_doubt_after(now, packet)
+        {
+            self.outlet.give(AdviceCode::UsersInDoubt.with(
+                "the queue cannot tell which end its users are at, as several sources send to several \
+                 destinations. It shares between the addresses at the end that has fewer; set \
+                 `classify` = source if the users send, or destination if they receive",
+            ));
+        }
+    }
+
     #[cold]
     fn follow_traffic(&mut self, now: Nanos) {
         if let Err(error) = self.replan(now) {
@@ -53,7 +88,12 @@ impl Queue {
     }
 
     pub(super) fn learned(&self, rate: Option<f64>) -> Learned<'_> {
-        Learned { rate, packet_size: self.packet_size.latest(), profiles: &self.profiles_in_use }
+        Learned {
+            rate,
+            packet_size: self.packet_size.latest(),
+            users: self.sides.as_ref().map(Sides::users).unwrap_or_default(),
+            profiles: &self.profiles_in_use,
+        }
     }
 
     /// Where the scheme would aim at a far other queue if it were told the size of its packets.
@@ -62,7 +102,7 @@ impl Queue {
         let mut told = LinkFacts::complete(self.facts, &self.asked).ok()?;
         told.set_number(MEAN_PACKET_SIZE.name, size.round()).ok()?;
         let rate = self.estimator.as_ref().and_then(|estimator| estimator.rate());
-        let plan = Plan::new(told, self.capacity, self.learned(rate), self.derive).ok()?;
+        let plan = Plan::new(self.entry, told, self.capacity(), self.learned(rate)).ok()?;
         let meant = build(&plan.setup(0, self.backlog())).ok()?.target_packets(size);
         let actual = self.scheme.target_packets(size);
         (actual.max(meant) > FAR * actual.min(meant)).then(|| {

@@ -16,7 +16,7 @@ pub(crate) static ENTRY: Entry = Entry {
     summary: "Reads a small whole number that no other active class has.",
     paper: "",
     gauges: &[],
-    tables: &[&[IDLE_TIMEOUT], &classify::params("source")],
+    tables: &[&[IDLE_TIMEOUT], &classify::meter_params("source")],
     build: Build::Meter(|config, _| {
         let idle_timeout = config.nanos(&IDLE_TIMEOUT);
         Ok(Box::new(ClassNumber { idle_timeout, last_seen: FlowTable::new(config) }))

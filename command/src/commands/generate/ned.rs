@@ -60,6 +60,7 @@ fn scheme_lines(entry: &Entry) -> String {
 fn queue(entry: &Entry) -> (String, String) {
     let name = ned_type(entry.name);
     let mut lines = scheme_lines(entry);
+    lines += "        bool useEcn @mutable = default(false); // `ecn`, under the name that INET's RED gives it.\n";
     if entry.is_scheduler() {
         lines += "        @class(ScheduledQueue);\n";
     }
@@ -72,11 +73,9 @@ fn queue(entry: &Entry) -> (String, String) {
         );
     }
     let body = format!(
-        "//\n// {}\n//\n// See {}.\n//\nsimple {name} extends FairQueue\n{{\n    parameters:\n        \
-         packetCapacity = default(this.dataCapacity < 0b ? {} : -1);\n{lines}}}\n",
+        "//\n// {}\n//\n// See {}.\n//\nsimple {name} extends FairQueue\n{{\n    parameters:\n{lines}}}\n",
         respell(entry.summary),
-        entry.paper,
-        entry.default_packets().unwrap_or_default()
+        entry.paper
     );
     (name, body)
 }
@@ -106,9 +105,8 @@ fn base_queue() -> (String, String) {
 // the rate is estimated from the departures.
 //
 // The schemes size their thresholds and buckets from the capacity. So where neither
-// `packetCapacity` nor `dataCapacity` is set, the scheme's default holds, not the 10000 or 1000
-// packets that INET's interfaces give to other queues. With `ecn` and `tuning` = "auto", the
-// default is 1000 packets, as slow start overshoots before a mark takes effect.
+// `packetCapacity` nor `dataCapacity` is set, the queue chooses one that follows the link's rate. It
+// does not take the 10000 or 1000 packets that INET's interfaces give to other queues.
 //
 simple FairQueue extends PacketQueue
 {{

@@ -1,28 +1,57 @@
-//! `fairaqm record`: keeps what another command measured, and tells when it is stale.
+//! `fairaqm record` and `records`: keep what another command measured, and redo what is stale.
 
 mod evaluation;
 mod fingerprint;
+mod redo;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::{Contender, Document, Point};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::cli::{Options, RecordArguments};
+use crate::cli::{Options, RecordArguments, RecordsArguments};
 use crate::jobs::write_atomically;
 use crate::papers::figure;
 use crate::papers::record::{Fingerprint, Origin, Record, read};
-use crate::papers::table::{self, Depth};
+use crate::papers::table::{self, Depth, PaperTable};
 use crate::report::print;
 use crate::simulation::{BUILD, Engine};
 pub use evaluation::{Cell, Evaluation};
 use fingerprint::Subject;
+use redo::Measurer;
 
 /// So many of a table's points are simulated for its fingerprint.
 const SAMPLED_POINTS: usize = 4;
+
+/// The records of plain runs, by the name of their file, and the scenario of each.
+const SCENARIOS: [(&str, &str); 4] = [
+    ("agreement-ns3", "validation/agreement.toml"),
+    ("agreement-inet", "validation/agreement.toml"),
+    ("abc-over-pie", "examples/abc-over-pie.toml"),
+    ("linux-bbr-and-cubic", "examples/bbr-and-cubic.toml"),
+];
+
+/// What a record is of.
+enum Kind {
+    Papers,
+    Scenario(PathBuf),
+    Evaluation,
+}
+
+/// A part of a record that can be redone alone.
+struct Entry {
+    name: String,
+    kept: Option<Fingerprint>,
+    subject: Subject,
+}
+
+fn find_table(name: &str) -> Result<PaperTable> {
+    let table = table::all()?.into_iter().find(|table| table.name == name);
+    table.with_context(|| format!("there is no table {name}"))
+}
 
 fn write(path: &Path, record: &Value) -> Result<()> {
     write_atomically(path, format!("{record:#}\n").as_bytes())
@@ -31,8 +60,7 @@ fn write(path: &Path, record: &Value) -> Result<()> {
 fn of_paper(name: &str, origin: &Origin, record: &Record) -> Result<Subject> {
     let engine = origin.engine;
     if record.figures.is_empty() {
-        let table = table::all()?.into_iter().find(|table| table.name == name);
-        let mut table = table.with_context(|| format!("there is no table {name}"))?;
+        let mut table = find_table(name)?;
         table.prepare(Depth::Default, engine, origin.tcp.stack)?;
         let points = if origin.is_baseline { table.baseline_points()? } else { table.points()? };
         // From the last one, where the sweeps have the schemes and not their baselines.
@@ -46,13 +74,13 @@ fn of_paper(name: &str, origin: &Origin, record: &Record) -> Result<Subject> {
 }
 
 /// The name and the points of a record that is not of the papers.
-fn plain_points(arguments: &RecordArguments) -> Result<Option<(String, Vec<Point>)>> {
-    Ok(match &arguments.scenario {
-        Some(file) => Some((file.display().to_string(), Document::load(file)?.points()?)),
-        None if arguments.evaluation => {
-            Some(("the evaluation".to_owned(), super::evaluate::usual_points(&arguments.options)?))
+fn plain_points(kind: &Kind, options: &Options) -> Result<Option<(String, Vec<Point>)>> {
+    Ok(match kind {
+        Kind::Scenario(file) => Some((file.display().to_string(), Document::load(file)?.points()?)),
+        Kind::Evaluation => {
+            Some(("the evaluation".to_owned(), super::evaluate::usual_points(options)?))
         }
-        None => None,
+        Kind::Papers => None,
     })
 }
 
@@ -72,27 +100,26 @@ fn ensure_own_build(name: &str, build: &str) -> Result<()> {
     Ok(())
 }
 
-fn add_papers(file: &Path, arguments: &RecordArguments) -> Result<()> {
-    let mut record: Record =
-        if arguments.record.exists() { read(&arguments.record)? } else { Record::default() };
+fn add_papers(file: &Path, kept: &Path, options: &Options) -> Result<()> {
+    let mut record: Record = if kept.exists() { read(kept)? } else { Record::default() };
     let mut new: Record = read(file)?;
     let mut fingerprints = Vec::new();
     for (name, origin) in &new.settings {
         ensure_own_build(name, &origin.build)?;
-        fingerprints.push(of_paper(name, origin, &new)?.fingerprint(&arguments.options)?);
+        fingerprints.push(of_paper(name, origin, &new)?.fingerprint(options)?);
     }
     for (origin, fingerprint) in new.settings.values_mut().zip(fingerprints) {
         origin.fingerprint = Some(fingerprint);
     }
     record.merge(new)?;
-    write(&arguments.record, &json!(record))
+    write(kept, &json!(record))
 }
 
-fn add_result(
-    file: &Path,
-    (title, points): (String, Vec<Point>),
-    arguments: &RecordArguments,
-) -> Result<()> {
+/// Takes the result in `file` into the record `kept`.
+fn add(file: &Path, kept: &Path, kind: &Kind, options: &Options) -> Result<()> {
+    let Some((title, points)) = plain_points(kind, options)? else {
+        return add_papers(file, kept, options);
+    };
     let (name, mut result) = (file.display().to_string(), read::<Value>(file)?);
     ensure_own_build(&name, result["build"].as_str().unwrap_or("unknown"))?;
     let subject = of_points(points, &result)?;
@@ -101,60 +128,82 @@ fn add_result(
     let written: Vec<_> = subject.points.iter().map(|point| &point.scenario).collect();
     let written: Vec<Value> = serde_json::from_str(&json!(written).to_string())?;
     ensure!(ran.eq(&written), "{name} is not a run of {title} as it stands");
-    if arguments.evaluation {
+    if let Kind::Evaluation = kind {
         result = json!(Evaluation::of(&result)?);
     }
-    result["fingerprint"] = json!(subject.fingerprint(&arguments.options)?);
-    write(&arguments.record, &result)
+    result["fingerprint"] = json!(subject.fingerprint(options)?);
+    write(kept, &result)
 }
 
-/// Prints a line that starts with `fresh`, `STALE` or `skipped`.
-fn is_stale(
-    name: &str,
-    kept: Option<Fingerprint>,
-    subject: &Subject,
-    options: &Options,
-) -> Result<bool> {
-    let kept = kept.with_context(|| format!("{name} has no fingerprint"))?;
-    if subject.engine_version().as_ref() != Some(&kept.engine_version) {
-        print(&format!("skipped {name}, which needs {}", kept.engine_version))?;
-        return Ok(false);
-    }
-    let is_stale = subject.fingerprint(options)? != kept;
-    print(&format!("{} {name}", if is_stale { "STALE" } else { "fresh" }))?;
-    Ok(is_stale)
-}
-
-fn check(arguments: &RecordArguments) -> Result<()> {
-    let mut entries = Vec::new();
-    if let Some((title, points)) = plain_points(arguments)? {
-        let result: Value = read(&arguments.record)?;
+fn entries(file: &Path, kind: &Kind, options: &Options) -> Result<Vec<Entry>> {
+    if let Some((name, points)) = plain_points(kind, options)? {
+        let result: Value = read(file)?;
         let kept = Option::deserialize(&result["fingerprint"])?;
-        entries.push((title, kept, of_points(points, &result)?));
-    } else {
-        let record: Record = read(&arguments.record)?;
-        for (name, origin) in &record.settings {
-            entries.push((
-                name.clone(),
-                origin.fingerprint.clone(),
-                of_paper(name, origin, &record)?,
-            ));
-        }
+        return Ok(vec![Entry { name, kept, subject: of_points(points, &result)? }]);
     }
-    let mut stale = Vec::new();
-    for (name, kept, subject) in entries {
-        if is_stale(&name, kept, &subject, &arguments.options)? {
-            stale.push(name);
+    let record: Record = read(file)?;
+    let entry = |(name, origin): (&String, &Origin)| {
+        let subject = of_paper(name, origin, &record)?;
+        Ok(Entry { name: name.clone(), kept: origin.fingerprint.clone(), subject })
+    };
+    record.settings.iter().map(entry).collect()
+}
+
+impl Entry {
+    /// Prints a line that starts with `fresh`, `STALE` or `skipped`, and ends with today's digest.
+    fn is_stale(&self, file: &Path, options: &Options) -> Result<bool> {
+        let name = format!("{} in {}", self.name, file.file_name().unwrap_or_default().display());
+        let kept = self.kept.as_ref().with_context(|| format!("{name} has no fingerprint"))?;
+        if self.subject.engine_version().as_ref() != Some(&kept.engine_version) {
+            print(&format!("skipped {name}, which needs {}", kept.engine_version))?;
+            return Ok(false);
         }
+        let now = self.subject.fingerprint(options)?;
+        print(&format!("{} {name}: {}", if now == *kept { "fresh" } else { "STALE" }, now.digest))?;
+        Ok(now != *kept)
     }
-    ensure!(stale.is_empty(), "run {} again, and `fairaqm record` the result", stale.join(", "));
-    Ok(())
 }
 
 pub fn run(arguments: &RecordArguments) -> Result<()> {
-    let Some(file) = &arguments.add else { return check(arguments) };
-    match plain_points(arguments)? {
-        Some(points) => add_result(file, points, arguments),
-        None => add_papers(file, arguments),
+    let RecordArguments { record, options, .. } = arguments;
+    let kind = match &arguments.scenario {
+        Some(file) => Kind::Scenario(file.clone()),
+        None if arguments.evaluation => Kind::Evaluation,
+        None => Kind::Papers,
+    };
+    add(&arguments.add, record, &kind, options)
+}
+
+/// Tells which entries of a checkout's records are stale, and with `--redo` measures them again.
+pub fn run_all(arguments: &RecordsArguments) -> Result<()> {
+    let RecordsArguments { checkout, options, .. } = arguments;
+    let program = arguments.measure_with.clone().map_or_else(std::env::current_exe, Ok)?;
+    let measurer = Measurer { program, options };
+    let mut files = vec![checkout.join("validation/results.json")];
+    for entry in std::fs::read_dir(checkout.join("validation/records"))? {
+        files.push(entry?.path());
+    }
+    files.retain(|file| file.is_file());
+    files.sort();
+    let mut stale = 0;
+    for file in files {
+        let stem = file.file_stem().unwrap_or_default();
+        let kind = match SCENARIOS.iter().find(|(name, _)| stem == *name) {
+            Some((_, scenario)) => Kind::Scenario(checkout.join(scenario)),
+            None if stem == "evaluation" => Kind::Evaluation,
+            None => Kind::Papers,
+        };
+        for entry in entries(&file, &kind, options)? {
+            match entry.is_stale(&file, options)? {
+                true if arguments.redo => {
+                    add(&measurer.measure(&file, &kind, &entry)?, &file, &kind, options)?;
+                }
+                is_stale => stale += usize::from(is_stale),
+            }
+        }
+    }
+    match stale {
+        0 => Ok(()),
+        _ => print(&format!("{stale} entries are stale. `make records` measures them again.")),
     }
 }

@@ -2,7 +2,7 @@
 
 use fairaqm_core::units::Unit;
 use fairaqm_scenario::queues::Resolved;
-use fairaqm_scenario::{Buffer, Group, Setting, Source};
+use fairaqm_scenario::{Buffer, Contender, Group, Setting, Source};
 
 use super::link::Link;
 use super::{advise, quoted};
@@ -134,6 +134,9 @@ fn longer_queue(link: &Link<'_>, round_trip: f64, product: f64) -> Vec<(String, 
         settings.push(buffer(packets));
     }
     if !queue.is("tuning", "auto") {
+        // A name that ends in `/paper` would contradict a `tuning` among the `params`.
+        let name = Contender::of(queue.link).label.replace("/paper", "");
+        settings.push((link.key("scheme"), quoted(name)));
         settings.push((link.key("params.tuning"), quoted("auto")));
     }
     if is_beyond_auto {

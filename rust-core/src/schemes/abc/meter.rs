@@ -33,7 +33,7 @@ pub(crate) static ENTRY: Entry = Entry {
     summary: "ABC's edge meter: reads log2 of a user's rate over the reference rate.",
     paper: super::PAPER,
     gauges: &[],
-    tables: &[PARAMS, &classify::params("source")],
+    tables: &[PARAMS, &classify::meter_params("source")],
     build: Build::Meter(|config, profiles| Ok(Box::new(ActivityMeter::new(config, profiles)))),
 };
 

@@ -13,7 +13,6 @@ use crate::random::Random;
 use crate::scheme::Measure;
 use crate::scheme::{Arrival, Decision, Departure, Scheme, Setup};
 use crate::table::Param;
-use crate::tuning::is_tuned;
 use crate::{advice, classify};
 use meter::ActivityMeter;
 
@@ -44,7 +43,7 @@ pub(crate) static ENTRY: Entry = Entry {
         &[GAMMA, ACTIVITY_WEIGHT, PROFILE, BASE],
         pie::PARAMS,
         meter::PARAMS,
-        &classify::params("source"),
+        &classify::params("user"),
     ],
     build: Build::Queue {
         default_packets: 50,
@@ -193,16 +192,15 @@ impl Scheme for Abc {
     fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let (link, target) = (&setup.link, self.target_packets(setup.link.mean_packet_size));
         Vec::from_iter(match &self.base {
-            Base::Pie(_) => advice::buffer_too_small(link, target, pie::TARGET_DELAY.name),
+            // No rule tunes PIE's target, so its default is judged too.
+            Base::Pie(_) => advice::buffer_too_small(link, target, &pie::TARGET_DELAY)
+                .map(|advice| advice.code.with(advice.text)),
             Base::Profile(profile) => {
-                let is_confining = profile.end().1 == 1.0 && !is_tuned(setup.config, &PROFILE);
-                advice::acts_as_drop_tail(
-                    link,
-                    profile.onset(),
-                    "raise `capacity` or lower `profile`",
-                )
-                .or_else(|| advice::buffer_too_small(link, target, PROFILE.name))
-                .or(advice::buffer_unused(link, target, PROFILE.name).filter(|_| is_confining))
+                let cure = "raise `capacity` or lower `profile`";
+                let is_confining = profile.end().1 == 1.0;
+                advice::acts_as_drop_tail(link, profile.onset(), &[PROFILE], cure)
+                    .or_else(|| advice::buffer_too_small(link, target, &PROFILE))
+                    .or(advice::buffer_unused(link, target, &PROFILE).filter(|_| is_confining))
             }
         })
     }

@@ -26,9 +26,7 @@ const MIN_RATE: Param = Param::quantity("min_rate", "0bps", Unit::Rate, 0.0, MAX
     .per_class();
 const MAX_CLASS_RATE: Param = Param::quantity("max_rate", "0bps", Unit::Rate, 0.0, MAX_RATE)
     .symbol("f_max")
-    .help(
-        "The most that a class may get. 0 is the link's rate, or no limit where that is estimated or `tuning` is auto.",
-    )
+    .help("The most that a class may get. 0 is no limit.")
     .per_class();
 const RESPONSIVE: Param = Param::choice("responsive", "if-tcp", &["if-tcp", "yes", "no"])
     .help("Whether a class backs off under loss. CLCC steers the classes that do not. `if-tcp` goes by the class's first packet.")
@@ -298,7 +296,7 @@ impl Scheme for Bat {
     fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let onset = self.low_bytes / setup.link.mean_packet_size;
         let cure = "lower `low_level`";
-        Vec::from_iter(advice::acts_as_drop_tail(&setup.link, onset, cure))
+        Vec::from_iter(advice::acts_as_drop_tail(&setup.link, onset, &[LOW_LEVEL], cure))
     }
 
     fn gauge(&self, index: usize) -> f64 {

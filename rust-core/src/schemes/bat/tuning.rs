@@ -3,7 +3,7 @@
 use super::clcc::{MAX_DECREASE, MIN_DECREASE};
 use super::{DECREASE, HIGH_LEVEL, INCREASE, INTERVAL, LOW_LEVEL, MAX_CLASS_RATE};
 use crate::classify::CLASSIFY;
-use crate::link::{ESTIMATE_LINK_RATE, Link};
+use crate::link::Link;
 use crate::table::{MAX_RATE, Settings};
 use crate::tuning::{band, is_auto, span};
 
@@ -13,11 +13,9 @@ const INTERVAL_PER_SPAN: f64 = 1.0 / 30.0;
 const DECREASE_AMONG_USERS: f64 = 1.0 / 16.0;
 
 pub(super) fn derive(config: &mut Settings, link: &Link) {
-    // A class that is held to the link's rate builds no backlog. TCP then leaves the link idle
-    // after each loss, and an estimate of the rate could never rise.
-    let is_unlimited = is_auto(config) || config.flag(&ESTIMATE_LINK_RATE);
-    let max_rate = if is_unlimited { MAX_RATE } else { 8.0 * link.bytes_per_second };
-    config.derive(&MAX_CLASS_RATE, max_rate);
+    // A class that was held to the link's rate would build no backlog, and TCP would then leave the
+    // link idle after each loss.
+    config.derive(&MAX_CLASS_RATE, MAX_RATE);
     if !is_auto(config) {
         return;
     }

@@ -70,7 +70,7 @@ pub(crate) static ENTRY: Entry = Entry {
         // AICP-b squares RED's probability, and the usual 0.02 would then never drain a bucket.
         &[red::MIN_THRESHOLD, red::MAX_THRESHOLD, red::MAX_PROBABILITY.with_default("0.1")],
         &[red::QUEUE_WEIGHT, red::GENTLE, red::MARK_FORCED],
-        &classify::params("source"),
+        &classify::params("user"),
     ],
     build: Build::queue(tuning::derive, |setup| Ok(Box::new(Cpq::new(setup)?))),
 };

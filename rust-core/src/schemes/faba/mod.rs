@@ -15,7 +15,6 @@ use crate::parts::DropProfile;
 use crate::random::Random;
 use crate::scheme::{Arrival, Backlog, Decision, Departure, Outcome, Scheme, Setup};
 use crate::table::Param;
-use crate::tuning::is_tuned;
 use crate::{advice, memory};
 use shares::Shares;
 
@@ -315,9 +314,9 @@ impl Scheme for Faba {
     fn advice(&self, setup: &Setup<'_>) -> Vec<Advice> {
         let (link, tokens) = (&setup.link, self.target_packets(setup.link.mean_packet_size));
         let onset = tokens * (1.0 - setup.config.number(&LAMBDA1));
-        let drop_tail = advice::acts_as_drop_tail(link, onset, "lower `alpha` or raise `lambda1`");
-        let unused = advice::buffer_unused(link, tokens, ALPHA.name);
-        Vec::from_iter(drop_tail.or(unused.filter(|_| !is_tuned(setup.config, &ALPHA))))
+        let cure = "lower `alpha` or raise `lambda1`";
+        let drop_tail = advice::acts_as_drop_tail(link, onset, &[ALPHA, LAMBDA1], cure);
+        Vec::from_iter(drop_tail.or(advice::buffer_unused(link, tokens, &ALPHA)))
     }
 
     fn gauge(&self, index: usize) -> f64 {

@@ -21,7 +21,7 @@ impl Rig {
     fn new(variant: Variant, settings: &[(&str, &str)]) -> Self {
         let mut config = Config::new("faba").unwrap();
         settings.iter().for_each(|(name, value)| config.set(name, value).unwrap());
-        let link = Link::new(&config.settings, Capacity::packets(100)).unwrap();
+        let link = Link::of(1.25e6, 1500.0, Capacity::packets(100));
         let classifier = Classifier::new(&config.settings).unwrap();
         let profiles = classifier.profiles();
         let setup =

@@ -13,7 +13,7 @@ pub(crate) static ENTRY: Entry = Entry {
     summary: "FSREQM's estimator H: reads a flow's part of the recent arrivals.",
     paper: super::PAPER,
     gauges: &[],
-    tables: &[&[HISTORY, SLOT_SIZE], &classify::params("flow")],
+    tables: &[&[HISTORY, SLOT_SIZE], &classify::meter_params("flow")],
     build: Build::Meter(|config, _| Ok(Box::new(Estimator::new(config)))),
 };
 

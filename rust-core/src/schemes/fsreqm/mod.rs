@@ -28,7 +28,7 @@ const UPDATE_PACKETS: Param = Param::quantity("update_packets", "200", Unit::Cou
     .symbol("F")
     .help("The arrivals to wait after each change of K.");
 const EXPECTED_FLOWS: Param = Param::quantity("expected_flows", "0", Unit::Count, 0.0, 1e7)
-    .help("K starts at T over this. At 0 it starts at T, and falls to T/n when the queue is long and holds more flows, n, than ever before.").fixed();
+    .help("K starts at T over this. At 0 it starts at T, and while the queue stays long it falls in growing steps, as far as T over the number of flows.").fixed();
 const MIN_QUEUE: Param = Param::number("min_queue", "0", 0.0, 1e9)
     .symbol("q_min")
     .help("The queue, in packets, below which K rises. 0 is a quarter of the buffer.");
@@ -75,12 +75,12 @@ struct Fsreqm {
     min_queue: f64,
     max_queue: f64,
     count_dropped: bool,
-    /// `None` where the user gave the number of flows.
-    most_flows: Option<u32>,
+    /// How far K falls next on its way down from T. It is 0 where the user gave K's start.
+    start_step: u32,
     is_auto: bool,
     /// By profile, over the least one.
     weights: Vec<f64>,
-    /// With `auto`, the flow that held the most slots for its weight when it last sent. It may have gone since.
+    /// The flow that held the most slots for its weight when it last sent. It may have gone since.
     heaviest: Option<Handle>,
 }
 
@@ -107,7 +107,7 @@ impl Fsreqm {
             min_queue,
             max_queue,
             count_dropped: config.flag(&COUNT_DROPPED),
-            most_flows: (expected_flows == 0).then_some(1),
+            start_step: (expected_flows == 0).into(),
             is_auto: is_auto(config),
             weights: setup.profiles.iter().map(weight).collect(),
             heaviest: None,
@@ -167,23 +167,30 @@ impl Fsreqm {
 
     /// K less one, or where that is far from holding any flow back, a K that does.
     fn lowered_fair_share(&mut self) -> u32 {
+        // Counts do not decay before the history is full, so a K at the largest would shut flows out.
+        let is_full = self.history.len() == self.history_size as usize;
+        let holding =
+            if is_full { self.fair_share.min(self.largest_count()) } else { self.fair_share };
         if self.is_auto {
-            // Counts do not decay before the history is full, so such a K would shut flows out.
-            let is_full = self.history.len() == self.history_size as usize;
-            let count = if is_full { self.largest_count() } else { u32::MAX };
-            return self.fair_share.min(count).saturating_sub(1);
+            return holding.saturating_sub(1);
         }
-        let flows = self.counts.len() as u32;
-        if self.most_flows.is_some_and(|most| flows > most) {
-            self.most_flows = Some(flows);
-            return (self.fair_share - 1).min(self.history_size / flows);
+        if self.start_step == 0 {
+            return self.fair_share - 1;
         }
-        self.fair_share - 1
+        // A flow far above K loses every packet, which stops TCP for good. So the steps grow only
+        // while drops fail to shorten the queue.
+        let step = self.start_step;
+        self.start_step = step.saturating_mul(2);
+        let equal_part = self.history_size / (self.counts.len() as u32).max(1);
+        holding.saturating_sub(step).max(equal_part).min(self.fair_share - 1)
     }
 
     /// Lines 12 to 23, with K held within 1 to T.
     #[inline]
     fn adapt_fair_share(&mut self, queued: f64) {
+        if queued <= self.max_queue {
+            self.start_step = self.start_step.min(1);
+        }
         if self.countdown > 0 {
             self.countdown -= 1;
         } else if queued < self.min_queue {
@@ -221,7 +228,7 @@ impl Scheme for Fsreqm {
                 self.counts[flow] += 1;
             }
         }
-        if self.is_auto && self.count(flow) > self.largest_count() {
+        if (self.is_auto || self.start_step > 0) && self.count(flow) > self.largest_count() {
             self.heaviest = Some(handle);
         }
         if self.counts[flow] == 0 {
@@ -237,8 +244,8 @@ impl Scheme for Fsreqm {
 
     fn retune(&mut self, setup: &Setup<'_>) -> Result<()> {
         let old = std::mem::replace(self, Self::new(setup)?);
-        (self.history, self.counts, self.most_flows) = (old.history, old.counts, old.most_flows);
-        self.heaviest = old.heaviest.filter(|_| self.is_auto);
+        (self.history, self.counts, self.heaviest) = (old.history, old.counts, old.heaviest);
+        self.start_step = old.start_step;
         self.countdown = old.countdown.min(self.update_packets);
         // K keeps its part of T. Slots are in no order, so the last ones are a fair sample to lose.
         let part = f64::from(old.fair_share) / f64::from(old.history_size);
@@ -262,7 +269,8 @@ impl Scheme for Fsreqm {
             AdviceCode::Setting
                 .with("fsreqm has no use for `weight`, as its paper has none; set `tuning` = auto")
         });
-        let drop_tail = advice::acts_as_drop_tail(&setup.link, self.max_queue, cure);
+        let drop_tail =
+            advice::acts_as_drop_tail(&setup.link, self.max_queue, &[MAX_QUEUE, MIN_QUEUE], cure);
         drop_tail.into_iter().chain(weights).collect()
     }
 

@@ -23,7 +23,7 @@ proptest! {
         let mut config = Config::new("fsreqm").unwrap();
         let settings = [("history", history), ("count_dropped", count_dropped.into()), ("slot_size", slot_size), ("update_packets", 2)];
         settings.iter().for_each(|(name, value)| config.set_number(name, (*value).into()).unwrap());
-        let link = Link::new(&config.settings, Capacity::packets(100)).unwrap();
+        let link = Link::of(1.25e6, 1500.0, Capacity::packets(100));
         tuning::derive(&mut config.settings, &link);
         let classifier = Classifier::new(&config.settings).unwrap();
         let setup = Setup { config: &config.settings, profiles: &[], link, now: 0, backlog: Backlog::default() };

@@ -66,6 +66,6 @@ pub(crate) static DRR: Entry = Entry {
     summary: "Rival: deficit round robin per user. It is FqCoDel without CoDel, and drops only at a full buffer.",
     paper: FQ_CODEL.paper,
     gauges: &[ACTIVE_FLOWS],
-    tables: &[&[QUANTUM, DROP_BATCH.with_default("1"), WEIGHT], &classify::params("source")],
+    tables: &[&[QUANTUM, DROP_BATCH.with_default("1"), WEIGHT], &classify::params("user")],
     build: Build::scheduler(1000, |setup| Scheduler::build(setup, |_| Law::None)),
 };
