@@ -73,8 +73,8 @@ def test_files_as_people_save_them_give_one_result(fairaqm: Fairaqm) -> None:
     typed = clean.replace("10Mbps", "10 Mbit/s").replace("12Mbps", "12Mb/s").replace("abc", "ABC")
     file = fairaqm.folder / "saved.toml"
     expected = rates(fairaqm.point(clean))
-    for encoding in ["utf-8-sig", "utf-16", "utf-16-be"]:
-        file.write_bytes(typed.replace("\n", "\r\n").encode(encoding))
+    for encoding in ["utf-8", "utf-16-le", "utf-16-be"]:
+        file.write_bytes(("\ufeff" + typed).replace("\n", "\r\n").encode(encoding))
         assert rates(fairaqm.json("run", file, "--runs", "1")["points"][0]) == expected
     assert len(fairaqm.results()) == 1
 
