@@ -3,18 +3,22 @@
 #![no_main]
 
 use fairaqm_scenario::Step;
-use fairaqm_scenario::data::{Content, DataFile, RateLog, SizeDistribution, Trace};
+use fairaqm_scenario::data::{Content, DataFile, RateLog, Reading, SizeDistribution, Trace};
 
 fn check_steps(steps: &[Step]) {
     assert!(steps.iter().all(|step| step.seconds > 0.0 && (0.0..f64::MAX).contains(&step.rate)));
     assert!(Step::mean_rate(steps).is_finite());
 }
 
-// The first line is the unit, or empty.
+// The first line is the unit, or empty. `|TIME|RATE` may follow it, and `|` marks an old result.
 libfuzzer_sys::fuzz_target!(|input: &str| {
-    let (unit, text) = input.split_once('\n').unwrap_or(("", input));
-    let unit = Some(unit.to_owned()).filter(|unit| !unit.is_empty());
-    let file = DataFile { file: "input".to_owned(), content: Content::new(text.to_owned()), unit };
+    let (settings, text) = input.split_once('\n').unwrap_or(("", input));
+    let mut settings: Vec<_> = settings.split('|').map(str::to_owned).collect();
+    let unit = Some(settings.remove(0)).filter(|unit| !unit.is_empty());
+    let follows_heading = settings.len() != 1;
+    let reading = Reading { unit, columns: settings.try_into().ok(), follows_heading };
+    let content = Content::new(text.to_owned());
+    let file = DataFile { file: "input".to_owned(), content, reading };
     if let Ok(mut trace) = Trace::parse(&file) {
         let steps = trace.steps();
         check_steps(&steps);

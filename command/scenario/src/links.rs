@@ -5,7 +5,7 @@ use fairaqm_core::params::Param;
 use fairaqm_core::units::{Unit, nanos};
 use fairaqm_core::{did_you_mean, same_name};
 
-use crate::data::{DataFile, Files, RateLog, Trace};
+use crate::data::{Files, RateLog, Recording};
 use crate::queues::Scheme;
 use crate::{Bottleneck, Buffer, Contender, Fields, Params, Setting, Step, Steps, limits};
 
@@ -14,6 +14,7 @@ pub(crate) const KEYS: &[&str] = &[
     "steps",
     "trace",
     "trace_unit",
+    "trace_columns",
     "loss",
     "buffer",
     "scheme",
@@ -24,22 +25,6 @@ pub(crate) const KEYS: &[&str] = &[
 /// Both directions have one delay.
 const REVERSE_KEYS: &[&str] = KEYS.split_at(KEYS.len() - 2).0;
 const RATE_KEYS: [&str; 3] = ["rate", "steps", "trace"];
-
-/// What the file of a `trace` holds.
-enum Recording {
-    Chances(Trace),
-    Rates(RateLog),
-}
-
-impl Recording {
-    fn parse(file: &DataFile) -> Result<Self> {
-        if RateLog::is_one(file) {
-            RateLog::parse(file).map(Self::Rates)
-        } else {
-            Trace::parse(file).map(Self::Chances)
-        }
-    }
-}
 
 /// Whether a link can send anything from `from` to `to`. If not, its figures would all be empty.
 pub(crate) fn has_capacity(link: &Bottleneck, from: f64, to: f64) -> bool {

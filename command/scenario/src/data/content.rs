@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{RateLog, Trace};
+use super::{Reading, Recording};
 use crate::digest;
 
 #[derive(Clone)]
@@ -15,9 +15,8 @@ pub struct Content(pub(super) Arc<Shared>);
 pub(super) struct Shared {
     sha256: String,
     text: String,
-    pub trace: OnceLock<Trace>,
-    /// With the unit that it was read in.
-    pub log: OnceLock<(Option<String>, RateLog)>,
+    /// What the first reading of the text as a link's trace gave.
+    pub recording: OnceLock<(Reading, Recording)>,
 }
 
 impl Content {

@@ -1,8 +1,16 @@
 //! The files that a scenario names. It keeps their text, so that a result stands alone.
 
+mod clock;
 mod content;
+mod grid;
+mod heading;
+mod measure;
+mod migration;
+mod number;
 mod rate_log;
+mod recording;
 mod sizes;
+mod table;
 mod trace;
 
 use std::cell::RefCell;
@@ -10,13 +18,13 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use fairaqm_core::units::Unit;
 use serde::{Deserialize, Serialize};
 
 use crate::text::{decode, read_bytes};
 use crate::{Bottleneck, Fields, Scenario, Sizes, Source, Steps, Tcp, Traffic, limits};
 pub use content::Content;
 pub use rate_log::RateLog;
+pub use recording::Recording;
 pub use sizes::SizeDistribution;
 pub use trace::Trace;
 
@@ -26,49 +34,41 @@ pub struct DataFile {
     pub file: String,
     #[serde(rename = "sha256")]
     pub content: Content,
+    #[serde(flatten)]
+    pub reading: Reading,
+}
+
+/// All beside its text that decides what a file means.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reading {
     /// What the file's numbers count, where the scenario says so.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
+    /// The columns of the time and the rate, each by its name or its number from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub columns: Option<[String; 2]>,
+    /// False in the results of releases that read nothing but a file's plain numbers.
+    #[serde(default)]
+    pub follows_heading: bool,
 }
 
-/// A line's values, split as a spreadsheet would. Beside another separator, a comma is part of a
-/// number, and so fails to parse: it could be a decimal or a thousands mark.
-fn columns(line: &str) -> Vec<&str> {
-    let is_separator = |letter: char| letter == ';' || letter.is_whitespace();
-    let is_csv = line.contains(", ") || !line.contains(is_separator);
-    let parts = line.split(|letter| is_separator(letter) || (is_csv && letter == ','));
-    parts.map(|part| part.trim_matches('"')).filter(|part| !part.is_empty()).collect()
-}
-
-/// The size of a unit such as `kbps` or `1460B`, in the base unit of its kind.
-fn scale(kind: Unit, text: &str) -> Result<f64, String> {
-    let has_number = text.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.');
-    let scale = kind.parse(&if has_number { text.to_owned() } else { format!("1{text}") })?;
-    if scale > 0.0 { Ok(scale) } else { Err(format!("`{text}` is 0")) }
-}
-
-impl DataFile {
-    /// The lines that hold more than a comment, each with its place for messages.
-    fn lines(&self) -> impl Iterator<Item = (impl Fn() -> String, &str)> {
-        let lines =
-            self.content.text().lines().map(|line| line.split('#').next().unwrap_or(line).trim());
-        let filled = lines.zip(1..).filter(|(line, _): &(_, u64)| !line.is_empty());
-        filled.map(move |(line, number)| (move || format!("{}:{number}", self.file), line))
-    }
-
-    /// The lines of a table below its headings, each with its numbers: none where one is not plain.
-    fn rows(&self) -> impl Iterator<Item = (impl Fn() -> String, &str, Vec<f64>)> {
-        let is_heading = |line: &str| {
-            !line
-                .trim_start_matches('"')
-                .starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
+impl Reading {
+    fn of(fields: &Fields<'_>, key: &str) -> Result<Self> {
+        let [unit, columns] = ["unit", "columns"].map(|ending| format!("{key}_{ending}"));
+        if let Some(stray) =
+            [&unit, &columns].into_iter().find(|k| fields.has(k) && !fields.has(key))
+        {
+            return Err(fields.error(stray, format!("needs `{key}` beside it")));
+        }
+        let pair = |names: Vec<String>| {
+            let example = "as in [\"time\", \"download\"] or [2, 5]";
+            let problem = format!("expected the columns of the time and the rate, {example}");
+            names.try_into().map_err(|_| fields.error(&columns, problem))
         };
-        let filled = self.lines().filter(|(_, line)| !columns(line).is_empty());
-        filled.skip_while(move |(_, line)| is_heading(line)).map(|(place, line)| {
-            let number =
-                |text: &str| text.parse().ok().filter(|value| (0.0..=1e15).contains(value));
-            let numbers: Option<_> = columns(line).into_iter().map(number).collect();
-            (place, line, numbers.unwrap_or_default())
+        Ok(Self {
+            unit: fields.text(&unit)?.map(|unit| unit.trim().to_owned()),
+            columns: fields.texts(&columns)?.map(pair).transpose()?,
+            follows_heading: true,
         })
     }
 }
@@ -97,22 +97,20 @@ impl<'a> Files<'a> {
         Ok(content)
     }
 
-    /// The file that `key` names, with the unit in `KEY_unit`, and what `parse` has made of it.
+    /// The file that `key` names, read by `KEY_unit` and `KEY_columns`, and what `parse` makes of it.
     pub fn read<T>(
         &self,
         fields: &Fields<'_>,
         key: &str,
         parse: fn(&DataFile) -> Result<T>,
     ) -> Result<Option<(DataFile, T)>> {
-        let unit = fields.text(&format!("{key}_unit"))?.map(|unit| unit.trim().to_owned());
-        if unit.is_some() && !fields.has(key) {
-            return Err(fields.error(&format!("{key}_unit"), format!("needs `{key}` beside it")));
-        }
+        let reading = Reading::of(fields, key)?;
         let folder =
             if fields.is_from_command_line(key) { Some(Path::new("")) } else { self.folder };
         let read = |file: String| {
             let folder = folder.context("only a scenario in a file of its own can name others")?;
-            let data = DataFile { content: self.content(folder.join(&file), &file)?, file, unit };
+            let content = self.content(folder.join(&file), &file)?;
+            let data = DataFile { file, content, reading };
             parse(&data).map(|parsed| (data, parsed))
         };
         fields.text(key)?.map(read).transpose().map_err(|why| fields.error(key, format!("{why:#}")))
@@ -164,10 +162,13 @@ impl Scenario {
 
 #[cfg(test)]
 fn sample(text: &str) -> DataFile {
-    DataFile { file: "sample".to_owned(), content: Content::new(text.to_owned()), unit: None }
+    let reading = Reading { unit: None, columns: None, follows_heading: true };
+    DataFile { file: "sample".to_owned(), content: Content::new(text.to_owned()), reading }
 }
 
 #[cfg(test)]
 fn sample_in(unit: &str, text: &str) -> DataFile {
-    DataFile { unit: Some(unit.to_owned()), ..sample(text) }
+    let mut data = sample(text);
+    data.reading.unit = Some(unit.to_owned());
+    data
 }

@@ -1,80 +1,131 @@
-//! Logs of a link's rate: lines of a time and the rate from then on.
+//! Logs of a link's rate: lines of a time, and the rate from then on or the bytes up to then.
 
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use fairaqm_core::units::Unit;
 
-use super::{DataFile, scale};
+use super::clock::Times;
+use super::heading::{RATE, TIME};
+use super::measure::Measure;
+use super::table::Table;
+use super::{DataFile, Reading, Recording};
 use crate::{Step, limits};
 
 /// Lines that lie further apart than this on average may well count milliseconds.
 const LONGEST_PLAIN_STEP: f64 = 10.0;
+/// In seconds. Lines that lie closer together have the same time.
+const SHORTEST_STEP: f64 = 1e-6;
+/// Bytes that rise so often and never fall are a counter's.
+const RISES_OF_A_COUNTER: usize = 8;
+const SET_UNIT: &str = "set trace_unit, as to \"Mbps\", to \"kbps, ms\" where the times are not \
+                        seconds, or to \"B, ms\" for the bytes since the line before";
 
 #[derive(Clone)]
 pub struct RateLog(pub Arc<[Step]>);
 
-/// The units of the rate and of the time, as in `kbps, ms`.
-fn units(data: &DataFile) -> Result<(f64, Option<f64>)> {
-    let Some(text) = &data.unit else {
-        bail!(
-            "{}: a log of time and rate needs its units; set trace_unit, as to \"Mbps\", or to \
-             \"kbps, ms\" where the times are not seconds",
-            data.file
+impl RateLog {
+    pub fn parse(data: &DataFile) -> Result<Self> {
+        match Recording::parse(data)? {
+            Recording::Rates(log) => Ok(log),
+            Recording::Chances(_) => bail!("{}: this is a trace, not a log of rates", data.file),
+        }
+    }
+
+    pub(super) fn read(table: &Table<'_>, reading: &Reading) -> Result<Self> {
+        let file = table.file();
+        let [time_column, rate_column] = columns(table, reading)?;
+        let (rate_unit, time_unit) = given_units(reading)?;
+        let times = Times::read(table, time_column, time_unit)?;
+        let values = table.rows().map(|row| table.number(row, rate_column));
+        let values = values.collect::<Result<Vec<_>>>()?;
+        let unit = table.heading.unit(rate_column, &RATE, rate_unit, SET_UNIT)?;
+        let unit = unit.with_context(|| format!("{file}: a log needs its units; {SET_UNIT}"))?;
+        let steps = if unit.kind == Unit::Bytes {
+            ensure!(
+                !is_counter(&values),
+                "{file}: the bytes only rise, as a counter's do; give those since the line before"
+            );
+            steps_of_bytes(&times.gaps, &values, unit.scale)
+        } else {
+            steps_of_rates(&times.gaps, &values, unit.scale)
+        };
+        ensure!(!steps.is_empty(), "{file}: a log needs lines of at least two different times");
+        if let Some((at, _)) = steps.iter().find(|(_, step)| step.rate > limits::RATE) {
+            let row = table.rows().nth(*at).expect("each step is of a row");
+            bail!("{}: the rate is above 1Tbps", row.place());
+        }
+        let mean_step =
+            steps.iter().map(|(_, step)| step.seconds).sum::<f64>() / steps.len() as f64;
+        ensure!(
+            times.has_unit || mean_step <= LONGEST_PLAIN_STEP,
+            "{file}: its lines lie {mean_step:.0} apart, which may be milliseconds; give the time's \
+             unit too, as in trace_unit = \"kbps, ms\" or \"kbps, s\""
         );
-    };
-    let (rate, time) = text.split_once(',').map_or((&**text, None), |both| (both.0, Some(both.1)));
-    let read = |kind, text: &str| {
-        scale(kind, text.trim()).map_err(|why| anyhow!("trace_unit, as in \"kbps, ms\": {why}"))
-    };
-    Ok((read(Unit::Rate, rate)?, time.map(|time| read(Unit::Time, time)).transpose()?))
+        Ok(Self(steps.into_iter().map(|(_, step)| step).collect()))
+    }
 }
 
-impl RateLog {
-    /// Mahimahi's traces have one column, and no unit to give.
-    pub fn is_one(data: &DataFile) -> bool {
-        data.unit.is_some() || data.rows().next().is_some_and(|(_, _, numbers)| numbers.len() == 2)
-    }
-
-    /// The log begins at its first line, and the last rate lasts as long as the one before it.
-    pub fn parse(data: &DataFile) -> Result<Self> {
-        let known = &data.content.0.log;
-        if let Some((_, log)) = known.get().filter(|(unit, _)| *unit == data.unit) {
-            return Ok(log.clone());
-        }
-        let (rate_unit, time_unit) = units(data)?;
-        let (mut steps, mut last) = (Vec::<Step>::new(), None::<(f64, f64)>);
-        for (place, line, numbers) in data.rows() {
-            let [time, rate] = numbers[..] else {
-                bail!(
-                    "{}: expected two plain numbers, a time and a rate, not `{line:.40}`",
-                    place()
-                );
-            };
-            let rate = (rate * rate_unit).round();
-            ensure!(rate <= limits::RATE, "{}: the rate is above 1Tbps", place());
-            if let Some((since, rate)) = last.replace((time, rate)) {
-                ensure!(time >= since, "{}: {time} is earlier than {since}", place());
-                let seconds = (time - since) * time_unit.unwrap_or(1.0);
-                ensure!(seconds <= limits::SECONDS, "{}: the gap before it is too long", place());
-                steps.extend((seconds >= 1e-6).then_some(Step { rate, seconds }));
-            }
-        }
-        let Some((&Step { seconds, .. }, (_, rate))) = steps.last().zip(last) else {
-            bail!("{}: a log needs lines of at least two different times", data.file);
-        };
-        steps.push(Step { rate, seconds });
-        let mean_step = steps.iter().map(|step| step.seconds).sum::<f64>() / steps.len() as f64;
+/// The columns of the time and of the rate.
+fn columns(table: &Table<'_>, reading: &Reading) -> Result<[usize; 2]> {
+    let (place, overview) = (&table.heading.place, table.overview());
+    let Some([time, rate]) = &reading.columns else {
         ensure!(
-            time_unit.is_some() || mean_step <= LONGEST_PLAIN_STEP,
-            "{}: its lines lie {mean_step:.0} apart, which may be milliseconds; give the time's \
-             unit too, as in trace_unit = \"kbps, ms\" or \"kbps, s\"",
-            data.file
+            table.filled.len() > 1,
+            "{place}: expected two columns, a time and a rate; Mahimahi's traces have one, and take \
+             no trace_unit"
         );
-        let log = Self(steps.into());
-        known.get_or_init(|| (data.unit.clone(), log.clone()));
-        Ok(log)
+        return table.columns().with_context(|| {
+            format!(
+                "{place}: the time and the rate are not clear among {overview}; name their columns \
+                 in trace_columns, as in [\"time\", \"download\"] or [2, 5]"
+            )
+        });
+    };
+    let find = |name: &String| {
+        table.column(name).with_context(|| {
+            format!("{place}: `{name}` in trace_columns is not exactly one of {overview}")
+        })
+    };
+    let found = [find(time)?, find(rate)?];
+    ensure!(found[0] != found[1], "trace_columns names one column for both the time and the rate");
+    Ok(found)
+}
+
+/// The units of the rate and of the time, as in `kbps, ms`.
+fn given_units(reading: &Reading) -> Result<(Option<Measure>, Option<Measure>)> {
+    let mut parts = reading.unit.iter().flat_map(|text| text.splitn(2, ','));
+    let mut next = |kinds| {
+        let unit = parts.next().map(|text| Measure::parse(kinds, text.trim())).transpose();
+        unit.map_err(|why| anyhow!("trace_unit, as in \"kbps, ms\": {why}"))
+    };
+    Ok((next(RATE.kinds)?, next(TIME.kinds)?))
+}
+
+fn is_counter(bytes: &[f64]) -> bool {
+    let rises = bytes.windows(2).filter(|pair| pair[0] < pair[1]).count();
+    bytes.is_sorted() && rises >= RISES_OF_A_COUNTER
+}
+
+/// Each step with its row's index. The last rate lasts as long as the one before it.
+fn steps_of_rates(gaps: &[f64], rates: &[f64], scale: f64) -> Vec<(usize, Step)> {
+    let step = |at: usize, seconds| (at, Step { rate: (rates[at] * scale).round(), seconds });
+    let lasting = gaps.iter().enumerate().filter(|(_, gap)| **gap >= SHORTEST_STEP);
+    let mut steps: Vec<_> = lasting.map(|(at, gap)| step(at, *gap)).collect();
+    steps.extend(steps.last().map(|(_, before)| step(rates.len() - 1, before.seconds)));
+    steps
+}
+
+/// Each step with its row's index. The first line only starts the clock, and lines of one time add up.
+fn steps_of_bytes(gaps: &[f64], bytes: &[f64], scale: f64) -> Vec<(usize, Step)> {
+    let mut steps = Vec::new();
+    for (at, &seconds) in (1..).zip(gaps) {
+        steps.extend((seconds >= SHORTEST_STEP).then_some((at, Step { rate: 0.0, seconds })));
+        if let Some((_, step)) = steps.last_mut() {
+            step.rate += (8.0 * bytes[at] * scale / step.seconds).round();
+        }
     }
+    steps
 }
 
 #[cfg(test)]
@@ -106,7 +157,7 @@ mod tests {
             (sample_in("kbps", "2 80"), "two different times"),
         ] {
             let message = RateLog::parse(&data).err().unwrap().to_string();
-            assert!(RateLog::is_one(&data) && message.contains(words), "{message}");
+            assert!(message.contains(words), "{message}");
         }
     }
 }

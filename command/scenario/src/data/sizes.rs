@@ -3,10 +3,16 @@
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use fairaqm_core::units::Unit;
 
-use super::{DataFile, scale};
+use super::DataFile;
+use super::grid::Grid;
+use super::heading::{PART, SIZE};
+use super::measure::Measure;
+use super::table::Table;
 
 /// How far a file's own mean may lie from that of its lines.
 const MEAN_TOLERANCE: f64 = 0.01;
+/// How far rounding may leave a cumulative sum from its end.
+const SUM_TOLERANCE: f64 = 1e-6;
 
 /// Linear between its points.
 #[derive(Clone, Debug)]
@@ -22,51 +28,51 @@ impl SizeDistribution {
 
     /// Reads two columns; Homa's form, whose first line is the mean; or ns-2's three columns.
     pub fn parse(data: &DataFile) -> Result<Self> {
-        let (mut points, mut stated_mean, mut width) = (Vec::<(f64, f64)>::new(), None, None);
-        for (place, line, numbers) in data.rows() {
-            let (size, part) = match numbers[..] {
-                [mean] if points.is_empty() && stated_mean.is_none() => {
-                    stated_mean = Some(mean);
-                    continue;
-                }
-                // ns-2 ignores the middle column, which its files fill with 1.
-                [size, part] | [size, 1.0, part]
-                    if *width.get_or_insert(numbers.len()) == numbers.len() =>
-                {
-                    (size, part)
-                }
-                _ => bail!(
-                    "{}: expected two plain numbers, a size and the part of the transfers that are \
-                     no larger, or these with a 1 between them on every line, not `{line:.40}`",
-                    place()
-                ),
-            };
+        let grid = Grid::read(data)?;
+        let table = Table::with_lone_first_number(&grid, [&SIZE, &PART])?;
+        // ns-2 ignores the middle column, which its files fill with 1.
+        let is_all_ones =
+            |column| table.rows().all(|row| table.number(row, column).ok() == Some(1.0));
+        let ns2_columns = match table.filled[..] {
+            [size, middle, part] if is_all_ones(middle) => Some([size, part]),
+            _ => None,
+        };
+        let [size_column, part_column] = table.columns().or(ns2_columns).with_context(|| {
+            format!(
+                "{}: expected two columns, a size and the part of the transfers that are no larger, \
+                 or these with a 1 between them, not {}; head the right ones `size` and `cdf`",
+                table.heading.place,
+                table.overview()
+            )
+        })?;
+        let mut points = Vec::<(f64, f64)>::new();
+        for row in table.rows() {
+            let (size, part) = (table.number(row, size_column)?, table.number(row, part_column)?);
             ensure!(
                 points.last().is_none_or(|last| last.0 <= size && last.1 <= part),
                 "{}: neither the sizes nor their cumulative parts may fall",
-                place()
+                row.place()
             );
             points.push((size, part));
         }
         let whole = points.last().map_or(0.0, |last| last.1);
         ensure!(
-            whole == 1.0 || whole == 100.0,
-            "{}: the last column must rise to 1, or to 100 for percent, but ends at {whole}",
+            [1.0, 100.0].iter().any(|end| (whole / end - 1.0).abs() <= SUM_TOLERANCE),
+            "{}: the cumulative part must rise to 1, or to 100 for percent, but ends at {whole}",
             data.file
         );
         points.iter_mut().for_each(|point| point.1 /= whole);
         let mut sizes = Self { points };
-        if let Some(mean) = stated_mean {
+        if let Some(mean) = table.lone_first_number {
             sizes = sizes.with_mean(mean).context(data.file.clone())?;
         }
-        let unit = match &data.unit {
-            Some(unit) => scale(Unit::Bytes, unit).map_err(|why| anyhow!("sizes_unit: {why}"))?,
-            None if stated_mean.is_none() && width == Some(2) => 1.0,
-            None => bail!(
-                "{}: files of this form count bytes or packets; set sizes_unit to \"B\", or to a \
-                 packet's payload such as \"1460B\"",
-                data.file
-            ),
+        let given = data.reading.unit.as_deref().map(|text| Measure::parse(&[Unit::Bytes], text));
+        let given = given.transpose().map_err(|why| anyhow!("sizes_unit: {why}"))?;
+        let fix = "set sizes_unit to \"B\", \"kB\" or a packet's payload such as \"1460B\"";
+        let unit = match table.heading.unit(size_column, &SIZE, given, fix)? {
+            Some(unit) => unit.scale,
+            None if table.lone_first_number.is_none() && ns2_columns.is_none() => 1.0,
+            None => bail!("{}: files of this form count bytes or packets; {fix}", data.file),
         };
         sizes.points.iter_mut().for_each(|point| point.0 *= unit);
         ensure!(
@@ -120,6 +126,7 @@ mod tests {
         for text in [
             "100 25\n300 75\n1100 100",
             "size,cdf\n100,0.25\n300,.75\n1.1e3,1\n,\n",
+            "100;0,25\n300;0,75\n1100;1",
             "100;25\n300\t75\n\"1100\", 100",
         ] {
             let sizes = SizeDistribution::parse(&sample(text)).unwrap();
@@ -150,10 +157,9 @@ mod tests {
             ("6 1 0.15\n13 1 1", "set sizes_unit"),
             ("550\n100 0\n1000 1", "set sizes_unit"),
             ("700\n100 0\n1000 1", "a mean of 700"),
-            ("6 1 0.15\n13 1", "sample:2: expected two"),
+            ("6 1 0.15\n13 1", "sample:2: `13 1` does not have the columns"),
             ("100,0,5\n200,1,0", "sample:1: expected two"),
-            ("100;0,5\n200;1", "sample:1: expected two"),
-            ("10,000 50\n20,000 100", "sample:1: expected two"),
+            ("10,000 50\n20,000 100", "sample:1: column 2 holds `000 50`"),
             ("100 0.6\n200 0.4", "may fall"),
             ("100 0.2\n200 0.9", "ends at 0.9"),
         ] {

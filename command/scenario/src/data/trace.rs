@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 use fairaqm_core::Nanos;
 
-use super::DataFile;
+use super::heading::{CHANCE, RATE};
+use super::measure::MILLISECOND;
+use super::table::Table;
+use super::{DataFile, Recording};
 use crate::Step;
 
 const CHANCE_BYTES: u64 = 1500;
@@ -24,25 +27,41 @@ pub struct Trace {
 
 impl Trace {
     pub fn parse(data: &DataFile) -> Result<Self> {
-        let known = &data.content.0.trace;
-        if let Some(trace) = known.get() {
-            return Ok(trace.clone());
+        match Recording::parse(data)? {
+            Recording::Chances(trace) => Ok(trace),
+            Recording::Rates(_) => bail!("{}: this is a log of rates, not a trace", data.file),
         }
+    }
+
+    pub(super) fn read(table: &Table<'_>) -> Result<Self> {
+        let column = table.filled[0];
+        let (name, fix) = (table.heading.name(column), "Mahimahi's traces count milliseconds");
+        let unit = table.heading.unit(column, &CHANCE, None, fix)?;
+        ensure!(
+            unit.is_none_or(|unit| unit == MILLISECOND) && !RATE.suits(name),
+            "{}: one column is a trace of milliseconds, as Mahimahi's, but its heading is `{name}`; \
+             a log of rates needs a column of times too",
+            table.heading.place
+        );
         let mut milliseconds = Vec::new();
-        for (place, line) in data.lines() {
-            let time: u32 = line.parse().ok().with_context(|| {
-                format!("{}: expected one whole number of milliseconds, not `{line:.40}`", place())
-            })?;
-            let previous = milliseconds.last().copied().unwrap_or(0);
-            ensure!(u64::from(time) >= previous, "{}: {time} is earlier than {previous}", place());
-            milliseconds.push(time.into());
+        for row in table.rows() {
+            let time = table.number(row, column)?;
+            ensure!(
+                time.fract() == 0.0 && time <= u32::MAX.into(),
+                "{}: expected one whole number of milliseconds since the start, not `{:.40}`",
+                row.place(),
+                table.cell(row, column)
+            );
+            let (time, previous) = (time as u64, milliseconds.last().copied().unwrap_or(0));
+            ensure!(time >= previous, "{}: {time} is earlier than {previous}", row.place());
+            milliseconds.push(time);
         }
         ensure!(
             milliseconds.last().is_some_and(|period| *period > 0),
             "{}: a trace needs a last time above 0, after which it repeats",
-            data.file
+            table.file()
         );
-        Ok(known.get_or_init(|| Self { milliseconds: milliseconds.into(), spent_bytes: 0 }).clone())
+        Ok(Self { milliseconds: milliseconds.into(), spent_bytes: 0 })
     }
 
     fn period_ms(&self) -> u64 {
