@@ -24,14 +24,14 @@ pub(super) struct Role {
 pub(super) const TIME: Role = Role {
     words: "time times timestamp stamp ts t date datetime start elapsed epoch",
     kinds: &[Unit::Time],
-    doubtful_words: "day days tick ticks duration durations delta gap",
+    doubtful_words: "day days tick ticks",
     is_known_by_unit: false,
     usual_scale: 1.0,
 };
 /// The one column of Mahimahi's traces.
 pub(super) const CHANCE: Role = Role { usual_scale: MILLISECOND.scale, ..TIME };
 pub(super) const RATE: Role = Role {
-    words: "rate rates bitrate bandwidth bw throughput goodput capacity speed download upload \
+    words: "rate rates bitrate bandwidth bw throughput goodput capacity download upload \
             downlink uplink dl ul rx tx",
     kinds: &[Unit::Rate, Unit::Bytes],
     doubtful_words: "",
@@ -54,7 +54,7 @@ pub(super) const PART: Role = Role {
     usual_scale: 1.0,
 };
 
-fn has_any(list: &str, name: &str) -> bool {
+pub(super) fn has_any(list: &str, name: &str) -> bool {
     words(name).iter().any(|word| list.split(' ').any(|known| word.eq_ignore_ascii_case(known)))
 }
 
@@ -71,6 +71,12 @@ impl Role {
 
     pub fn suits(&self, name: &str) -> bool {
         self.has_word_in(name) || !self.mentions(name).is_empty()
+    }
+
+    /// Whether a name has no word that could make it another quantity, as `loss_rate` has.
+    fn is_all_of(&self, name: &str) -> bool {
+        let is_known = |word: &&str| self.has_word_in(word) || !measure::mentions(word).is_empty();
+        words(name).iter().filter(|word| **word != "in").all(is_known)
     }
 
     fn stands_out(&self, name: &str) -> bool {
@@ -149,7 +155,9 @@ impl<'a> Heading<'a> {
         let [first, second] = self.roles;
         let &[left, right] = filled else {
             let find = |role: &Role| {
-                only(filled.iter().copied().filter(|at| role.stands_out(self.name(*at))))
+                let candidates =
+                    filled.iter().copied().filter(|at| role.stands_out(self.name(*at)));
+                only(candidates).filter(|at| role.is_all_of(self.name(*at)))
             };
             return Some([find(first)?, find(second)?]).filter(|found| found[0] != found[1]);
         };

@@ -1,5 +1,7 @@
 //! Units, as a scenario gives them and as a heading names them.
 
+use std::collections::BTreeSet;
+
 use fairaqm_core::units::Unit;
 
 /// Words of headings that scenarios do not have, with their units.
@@ -57,13 +59,24 @@ pub(super) fn words(name: &str) -> Vec<&str> {
         };
         let humps = word.match_indices(char::is_uppercase).map(|(at, _)| at).filter(is_hump);
         let mut start = 0;
-        for end in humps.chain([word.len()]) {
+        for end in humps.chain(stem_length(word)).chain([word.len()]).collect::<BTreeSet<_>>() {
             words.push(&word[start..end]);
             start = end;
         }
     }
     words.retain(|word| !word.is_empty() && !word.eq_ignore_ascii_case("per"));
     words
+}
+
+/// Where the unit begins in a word such as `timems` or `SIZEKB`.
+fn stem_length(word: &str) -> Option<usize> {
+    ["time", "timestamp", "rate", "size"].into_iter().find_map(|stem| {
+        let (start, unit) = word.split_at_checked(stem.len())?;
+        // `times` is a plural.
+        let is_split =
+            start.eq_ignore_ascii_case(stem) && unit.len() > 1 && mention(unit).is_some();
+        is_split.then_some(stem.len())
+    })
 }
 
 /// A unit in a name.

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use fairaqm_core::units::Unit;
 
 use super::clock::Times;
-use super::heading::{RATE, TIME};
+use super::heading::{RATE, TIME, has_any};
 use super::measure::Measure;
 use super::table::Table;
 use super::{DataFile, Reading, Recording};
@@ -75,12 +75,19 @@ fn columns(table: &Table<'_>, reading: &Reading) -> Result<[usize; 2]> {
             "{place}: expected two columns, a time and a rate; Mahimahi's traces have one, and take \
              no trace_unit"
         );
-        return table.columns().with_context(|| {
+        let found = table.columns().with_context(|| {
             format!(
                 "{place}: the time and the rate are not clear among {overview}; name their columns \
                  in trace_columns, as in [\"time\", \"download\"] or [2, 5]"
             )
-        });
+        })?;
+        let name = table.heading.name(found[0]);
+        ensure!(
+            !has_any("duration durations delta gap", name),
+            "{place}: `{name}` seems to hold how long each rate lasts; give the times at which they \
+             begin, or if these are such times, name their column in trace_columns"
+        );
+        return Ok(found);
     };
     let find = |name: &String| {
         table.column(name).with_context(|| {
