@@ -148,7 +148,7 @@ def test_pareto_sources_keep_their_mean(fairaqm: Fairaqm) -> None:
         (udp(1), 'trace = "none"', ["only one of rate, steps and trace"]),
         (udp(1), "loss = 2", ["loss", "0 to 0.999"]),
         (udp(1), 'reverse.trace = "none"', ["reverse.trace", "cannot read"]),
-        ('tcp = { sizes = "scenario.toml", load = "1Mbps" }', "", ["sizes", "must rise to 1"]),
+        ('tcp = { sizes = "scenario.toml", load = "1Mbps" }', "", ["sizes", "no rows of numbers"]),
         ('tcp = { load = "1Mbps" }', "", ["needs `sizes` or `transfer`"]),
         ("tcp = { connections = 2 }", "", ["set `flows`"]),
         (udp(1, 'packet_size = "9000B"'), 'buffer = "4kB"', ["does not fit the buffer"]),
