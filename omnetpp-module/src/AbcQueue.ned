@@ -11,9 +11,9 @@ package fairaqm;
 simple AbcQueue extends FairQueue
 {
     parameters:
-        packetCapacity = default(this.dataCapacity < 0b ? 50 : -1);
-        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate, the buffer and the size of the packets. Allowed: paper, auto.
+        string tuning @mutable = default("auto"); // Where the parameters that you do not set come from. `auto` fits them to the link's rate, the buffer and the size of the packets, by rules that are ours. `paper` takes the constants of the paper's experiments. Allowed: auto, paper.
         double maxMarked @mutable = default(1); // With `ecn`: a class that has had more than this part of its packets marked, for three seconds in a row, gets drops in place of marks until it is calm. 1 is never. Allowed: 0 to 1.
+        int minBacklog @mutable = default(0);
         double gamma @mutable = default(3); // How strongly activity changes the drop probability. 0 treats all packets alike. Allowed: 0 to 100.
         double activityWeight @mutable = default(0.99); // The weight of the past in the average activity. Allowed: 0 to 0.999999999.
         string profile @mutable = default("11:0 17:0.01 24:1"); // The base probability over the queue length, as `packets:probability` points or as `pf-Q0-Q1-Q2-p1`.
@@ -28,7 +28,7 @@ simple AbcQueue extends FairQueue
         double inertia @unit(s) @mutable = default(0.6s); // How slowly the activity follows the rate. At the reference rate it should span a packet or more. Allowed: 1us to 1000000s.
         double weight @mutable = default(1); // A class's claim on the link, relative to the others. Allowed: 0.000001 to 1000000.
         double granularity @mutable = default(0); // Activities are rounded up to multiples of this, as in a header field. 0 keeps them exact. Allowed: 0 to 100.
-        string classify = default("source"); // What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: flow, source, destination, dscp, protocol, tcp-or-not, given.
+        string classify = default("user"); // What makes packets one class: an address at the end where the queue finds its users to be, the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: user, flow, source, destination, dscp, protocol, tcp-or-not, given.
         int ipv4Prefix = default(32); // The leading bits of an IPv4 address that count in classification. Allowed: 0 to 32, whole.
         int ipv6Prefix = default(128); // The leading bits of an IPv6 address that count in classification. Allowed: 0 to 128, whole.
         string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
@@ -36,8 +36,9 @@ simple AbcQueue extends FairQueue
         bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and in PieQueue. Allowed: 1B to 65.535kB.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE. Allowed: 1B to 65.535kB.
         @scheme(abc);
+        bool useEcn @mutable = default(false); // `ecn`, under the name that INET's RED gives it.
         // The average activity of the arrivals, A_avg.
         @signal[averageActivity](type=double);
         @statistic[averageActivity](title="average activity"; record=timeavg,last,vector; interpolationmode=sample-hold);

@@ -11,7 +11,6 @@ package fairaqm;
 simple ClassicRedQueue extends FairQueue
 {
     parameters:
-        packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
         double minThreshold @mutable = default(0); // The average queue, in packets, at which RED starts to drop. 0 is a quarter of the buffer; but a 0 that you set is 0 with `markForced`, or where a quarter is not below `maxThreshold`. Allowed: 0 to 1000000000.
         double maxThreshold @mutable = default(0); // The average queue, in packets, at which RED reaches `maxProbability`. 0 is half of the buffer. Equal thresholds make a step. Allowed: 0 to 1000000000.
         double maxProbability @mutable = default(0.02); // RED's probability at `maxThreshold`. Allowed: 0 to 1.
@@ -21,8 +20,9 @@ simple ClassicRedQueue extends FairQueue
         bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and in PieQueue. Allowed: 1B to 65.535kB.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE. Allowed: 1B to 65.535kB.
         @scheme(classic-red);
+        bool useEcn @mutable = default(false); // `ecn`, under the name that INET's RED gives it.
         // RED's average queue, in packets.
         @signal[averageQueue](type=double);
         @statistic[averageQueue](title="average queue"; record=timeavg,last,vector; interpolationmode=sample-hold);

@@ -11,9 +11,9 @@ package fairaqm;
 simple CpqQueue extends FairQueue
 {
     parameters:
-        packetCapacity = default(this.dataCapacity < 0b ? 100 : -1);
-        string tuning @mutable = default("paper"); // Where the parameters that you do not set come from: the paper, or our rules for the link's rate, the buffer and the size of the packets. Allowed: paper, auto.
+        string tuning @mutable = default("auto"); // Where the parameters that you do not set come from. `auto` fits them to the link's rate, the buffer and the size of the packets, by rules that are ours. `paper` takes the constants of the paper's experiments. Allowed: auto, paper.
         double maxMarked @mutable = default(1); // With `ecn`: a class that has had more than this part of its packets marked, for three seconds in a row, gets drops in place of marks until it is calm. 1 is never. Allowed: 0 to 1.
+        int minBacklog @mutable = default(0);
         string policer @mutable = default("afcp-a"); // The policer of section IV. `none` leaves the bare RED queue. Allowed: icp-step, icp-slope, icp-square, afcp-a, afcp-b, aicp-a, aicp-b, none.
         double bucketSize @unit(B) @mutable = default(0B); // The congestion that a customer can save up, times `weight`. 0 is Table I: 350 kB for ICP, else 225 kB. Allowed: 0B to 1000TB.
         double fillRate @unit(bps) @mutable = default(0bps); // The congestion that a customer may cause for good, times `weight`. 0 is Table I: 550 B/s for ICP, else 300 B/s. Allowed: 0bps to 1000Tbps.
@@ -30,7 +30,7 @@ simple CpqQueue extends FairQueue
         double queueWeight @mutable = default(0.002); // The weight of each sample in the average queue. Allowed: 0.000000001 to 1.
         bool gentle @mutable = default(false); // Above `maxThreshold`, rise to 1 at twice the threshold rather than at once.
         bool markForced @mutable = default(false); // With `ecn`, mark rather than drop past the thresholds, as DCTCP needs. Unless you set it, it is on for equal thresholds and for a `minThreshold` that is truly 0.
-        string classify = default("source"); // What makes packets one class: the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: flow, source, destination, dscp, protocol, tcp-or-not, given.
+        string classify = default("user"); // What makes packets one class: an address at the end where the queue finds its users to be, the 5-tuple, an address, a header field, TCP against the rest, or a class that the caller gives. Allowed: user, flow, source, destination, dscp, protocol, tcp-or-not, given.
         int ipv4Prefix = default(32); // The leading bits of an IPv4 address that count in classification. Allowed: 0 to 32, whole.
         int ipv6Prefix = default(128); // The leading bits of an IPv6 address that count in classification. Allowed: 0 to 128, whole.
         string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
@@ -38,8 +38,9 @@ simple CpqQueue extends FairQueue
         bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and in PieQueue. Allowed: 1B to 65.535kB.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE. Allowed: 1B to 65.535kB.
         @scheme(cpq);
+        bool useEcn @mutable = default(false); // `ecn`, under the name that INET's RED gives it.
         // RED's average queue, in packets.
         @signal[averageQueue](type=double);
         @statistic[averageQueue](title="average queue"; record=timeavg,last,vector; interpolationmode=sample-hold);

@@ -295,7 +295,8 @@ void FairQueue::recordEffectiveValues()
         }
         else if (const std::string text = Get(core.get(), info.name); text != parameter.stdstringValue()) {
             // A scalar holds only a number, so the text is its attribute.
-            opp_string_map attributes{{"value", text.c_str()}};
+            opp_string_map attributes;
+            attributes["value"] = text.c_str();
             getEnvir()->recordScalar(this, name.c_str(), NAN, &attributes);
         }
     }

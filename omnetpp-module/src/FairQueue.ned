@@ -15,9 +15,8 @@ import inet.queueing.queue.PacketQueue;
 // the rate is estimated from the departures.
 //
 // The schemes size their thresholds and buckets from the capacity. So where neither
-// `packetCapacity` nor `dataCapacity` is set, the scheme's default holds, not the 10000 or 1000
-// packets that INET's interfaces give to other queues. With `ecn` and `tuning` = "auto", the
-// default is 1000 packets, as slow start overshoots before a mark takes effect.
+// `packetCapacity` nor `dataCapacity` is set, the queue chooses one that follows the link's rate. It
+// does not take the 10000 or 1000 packets that INET's interfaces give to other queues.
 //
 simple FairQueue extends PacketQueue
 {

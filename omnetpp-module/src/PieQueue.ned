@@ -11,7 +11,6 @@ package fairaqm;
 simple PieQueue extends FairQueue
 {
     parameters:
-        packetCapacity = default(this.dataCapacity < 0b ? 1000 : -1);
         double targetDelay @unit(s) @mutable = default(0.015s); // The queueing delay that PIE holds. Allowed: 1us to 10s.
         double pieInterval @unit(s) @mutable = default(0.015s); // The time between updates of PIE's probability. Allowed: 1us to 10s.
         double pieAlpha @mutable = default(0.125); // PIE's gain on the distance from the target, per second. Allowed: 0 to 1000.
@@ -22,8 +21,9 @@ simple PieQueue extends FairQueue
         bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
-        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and in PieQueue. Allowed: 1B to 65.535kB.
+        double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE. Allowed: 1B to 65.535kB.
         @scheme(pie);
+        bool useEcn @mutable = default(false); // `ecn`, under the name that INET's RED gives it.
         @class(ScheduledQueue);
         // The probability that the controller has reached.
         @signal[dropProbability](type=double);

@@ -11,7 +11,7 @@ pub(crate) const ESTIMATE_LINK_RATE: Param = Param::flag("estimate_link_rate", f
     "Measure the link's rate from departures under backlog. `link_rate` is then only the first guess.",
 );
 pub(crate) const ECN: Param = Param::flag("ecn", false)
-    .help("Mark ECN-capable packets where the scheme would drop them as a congestion signal.");
+    .help("Mark ECN-capable packets where the scheme would drop them as a congestion signal. Unless you set it, `tuning` = auto turns it on at the first such packet.");
 pub(crate) const MEAN_PACKET_SIZE: Param =
     Param::quantity("mean_packet_size", "1500B", Unit::Bytes, 1.0, 65_535.0)
         .help("Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE.");
@@ -27,7 +27,7 @@ const LEAST_DEFAULT_PACKETS: f64 = 100.0;
 const MOST_DEFAULT_PACKETS: f64 = 900_000.0;
 /// Slow start doubles the queue before a mark takes effect, and TCP without SACK waits out a
 /// timeout where that overflows.
-const ROOM_FOR_MARKS: f64 = 1000.0;
+const ROOM_FOR_MARKS: u32 = 1000;
 
 /// The size of a buffer. A limit of 0 means none in that unit. With neither, the queue chooses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -87,8 +87,6 @@ pub(crate) struct Link {
     pub capacity: Capacity,
     /// Whether the queue chose it.
     pub is_chosen: bool,
-    /// The part of a chosen buffer that is only there for bursts, and so tunes nothing.
-    pub spare_packets: f64,
     /// The buffer in packets, through `mean_packet_size` where it is given in bytes.
     pub capacity_packets: f64,
     /// The buffer in bytes, through `mean_packet_size` where it is given in packets.
@@ -105,11 +103,9 @@ impl Link {
             return Self::of(rate / 8.0, size, asked);
         }
         let least = if is_paper(config) { 0 } else { Capacity::for_link(rate, size).packets };
-        let packets = f64::from(least.max(default_packets));
-        let room = if is_auto(config) && config.flag(&ECN) { ROOM_FOR_MARKS } else { 0.0 };
-        let spare_packets = (room - packets).max(0.0);
-        let capacity = Capacity::packets((packets + spare_packets) as u32);
-        Self { is_chosen: true, spare_packets, ..Self::of(rate / 8.0, size, capacity) }
+        let room = if is_auto(config) && config.flag(&ECN) { ROOM_FOR_MARKS } else { 0 };
+        let capacity = Capacity::packets(least.max(default_packets).max(room));
+        Self { is_chosen: true, ..Self::of(rate / 8.0, size, capacity) }
     }
 
     pub fn of(bytes_per_second: f64, mean_packet_size: f64, capacity: Capacity) -> Self {
@@ -120,7 +116,6 @@ impl Link {
             mean_packet_size,
             capacity,
             is_chosen: false,
-            spare_packets: 0.0,
             capacity_packets: capacity_bytes / mean_packet_size,
             capacity_bytes,
             least_weight: 1.0,

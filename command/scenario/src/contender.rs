@@ -128,8 +128,11 @@ impl Contender {
             (spec.scheme, spec.params) = (name.clone(), self.params.clone());
             spec.state_tuning(AUTO.2);
             let mut senders = base.groups.iter().filter(|group| base.path(group).contains(&number));
-            if entrance.follows_ecn && senders.any(|group| group.tcp().is_some_and(|tcp| tcp.ecn)) {
-                spec.params.extend(self.ecn(name));
+            if entrance.follows_ecn
+                && senders.any(|group| group.tcp().is_some_and(|tcp| tcp.ecn))
+                && !spec.sets_ecn()
+            {
+                spec.params.extend(Self::ecn(name));
             }
         }
         for link in 0..scenario.links().count() {
@@ -138,15 +141,8 @@ impl Contender {
         Ok(scenario)
     }
 
-    /// The setting that makes the queue mark, where it may have one and its name leaves that open.
-    fn ecn(&self, name: &str) -> Option<(String, Setting)> {
-        if self
-            .params
-            .keys()
-            .any(|key| ["ecn", "useecn", "use_ecn"].contains(&&*key.to_lowercase()))
-        {
-            return None;
-        }
+    /// The setting that makes a queue mark, where it may have one.
+    fn ecn(name: &str) -> Option<(String, Setting)> {
         match Scheme::find(name).ok()? {
             Scheme::Foreign(name) if name.contains(':') => {
                 Some(("UseEcn".to_owned(), Setting::Text("true".to_owned())))

@@ -169,6 +169,10 @@ impl Bottleneck {
         }
     }
 
+    pub(crate) fn sets_ecn(&self) -> bool {
+        ["ecn", "useecn", "use_ecn"].iter().any(|name| self.has_param(name))
+    }
+
     pub(crate) fn has_param(&self, name: &str) -> bool {
         self.params.keys().any(|key| same_name(key, name))
     }
@@ -229,6 +233,11 @@ impl<'a> Resolved<'a> {
             if by_default || params.get(&key) == Some(&FINDS_USERS.1.into()) {
                 params.insert(key, "source".into());
             }
+        }
+        // A scenario says whether its queues mark, so that all of them do so alike.
+        if let Some((key, _)) = scheme.key_for("ecn").filter(|_| !bottleneck.sets_ecn()) {
+            let is_foreign = matches!(scheme, Scheme::Foreign(_));
+            params.insert(key, if is_foreign { "false".into() } else { Setting::Number(0.0) });
         }
         match scheme {
             Scheme::Ours(_) => add_group_rules(&mut params, scheme, scenario),

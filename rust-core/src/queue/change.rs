@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
 use crate::placement::LinkFacts;
 use crate::table::{Settings, Value};
-use crate::tuning::MAX_MARKED;
+use crate::tuning::{MAX_MARKED, MIN_BACKLOG};
 
 impl Queue {
     /// Changes a parameter, given as text with a unit. State and backlog stay, and derived values
@@ -71,7 +71,9 @@ impl Queue {
         }
         let mut all = self.scheme.advice(&setup);
         all.retain(|advice| !advice.is_about_tuned_values(setup.config));
-        all.extend(size.and_then(|size| self.advice_on_size(size)));
+        all.extend(
+            size.filter(|_| !self.plan.follows_size).and_then(|size| self.advice_on_size(size)),
+        );
         all
     }
 
@@ -130,6 +132,8 @@ impl Queue {
         let estimates = self.plan.effective.flag(&ESTIMATE_LINK_RATE);
         self.estimator = estimates.then(|| self.estimator.take().unwrap_or_default());
         let settings = &self.plan.effective;
+        self.min_backlog =
+            if settings.has(&MIN_BACKLOG) { settings.number(&MIN_BACKLOG) as usize } else { 0 };
         let limits_marks =
             self.ecn && settings.has(&MAX_MARKED) && settings.number(&MAX_MARKED) < 1.0;
         self.mark_limit = limits_marks.then(|| {

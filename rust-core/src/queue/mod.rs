@@ -76,6 +76,7 @@ pub struct Queue {
     packet_size: PacketSize,
     profiles_in_use: Vec<usize>,
     sides: Option<Sides>,
+    has_ecn_senders: bool,
     idle_watch: IdleWatch,
     mark_limit: Option<MarkLimit>,
     random: Random,
@@ -86,6 +87,7 @@ pub struct Queue {
     discarded: Vec<Ticket>,
     queued_bytes: u64,
     emptied_at: Nanos,
+    min_backlog: usize,
     max_packets: usize,
     max_bytes: u64,
     ecn: bool,
@@ -123,6 +125,7 @@ impl Queue {
             estimator: None,
             packet_size: PacketSize::default(),
             profiles_in_use: Vec::new(),
+            has_ecn_senders: false,
             idle_watch: IdleWatch::default(),
             mark_limit: None,
             random: Random::new(seed),
@@ -132,6 +135,7 @@ impl Queue {
             discarded: Vec::new(),
             queued_bytes: 0,
             emptied_at: 0,
+            min_backlog: 0,
             max_packets: 0,
             max_bytes: 0,
             ecn: false,
@@ -226,6 +230,9 @@ impl Queue {
         if !self.plan.lighter_profiles.is_empty() {
             self.note_weight(now, packet);
         }
+        if packet.ecn_capable && !self.has_ecn_senders {
+            self.note_ecn_sender(now);
+        }
         if self.sides.as_ref().is_some_and(|sides| sides.wants_sample(now)) {
             self.note_ends(now, packet);
         }
@@ -238,6 +245,9 @@ impl Queue {
             classifier: self.plan.classifier.as_ref(),
         };
         let mut decision = self.scheme.decide(&arrival, &mut self.random);
+        if arrival.backlog.packets < self.min_backlog {
+            decision = Decision::ACCEPT.with_ticket(decision.ticket);
+        }
         if let Some(limit) = &mut self.mark_limit
             && packet.ecn_capable
         {

@@ -4,12 +4,12 @@ use crate::Nanos;
 use crate::classify::{CLASSIFY, Classifier, Side, WEIGHT};
 use crate::entry::{Build, Entry};
 use crate::error::{Error, ErrorKind, Result};
-use crate::link::{Capacity, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
+use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
 use crate::parts::pie;
 use crate::scheme::{Backlog, Setup};
 use crate::schemes::rivals::QUANTUM;
 use crate::table::{MAX_RATE, Settings, Value};
-use crate::tuning::{self, is_auto};
+use crate::tuning::{self, MIN_BACKLOG, is_auto};
 
 /// The papers' rate, which stands in until the first estimate.
 const FIRST_GUESS: f64 = 10e6;
@@ -34,6 +34,7 @@ pub(super) struct Learned<'a> {
     pub rate: Option<f64>,
     pub packet_size: Option<f64>,
     pub users: Side,
+    pub has_ecn_senders: bool,
     /// Profiles that are known to have traffic.
     pub profiles: &'a [usize],
 }
@@ -62,6 +63,9 @@ impl Plan {
             return Err(LINK_RATE.error("`tuning` = auto needs it, or `estimate_link_rate`"));
         }
         tuning::derive(&mut effective);
+        if is_auto(&effective) && learned.has_ecn_senders {
+            effective.propose(&ECN, 1.0);
+        }
         let follows_size = (is_auto(&effective) || effective.has(&pie::CAP_STEPS))
             && !effective.is_set(&MEAN_PACKET_SIZE);
         if let Some(size) = learned.packet_size.filter(|_| follows_size) {
@@ -83,6 +87,12 @@ impl Plan {
             derive(&mut profile.config, &link);
         }
         derive(&mut effective, &link);
+        if is_auto(&effective) {
+            // A rule may ask for drops at any queue, as by a limit on a rate.
+            let profiles = classifier.iter().flat_map(Classifier::profiles);
+            let spared = profiles.map(|profile| profile.config.number(&MIN_BACKLOG));
+            effective.propose(&MIN_BACKLOG, spared.fold(effective.number(&MIN_BACKLOG), f64::min));
+        }
         Ok(Self {
             effective,
             classifier,

@@ -1,5 +1,5 @@
 //! What a running queue learns of its traffic: the packets' size, the weights in use, the end
-//! that its users are at, and whether its drops leave the link idle.
+//! that its users are at, whether they take marks, and whether its drops leave the link idle.
 
 use super::Queue;
 use super::packet_size::{News, PacketSize};
@@ -9,9 +9,10 @@ use crate::advice::{Advice, AdviceCode};
 use crate::classify::Sides;
 use crate::entry::Build;
 use crate::error::Result;
-use crate::link::MEAN_PACKET_SIZE;
+use crate::link::{ECN, MEAN_PACKET_SIZE};
 use crate::packet::{IpVersion, Packet};
 use crate::placement::LinkFacts;
+use crate::tuning::is_tuned;
 
 /// A scheme whose aim is off by this factor gets advice.
 const FAR: f64 = 2.0;
@@ -41,6 +42,14 @@ impl Queue {
         let profile = classifier.classify(packet).profile();
         if self.plan.lighter_profiles[profile] {
             self.profiles_in_use.push(profile);
+            self.follow_traffic(now);
+        }
+    }
+
+    #[cold]
+    pub(super) fn note_ecn_sender(&mut self, now: Nanos) {
+        self.has_ecn_senders = true;
+        if is_tuned(&self.asked, &ECN) {
             self.follow_traffic(now);
         }
     }
@@ -92,6 +101,7 @@ impl Queue {
             rate,
             packet_size: self.packet_size.latest(),
             users: self.sides.as_ref().map(Sides::users).unwrap_or_default(),
+            has_ecn_senders: self.has_ecn_senders,
             profiles: &self.profiles_in_use,
         }
     }

@@ -1,10 +1,10 @@
 //! ABC's rules for `tuning = auto`.
 
 use super::meter::{INERTIA, REFERENCE_RATE};
-use super::{ACTIVITY_WEIGHT, PROFILE};
+use super::{ACTIVITY_WEIGHT, BASE, PROFILE};
 use crate::link::Link;
 use crate::table::Settings;
-use crate::tuning::{is_auto, span};
+use crate::tuning::{is_auto, span, spare_short_queue};
 
 const PAPERS_BUFFER: f64 = 50.0;
 /// At the reference rate, the inertia spans so many packets, as with the defaults.
@@ -14,6 +14,7 @@ pub(super) fn derive(config: &mut Settings, link: &Link) {
     if !is_auto(config) {
         return;
     }
+    spare_short_queue(config, link, &[PROFILE, BASE]);
     let scale = span(link) / PAPERS_BUFFER;
     let [onset, knee, steep] = [11.0, 17.0, 24.0].map(|packets| packets * scale);
     // At a probability of 1, activity tells nobody apart, and a flood soon takes the queue there.

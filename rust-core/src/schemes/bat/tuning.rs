@@ -5,7 +5,7 @@ use super::{DECREASE, HIGH_LEVEL, INCREASE, INTERVAL, LOW_LEVEL, MAX_CLASS_RATE}
 use crate::classify::CLASSIFY;
 use crate::link::Link;
 use crate::table::{MAX_RATE, Settings};
-use crate::tuning::{band, is_auto, span};
+use crate::tuning::{band, is_auto, span, spare_short_queue};
 
 /// The default interval of 4 ms, over the time that the default buffer takes at 10 Mb/s.
 const INTERVAL_PER_SPAN: f64 = 1.0 / 30.0;
@@ -19,6 +19,7 @@ pub(super) fn derive(config: &mut Settings, link: &Link) {
     if !is_auto(config) {
         return;
     }
+    spare_short_queue(config, link, &[MAX_CLASS_RATE, LOW_LEVEL, HIGH_LEVEL]);
     let part = span(link) / link.capacity_packets;
     let levels = [0.25 * part, (0.75 * part).min(0.9)];
     let [low, high] = band(config, [&LOW_LEVEL, &HIGH_LEVEL], levels);

@@ -9,7 +9,7 @@ use crate::link::{ECN, Link};
 use crate::parts::red::{self, MAX_PROBABILITY};
 use crate::scheme::Setup;
 use crate::table::Settings;
-use crate::tuning::{is_auto, is_tuned, span};
+use crate::tuning::{is_auto, is_tuned, span, spare_short_queue};
 
 /// RED's own drops per span at the upper threshold. They hit the light customers too.
 const DROPS_PER_SPAN: f64 = 0.2;
@@ -44,6 +44,7 @@ fn tune(config: &mut Settings, link: &Link) {
         // ICP refuses a customer whatever the queue, so no allowance suits all traffic.
         _ => return,
     };
+    spare_short_queue(config, link, &[red::MIN_THRESHOLD, red::MAX_THRESHOLD]);
     config.propose(&MAX_PROBABILITY, (DROPS_PER_SPAN / span).powf(1.0 / exponent));
     config.propose(&MAX_PENALTY, (20.0 / span).min(0.5));
     let drain_per_byte = config.number(&MAX_PROBABILITY).powf(exponent);

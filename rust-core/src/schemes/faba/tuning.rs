@@ -3,12 +3,13 @@
 use super::{ALPHA, BYTE_MODE, LAMBDA1, LAMBDA2, MAX_PROBABILITY};
 use crate::link::Link;
 use crate::table::Settings;
-use crate::tuning::{band, is_auto, span};
+use crate::tuning::{band, is_auto, span, spare_short_queue};
 
 pub(super) fn derive(config: &mut Settings, link: &Link) {
     if !is_auto(config) {
         return;
     }
+    spare_short_queue(config, link, &[ALPHA]);
     let span = span(link);
     config.propose(&ALPHA, (span / link.capacity_packets).min(1.1));
     config.propose(&BYTE_MODE, 1.0);
