@@ -60,6 +60,7 @@ fn main() {
     println!("cargo::rustc-env=FAIRAQM_NS3_CORE=lib{core}.so");
     println!("cargo::rustc-env=FAIRAQM_NS3_FLAGS={}", plugin_flags(&ns3, &core));
     println!("cargo::rustc-env=FAIRAQM_NS3_LIB_DIR={}", ns3["lib_dir"]);
+    println!("cargo::rustc-env=FAIRAQM_MODULE_SOURCES={}", module_checksum());
     println!("cargo::rustc-env=FAIRAQM_COMMIT={}", commit());
     embed(Path::new("validation/papers"), &out.join("papers.rs"));
     embed(Path::new("command/evaluation"), &out.join("evaluation.rs"));
@@ -200,6 +201,19 @@ fn build_id() -> String {
         }
     }
     digest.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// The command runs only an INET module whose sources have this checksum.
+fn module_checksum() -> String {
+    const SCRIPT: &str = "omnetpp-module/checksum.sh";
+    let listing = Command::new("sh").arg(SCRIPT).output().expect("sh runs");
+    let lines = String::from_utf8_lossy(&listing.stdout);
+    let Some((checksum, sources)) = lines.split_once('\n') else {
+        fail(&String::from_utf8_lossy(&listing.stderr))
+    };
+    // Not their folders, which each build of the module writes to.
+    sources.lines().chain([SCRIPT]).for_each(|file| println!("cargo::rerun-if-changed={file}"));
+    checksum.to_owned()
 }
 
 /// Lists the scenarios in a folder, each by its path without the ending.

@@ -138,6 +138,10 @@ class Fairaqm:
         assert not self.results()
         return done.stderr
 
+    def simulator(self) -> str:
+        """The version of ns-3, without the checksum of its libraries."""
+        return str(self.json("figures", "abc/fig1")["engine_version"].split()[0])
+
     def results(self) -> list[Path]:
         return sorted(self.out.glob("runs/*.json"))
 

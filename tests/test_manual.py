@@ -29,7 +29,7 @@ def section(start: str, end: str) -> str:
 
 def follow(text: str, folder: Path, prelude: str = "", **env: str | Path) -> None:
     """Runs each `console` block. A block after a line that ends in `NAME`: is added to that file."""
-    is_pinned = Fairaqm(folder).json("figures", "abc/fig1")["engine_version"] == "ns-3.44"
+    is_pinned = Fairaqm(folder).simulator() == "ns-3.44"
     env["PATH"] = f"{folder / 'bin'}:{Path(sys.executable).parent}:{os.environ['PATH']}"
     if not (folder / "bin").exists():
         (folder / "bin").mkdir()

@@ -123,10 +123,7 @@ def test_a_check_without_its_points_is_left_out(fairaqm: Fairaqm) -> None:
 def test_a_changed_table_is_stale(fairaqm: Fairaqm) -> None:
     record = json.loads(RESULTS.read_text())
     origin = record["settings"]["cpq/3"]
-    if (
-        fairaqm.json("figures", "abc/fig1")["engine_version"]
-        != origin["fingerprint"]["engine_version"]
-    ):
+    if fairaqm.simulator() != origin["fingerprint"]["engine_version"]:
         pytest.skip("the fingerprints are those of another ns-3")
     origin["fingerprint"]["digest"] = record["settings"]["cpq/2"]["fingerprint"]["digest"]
     file = fairaqm.folder / "record.json"

@@ -124,7 +124,7 @@ def test_a_result_of_the_first_release_runs_again(fairaqm: Fairaqm) -> None:
     assert again["points"][0].keys() >= old["points"][0].keys()
     differing = {difference["figure"] for difference in again["differences"]}
     assert "max_min_distance" in differing, "the first release's shares were wrong"
-    if again["engine_version"] == old["engine_version"]:
+    if fairaqm.simulator() == old["engine_version"]:
         assert not differing & {"groups.bulk.mbps", "groups.web.finish_seconds", "loss", "jain"}
 
 

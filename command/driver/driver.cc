@@ -60,10 +60,14 @@ Simulate(const Plan& plan, const Ns3Setup& setup, Observer& observer)
     Simulator::Stop(NanoSeconds(plan.horizon));
     Simulator::Run();
     const uint64_t end = Now();
-    // The process ends next, so tearing down serves only to stop threads and close captures.
-    if (isRealTime || !plan.pcap_prefix.empty())
+    // The process ends next, so tearing down serves only to stop threads.
+    if (isRealTime)
     {
         Simulator::Destroy();
+    }
+    for (const auto& capture : network.captures)
+    {
+        capture->Close();
     }
     return end;
 }

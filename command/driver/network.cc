@@ -9,9 +9,9 @@
 #include "ns3/fd-net-device.h"
 #include "ns3/net-device-queue-interface.h"
 #include "ns3/point-to-point-channel.h"
-#include "ns3/point-to-point-helper.h"
 #include "ns3/point-to-point-net-device.h"
 #include "ns3/string.h"
+#include "ns3/trace-helper.h"
 
 using namespace ns3;
 
@@ -153,6 +153,20 @@ AttachTap(const TapDevice& tap, Ptr<Node> node)
     AssignAddress(device, tap.address, tap.prefix_length);
 }
 
+Ptr<PcapFileWrapper>
+Capture(Ptr<NetDevice> device, const std::string& path)
+{
+    auto file = PcapHelper().CreateFile(path, std::ios::out, PcapHelper::DLT_PPP);
+    Listen<Ptr<const Packet>>(device, "PromiscSniffer", [file](Ptr<const Packet> packet) {
+        // ns-3 would abort on a file that has failed. The command finds and names the cause.
+        if (!file->Fail())
+        {
+            file->Write(Simulator::Now(), packet);
+        }
+    });
+    return file;
+}
+
 } // namespace
 
 Ptr<Fan>
@@ -190,7 +204,7 @@ BuildNetwork(const Plan& plan, const Ns3Setup& setup)
         if (!plan.pcap_prefix.empty())
         {
             std::string file = std::string(plan.pcap_prefix) + std::to_string(link + 1) + ".pcap";
-            PointToPointHelper().EnablePcap(file, device, false, true);
+            network.captures.push_back(Capture(device, file));
         }
     }
     FairaqmHelper::AssignStreams(network.discs, FIRST_DISC_STREAM);

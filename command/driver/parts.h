@@ -11,6 +11,7 @@
 #include "ns3/abort.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
+#include "ns3/pcap-file-wrapper.h"
 #include "ns3/queue-disc-container.h"
 #include "ns3/simulator.h"
 #include "ns3/socket.h"
@@ -28,6 +29,7 @@ struct Network
     std::vector<ns3::NetDeviceContainer> wires;
     /// One per link.
     ns3::QueueDiscContainer discs;
+    std::vector<ns3::Ptr<ns3::PcapFileWrapper>> captures;
     /// By router, the interface to all its hosts.
     std::map<size_t, ns3::Ptr<Fan>> fans;
     /// By sink, the nodes that answer to its address.

@@ -22,6 +22,14 @@ use cli::Command;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
+    run().unwrap_or_else(|error| {
+        eprintln!("fairaqm: error: {error:#}");
+        ExitCode::FAILURE
+    })
+}
+
+fn run() -> anyhow::Result<ExitCode> {
+    simulation::environment::shed_ns3_defaults()?;
     let outcome = match cli::Cli::parse().command {
         Command::Run(arguments) if commands::rerun::is_result(&arguments.file) => {
             commands::rerun::run(&arguments)
@@ -37,16 +45,10 @@ fn main() -> ExitCode {
         }
         Command::Generate { checkout, check } => commands::generate::run(&checkout, check),
         Command::Record(arguments) => commands::record::run(&arguments),
-        Command::Simulate { out } => return jobs::local::simulate_from_stdin(&out),
+        Command::Simulate { out } => return Ok(jobs::local::simulate_from_stdin(&out)),
         Command::SlurmTask { out, list, task, tasks } => {
             jobs::slurm::run_task(&out, &list, task, tasks)
         }
     };
-    outcome.map_or_else(
-        |error| {
-            eprintln!("fairaqm: error: {error:#}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    outcome.map(|()| ExitCode::SUCCESS)
 }

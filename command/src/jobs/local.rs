@@ -9,12 +9,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use super::progress::Progress;
 use super::store::{self, Store};
 use crate::process::die_with_parent;
-use crate::simulation::{BUILD, Job, PROGRESS};
+use crate::simulation::{Job, PROGRESS, environment};
 
 /// EX_IOERR: the disk is full, so no other run could be kept either.
 const STORAGE_FULL: u8 = 74;
@@ -76,7 +76,7 @@ fn run_in_child(
     // Not the path of the file, which a build may replace in the middle of a sweep.
     let mut command = Command::new("/proc/self/exe");
     std::os::unix::process::CommandExt::arg0(&mut command, "fairaqm");
-    command
+    environment::confine(&mut command)
         .arg("simulate")
         .arg(store.out())
         .stdin(Stdio::piped())
@@ -107,13 +107,7 @@ pub fn simulate_from_stdin(out: &Path) -> ExitCode {
     let simulate = || -> Result<()> {
         let store = Store::open(out)?;
         let job = store.read_job(&std::io::read_to_string(std::io::stdin())?)?;
-        let version = job.engine.platform(&job.scenario)?.version()?;
-        ensure!(
-            job.build == BUILD && job.engine_version == version,
-            "the job is for build {} on {}, but this is build {BUILD} on {version}",
-            job.build,
-            job.engine_version
-        );
+        job.load()?;
         store.fill(&job, |scratch| job.simulate(scratch))
     };
     let Err(error) = simulate() else { return ExitCode::SUCCESS };

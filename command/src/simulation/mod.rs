@@ -1,6 +1,9 @@
 //! One simulation: scenario -> plan -> a stack on a network -> measurement.
 
+mod capture;
+mod checksum;
 pub mod drop_reason;
+pub mod environment;
 pub mod feature;
 pub mod measurement;
 mod network;
@@ -13,8 +16,7 @@ mod stack;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use fairaqm_scenario::Scenario;
-use fairaqm_scenario::digest;
+use fairaqm_scenario::{Group, Scenario, Step, Traffic, digest};
 use serde::{Deserialize, Serialize};
 
 use measurement::Measurement;
@@ -60,9 +62,8 @@ impl Library {
 }
 
 impl Job {
-    /// Runs in this process, which can run nothing afterwards. Captures go to `scratch`.
-    pub fn simulate(&self, scratch: &Path) -> Result<Measurement> {
-        let (scenario, platform) = (&self.scenario, self.engine.platform(&self.scenario)?);
+    /// Loads the job's libraries, and fails where this process has other code than the job names.
+    pub fn load(&self) -> Result<()> {
         for library in &self.libraries {
             let found = Library::load(&library.path, self.engine)?;
             ensure!(
@@ -71,19 +72,39 @@ impl Job {
                 found.path.display()
             );
         }
+        let version = self.engine.platform(&self.scenario)?.version()?;
+        ensure!(
+            self.build == BUILD && self.engine_version == version,
+            "the job is for build {} on {}, but this is build {BUILD} on {version}",
+            self.build,
+            self.engine_version
+        );
+        Ok(())
+    }
+
+    /// The names of the files that it captures packets in.
+    pub fn captures(&self) -> impl Iterator<Item = String> {
+        let links = if self.pcap { self.scenario.links().count() } else { 0 };
+        (1..=links).map(|link| format!("link{link}.pcap"))
+    }
+
+    /// Runs after [`Job::load`] in this process, which can run nothing afterwards. Captures go to
+    /// `scratch`.
+    pub fn simulate(&self, scratch: &Path) -> Result<Measurement> {
+        let (scenario, platform) = (&self.scenario, self.engine.platform(&self.scenario)?);
         let libraries: Vec<_> = self.libraries.iter().map(|library| library.path.clone()).collect();
         let mut plan = plan::expand(scenario, self.seed, self.run);
         if self.pcap {
             plan.pcap_prefix = scratch.join("link").display().to_string();
         }
         let hosts = platform.stack.prepare(scenario, &mut plan, scratch)?;
-        platform.network.simulate(network::Run {
-            scenario,
-            plan,
-            hosts,
-            libraries: &libraries,
-            scratch,
-        })
+        let run = network::Run { scenario, plan, hosts, libraries: &libraries, scratch };
+        let measurement = platform.network.simulate(run)?;
+        for name in self.captures() {
+            capture::ensure_whole(&scratch.join(&name))
+                .with_context(|| format!("cannot write the capture {name}"))?;
+        }
+        Ok(measurement)
     }
 
     pub fn is_real_time(&self) -> bool {
@@ -100,7 +121,15 @@ impl Job {
         let bits: f64 = scenario.links().map(|link| link.spec.rate * scenario.duration).sum();
         let expected_part = if scenario.stop_when_finished { 0.2 } else { 1.0 };
         let crowding = 1.0 + scenario.users() as f64 / 2000.0;
-        let packets = expected_part * bits / (8.0 * f64::from(smallest));
+        // A packet that the queue drops has to be simulated too.
+        let offered = scenario.groups.iter().map(|group| udp_packets(group, scenario.duration));
+        let packets = expected_part * (bits / (8.0 * f64::from(smallest))).max(offered.sum());
         0.05 + self.engine.network().seconds_per_packet(scenario) * crowding * packets
     }
+}
+
+fn udp_packets(group: &Group, duration: f64) -> f64 {
+    let Traffic::Udp(udp) = &group.traffic else { return 0.0 };
+    let rate = (group.count * udp.flows) as f64 * Step::mean_rate(&udp.steps);
+    rate * (group.end(duration) - group.start.min) / (8.0 * f64::from(group.packet_size))
 }

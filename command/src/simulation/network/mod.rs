@@ -25,7 +25,8 @@ pub trait Network: Sync {
     /// Refuses, by name, the queues that it lacks.
     fn check(&self, scenario: &Scenario) -> Result<()>;
 
-    /// Finds the simulator. Fails, with advice, where it cannot run here.
+    /// Finds the simulator, and names it with checksums of its files and of those that were loaded.
+    /// Fails, with advice, where it cannot run here.
     fn version(&self) -> Result<String>;
 
     /// A rough guess at the CPU time for a packet to cross a link.

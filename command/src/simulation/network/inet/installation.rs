@@ -1,12 +1,15 @@
 //! Finding the user's OMNeT++ and INET, and our library for them.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
-use fairaqm_scenario::digest;
+use walkdir::{DirEntry, WalkDir};
+
+use super::{loaded, stamp};
+use crate::simulation::checksum;
 
 /// Our libraries in the OMNeT++ project, in the order of loading: the folder, which also holds the
 /// NED files, and the name.
@@ -14,6 +17,18 @@ const LIBRARIES: [(&str, &str); 2] = [("src", "fairaqm"), ("driver", "fairaqmdri
 
 fn library_files() -> [String; 2] {
     LIBRARIES.map(|(folder, name)| format!("{folder}/lib{name}.so"))
+}
+
+/// Those that OMNeT++ loads from a folder of its NED path. It passes over hidden names, and so over
+/// the networks that runs have in their scratch folders.
+fn ned_files(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let is_seen = |entry: &DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
+    let entries =
+        WalkDir::new(folder).follow_links(true).into_iter().filter_entry(is_seen).flatten();
+    let files = entries.filter(|entry| entry.file_type().is_file()).map(DirEntry::into_path);
+    files.filter(|file| file.extension().is_some_and(|ending| ending == "ned"))
 }
 
 pub struct Installation {
@@ -45,7 +60,13 @@ impl Installation {
         Ok(Self { inet: inet.canonicalize()?, module: module.canonicalize()? })
     }
 
-    /// Our libraries are built apart from this command, so their digest is a part of the version.
+    /// The folders with the NED files of INET and of our libraries.
+    fn ned_folders(&self) -> [PathBuf; 3] {
+        let [src, driver] = LIBRARIES.map(|(folder, _)| self.module.join(folder));
+        [self.inet.join("src"), src, driver]
+    }
+
+    /// Libraries and NED files change apart from this command, so the version has their checksums.
     pub fn version(&self) -> Result<String> {
         let output = Command::new("opp_run").arg("-v").output();
         let output =
@@ -59,27 +80,29 @@ impl Installation {
             u32::from_str_radix(value.trim_start_matches("0x"), 16).ok()
         };
         let inet = defined("INET_VERSION").context("INETDefs.h names no version")?;
-        let libraries = library_files().into_iter().map(|file| fs::read(self.module.join(file)));
-        let digest = digest::of(libraries.collect::<Result<Vec<_>, _>>()?.concat());
+        let omnetpp = omnetpp.context("`opp_run -v` names no version")?;
+        let ours = library_files().map(|file| self.module.join(file));
+        stamp::ensure_fit(&ours, &self.inet.join("src"), omnetpp)?;
+        let libraries =
+            checksum::of_files(ours.into_iter().chain([self.inet.join("src/libINET.so")]))?;
+        let folders = self.ned_folders().into_iter().chain(loaded::folders());
+        let ned = checksum::of_files(folders.flat_map(|folder| ned_files(&folder)))?;
         Ok(format!(
-            "INET {}.{}.{} on OMNeT++ {} (module {digest:.8})",
+            "INET {}.{}.{} on OMNeT++ {omnetpp} (libraries {libraries}, NED files {ned})",
             inet >> 8,
             inet & 0xff,
             defined("INET_PATCH_LEVEL").unwrap_or(0),
-            omnetpp.context("`opp_run -v` names no version")?
         ))
     }
 
     /// Runs `omnetpp.ini` of the working directory. A user's library has its NED files beside it.
     pub fn command(&self, libraries: &[PathBuf]) -> Command {
-        let inet = self.inet.join("src");
-        let [src, driver] = LIBRARIES.map(|(folder, _)| self.module.join(folder));
-        let mut folders = vec![".".as_ref(), inet.as_os_str(), src.as_os_str(), driver.as_os_str()];
-        folders.extend(libraries.iter().filter_map(|library| Some(library.parent()?.as_os_str())));
-        let ned_path: OsString = folders.join(";".as_ref());
+        let folders = [".".into()].into_iter().chain(self.ned_folders()).chain(loaded::folders());
+        let folders: Vec<OsString> = folders.map(PathBuf::into_os_string).collect();
+        let ned_path = folders.join(";".as_ref());
         let mut command = Command::new("opp_run");
         command.args(["-u", "Cmdenv", "-n"]).arg(ned_path);
-        command.arg("-l").arg(inet.join("INET"));
+        command.arg("-l").arg(self.inet.join("src/INET"));
         for (folder, name) in LIBRARIES {
             command.arg("-l").arg(self.module.join(folder).join(name));
         }

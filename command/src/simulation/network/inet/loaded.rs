@@ -10,6 +10,13 @@ pub fn note(library: &Path) {
     FOLDERS.lock().unwrap().extend(library.parent().map(Path::to_owned));
 }
 
+pub fn folders() -> Vec<PathBuf> {
+    let mut folders = FOLDERS.lock().unwrap().clone();
+    folders.sort();
+    folders.dedup();
+    folders
+}
+
 /// Whether a NED file beside a library declares a module of this name. A type without a package
 /// can lie nowhere else.
 pub fn has_type(name: &str) -> bool {

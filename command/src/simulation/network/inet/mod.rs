@@ -4,6 +4,7 @@ mod installation;
 mod lines;
 mod loaded;
 mod settings;
+mod stamp;
 mod tcp;
 mod topology;
 
@@ -18,6 +19,8 @@ use anyhow::{Context, Result, bail, ensure};
 use fairaqm_core::Nanos;
 use fairaqm_scenario::Scenario;
 use nix::libc;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 
 use super::{Network, Run};
 use crate::process::die_with_parent;
@@ -84,7 +87,8 @@ fn simulate(
     }
     let is_cut_short = end.is_some_and(|now| recorder.is_done(now));
     if is_cut_short {
-        child.kill()?;
+        // OMNeT++ then ends between two events, and so between two records of a capture.
+        kill(Pid::from_raw(child.id().try_into()?), Signal::SIGTERM)?;
     }
     std::io::copy(&mut output, &mut std::io::sink())?;
     let status = child.wait()?;
@@ -92,7 +96,7 @@ fn simulate(
     ensure!(
         !matches!(status.signal(), Some(libc::SIGSEGV | libc::SIGFPE)),
         "opp_run ended with {status}. A library that was built for another INET or OMNeT++ can cause \
-         that. Build ours again with `make -C omnetpp-module clean all`, and any that you load\n{}",
+         that. Build those that you load again\n{}",
         said.trim()
     );
     let end = end.filter(|_| status.success() || is_cut_short);
@@ -137,7 +141,7 @@ fn record(event: &str, recorder: &mut Recorder<'_>) -> Result<Option<Nanos>> {
             recorder.sampled(link, &fields.map(str::parse).collect::<Result<Vec<_>, _>>()?);
         }
         "end" => return Ok(Some(now)),
-        _ => bail!("the event is unknown; run `make omnetpp` again"),
+        _ => bail!("the event is unknown"),
     }
     Ok(recorder.is_done(now).then_some(now))
 }

@@ -4,6 +4,7 @@
 mod bridge;
 mod catalog;
 mod discs;
+mod libraries;
 mod observer;
 mod pace;
 mod tcp;
@@ -72,7 +73,8 @@ impl Network for Ns3 {
 
     fn load(&self, library: &Path) -> Result<()> {
         ensure_same_ns3(&std::fs::read(library)?)?;
-        Ok(bridge::load_library(library.to_str().context("its path is not UTF-8")?)?)
+        let path = library.to_str().context("its path is not UTF-8")?;
+        libraries::noting(|| Ok(bridge::load_library(path)?))
     }
 
     fn check(&self, scenario: &Scenario) -> Result<()> {
@@ -80,7 +82,7 @@ impl Network for Ns3 {
     }
 
     fn version(&self) -> Result<String> {
-        Ok(concat!("ns-", env!("FAIRAQM_NS3_VERSION")).to_owned())
+        Ok(format!("ns-{} (libraries {})", env!("FAIRAQM_NS3_VERSION"), libraries::checksum()?))
     }
 
     fn seconds_per_packet(&self, scenario: &Scenario) -> f64 {
