@@ -1,12 +1,11 @@
 //! `fairaqm run RESULT.json`: simulates a stored result again, and says where the numbers differ.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::data::Content;
-use fairaqm_scenario::digest;
-use fairaqm_scenario::{Point, Scenario, decode, limits};
+use fairaqm_scenario::{Point, Scenario, Traffic, decode, limits};
 use maud::html;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
@@ -21,7 +20,6 @@ const MAX_SHOWN: usize = 40;
 
 struct Stored {
     document: Value,
-    digest: String,
     /// By the digests that the document gives them.
     files: HashMap<String, Content>,
 }
@@ -53,6 +51,27 @@ pub fn run(arguments: &ScenarioArguments) -> Result<()> {
     Stored::read(&arguments.file)?.run(arguments)
 }
 
+/// Each with its arguments, quoted so that no control character can hide one.
+fn programs(requests: &[Request]) -> BTreeSet<String> {
+    let groups = requests.iter().flat_map(|request| &request.point.scenario.groups);
+    let commands = groups.filter_map(|group| match &group.traffic {
+        Traffic::Program(program) => Some([&program.client, &program.server]),
+        _ => None,
+    });
+    commands.flatten().filter(|words| !words.is_empty()).map(|words| format!("{words:?}")).collect()
+}
+
+/// A new folder for the runs, as those that are kept from before would only agree with themselves.
+fn empty_store(out: &Path) -> Result<PathBuf> {
+    let reruns = out.join("reruns");
+    let make = || {
+        std::fs::create_dir_all(&reruns)?;
+        let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o777);
+        tempfile::Builder::new().prefix("").permissions(permissions).tempdir_in(&reruns)
+    };
+    Ok(make().with_context(|| format!("cannot make a folder in {}", reruns.display()))?.keep())
+}
+
 impl Stored {
     fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
@@ -68,7 +87,7 @@ impl Stored {
         };
         let files =
             document["files"].as_object().into_iter().flatten().filter_map(content).collect();
-        Ok(Self { digest: digest::of(document.to_string()), files, document })
+        Ok(Self { files, document })
     }
 
     fn request(&self, stored: &Value, head: &Head, options: &Options) -> Result<Request> {
@@ -142,9 +161,14 @@ impl Stored {
             self.request(point, &head, &options)
                 .with_context(|| format!("{file}: point {}", at + 1))
         };
-        let requests = points.iter().enumerate().map(request).collect::<Result<_>>()?;
-        // The runs that made the result may lie in the output folder, and would agree with it.
-        let store = options.out.join("reruns").join(&self.digest[..16]);
+        let requests: Vec<_> = points.iter().enumerate().map(request).collect::<Result<_>>()?;
+        let programs = programs(&requests);
+        ensure!(
+            programs.is_empty() || given.engine == Some(Engine::Linux),
+            "{file} would run these programs with your rights. If you trust them, add --engine linux\n  {}",
+            Vec::from_iter(programs).join("\n  ")
+        );
+        let store = empty_store(&options.out)?;
         let outcome = jobs::execute(requests, &Options { out: store, ..options.clone() })?;
         let mut report = report::points::report(
             format!("rerun-{}", arguments.scenario_name()),
