@@ -71,22 +71,23 @@ pub(crate) fn restrict(axes: &mut [Axis], choice: &str) -> Result<()> {
 
 pub(crate) fn axes(sweep: &Node) -> Result<Vec<Axis>> {
     Fields::with_any_keys(sweep, "sweep")?;
-    let mut axes = Vec::new();
+    let (mut axes, mut short_names) = (Vec::new(), Vec::new());
     for (key, node) in sweep.entries() {
-        let is_path = key.contains('.') || read::KEYS.iter().any(|known| same_name(key, known));
+        let first_part = key.split('.').next().unwrap_or(key).trim();
+        let is_path = read::KEYS.iter().any(|known| same_name(first_part, known));
         if is_path || !matches!(node.value, Value::Table(_)) {
             let entry = Value::Table(vec![(key.clone(), node.clone())]);
             for listed in (Node { value: entry, origin: node.origin.clone() }).assignments() {
+                short_names.extend(listed.path.rsplit('.').next().map(str::to_owned));
                 axes.push(axis_over_values(listed)?);
             }
         } else {
+            short_names.push(key.clone());
             axes.push(axis_over_cases(key, node)?);
         }
     }
-    // An axis goes by the last part of its key, where no other has the same.
-    let short = |name: &str| name.rsplit('.').next().unwrap_or(name).to_owned();
     ensure!(axes.len() <= 32, "{}: a sweep may have at most 32 axes", sweep.origin);
-    let short_names: Vec<_> = axes.iter().map(|axis| short(&axis.name)).collect();
+    // An axis over values goes by the last part of its key, where no other has the same.
     for (axis, name) in axes.iter_mut().zip(&short_names) {
         if short_names.iter().filter(|other| *other == name).count() == 1 {
             axis.name.clone_from(name);
@@ -114,9 +115,20 @@ fn axis_over_values(Assignment { path, node }: Assignment) -> Result<Axis> {
     }
 }
 
+fn check_name(name: &str, node: &Node) -> Result<()> {
+    ensure!(
+        !name.contains(char::is_control),
+        "{}: sweep: the name {name:?} needs to be text without control characters",
+        node.origin
+    );
+    Ok(())
+}
+
 fn axis_over_cases(name: &str, node: &Node) -> Result<Axis> {
     ensure!(!node.entries().is_empty(), "{}: sweep.{name} has no cases", node.origin);
+    check_name(name, node)?;
     let case = |(label, changes): &(String, Node)| {
+        check_name(label, changes)?;
         Fields::with_any_keys(changes, &format!("sweep.{name}.{label}"))?;
         Ok((label.clone(), changes.assignments()))
     };

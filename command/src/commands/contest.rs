@@ -40,8 +40,12 @@ impl Contest {
             // Only the simulator knows whether some queues can mark.
             match enter(true).or_else(|_| enter(false)) {
                 Ok(scenario) => {
-                    let labels =
-                        [&base.labels[..], &[("queue".to_owned(), queue.label.clone())]].concat();
+                    let mut labels = base.labels.clone();
+                    // The file's own axis of that name would hide the one that is added here.
+                    for (axis, _) in labels.iter_mut().filter(|(axis, _)| axis == "queue") {
+                        axis.insert_str(0, "sweep.");
+                    }
+                    labels.push(("queue".to_owned(), queue.label.clone()));
                     self.requests.push(super::request(document, Point { labels, scenario }));
                 }
                 Err(error) => refusals.push((queue.label.clone(), error)),
