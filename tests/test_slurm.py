@@ -52,17 +52,39 @@ def test_a_trace_is_stored_once(fairaqm: Fairaqm, inside: list[str]) -> None:
     assert fairaqm.json("run", result, "--only=scheme=abc")["differences"] == []
 
 
+def with_sites_sbatch(fairaqm: Fairaqm, line: str) -> str:
+    """A setting of PATH under which a line of shell comes before the real sbatch."""
+    site = fairaqm.folder / "site/sbatch"
+    site.parent.mkdir()
+    site.write_text(f'#!/bin/sh\n{line}\nexec {shutil.which("sbatch")} "$@"\n')
+    site.chmod(0o755)
+    return f"PATH={site.parent}:{os.environ['PATH']}"
+
+
+@pytest.mark.parametrize("limit", ["AssocGrpSubmitJobsLimit", "QOSGrpSubmitJobsLimit"])
+def test_runs_are_packed_under_a_groups_limit(
+    fairaqm: Fairaqm, inside: list[str], limit: str
+) -> None:
+    """These limits need an accounting database, so the site's sbatch states them."""
+    refusal = f'case "$*" in *--array=0-3*) echo "sbatch: error: {limit}" >&2; exit 1; esac'
+    path = with_sites_sbatch(fairaqm, refusal)
+    file = fairaqm.scenario(dumbbell("fifo", udp(1), seconds=1))
+    done = attempt(*inside, path, BINARY, "run", file, "--runs=4", "--slurm", cwd=fairaqm.folder)
+    assert "packed into 2" in done.stderr and len(fairaqm.results()) == 4
+
+
+def test_a_nodes_variables_change_no_run(fairaqm: Fairaqm, inside: list[str]) -> None:
+    path = with_sites_sbatch(fairaqm, "export NS_ATTRIBUTE_DEFAULT=ns3::AbcQueueDisc::Gamma=0")
+    words = ["run", str(fairaqm.scenario(dumbbell("abc", udp(16), udp(6), seconds=2))), "--runs=1"]
+    report = run(*inside, path, BINARY, *words, "--slurm", "--json", cwd=fairaqm.folder)
+    assert json.loads(report) == fairaqm.json(*words, "--out=here")
+
+
 def test_a_task_that_runs_out_of_time_is_named_despite_a_notice(
     fairaqm: Fairaqm, inside: list[str]
 ) -> None:
-    site = fairaqm.folder / "site/sbatch"
-    site.parent.mkdir()
-    site.write_text(
-        f'#!/bin/sh\necho "Your account is physics" >&2\nexec {shutil.which("sbatch")} "$@"\n'
-    )
-    site.chmod(0o755)
+    path = with_sites_sbatch(fairaqm, 'echo "Your account is physics" >&2')
     file = fairaqm.scenario(dumbbell("fifo", "tcp = {}", seconds=900_000))
-    path = f"PATH={site.parent}:{os.environ['PATH']}"
     words = [
         *inside,
         path,

@@ -19,8 +19,9 @@ use crate::simulation::Job;
 
 /// Slurm's default MaxArraySize is 1001.
 const MAX_TASKS: usize = 1000;
-/// What sbatch says of an array that is too large for the site, or for the user's count of jobs.
-const SIZE_LIMITS: [&str; 2] = ["Invalid job array specification", "MaxSubmit"];
+/// What sbatch says of an array that is too large for the site, or for the count of jobs of a user or a group.
+const SIZE_LIMITS: [&str; 3] =
+    ["Invalid job array specification", "MaxSubmit", "GrpSubmitJobsLimit"];
 const LIST: &str = "jobs.jsonl";
 
 /// Submits the jobs and waits. Returns, by key, why a job would have no result.
