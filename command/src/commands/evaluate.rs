@@ -129,8 +129,17 @@ fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
     options.libraries()?;
     let (mut contest, mut titles, mut refused) = (Contest::default(), Vec::new(), Vec::new());
     for (name, mut document) in documents {
+        let is_sound_as_written = document.points().is_ok();
         super::apply_options(&mut document, &options).context(name.clone())?;
-        for point in document.points()? {
+        let points = match document.points() {
+            // One `--set` need not suit all, as a duration that ends before a group starts.
+            Err(why) if is_sound_as_written => {
+                contest.leave_out(&name, &why);
+                continue;
+            }
+            points => points?,
+        };
+        for point in points {
             let case = format!("{name} {}", point.title()).trim().to_owned();
             let mut base = Point { labels: vec![("scenario".to_owned(), case.clone())], ..point };
             // A case that is named for its window would mislead.
@@ -270,7 +279,7 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
     let html = html! {
         p { (LEGEND) }
         (folder.table("overview", &table))
-        p { (points::data_files(&summaries, &mut folder)?) }
+        p { (points::data_files(&summaries, &mut folder)) }
         @for note in &contest.left_out { p { (note) } }
         p { "In the plots of goodput, a marker is the median of the runs, and an ellipse one standard deviation around their mean." }
         @for (field, title) in fields.iter().zip(&titles) { (section(field, title, &order, &mut folder)?) }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::paper_run::{origin, stack_for};
 use crate::cli::FigureArguments;
-use crate::jobs::{self, write_atomically};
+use crate::jobs;
 use crate::papers::figure::{self, PaperFigure};
 use crate::papers::record::CheckedFigure;
 use crate::papers::{analytic, order, select};
@@ -87,7 +87,7 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
             let Some(plot) = plot.draw()? else { continue };
             let stem = format!("{}{part}", name.replace('/', "-"));
             // The JSON names the SVG files, which stand beside the report.
-            write_atomically(&options.out.join(format!("{stem}.svg")), plot.svg.as_bytes())?;
+            folder.keep_beside(&format!("{stem}.svg"), plot.svg.clone());
             plots.push(format!("{stem}.svg"));
             shown.push(folder.plot(&stem, Some(plot)));
         }

@@ -16,7 +16,7 @@ use crate::simulation::{BUILD, Job, Library};
 use crate::summary::Summary;
 use progress::{Progress, human};
 use store::Store;
-pub use store::write_atomically;
+pub use store::{read_measurement, write_atomically};
 
 /// A point, and how often to simulate it.
 #[derive(Clone)]
@@ -46,8 +46,8 @@ impl Outcome {
         let failed = self.summaries.iter().filter(|summary| summary.is_none()).count();
         let reasons: Vec<_> = self.failures.iter().take(5).map(String::as_str).collect();
         bail!(
-            "{failed} of {} points have a failed run. Finished runs are kept, and a rerun does only \
-             the rest.\n{}",
+            "{failed} of {} points have a failed run. Finished runs are kept, and running the scenario \
+             again does only the rest.\n{}",
             self.summaries.len(),
             reasons.join("\n")
         )
@@ -94,9 +94,9 @@ pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
 
     let mut failures = BTreeSet::new();
     let mut summarize = |request: Request| {
-        let mut measurements = Vec::new();
+        let (mut measurements, mut result_files) = (Vec::new(), Vec::new());
         for job in jobs_of(&request) {
-            let Some(measurement) = store.load(&job) else {
+            let Some(mut measurement) = store.load(&job) else {
                 let reason = errors
                     .get(&store::key(&job))
                     .or(errors.get(""))
@@ -111,9 +111,14 @@ pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
             for capture in store.captures(&job) {
                 eprintln!("Captured {} {}", capture.display(), request.point.title());
             }
+            if job.run > 1 {
+                let users = measurement.groups.iter_mut().flat_map(|group| &mut group.users);
+                users.for_each(|user| user.windows = Vec::new());
+            }
             measurements.push(measurement);
+            result_files.push(store.result_file(&job));
         }
-        Some(Summary::new(request.point, request.seed, measurements))
+        Some(Summary { result_files, ..Summary::new(request.point, request.seed, measurements) })
     };
     let summaries = requests.into_iter().map(&mut summarize).collect();
     let engine_version = if versions.is_empty() {

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::data::Content;
 use fairaqm_scenario::digest;
 use serde::{Deserialize, Serialize};
@@ -23,6 +23,21 @@ struct ResultFile {
     measurement: Box<RawValue>,
     /// Of the text of `job` and `measurement`, so that damage shows even where it still parses.
     sha256: String,
+}
+
+impl ResultFile {
+    fn read(path: &Path) -> Result<Self> {
+        let file: Self = serde_json::from_slice(&fs::read(path)?)?;
+        let sha256 = digest::of([file.job.get(), file.measurement.get()].concat());
+        ensure!(file.format == FORMAT && file.sha256 == sha256, "it is damaged");
+        Ok(file)
+    }
+}
+
+pub fn read_measurement(result_file: &Path) -> Result<Measurement> {
+    let read =
+        || anyhow::Ok(serde_json::from_str(ResultFile::read(result_file)?.measurement.get())?);
+    read().with_context(|| format!("cannot read {}", result_file.display()))
 }
 
 pub struct Store {
@@ -100,17 +115,17 @@ impl Store {
     }
 
     pub fn captures(&self, job: &Job) -> Vec<PathBuf> {
-        let links = if job.pcap { job.scenario.links().count() } else { 0 };
-        (1..=links).map(|link| self.path(job, &format!("link{link}.pcap"))).collect()
+        job.captures().map(|name| self.path(job, &name)).collect()
+    }
+
+    pub fn result_file(&self, job: &Job) -> PathBuf {
+        self.path(job, "json")
     }
 
     /// `None` where the result is missing or damaged.
     pub fn load(&self, job: &Job) -> Option<Measurement> {
-        let file: ResultFile =
-            serde_json::from_slice(&fs::read(self.path(job, "json")).ok()?).ok()?;
-        let is_whole = file.format == FORMAT
-            && file.job.get() == job_text(job)
-            && file.sha256 == digest::of([file.job.get(), file.measurement.get()].concat())
+        let file = ResultFile::read(&self.result_file(job)).ok()?;
+        let is_whole = file.job.get() == job_text(job)
             && self.captures(job).iter().all(|capture| capture.exists());
         serde_json::from_str(file.measurement.get()).ok().filter(|_| is_whole)
     }
@@ -159,6 +174,6 @@ impl Store {
             job: RawValue::from_string(job_text)?,
             measurement: RawValue::from_string(measurement)?,
         };
-        write_atomically(&self.path(job, "json"), &serde_json::to_vec(&file)?)
+        write_atomically(&self.result_file(job), &serde_json::to_vec(&file)?)
     }
 }

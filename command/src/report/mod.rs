@@ -10,8 +10,10 @@ pub mod plot;
 pub mod points;
 pub mod series;
 pub mod setup;
+mod staging;
 mod table;
 pub mod tables;
+mod tidy;
 pub mod verdict;
 
 use std::io::{ErrorKind, Write};
@@ -21,10 +23,11 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::{Value, json};
 
 use crate::cli::Options;
-use crate::jobs::{Outcome, write_atomically};
+use crate::jobs::Outcome;
 use crate::simulation::BUILD;
 use crate::statistics::Estimate;
 pub use folder::Folder;
+use staging::Staging;
 pub use table::Table;
 
 /// The version of the JSON documents. Keys are added without raising it.
@@ -39,9 +42,9 @@ const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;pa
     svg{max-width:100%;height:auto}a[title]{font-size:12px}.files{margin:-1em 0 0}p{max-width:75em}summary{cursor:pointer;font-weight:600;margin:.4em 0}\
     pre{font-size:12px}.provenance{color:#666}";
 
-pub struct Report {
+pub struct Report<'a> {
     /// Its name is also the stem of the other files' names.
-    pub folder: Folder,
+    pub folder: Folder<'a>,
     /// What was simulated, line by line.
     pub setup: Vec<String>,
     pub warnings: Vec<String>,
@@ -68,7 +71,7 @@ pub fn json_head(options: &Options, outcome: &Outcome) -> Value {
     })
 }
 
-impl Report {
+impl Report<'_> {
     /// Prints first, so that a full disk does not hide the numbers.
     pub fn publish(self, options: &Options) -> Result<()> {
         let json = format!("{:#}", self.json);
@@ -79,14 +82,19 @@ impl Report {
             let more = self.warnings.len() - printed.len();
             eprintln!("fairaqm: note: the report has further warnings: {more}");
         }
-        let (page, name) = (self.page(options).into_string(), self.folder.name.clone());
-        let path = |ending| options.out.join(format!("{name}.{ending}"));
-        write_atomically(&path("json"), (json + "\n").as_bytes())?;
-        write_atomically(&path("csv"), &self.csv.csv()?)?;
-        self.folder.write(&options.out)?;
-        write_atomically(&path("html"), page.as_bytes())?;
+        let (page, name) = (self.page(options).into_string(), &self.folder.name);
+        let mut staging = Staging::begin(&options.out, name)?;
+        self.folder.write(&mut staging)?;
+        staging.commit([
+            ("csv", &self.csv.csv()?),
+            ("json", (json + "\n").as_bytes()),
+            ("html", page.as_bytes()),
+        ])?;
         eprintln!("\nSimulator: {}", self.json["engine_version"].as_str().unwrap_or_default());
-        eprintln!("Report: {} (also .csv and .json)", path("html").display());
+        eprintln!(
+            "Report: {} (also .csv and .json)",
+            options.out.join(format!("{name}.html")).display()
+        );
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! The parts of a report that every command with points shares.
 
+use std::io::Write;
+
 use anyhow::Result;
 use maud::{Markup, html};
 
@@ -18,12 +20,12 @@ const MAX_USERS_ON_PAGE: usize = 200;
 const MAX_USERS_ON_SCREEN: usize = 24;
 
 /// All the figures of all points, without a ranking.
-pub fn report(
+pub fn report<'a>(
     name: String,
     title: Option<&str>,
-    outcome: &Outcome,
+    outcome: &'a Outcome,
     options: &Options,
-) -> Result<Report> {
+) -> Result<Report<'a>> {
     outcome.check()?;
     let summaries: Vec<_> = outcome.summaries.iter().flatten().collect();
     let mut json = json_head(options, outcome);
@@ -39,7 +41,7 @@ pub fn report(
         let users = only.point.scenario.users();
         let has_unlike_users =
             users > tables::present_groups(only).len() && users <= MAX_USERS_ON_SCREEN;
-        shown.extend(has_unlike_users.then(|| data::users(&summaries, 1, true).text()));
+        shown.extend(has_unlike_users.then(|| data::users_of_first_run(only).text()));
     }
     let short = tables::short(&summaries).filter(|_| summaries.len() > 1);
     let html = html! {
@@ -108,21 +110,31 @@ pub fn show_tables(prefix: &str, tables: &[(&str, Table)], folder: &mut Folder) 
 }
 
 /// The files with the figures of each run and of each user.
-pub fn data_files(summaries: &[&Summary], folder: &mut Folder) -> Result<Markup> {
-    Ok(html! {
-        "The figures of each run: " (folder.offer("runs", "csv", data::runs(summaries).csv()?))
-        ". Each user in each run: " (folder.offer("users", "csv", data::users(summaries, usize::MAX, false).csv()?)) ". "
-    })
+pub fn data_files<'a>(summaries: &[&'a Summary], folder: &mut Folder<'a>) -> Markup {
+    html! {
+        "The figures of each run: " (offer_csv("runs", data::write_runs, summaries, folder))
+        ". Each user in each run: " (offer_csv("users", data::write_users, summaries, folder)) ". "
+    }
+}
+
+fn offer_csv<'a>(
+    title: &str,
+    write: fn(&mut dyn Write, &[&Summary]) -> Result<()>,
+    summaries: &[&'a Summary],
+    folder: &mut Folder<'a>,
+) -> Markup {
+    let summaries = summaries.to_vec();
+    folder.offer(title, "csv", move |file| write(file, &summaries))
 }
 
 /// Each point's own plots and users, and the files of data.
-pub fn details(summaries: &[&Summary], folder: &mut Folder) -> Result<Markup> {
+pub fn details<'a>(summaries: &[&'a Summary], folder: &mut Folder<'a>) -> Result<Markup> {
     let shown = &summaries[..summaries.len().min(MAX_DETAILS)];
     Ok(html! {
         h2 { "Single runs" }
         p {
-            (data_files(summaries, folder)?)
-            "The time series: " (folder.offer("series", "csv", series::csv(shown).csv()?)) "."
+            (data_files(summaries, folder))
+            "The time series: " (offer_csv("series", series::write, shown, folder)) "."
             @if shown.len() < summaries.len() { " These and the plots below cover the first " (shown.len()) " points; --only chooses others." }
         }
         @for summary in shown {
@@ -130,7 +142,7 @@ pub fn details(summaries: &[&Summary], folder: &mut Folder) -> Result<Markup> {
             details open[summaries.len() == 1] {
                 summary { "First run " (title) }
                 @if summary.point.scenario.users() <= MAX_USERS_ON_PAGE {
-                    (folder.table(&format!("{title} users"), &data::users(&[summary], 1, true)))
+                    (folder.table(&format!("{title} users"), &data::users_of_first_run(summary)))
                 }
                 (charts::details(summary, folder)?)
             }

@@ -1,10 +1,14 @@
 //! What a run measured over time, for plots and as tidy CSV.
 
+use std::io::Write;
+
+use anyhow::Result;
 use fairaqm_scenario::Scenario;
 use fairaqm_scenario::queues::Scheme;
 
-use super::Table;
-use super::tables::{by_point, user_name};
+use super::tables::user_name;
+use super::tidy;
+use crate::jobs::read_measurement;
 use crate::simulation::measurement::Measurement;
 use crate::summary::Summary;
 
@@ -76,28 +80,21 @@ fn of(scenario: &Scenario, run: &Measurement) -> Vec<Series> {
 }
 
 /// Every run of a single point, or the first run of each of several.
-pub fn csv(summaries: &[&Summary]) -> Table {
-    let runs = if summaries.len() == 1 { usize::MAX } else { 1 };
+pub fn write(file: &mut dyn Write, summaries: &[&Summary]) -> Result<()> {
     let digits = |value: f64| format!("{value:.6e}").parse::<f64>().unwrap_or(value).to_string();
-    by_point(summaries, &["run", "seconds", "scope", "name", "metric", "value"], |summary| {
-        let mut rows = Vec::new();
-        for (run, measurement) in summary.measurements.iter().take(runs).enumerate() {
-            for Series { scope, name, metric, points, .. } in
-                of(&summary.point.scenario, measurement)
-            {
-                let row = |(time, value)| {
-                    vec![
-                        (run + 1).to_string(),
-                        digits(time),
-                        scope.into(),
-                        name.clone(),
-                        metric.into(),
-                        digits(value),
-                    ]
-                };
-                rows.extend(points.into_iter().map(row));
+    let headings = ["run", "seconds", "scope", "name", "metric", "value"];
+    tidy::write(file, summaries, &headings, |summary, write_row| {
+        let runs = if summaries.len() == 1 { summary.measurements.len() } else { 1 };
+        for (result_file, run) in summary.result_files.iter().zip(1..=runs) {
+            for series in of(&summary.point.scenario, &read_measurement(result_file)?) {
+                let mut row = [&run.to_string(), "", series.scope, &series.name, series.metric, ""]
+                    .map(str::to_owned);
+                for (time, value) in series.points {
+                    (row[1], row[5]) = (digits(time), digits(value));
+                    write_row(&row)?;
+                }
             }
         }
-        rows
+        Ok(())
     })
 }

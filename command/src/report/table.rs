@@ -1,5 +1,8 @@
 //! One table of text, in every form that it is shown in.
 
+use std::borrow::Cow;
+use std::io::Write;
+
 use anyhow::Result;
 use maud::{Markup, Render, html};
 
@@ -30,6 +33,10 @@ impl Table {
 
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
+    }
+
+    pub fn with_header(self, header: Vec<String>) -> Self {
+        Self { header, ..self }
     }
 
     pub fn with_first_column(
@@ -112,7 +119,7 @@ impl Table {
     pub fn csv(&self) -> Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         for row in [&self.header].into_iter().chain(&self.rows) {
-            writer.write_record(row.iter().map(|cell| defuse(cell)))?;
+            write_csv_row(&mut writer, row)?;
         }
         Ok(writer.into_inner()?)
     }
@@ -138,11 +145,19 @@ fn in_latex(letter: char) -> String {
     }
 }
 
+pub fn write_csv_row<'a>(
+    writer: &mut csv::Writer<impl Write>,
+    cells: impl IntoIterator<Item = &'a String>,
+) -> Result<()> {
+    cells.into_iter().try_for_each(|cell| writer.write_field(&*defuse(cell)))?;
+    Ok(writer.write_record(None::<&[u8]>)?)
+}
+
 /// A leading apostrophe keeps a spreadsheet from running a name as a formula.
-fn defuse(cell: &str) -> String {
+fn defuse(cell: &str) -> Cow<'_, str> {
     let is_formula =
         cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err();
-    if is_formula { format!("'{cell}") } else { cell.to_owned() }
+    if is_formula { format!("'{cell}").into() } else { cell.into() }
 }
 
 impl Render for Table {

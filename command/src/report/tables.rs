@@ -1,7 +1,7 @@
 //! The figures of points, as tables.
 
 use super::table::TOO_WIDE_MARK;
-use super::{Table, exact, show};
+use super::{Table, exact, show, tidy};
 use crate::statistics::Estimate;
 use crate::summary::{Concern, Metrics, Summary};
 
@@ -257,7 +257,8 @@ pub fn all(summaries: &[&Summary]) -> Vec<(&'static str, Table)> {
 
 /// One row per figure, with a column per axis of the sweep.
 pub fn csv(summaries: &[&Summary]) -> Table {
-    by_point(summaries, &["scope", "name", "metric", "mean", "ci95", "runs"], |summary| {
+    const HEADINGS: &[&str] = &["scope", "name", "metric", "mean", "ci95", "runs"];
+    let table = by_point(summaries, HEADINGS, |summary| {
         let row = |scope: &str, name: &str, metric: &str, estimate: Option<Estimate>| {
             let (mean, ci95) =
                 (exact(estimate.map(|e| e.mean)), exact(estimate.and_then(|e| e.ci95)));
@@ -282,7 +283,8 @@ pub fn csv(summaries: &[&Summary]) -> Table {
         rows.push(row("overall", main, "ratio", summary.ratio()));
         rows.push(row("overall", main, "goodput_ratio", summary.goodput_ratio()));
         rows
-    })
+    });
+    table.with_header(tidy::header(summaries, HEADINGS))
 }
 
 pub fn user_name(group: &str, user: usize) -> String {

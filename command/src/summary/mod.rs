@@ -6,6 +6,8 @@ mod run;
 pub mod transfers;
 mod warnings;
 
+use std::path::PathBuf;
+
 use fairaqm_scenario::{Phases, Point};
 
 use crate::distribution::Distribution;
@@ -29,8 +31,11 @@ pub struct Summary {
     pub point: Point,
     pub seed: u32,
     pub runs: usize,
-    /// Only the first, where the others are copies of it.
+    /// Only the first, where the others are copies of it. Later runs lack their congestion windows,
+    /// which would take most of the memory.
     pub measurements: Vec<Measurement>,
+    /// Where each run's whole measurement is stored.
+    pub result_files: Vec<PathBuf>,
     /// Over the users and the bottlenecks of the main direction.
     pub overall: Metrics,
     /// The same for the way back, where users send both ways.
@@ -161,6 +166,7 @@ impl Summary {
             users: (0..scenario.groups.len()).map(users).collect(),
             links: (0..scenario.links().count()).map(link).collect(),
             warnings: Vec::new(),
+            result_files: Vec::new(),
             point,
             seed,
             runs: run_count,

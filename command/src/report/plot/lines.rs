@@ -4,7 +4,9 @@ use anyhow::Result;
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::{FONT, Frame, GRID, Plot, SERIES_STROKE, colour, draw_marker, tick};
+use super::{
+    FONT, Frame, GRID, Plot, SERIES_STROKE, Spell, colour, draw_marker, for_screen_and_print, tick,
+};
 
 type Points = Vec<(f64, f64)>;
 
@@ -79,6 +81,10 @@ impl LinePlot {
 
     /// `None` where there is only one place on the x axis: a table says that better.
     pub fn draw(&self) -> Result<Option<Plot>> {
+        for_screen_and_print(|spell| self.draw_spelled(spell))
+    }
+
+    fn draw_spelled(&self, spell: Spell) -> Result<Option<Plot>> {
         let main: Points = self.lines.iter().flat_map(|line| self.place(&line.points)).collect();
         if main.iter().all(|point| point.0 == main[0].0) {
             return Ok(None);
@@ -101,7 +107,7 @@ impl LinePlot {
         let styled =
             || self.lines.iter().enumerate().map(|(at, line)| (line.style.unwrap_or(at), line));
         let names = styled()
-            .map(|(style, line)| (style, line.name.as_str()))
+            .map(|(style, line)| (style, spell(&line.name)))
             .filter(|(_, name)| self.lines.len() > 1 || !name.is_empty());
         let frame = Frame {
             title: &self.title,
@@ -131,14 +137,14 @@ impl LinePlot {
                 .label_style(FONT)
                 .x_label_formatter(&|x| tick(if self.log_x { 10_f64.powf(*x) } else { *x }))
                 .y_label_formatter(&|y| tick(*y))
-                .x_desc(if self.warmup > 0.0 {
+                .x_desc(spell(&if self.warmup > 0.0 {
                     format!("{}, warm-up shaded", self.x_label)
                 } else if self.log_x {
                     format!("{}, log scale", self.x_label)
                 } else {
                     self.x_label.clone()
-                })
-                .y_desc(&self.y_label)
+                }))
+                .y_desc(spell(&self.y_label))
                 .draw()?;
             for (index, line) in styled() {
                 let faint = colour(index)

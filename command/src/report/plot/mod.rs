@@ -11,7 +11,6 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 pub use lines::{Line, LinePlot};
-pub use pdf::Printer;
 pub use shares::{Dot, Row, shares};
 
 /// The drawing has twice the page's resolution, as plotters rounds to whole units.
@@ -47,6 +46,34 @@ const STYLES: [(RGBColor, &str); 12] = [
 pub struct Plot {
     pub title: String,
     pub svg: String,
+    /// With codes for the letters that no font here has, where there are any.
+    svg_for_print: Option<String>,
+}
+
+/// Makes a name fit to be drawn.
+type Spell = fn(&str) -> String;
+
+/// Each letter that cannot be shown stands as its code, as it does in LaTeX.
+fn with_codes(name: &str, can_show: fn(char) -> bool) -> String {
+    let is_in_xml =
+        |letter: char| !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}');
+    let spell = |letter| {
+        if is_in_xml(letter) && can_show(letter) {
+            letter.to_string()
+        } else {
+            format!("[U+{:04X}]", u32::from(letter))
+        }
+    };
+    name.chars().map(spell).collect()
+}
+
+/// Draws a second time where a PDF needs codes, as these take more room than their letters.
+fn for_screen_and_print(draw: impl Fn(Spell) -> Result<Option<Plot>>) -> Result<Option<Plot>> {
+    let Some(mut plot) = draw(|name| with_codes(name, |_| true))? else { return Ok(None) };
+    if !plot.svg.chars().all(pdf::can_show) {
+        plot.svg_for_print = draw(|name| with_codes(name, pdf::can_show))?.map(|plot| plot.svg);
+    }
+    Ok(Some(plot))
 }
 
 impl Render for Plot {
@@ -99,7 +126,7 @@ fn tick(value: f64) -> String {
 struct Frame<'a> {
     title: &'a str,
     /// Each with the number of its style.
-    series: Vec<(usize, &'a str)>,
+    series: Vec<(usize, String)>,
     has_lines: bool,
     has_markers: bool,
 }
@@ -117,7 +144,7 @@ impl Frame<'_> {
         let letters = ((WIDTH as i32 - SAMPLE_WIDTH - 16) / LETTER_WIDTH) as usize;
         let longest = self.series.iter().map(|(_, name)| name.chars().count()).max().unwrap_or(0);
         let columns = ((WIDTH as i32 - 16) / (SAMPLE_WIDTH + LETTER_WIDTH * longest as i32)).max(1);
-        let lines = self.series.iter().flat_map(|&(style, name)| {
+        let lines = self.series.iter().flat_map(|&(style, ref name)| {
             wrap(name, letters)
                 .into_iter()
                 .zip(0..)
@@ -175,6 +202,7 @@ impl Frame<'_> {
         }
         let size =
             |scale: u32| format!("width=\"{}\" height=\"{}\"", WIDTH / scale, height / scale);
-        Ok(Plot { title: self.title.to_owned(), svg: svg.replacen(&size(1), &size(2), 1) })
+        let svg = svg.replacen(&size(1), &size(2), 1);
+        Ok(Plot { title: self.title.to_owned(), svg, svg_for_print: None })
     }
 }

@@ -4,7 +4,10 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{FONT, Frame, GRID, LETTER_WIDTH, LINE_HEIGHT, Plot, colour, draw_marker, tick, wrap};
+use super::{
+    FONT, Frame, GRID, LETTER_WIDTH, LINE_HEIGHT, Plot, Spell, colour, draw_marker,
+    for_screen_and_print, tick, wrap,
+};
 use crate::statistics::Estimate;
 
 /// The axis ends at 1/16 and 16.
@@ -31,6 +34,10 @@ fn place(value: f64) -> f64 {
 
 /// `None` for a single dot.
 pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Plot>> {
+    for_screen_and_print(|spell| draw(title, series, rows, spell))
+}
+
+fn draw(title: &str, series: &[&str], rows: &[Row], spell: Spell) -> Result<Option<Plot>> {
     let dots = || rows.iter().flat_map(|row| row.dots.iter().flatten());
     if dots().map(|dot| dot.users.len().max(1)).sum::<usize>() < 2 {
         return Ok(None);
@@ -40,15 +47,15 @@ pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Plot>
     let (left, right) =
         values.fold((-1.0_f64, 1.0_f64), |(left, right), x| (left.min(x), right.max(x)));
     let width_of = |text: fn(&Row) -> &String| {
-        let letters = rows.iter().map(|row| text(row).chars().count()).max().unwrap_or(0);
+        let letters = rows.iter().map(|row| spell(text(row)).chars().count()).max().unwrap_or(0);
         24 + LETTER_WIDTH * letters.min(MAX_LABEL_LETTERS) as i32
     };
-    let most_lines = rows.iter().map(|row| wrap(&row.label, MAX_LABEL_LETTERS).len()).max();
+    let most_lines = rows.iter().map(|row| wrap(&spell(&row.label), MAX_LABEL_LETTERS).len()).max();
     let label_height = 2 + LINE_HEIGHT * most_lines.unwrap_or(1) as i32;
     let row_height = (10 + 18 * series.len() as i32).min(200).max(label_height);
     let frame = Frame {
         title,
-        series: series.iter().copied().enumerate().collect(),
+        series: series.iter().copied().map(spell).enumerate().collect(),
         has_lines: false,
         has_markers: true,
     };
@@ -95,7 +102,7 @@ pub fn shares(title: &str, series: &[&str], rows: &[Row]) -> Result<Option<Plot>
             let ends = [left - 0.25, right + 0.25];
             chart.draw_series([PathElement::new(ends.map(|x| (x, top - 1.0)), GRID)])?;
             let [(x_left, y), (x_right, _)] = ends.map(|x| chart.backend_coord(&(x, top - 0.5)));
-            let label = wrap(&row.label, MAX_LABEL_LETTERS);
+            let label = wrap(&spell(&row.label), MAX_LABEL_LETTERS);
             let first = y - LINE_HEIGHT * (label.len() as i32 - 1) / 2;
             for (line, nth) in label.iter().zip(0..) {
                 whole.draw_text(
