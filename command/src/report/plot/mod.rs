@@ -104,10 +104,10 @@ fn draw_marker(area: &Area<'_>, series: usize, (x, y): (i32, i32)) -> Result<()>
     Ok(area.draw(&PathElement::new(outline, colour(series).stroke_width(2)))?)
 }
 
-/// Breaks a text into lines of so many letters, behind a space or a comma where there is one.
+/// Breaks a text into lines of so many letters, behind a space, a comma or a code where there is one.
 fn wrap(text: &str, letters: usize) -> Vec<String> {
     let mut lines = vec![String::new()];
-    for word in text.split_inclusive([' ', ',']) {
+    for word in text.split_inclusive([' ', ',', ']']) {
         for piece in word.chars().collect::<Vec<_>>().chunks(letters) {
             match lines.last_mut().filter(|line| line.chars().count() + piece.len() <= letters) {
                 Some(line) => line.extend(piece),
