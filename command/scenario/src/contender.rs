@@ -126,7 +126,7 @@ impl Contender {
                 _ => forward,
             };
             (spec.scheme, spec.params) = (name.clone(), self.params.clone());
-            spec.state_tuning(AUTO.2);
+            spec.state_default(AUTO.1, AUTO.2.into());
             let mut senders = base.groups.iter().filter(|group| base.path(group).contains(&number));
             if entrance.follows_ecn
                 && senders.any(|group| group.tcp().is_some_and(|tcp| tcp.ecn))

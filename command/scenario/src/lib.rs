@@ -16,6 +16,7 @@ mod noise;
 mod phases;
 pub mod queues;
 mod read;
+pub mod spelling;
 mod stored;
 mod sweep;
 mod text;

@@ -51,7 +51,7 @@ pub(crate) fn read(fields: &Fields<'_>, files: &Files<'_>, packet_size: u32) -> 
 
 /// Gives the file's `tuning` to a queue without one. A paper's constants come with its buffer.
 pub(crate) fn tune(link: &mut Bottleneck, fields: &Fields<'_>, tuning: &str) -> Result<()> {
-    link.state_tuning(tuning);
+    link.state_default("tuning", tuning.into());
     if let Ok(Scheme::Ours(entry)) = Scheme::find(&link.scheme)
         && link.params.get("tuning") == Some(&"paper".into())
         && !fields.has("buffer")

@@ -12,6 +12,9 @@ use crate::data::{DataFile, SizeDistribution, Trace};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scenario {
+    /// Which defaults its queues have for the parameters that it does not set.
+    #[serde(default)]
+    pub edition: u32,
     pub duration: f64,
     pub warmup: f64,
     /// How long a run may go on after `duration`, under the same load, for its transfers to finish.

@@ -5,6 +5,7 @@ use fairaqm_core::registry::{self, Entry, Gauge};
 use fairaqm_core::units::Unit;
 use fairaqm_core::{Advice, Adviser, Config, LinkFacts, Queue, did_you_mean, same_name};
 
+use crate::spelling::{lower_camel, upper_camel};
 use crate::{Bottleneck, Buffer, Group, Params, Scenario, Setting, address};
 
 /// A queue of the simulator's own, or of ours where it lacks that one.
@@ -139,7 +140,7 @@ impl<'a> Scheme<'a> {
         param.parse(default).ok().map(Setting::from)
     }
 
-    /// The key under which this queue takes a parameter of one word, if it has that. A TypeId or a
+    /// The key under which this queue takes a parameter, if it has that. A TypeId or a
     /// NED type has those of the scheme of ours that it stands for.
     fn key_for(self, name: &str) -> Option<(String, &'static Param)> {
         let Self::Foreign(type_name) = self else {
@@ -148,11 +149,11 @@ impl<'a> Scheme<'a> {
         let (entry, key) = match type_name.trim_start_matches("ns3::").strip_suffix("QueueDisc") {
             Some(scheme) => {
                 let entry = registry::queues().find(|entry| same_name(scheme, entry.name));
-                (entry?, name[..1].to_uppercase() + &name[1..])
+                (entry?, upper_camel(name))
             }
             None => {
                 let scheme = type_name.strip_prefix("fairaqm.")?.strip_suffix("Queue")?;
-                (registry::find(scheme).ok()?, name.to_owned())
+                (registry::find(scheme).ok()?, lower_camel(name))
             }
         };
         Self::Ours(entry).param(name).map(|param| (key, param))
@@ -160,12 +161,13 @@ impl<'a> Scheme<'a> {
 }
 
 impl Bottleneck {
-    /// Writes the tuning down where the queue has one and it is not set, so that the scenario keeps
-    /// its meaning whatever the default is.
-    pub(crate) fn state_tuning(&mut self, tuning: &str) {
-        let key = Scheme::find(&self.scheme).ok().and_then(|scheme| scheme.key_for("tuning"));
-        if let Some((key, _)) = key.filter(|_| !self.has_param("tuning")) {
-            self.params.insert(key, tuning.into());
+    /// Sets a parameter where the queue has it and it is not set.
+    pub(crate) fn state_default(&mut self, name: &str, value: Setting) {
+        let Ok(scheme) = Scheme::find(&self.scheme) else { return };
+        if let Some((key, param)) = scheme.key_for(name).filter(|(key, _)| !self.has_param(key)) {
+            let is_foreign = matches!(scheme, Scheme::Foreign(_));
+            self.params
+                .insert(key, if is_foreign { Setting::Text(value.text(param)) } else { value });
         }
     }
 

@@ -79,6 +79,7 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
     let access = hosts::access(&top, &bottlenecks, &groups)?;
     let overrun = overrun(&top, &groups, duration)?;
     let mut scenario = Scenario {
+        edition: Scenario::EDITION,
         duration,
         warmup,
         overrun,

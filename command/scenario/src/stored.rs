@@ -1,6 +1,7 @@
 //! Checking a scenario that comes from a result, where no reader has vouched for it.
 
 use anyhow::{Error, Result, ensure};
+use fairaqm_core::same_name;
 
 use crate::data::{SizeDistribution, Trace};
 use crate::queues::{self, Scheme};
@@ -112,31 +113,42 @@ fn check_group(scenario: &Scenario, group: &Group) -> Result<()> {
     )
 }
 
-/// A queue without the key ran under `paper`, where BAT held each class to the link's rate.
+/// In edition 0, `paper` was the default tuning and held each class of BAT to the link's rate, and
+/// `auto` spared no short queue.
 fn state_first_defaults(link: &mut Bottleneck) {
-    let had_link_limit = link.scheme == "bat"
-        && !link.has_param("tuning")
-        && !link.has_param("estimate_link_rate")
-        && link.is_constant();
-    if had_link_limit
-        && link.params.get("max_rate").is_none_or(|rate| *rate == Setting::Number(0.0))
-    {
-        let rate = link.params.get("link_rate").filter(|rate| **rate != Setting::Number(0.0));
-        let rate = rate.cloned().unwrap_or(Setting::Number(link.rate.ceil()));
-        link.params.insert("max_rate".to_owned(), rate);
+    link.state_default("tuning", "paper".into());
+    let number = |name: &str| match link.params.get(name) {
+        Some(Setting::Number(number)) if *number != 0.0 => Some(*number),
+        _ => None,
+    };
+    let is_auto = |(key, value): (&String, &Setting)| {
+        same_name(key, "tuning") && matches!(value, Setting::Text(text) if same_name(text, "auto"))
+    };
+    let is_steady = link.trace.is_none() && link.steps.is_empty();
+    if link.params.iter().any(is_auto) {
+        link.state_default("min_backlog", Setting::Number(0.0));
+    } else if link.scheme == "bat" && is_steady && number("estimate_link_rate").is_none() {
+        let rate = number("max_rate").or(number("link_rate")).unwrap_or(link.rate.ceil());
+        link.params.insert("max_rate".to_owned(), Setting::Number(rate));
     }
-    link.state_tuning("paper");
     link.reverse.iter_mut().for_each(|reverse| state_first_defaults(reverse));
 }
 
 impl Scenario {
+    /// Goes up where a default of a queue changes.
+    pub(crate) const EDITION: u32 = 1;
+
     /// Writes down the defaults that a stored scenario ran with, where they have changed since.
     pub fn keep_stored_meaning(&mut self) {
-        self.bottlenecks.iter_mut().for_each(state_first_defaults);
+        if self.edition == 0 {
+            self.bottlenecks.iter_mut().for_each(state_first_defaults);
+            self.edition = 1;
+        }
     }
 
     /// Fails where a stored scenario is not one that a file could have given.
     pub fn check_stored(&self) -> Result<()> {
+        ensure!(self.edition == Self::EDITION, "its `edition` needs a later fairaqm");
         within("duration", self.duration, 1e-3, limits::SECONDS)?;
         within("warmup", self.warmup, 0.0, self.duration - 1e-7)?;
         within("overrun", self.overrun, 0.0, limits::OVERRUN * self.duration)?;

@@ -10,8 +10,8 @@ use serde_json::json;
 
 use crate::report::{self, Table};
 use crate::simulation::{Engine, Library, Ns3Type};
-use crate::spelling::ned_type;
 use fairaqm_core::same_name;
+use fairaqm_scenario::spelling::ned_type;
 
 /// A scheme, meter or stock queue, as it is shown.
 pub struct Description {

@@ -5,7 +5,7 @@ use fairaqm_core::params::{Kind, Param};
 use fairaqm_core::registry::{self, Entry};
 use fairaqm_core::units::Unit;
 
-use crate::spelling::{lower_camel, ned_type, upper_camel};
+use fairaqm_scenario::spelling::{lower_camel, ned_type, upper_camel};
 
 /// Each with its path in the checkout.
 pub fn files() -> Vec<(String, String)> {

@@ -9,7 +9,7 @@ use super::lines::Lines;
 use super::loaded;
 use super::topology::Topology;
 use crate::simulation::plan::{Plan, Sink};
-use crate::spelling::{lower_camel, ned_literal, ned_text, ned_type, ned_value};
+use fairaqm_scenario::spelling::{lower_camel, ned_literal, ned_text, ned_type, ned_value};
 
 /// INET's default.
 const PPP_MTU: u32 = 4470;

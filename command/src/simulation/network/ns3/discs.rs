@@ -9,7 +9,7 @@ use fairaqm_scenario::{Buffer, Scenario, Setting};
 use super::bridge::Disc;
 use super::catalog::Type;
 use crate::simulation::plan::Setting as Attribute;
-use crate::spelling::upper_camel;
+use fairaqm_scenario::spelling::upper_camel;
 
 fn value_text(param: &Param, setting: &Setting) -> String {
     match (setting, param.kind) {

@@ -2,7 +2,8 @@
 
 use fairaqm_core::params::Param;
 use fairaqm_core::units;
-use fairaqm_scenario::Setting;
+
+use crate::Setting;
 
 /// `reference_rate` as `ReferenceRate`.
 pub fn upper_camel(name: &str) -> String {
