@@ -38,7 +38,7 @@ main(int argc, char* argv[])
     NetDeviceContainer line = connect(ends, "10Mbps", "15ms");
 
     const StringValue buffer("100p");
-    FairaqmHelper helper("ns3::CpqQueueDisc", "MaxSize", buffer, "Tuning", StringValue("auto"));
+    FairaqmHelper helper("ns3::CpqQueueDisc", "MaxSize", buffer);
     helper.Install(line.Get(0));
 
     const char* names[] = {"downloader", "viewer", "viewer", "caller"};

@@ -39,7 +39,7 @@ class Example:
     def swap(self, project: Path, folder: Path, typename: str, *more: str) -> tuple[float, Outcome]:
         """The bytes delivered, against the stock queue."""
         self.stock = self.stock or self.run(project, folder / "stock")
-        settings = [f'typename="{typename}"', "ecn=true", *more]
+        settings = [f'typename="{typename}"', *more]
         outcome = self.run(
             project, folder / "ours", *(f"**.routerCore*.eth[*].queue.{s}" for s in settings)
         )
@@ -66,20 +66,19 @@ DCTCP = Example("inet/dctcp", "DcTcpIncast", 62, 70)
 def test_the_schemes_deliver_what_the_stock_queue_does(
     omnetpp: Path, tmp_path: Path, example: Example, typename: str
 ) -> None:
-    ratio, outcome = example.swap(omnetpp, tmp_path, typename, 'tuning="auto"')
+    ratio, outcome = example.swap(omnetpp, tmp_path, typename)
     assert ratio >= 0.9 and outcome.warnings == []
 
 
-def test_a_burst_of_losses_that_idles_the_link_is_named(omnetpp: Path, tmp_path: Path) -> None:
-    settings = ['tuning="auto"', "packetCapacity=100"]
-    ratio, outcome = REDMARKER.swap(omnetpp, tmp_path, "FabaQueue", *settings)
-    assert ratio < 0.9 and "waits out a timeout" in outcome.warnings[0]
+def test_losses_that_idle_the_link_are_named(omnetpp: Path, tmp_path: Path) -> None:
+    ratio, outcome = REDMARKER.swap(omnetpp, tmp_path, "AbcQueue", "ecn=false")
+    assert ratio < 0.5 and "sackSupport" in outcome.warnings[0]
 
 
 def test_red_takes_the_settings_of_the_dctcp_example(omnetpp: Path, tmp_path: Path) -> None:
     thresholds = ["minThreshold=0", "maxThreshold=6", "maxProbability=1", "queueWeight=1"]
     ratio, outcome = DCTCP.swap(
-        omnetpp, tmp_path, "ClassicRedQueue", *thresholds, "packetCapacity=500"
+        omnetpp, tmp_path, "ClassicRedQueue", *thresholds, "useEcn=true", "packetCapacity=500"
     )
     queue = "routerCore.eth[20].queue"
     assert ratio >= 0.98 and outcome.warnings == []

@@ -73,8 +73,8 @@ def test_the_scenario_manager_is_refused_by_name(inet: Inet) -> None:
 @pytest.mark.parametrize(
     ("line", "packets"),
     [
-        ("", 50),
-        (f"*.{QUEUE}.packetCapacity = default", 50),
+        ("", 100),
+        (f"*.{QUEUE}.packetCapacity = default", 100),
         (f"*.{QUEUE}.dataCapacity = 9000B", -1),
         ('*.router.ppp[0].typename = "SmallInterface"', 30),
         ('*.router.ppp[0].typename = "LargeInterface"', 10000),
@@ -86,7 +86,9 @@ def test_only_the_capacity_of_inets_interfaces_is_replaced(
 ) -> None:
     # The other interfaces have equal values from another source.
     lines = [line, '**.queue.typename = "AbcQueue"', "sim-time-limit = 0.01s"]
-    assert inet.run("Ppp, Udp", *lines).parameters[f"{QUEUE} packetCapacity"] == str(packets)
+    outcome = inet.run("Ppp, Udp", *lines, f"*.{QUEUE}.meanPacketSize = 1500B")
+    given = outcome.parameters[f"{QUEUE} packetCapacity"]
+    assert outcome.scalars.get(f"{QUEUE} packetCapacity:effective", int(given)) == packets
 
 
 @pytest.mark.parametrize(
@@ -100,7 +102,7 @@ def test_only_the_capacity_of_inets_interfaces_is_replaced(
     ],
 )
 def test_what_the_user_set_wins_over_tuning(inet: Inet, line: str, is_tuned: bool) -> None:
-    lines = [line, *queue("AbcQueue", tuning='"auto"'), "*.rate = 1Gbps", "sim-time-limit = 0.01s"]
+    lines = [line, *queue("AbcQueue"), "*.rate = 1Gbps", "sim-time-limit = 0.01s"]
     assert (f"{QUEUE} activityWeight:effective" in inet.run("Ppp, Udp", *lines).scalars) == is_tuned
 
 

@@ -11,6 +11,7 @@ import pytest
 from support import ROOT, Fairaqm, dumbbell, rates, udp
 
 RELEASED = ROOT / "tests/released/format-1"
+AS_RELEASED = "--set=access.timing_noise=0s", "--set=tuning=paper"
 
 
 def test_every_scenario_of_the_evaluation_can_be_copied_out_and_run(fairaqm: Fairaqm) -> None:
@@ -119,7 +120,7 @@ def test_a_result_runs_again_without_its_input_files(fairaqm: Fairaqm) -> None:
 def test_a_result_of_the_first_release_runs_again(fairaqm: Fairaqm) -> None:
     old = json.loads((RELEASED / "out/run-mixed.json").read_text())
     again = fairaqm.json("run", RELEASED / "out/run-mixed.json")
-    from_scenario = fairaqm.json("run", RELEASED / "mixed.toml", "--set=access.timing_noise=0s")
+    from_scenario = fairaqm.json("run", RELEASED / "mixed.toml", *AS_RELEASED)
     assert [rates(p) for p in again["points"]] == [rates(p) for p in from_scenario["points"]]
     assert again["points"][0].keys() >= old["points"][0].keys()
     differing = {difference["figure"] for difference in again["differences"]}
@@ -132,10 +133,28 @@ def test_a_result_that_holds_its_scenario_runs_again_without_noise(fairaqm: Fair
     folder = ROOT / "tests/released/a56d1d6"
     old = json.loads((folder / "run-varied.json").read_text())
     again = fairaqm.json("run", folder / "run-varied.json")
-    from_scenario = fairaqm.json("run", folder / "varied.toml", "--set=access.timing_noise=0s")
+    from_scenario = fairaqm.json("run", folder / "varied.toml", *AS_RELEASED)
     assert [rates(p) for p in again["points"]] == [rates(p) for p in from_scenario["points"]]
     for before, now in zip(old["points"], again["points"], strict=True):
-        assert now.keys() >= before.keys() and now["scenario"] == before["scenario"]
+        assert now.keys() >= before.keys()
+        assert now["scenario"]["groups"] == before["scenario"]["groups"]
+
+
+@pytest.mark.parametrize(
+    ("file", "only"),
+    [("run", []), ("compare", ["--only=queue=abc,bat,fsreqm"])],
+)
+def test_a_result_keeps_the_defaults_that_it_ran_with(
+    fairaqm: Fairaqm, file: str, only: list[str]
+) -> None:
+    stored = ROOT / f"tests/released/a84bc91/{file}-defaults.json"
+    before = {str(point["labels"]): point for point in json.loads(stored.read_text())["points"]}
+    for point in fairaqm.json("run", stored, *only)["points"]:
+        old, new = (
+            one["bottlenecks"][0]["params"] for one in (before[str(point["labels"])], point)
+        )
+        assert {name: new[name] for name in old} == pytest.approx(old, rel=0.05)
+        assert new.get("min_backlog", 0) == 0
 
 
 def test_an_output_folder_of_the_first_release_stays_whole(fairaqm: Fairaqm) -> None:

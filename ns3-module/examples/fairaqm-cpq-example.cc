@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 
 // A Congestion Policing Queue gives two customers the same allowance, though one opens five TCP
-// flows. The buckets start nearly empty, to spare the wait. Try --policer=none.
+// flows. Try --policer=none.
 
 #include "fairaqm-dumbbell.h"
 
@@ -23,8 +23,6 @@ main(int argc, char* argv[])
     FairaqmHelper("ns3::CpqQueueDisc",
                   "Policer",
                   StringValue(policer),
-                  "InitialFill",
-                  DoubleValue(0.05),
                   "MaxSize",
                   StringValue("200p"))
         .Install(network.GetBottleneck());

@@ -320,6 +320,7 @@ FairaqmQueueDisc::Reconfigure()
         (status = fairaqm_queue_reconfigure(m_core.get(), now, config.get())) == FAIRAQM_OK)
     {
         Require(fairaqm_queue_reads(m_core.get(), &m_reads));
+        LookAround(now);
     }
     return status;
 }
@@ -337,7 +338,7 @@ FairaqmQueueDisc::GetChosenValue(const FairaqmParameter& param) const
         auto rate = DynamicCast<const DataRateValue>(GetUserValue(name));
         return rate && rate->Get().GetBitRate() > 0 ? nullptr : param.Read(m_core.get());
     }
-    return GetUserValue(name) || name == "classify" ? nullptr : param.Read(m_core.get());
+    return GetUserValue(name) ? nullptr : param.Read(m_core.get());
 }
 
 void

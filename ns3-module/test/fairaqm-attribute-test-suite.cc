@@ -18,8 +18,8 @@ namespace
 
 FAIRAQM_TEST_CASE(UserWins, "Automatic tuning leaves alone what was set, even to its default")
 {
-    const std::string paper = Text(MakeDisc("ns3::AbcQueueDisc"), "Profile");
-    Attributes tuned{{"Tuning", "auto"}, {"LinkRate", "1Gbps"}, {"MaxSize", "5000p"}};
+    const std::string paper = Text(MakeDisc("ns3::AbcQueueDisc", {{"Tuning", "paper"}}), "Profile");
+    Attributes tuned{{"LinkRate", "1Gbps"}, {"MaxSize", "5000p"}};
     auto verdicts = [](const Attributes& attributes) {
         Simulator::Destroy();
         return Overload(MakeDisc("ns3::AbcQueueDisc", attributes), 1000);
@@ -39,7 +39,8 @@ FAIRAQM_TEST_CASE(UserWins, "Automatic tuning leaves alone what was set, even to
 
 FAIRAQM_TEST_CASE(LiveChange, "A parameter of a running disc changes, and the backlog stays")
 {
-    auto disc = MakeDisc("ns3::AbcQueueDisc", {{"Gamma", "0"}, {"MaxSize", "200p"}});
+    auto disc =
+        MakeDisc("ns3::AbcQueueDisc", {{"Tuning", "paper"}, {"Gamma", "0"}, {"MaxSize", "200p"}});
     Overload(disc, 1000);
     const uint32_t backlog = disc->GetNPackets();
     NS_TEST_EXPECT_MSG_EQ_TOL(backlog, 18, 7, "on the paper's profile");
@@ -51,7 +52,7 @@ FAIRAQM_TEST_CASE(LiveChange, "A parameter of a running disc changes, and the ba
 
 FAIRAQM_TEST_CASE(Refusal, "A change that cannot be made is refused by name, and leaves no trace")
 {
-    const Attributes wrong{{"Classify", "flow"}, {"Gamma", "-1"}, {"Seed", "9"}, {"MaxSize", "0p"}};
+    const Attributes wrong{{"Classify", "flow"}, {"Gamma", "-1"}, {"Seed", "9"}};
     auto verdicts = [&](const Attributes& changes) {
         Simulator::Destroy();
         auto disc = MakeDisc("ns3::AbcQueueDisc");
@@ -109,6 +110,19 @@ FAIRAQM_TEST_CASE(LiveCapacity, "The capacity changes by attribute and by SetMax
                               0,
                               "the scheme knew each limit");
     }
+}
+
+FAIRAQM_TEST_CASE(ChosenCapacity, "A capacity that is not set follows the rate")
+{
+    auto disc = MakeDisc("ns3::CpqQueueDisc", {{"LinkRate", "100Mbps"}});
+    NS_TEST_EXPECT_MSG_EQ(disc->GetMaxSize(), QueueSize("1000p"), "120 ms");
+    disc->SetAttribute("LinkRate", StringValue("20Mbps"));
+    NS_TEST_EXPECT_MSG_EQ(Text(disc, "MaxSize"), "200p", "followed");
+    disc->SetAttribute("MaxSize", StringValue("200p"));
+    disc->SetAttribute("LinkRate", StringValue("40Mbps"));
+    NS_TEST_EXPECT_MSG_EQ(Text(disc, "MaxSize"), "200p", "the user's");
+    disc->SetAttribute("MaxSize", StringValue("0p"));
+    NS_TEST_EXPECT_MSG_EQ(Text(disc, "MaxSize"), "400p", "handed back");
 }
 
 FAIRAQM_TEST_CASE(LiveFilter, "A filter's classes can change until its first packet")
@@ -200,7 +214,15 @@ FAIRAQM_TEST_CASE(NameClashes, "No parameter or gauge has a name that ns-3 uses"
     NS_TEST_EXPECT_MSG_EQ(clashes, planted, "rename the others in their scheme's table");
 }
 
-FairaqmSuite<UserWins, LiveChange, Refusal, LiveCapacity, LiveFilter, Units, UseEcn, NameClashes>
+FairaqmSuite<UserWins,
+             LiveChange,
+             Refusal,
+             LiveCapacity,
+             ChosenCapacity,
+             LiveFilter,
+             Units,
+             UseEcn,
+             NameClashes>
     g_attributeSuite("fairaqm-attribute");
 
 } // namespace

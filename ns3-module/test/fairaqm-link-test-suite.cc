@@ -167,6 +167,7 @@ FAIRAQM_TEST_CASE(LowerBand, "A lower band of Prio estimates what the higher one
 
 FAIRAQM_TEST_CASE(DeviceQueue, "A long device queue is warned of once, where it can fill")
 {
+    Config::SetDefault("ns3::FairaqmQueueDisc::ShrinkDeviceQueue", StringValue("false"));
     TrafficControlHelper plain;
     plain.SetRootQueueDisc(BAT);
     TrafficControlHelper limited = plain;
@@ -199,6 +200,28 @@ FAIRAQM_TEST_CASE(DeviceQueue, "A long device queue is warned of once, where it 
     network.bottleneck->SetAttribute("DataRate", StringValue("100kbps"));
     Advance(Seconds(0.1));
     NS_TEST_EXPECT_MSG_EQ(said.Count(LONG_DEVICE_QUEUE), 1, "once the device is the slower");
+}
+
+FAIRAQM_TEST_CASE(DefaultDeviceQueue,
+                  "A disc shrinks a device queue of the default size, and no other")
+{
+    for (auto [size, shrunk] : {std::pair{"100p", "1p"}, {"99p", "99p"}})
+    {
+        Said said;
+        Network network;
+        PointerValue queue;
+        network.bottleneck->GetAttribute("TxQueue", queue);
+        queue.Get<QueueBase>()->SetMaxSize(QueueSize(size));
+        TrafficControlHelper helper;
+        helper.SetRootQueueDisc("ns3::AbcQueueDisc");
+        helper.Install(network.bottleneck);
+        Advance(Seconds(0.1));
+        NS_TEST_EXPECT_MSG_EQ(queue.Get<QueueBase>()->GetMaxSize(), QueueSize(shrunk), size);
+        const std::string place = "node " + std::to_string(network.routers.Get(1)->GetId()) +
+                                  ", device " + std::to_string(network.bottleneck->GetIfIndex());
+        NS_TEST_EXPECT_MSG_EQ(said.Count(place), (std::string(size) == shrunk), said.Text());
+        Simulator::Destroy();
+    }
 }
 
 FAIRAQM_TEST_CASE(NoFlowControl, "A disc that can never hold a packet says so")
@@ -255,6 +278,7 @@ FairaqmSuite<RateChange,
              ShaperChange,
              LowerBand,
              DeviceQueue,
+             DefaultDeviceQueue,
              NoFlowControl,
              ChildStreams,
              LateInstall>

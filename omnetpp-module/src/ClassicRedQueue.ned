@@ -17,7 +17,7 @@ simple ClassicRedQueue extends FairQueue
         double queueWeight @mutable = default(0.002); // The weight of each sample in the average queue. Allowed: 0.000000001 to 1.
         bool gentle @mutable = default(false); // Above `maxThreshold`, rise to 1 at twice the threshold rather than at once.
         bool markForced @mutable = default(false); // With `ecn`, mark rather than drop past the thresholds, as DCTCP needs. Unless you set it, it is on for equal thresholds and for a `minThreshold` that is truly 0.
-        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
+        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal. Unless you set it, `tuning` = auto turns it on at the first such packet.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
         double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE. Allowed: 1B to 65.535kB.

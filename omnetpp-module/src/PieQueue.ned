@@ -18,7 +18,7 @@ simple PieQueue extends FairQueue
         double pieMaxBurst @unit(s) @mutable = default(0.15s); // How long PIE lets a burst pass without drops. Allowed: 0s to 10s.
         bool capSteps @mutable = default(true); // From a probability of 0.1 on, raise it by at most 0.02 per update (section 5.5).
         double markThreshold @mutable = default(0.1); // With `ecn`: from this probability on, PIE drops even ECN-capable packets. Allowed: 0 to 1.
-        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
+        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal. Unless you set it, `tuning` = auto turns it on at the first such packet.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
         double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE. Allowed: 1B to 65.535kB.

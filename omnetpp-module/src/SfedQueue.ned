@@ -13,7 +13,7 @@ simple SfedQueue extends FairQueue
     parameters:
         string tuning @mutable = default("auto"); // Where the parameters that you do not set come from. `auto` fits them to the link's rate, the buffer and the size of the packets, by rules that are ours. `paper` takes the constants of the paper's experiments. Allowed: auto, paper.
         double maxMarked @mutable = default(1); // With `ecn`: a class that has had more than this part of its packets marked, for three seconds in a row, gets drops in place of marks until it is calm. 1 is never. Allowed: 0 to 1.
-        int minBacklog @mutable = default(0);
+        int minBacklog @mutable = default(0); // The scheme drops and marks nothing while fewer packets than this wait. Allowed: 0 to 1000000000, whole.
         double alpha @mutable = default(1); // The tokens in the system, as a multiple of the buffer. Allowed: 0.01 to 100.
         double lambda1 @mutable = default(0.5); // The fill of a bucket below which drops begin. Allowed: 0 to 1.
         double lambda2 @mutable = default(0.25); // The fill at which the probability is `maxProbability`. It is 1 at an empty bucket. Allowed: 0 to 1.
@@ -25,7 +25,7 @@ simple SfedQueue extends FairQueue
         int ipv6Prefix = default(128); // The leading bits of an IPv6 address that count in classification. Allowed: 0 to 128, whole.
         string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
-        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal.
+        bool ecn @mutable = default(false); // Mark ECN-capable packets where the scheme would drop them as a congestion signal. Unless you set it, `tuning` = auto turns it on at the first such packet.
         double linkRate @unit(bps) @mutable = default(0bps); // The rate of the link behind the queue. At 0 the simulator's wrapper reads it from the device. Allowed: 0bps to 1000Tbps.
         bool estimateLinkRate @mutable = default(false); // Measure the link's rate from departures under backlog. `linkRate` is then only the first guess.
         double meanPacketSize @unit(B) @mutable = default(1500B); // Converts between bytes and packets, for a capacity in bytes and for idle time. Unless you set it, it is measured with `tuning` = auto and by PIE. Allowed: 1B to 65.535kB.

@@ -8,9 +8,11 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
+use super::CLASSIFY;
 use crate::Nanos;
 use crate::packet::Packet;
 use crate::random::Random;
+use crate::table::{Settings, Value};
 
 /// The mean time between two sampled packets. It varies, or it could miss a periodic sender.
 const SAMPLE_GAP: Nanos = 2_000_000;
@@ -35,12 +37,14 @@ pub(crate) enum Side {
 }
 
 impl Side {
-    /// As a value of `classify`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Source => "source",
-            Self::Destination => "destination",
+    /// Puts this side in the place of a `classify` of `user`, and tells whether there was one.
+    pub fn fill_in(self, config: &mut Settings) -> bool {
+        let is_open = config.has(&CLASSIFY) && config.text(&CLASSIFY) == "user";
+        if is_open {
+            let name = if self == Self::Source { "source" } else { "destination" };
+            config.replace(&CLASSIFY, Value::Text(name.to_owned()));
         }
+        is_open
     }
 }
 

@@ -5,6 +5,7 @@ use super::mark_limit::MarkLimit;
 use super::plan::Plan;
 use crate::Nanos;
 use crate::advice::{Advice, AdviceCode};
+use crate::classify::Sides;
 use crate::config::Config;
 use crate::error::Result;
 use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
@@ -101,7 +102,11 @@ impl Queue {
         facts: Option<LinkFacts>,
     ) -> Result<()> {
         self.timeline.check(now)?;
-        self.asked.check_change_to(&asked)?;
+        let [mut old, mut new] = [self.asked.clone(), asked.clone()];
+        for settings in [&mut old, &mut new] {
+            self.learned(None).users.fill_in(settings);
+        }
+        old.check_change_to(&new)?;
         let given = LinkFacts::complete(facts, &asked)?;
         // Whoever gives a new rate knows more than the departures so far tell.
         let keeps_estimate = given.number(&LINK_RATE) == self.plan.given_rate;
@@ -131,6 +136,7 @@ impl Queue {
         self.ecn = self.plan.effective.flag(&ECN);
         let estimates = self.plan.effective.flag(&ESTIMATE_LINK_RATE);
         self.estimator = estimates.then(|| self.estimator.take().unwrap_or_default());
+        self.sides = self.plan.follows_users.then(|| self.sides.take().unwrap_or_else(Sides::new));
         let settings = &self.plan.effective;
         self.min_backlog =
             if settings.has(&MIN_BACKLOG) { settings.number(&MIN_BACKLOG) as usize } else { 0 };

@@ -120,7 +120,7 @@ impl Queue {
             asked: config.settings.clone(),
             asked_capacity: capacity,
             facts,
-            sides: plan.follows_users.then(Sides::new),
+            sides: None,
             plan,
             estimator: None,
             packet_size: PacketSize::default(),

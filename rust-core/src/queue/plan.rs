@@ -72,10 +72,7 @@ impl Plan {
             effective.propose(&MEAN_PACKET_SIZE, size);
         }
         let mut link = Link::new(&effective, capacity, default_packets);
-        let follows_users = effective.has(&CLASSIFY) && effective.text(&CLASSIFY) == "user";
-        if follows_users {
-            effective.replace(&CLASSIFY, Value::Text(learned.users.name().to_owned()));
-        }
+        let follows_users = learned.users.fill_in(&mut effective);
         let mut classifier =
             effective.has(&CLASSIFY).then(|| Classifier::new(&effective)).transpose()?;
         let mut lighter_profiles = Vec::new();

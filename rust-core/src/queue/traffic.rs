@@ -71,7 +71,9 @@ impl Queue {
     /// Notes a drop or a mark, with the packet where that is known.
     #[inline(never)]
     pub(super) fn note_signal(&mut self, now: Nanos, packet: Option<&Packet>) {
-        if let Some(advice) = self.idle_watch.note_signal(now, self.plan.link.bytes_per_second) {
+        if !self.outlet.has_given(AdviceCode::IdleLink)
+            && let Some(advice) = self.idle_watch.note_signal(now, self.plan.link.bytes_per_second)
+        {
             self.outlet.give(advice);
         }
         if let Some(packet) = packet.filter(|packet| self.goes_by_address(packet))

@@ -53,7 +53,7 @@ ValuesFollowChanges()
     auto owner = Abc(50);
     FairaqmQueue* queue = owner.get();
     double number = 0;
-    OK(fairaqm_queue_set(queue, 1, "tuning", "auto"));
+    OK(fairaqm_queue_set(queue, 1, "gamma", "1"));
     OK(fairaqm_queue_set_capacity(queue, 2, 10000, 0));
     EXPECT(fairaqm::Get(queue, "profile") == "2200.0:0 3400.0:0.01 4800.0:0.8 10000.0:1");
     OK(fairaqm_queue_set_number(queue, 3, "link_rate", 24e6));
@@ -61,7 +61,7 @@ ValuesFollowChanges()
     EXPECT(number == 500);
     OK(fairaqm_queue_reconfigure(queue, 4, Configure("abc", "gamma", "5").get()));
     OK(fairaqm_queue_get_number(queue, "gamma", &number));
-    EXPECT(number == 5 && fairaqm::Get(queue, "tuning") == "paper");
+    EXPECT(number == 5 && fairaqm::Get(queue, "estimate_link_rate") == "true");
     OK(fairaqm_config_get_number(Configure("abc", "inertia", "2s").get(), "inertia", &number));
     EXPECT(number == 2);
 }
@@ -76,8 +76,10 @@ RefusalsNameTheKey()
     char text[4];
     EXPECT(fairaqm_queue_set(queue, 0, "max_flows", "9") == FAIRAQM_ERROR_FIXED);
     EXPECT(Contains(fairaqm::LastError(spelling), "MaxFlows: it cannot change from 65536"));
-    EXPECT(fairaqm_queue_set_capacity(queue, 0, 0, 0) == FAIRAQM_ERROR_INVALID_VALUE);
-    EXPECT(Contains(fairaqm::LastError(spelling, "MaxSize"), "MaxSize: set 1 to"));
+    uint32_t packets = 0;
+    uint32_t bytes = 0;
+    EXPECT(fairaqm_capacity_check(0, -1, &packets, &bytes) == FAIRAQM_ERROR_INVALID_VALUE);
+    EXPECT(Contains(fairaqm::LastError(spelling, "MaxSize"), "MaxSize: 0 packets are not"));
     EXPECT(fairaqm_queue_set(queue, 0, "gama", "1") == FAIRAQM_ERROR_UNKNOWN_PARAMETER);
     EXPECT(fairaqm_queue_get_number(queue, "base", &number) == FAIRAQM_ERROR_INVALID_VALUE);
     EXPECT(fairaqm_queue_get(queue, "base", text, sizeof text) == FAIRAQM_ERROR_OUT_OF_RANGE);
@@ -93,10 +95,11 @@ WarningsComeOnce()
     warnings.clear();
     auto owner = Abc(50);
     FairaqmQueue* queue = owner.get();
+    OK(fairaqm_queue_set(queue, 0, "tuning", "paper"));
     EXPECT(fairaqm::Advice(queue).empty());
     OK(fairaqm_queue_set_capacity(queue, 0, 20, 0));
     OK(fairaqm_queue_set_capacity(queue, 0, 21, 0));
-    EXPECT(warnings.size() == 1 && fairaqm::IsAdvice(warnings.at(0).c_str()));
+    EXPECT(warnings.size() == 1 && Contains(warnings.at(0), "of 20 packets"));
     const std::string advice =
         fairaqm::Respell(fairaqm::Advice(queue).at(0), fairaqm::Spelling::UpperCamel, "MaxSize");
     EXPECT(Contains(advice, "of 21 packets") && Contains(advice, "`MaxSize` or lower `Profile`"));

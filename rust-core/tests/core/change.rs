@@ -38,7 +38,7 @@ fn a_change_to_the_same_values_or_a_refused_one_leaves_no_trace() {
             );
             changed.reconfigure(now, &config(scheme, &settings)).unwrap();
             changed.set(now + SECOND, "classify", "dscp").unwrap_err();
-            changed.set_capacity(now + SECOND, Capacity::packets(0)).unwrap_err();
+            changed.set(now + SECOND, "link_rate", "-1bps").unwrap_err();
             assert_eq!(gauges(&changed), gauges(&untouched), "{scheme} {settings:?}");
         }
     }
@@ -108,9 +108,9 @@ fn derived_values_follow_the_capacity_and_the_rate() {
     let mut red = queue("classic-red", &[("min_threshold", "10")]);
     red.set_capacity(0, Capacity::bytes(600_000)).unwrap();
     assert_eq!(["min_threshold", "max_threshold"].map(|name| number(&red, name)), [10.0, 200.0]);
-    let mut bat = queue("bat", &[]);
-    bat.set(0, "link_rate", "40Mbps").unwrap();
-    assert_eq!(bat.value_text("max_rate").unwrap(), "40Mbps");
+    let mut bat = queue("bat", &[("tuning", "auto")]);
+    bat.set(0, "link_rate", "20Mbps").unwrap();
+    assert_eq!(bat.value_text("interval").unwrap(), "2ms");
 }
 
 #[test]

@@ -10,11 +10,14 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 pub const MS: u64 = 1_000_000;
 pub const SECOND: u64 = 1000 * MS;
 
-/// Queues get a link of 10 Mb/s, unless the settings say otherwise.
+/// Queues get a link of 10 Mb/s and their paper's constants, unless the settings say otherwise.
 pub fn config(scheme: &str, settings: &[(&str, &str)]) -> Config {
     let mut config = Config::new(scheme).unwrap();
     if config.entry().is_queue() {
         config.set("link_rate", "10Mbps").unwrap();
+    }
+    if TUNABLE.contains(&scheme) {
+        config.set("tuning", "paper").unwrap();
     }
     settings.iter().for_each(|(name, value)| config.set(name, value).unwrap());
     config

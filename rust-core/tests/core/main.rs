@@ -6,6 +6,7 @@ mod baselines;
 mod bat;
 mod change;
 mod cpq;
+mod defaults;
 mod estimate;
 mod faba;
 mod fsreqm;

@@ -14,6 +14,7 @@ fn facts(change: impl FnOnce(&mut LinkFacts)) -> LinkFacts {
 
 fn placed(settings: &[(&str, &str)], facts: LinkFacts) -> (Queue, Receiver<AdviceCode>) {
     let mut config = Config::new("abc").unwrap();
+    config.set("tuning", "paper").unwrap();
     settings.iter().for_each(|(name, text)| config.set(name, text).unwrap());
     let (sender, codes) = channel();
     let adviser = Box::new(move |advice: &Advice| _ = sender.send(advice.code));
