@@ -67,13 +67,51 @@ def test_delays_add_up_along_a_chain(fairaqm: Fairaqm, engine: str) -> None:
         engine,
     )
     (group,) = point["groups"]
-    # ns-3's device holds one more packet, below the queue.
-    packets = 1 if "ns3" in engine else 0
-    full_queues = (50 + packets) * 1.2 + (30 + packets) * 3
+    full_queues = 50 * 1.2 + 30 * 3
     assert point["delay_p99_ms"] == pytest.approx(full_queues, rel=0.02)
     on_the_way = 13.1 + 1.2 + 3
     assert group["delay_mean_ms"] == pytest.approx(point["delay_mean_ms"] + on_the_way, abs=0.5)
     assert 0.3 < group["jitter_ms"] < 2 and group["resent"] is None
+
+
+def test_a_caller_whose_packets_all_still_wait_is_harmed(fairaqm: Fairaqm, engine: str) -> None:
+    caller = udp(0.064, 'name = "caller", start = "5s", packet_size = "200B"')
+    link = 'rate = "1Mbps", delay = "10ms", buffer = "1000p"'
+    file = fairaqm.scenario(one_link(7, link, udp(2), caller, warmup=5))
+    best, fifo = fairaqm.json("compare", file, "--only=queue=fifo,drr", engine)["points"]
+    starved = fifo["groups"][1]
+    assert (best["queue"], fifo["rank"], starved["mbps"], starved["loss"]) == ("drr", 2, 0, 0)
+    assert starved["harm"] > 0.98 and starved["delay_mean_ms"] == pytest.approx(1000, rel=0.05)
+
+
+def test_packets_that_an_outage_holds_at_the_end_count(fairaqm: Fairaqm, engine: str) -> None:
+    steps = 'steps = [{ rate = "10Mbps", for = "8s" }, { rate = "0Mbps", for = "4s" }]'
+    point = fairaqm.point(one_link(10, f'{steps}, delay = "10ms"', udp(0.12), warmup=0), engine)
+    # Of 100 packets, 19 have waited a second on average, and the one on the wire waits up to four.
+    assert 200 < point["groups"][0]["delay_mean_ms"] < 260
+
+
+def test_an_unfinished_transfer_counts_with_its_time_so_far(fairaqm: Fairaqm) -> None:
+    point = fairaqm.point(dumbbell("fifo", 'tcp = { transfer = "1GB" }', seconds=1))
+    (group,) = point["groups"]
+    assert (
+        group["finish_seconds"] == pytest.approx(1.5) and "finish_seconds" in group["lower_bounds"]
+    )
+
+
+@pytest.mark.parametrize("seconds", [1, 2, 3])
+def test_a_link_is_never_more_than_full(fairaqm: Fairaqm, engine: str, seconds: int) -> None:
+    link = 'rate = "300kbps", delay = "50ms", buffer = "5000p"'
+    point = fairaqm.point(one_link(seconds, link, udp(2, 'packet_size = "9000B"')), engine)
+    assert point["utilization"] == pytest.approx(1, abs=1e-6)
+
+
+def test_a_sparse_flow_waits_only_for_the_packet_on_the_wire(fairaqm: Fairaqm, engine: str) -> None:
+    link = 'rate = "500kbps", delay = "20ms", scheme = "fqcodel", params.target_delay = "26ms"'
+    ping = udp(0.00512, 'packet_size = "64B"')
+    point = fairaqm.point(one_link(60, link, "tcp = { flows = 2 }", ping), engine)
+    # Half of a full packet's 24 ms, beside 20 ms of path and 1 ms of its own.
+    assert point["groups"][1]["delay_mean_ms"] == pytest.approx(33, abs=2)
 
 
 def test_percentiles_are_those_of_all_runs_together(fairaqm: Fairaqm) -> None:

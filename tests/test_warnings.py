@@ -72,11 +72,6 @@ STATED = {
     "no transfer of `file` began": short(
         "fifo", 'name = "file", start = "2s", tcp = { transfer = "500kB" }', "tcp = {}"
     ),
-    "after 2.0 s in which the link sent little": one_link(
-        20,
-        'steps = [{ rate = "10Mbps", for = "8s" }, { rate = "0Mbps", for = "2s" }], delay = "10ms"',
-        udp(0.5),
-    ),
     "leaves out its delay": short(
         "fifo", 'udp = { rate = "8Mbps", on = "1s", off = "1s" }', "tcp = {}"
     ),
@@ -96,12 +91,6 @@ def test_without_a_known_cure_there_is_no_advice(fairaqm: Fairaqm, words: str) -
     assert "Set `" not in warning
     assert warning in fairaqm.attempt("run", fairaqm.scenario(STATED[words]), "--runs=1").stderr
     assert "Warnings:" in (fairaqm.out / "run-scenario.html").read_text()
-
-
-def test_a_slow_phase_at_the_end_is_no_stall(fairaqm: Fairaqm) -> None:
-    steps = 'steps = [{ rate = "20Mbps", for = "8s" }, { rate = "2Mbps", for = "8s" }]'
-    text = one_link(16, f'{steps}, delay = "5ms", buffer = "20p"', "tcp = { flows = 4 }")
-    assert fairaqm.point(text)["warnings"] == []
 
 
 def test_a_run_that_still_drifts_says_so(fairaqm: Fairaqm) -> None:

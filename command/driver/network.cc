@@ -35,13 +35,19 @@ MakeDevice(const Plan& plan, const Wire& wire, uint64_t rate, Ptr<PointToPointCh
     return device;
 }
 
-/// A queue disc must learn when its device is full.
+/// Lets the device take a packet from its disc only when it can start on it. With ns-3's own flow
+/// control, one more would wait in the device, where no scheduler can pass it.
 void
-AddFlowControl(Ptr<PointToPointNetDevice> device)
+AddFlowControl(Ptr<NetDevice> device)
 {
     const auto control = CreateObject<NetDeviceQueueInterface>();
-    control->GetTxQueue(0)->ConnectQueueTraces(device->GetQueue());
     device->AggregateObject(control);
+    const Ptr<NetDeviceQueue> gate = control->GetTxQueue(0);
+    Listen<Ptr<const Packet>>(device, "PhyTxBegin", [=](Ptr<const Packet>) { gate->Stop(); });
+    // The device is not ready for a packet until its own handler has returned.
+    Listen<Ptr<const Packet>>(device, "PhyTxEnd", [=](Ptr<const Packet>) {
+        Simulator::ScheduleNow(&NetDeviceQueue::Wake, gate);
+    });
 }
 
 Fan::Branch
@@ -79,8 +85,6 @@ AddWire(const Plan& plan, const Ns3Setup& setup, Network& network)
     {
         network.nodes.Get(wire.to)->AddDevice(to);
         AssignAddress(to, wire.to_address, wire.prefix_length);
-        AddFlowControl(from);
-        AddFlowControl(to);
         return;
     }
     // The router's end of a host's wire lies behind its fan.
@@ -128,6 +132,7 @@ AddRoutes(const Plan& plan, Network& network)
 Ptr<QueueDisc>
 InstallDisc(const Disc& spec, Ptr<NetDevice> device)
 {
+    AddFlowControl(device);
     FairaqmHelper helper{std::string(spec.type_id)};
     if (spec.filters_by_user)
     {

@@ -8,7 +8,7 @@
 #include "ns3/tag.h"
 
 #include <cstring>
-#include <queue>
+#include <utility>
 
 using namespace ns3;
 
@@ -98,22 +98,36 @@ CheckBooks(QueueDisc& disc, uint32_t sent)
                            "report each drop with DropBeforeEnqueue or DropAfterDequeue");
 }
 
-/// A packet waits until the device starts on it. The disc's traces Dequeue and SojournTime leave
-/// out the wait in the device, and also fire for packets that are then dropped.
+/// An item lives for as long as it is queued, so its address names it.
+uint64_t
+NameOf(const QueueDiscItem& item)
+{
+    return reinterpret_cast<uintptr_t>(&item);
+}
+
+rust::Slice<const uint8_t>
+SourceIn(const FairaqmPacket& facts)
+{
+    return {facts.source, facts.ip_version == 4 ? 4U : 16U};
+}
+
+/// The disc's traces Dequeue and SojournTime also fire for packets that are then dropped.
 void
 ListenToSends(Ptr<QueueDisc> disc, Ptr<NetDevice> device, size_t link, Observer* observer)
 {
-    const auto arrivals = std::make_shared<std::queue<uint64_t>>();
+    const auto leaving = std::make_shared<Ptr<const QueueDiscItem>>();
     const auto sent = std::make_shared<uint32_t>();
     disc->SetSendCallback([=, send = disc->GetSendCallback()](Ptr<QueueDiscItem> item) {
         CheckBooks(*disc, ++*sent);
-        arrivals->push(item->GetTimeStamp().GetNanoSeconds());
+        *leaving = item;
         send(item);
     });
     Listen<Ptr<const Packet>>(device, "PhyTxBegin", [=](Ptr<const Packet> frame) {
-        NS_ABORT_MSG_IF(arrivals->empty(), "a frame has passed the queue under test");
-        const uint64_t waited = observer->sent(link, Now(), Now() - arrivals->front());
-        arrivals->pop();
+        const Ptr<const QueueDiscItem> item = std::exchange(*leaving, nullptr);
+        NS_ABORT_MSG_UNLESS(item, "a frame has passed the queue under test");
+        const uint64_t sojourn = Now() - item->GetTimeStamp().GetNanoSeconds();
+        const uint64_t waited =
+            observer->sent(link, Now(), NameOf(*item), sojourn, frame->GetSize());
         if (JourneyTag tag; frame->PeekPacketTag(tag))
         {
             tag.journey.waited += waited;
@@ -137,11 +151,18 @@ AttachToLink(const Plan& plan, const Network& network, size_t link, Observer* ob
     Listen<uint32_t, uint32_t>(disc, "PacketsInQueue", [=](uint32_t, uint32_t packets) {
         observer->queue_changed(link, Now(), packets);
     });
+    Listen<Ptr<const QueueDiscItem>>(disc, "Enqueue", [=](Ptr<const QueueDiscItem> item) {
+        const FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), false);
+        JourneyTag tag;
+        item->GetPacket()->PeekPacketTag(tag);
+        observer->entered(link, Now(), NameOf(*item), SourceIn(facts), tag.journey.waited);
+    });
     const auto noteDrop = [=](Ptr<const QueueDiscItem> item, const char* reason) {
         const FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), false);
         observer->dropped(link,
                           Now(),
-                          {facts.source, facts.ip_version == 4 ? 4U : 16U},
+                          NameOf(*item),
+                          SourceIn(facts),
                           {reinterpret_cast<const uint8_t*>(reason), std::strlen(reason)});
     };
     for (const char* trace : {"DropBeforeEnqueue", "DropAfterDequeue"})

@@ -34,6 +34,11 @@ impl Delays {
         self.histogram.record(delay).expect("the histogram resizes itself");
     }
 
+    /// In nanoseconds, and `None` before the first.
+    pub fn mean(&self) -> Option<f64> {
+        (!self.histogram.is_empty()).then(|| 1e9 * self.total_seconds / self.histogram.len() as f64)
+    }
+
     /// Joins rare values, so that a bin holds 1/400 of all, or 1/50 of the tail above it.
     pub fn finish(self) -> Distribution {
         let (all, mut bins, mut gathered) = (self.histogram.len(), Vec::<(Nanos, u64)>::new(), 0);

@@ -194,8 +194,12 @@ class Probe : public cSimpleModule, public cListener
         cModule *queue = queues.emplace_back(submoduleOf(element, "sender", "queue"));
         auto collection = check_and_cast<queueing::IPacketCollection *>(queue);
         // A packet that is sent to a compound queue reaches one of its parts directly.
-        listen(queue, packetPushStartedSignal, [this](cComponent *, Packet *packet) {
-            stays.try_emplace(packet->getTreeId(), nowInNanoseconds());
+        listen(queue, packetPushStartedSignal, [this, link](cComponent *, Packet *packet) {
+            if (!stays.try_emplace(packet->getTreeId(), nowInNanoseconds()).second)
+                return;
+            const auto journey = journeys.find(packet->getTreeId());
+            report("entered", link, packet->getTreeId(), sourceOf(Datagram(packet, 0)),
+                   journey == journeys.end() ? 0 : journey->second.waited);
         });
         listen(queue, packetPushEndedSignal,
                [=](cComponent *, Packet *) { report("queue", link, collection->getNumPackets()); });
@@ -204,13 +208,14 @@ class Probe : public cSimpleModule, public cListener
             report("queue", link, collection->getNumPackets());
             const int64_t frameBytes =
                 packet->getByteLength() + bytesOf(PPP_HEADER_LENGTH + PPP_TRAILER_LENGTH);
-            noteDeparture(link, packet, stepped ? stepped->stallOf(8 * frameBytes) : SIMTIME_ZERO);
+            noteDeparture(link, packet, frameBytes,
+                          stepped ? stepped->stallOf(8 * frameBytes) : SIMTIME_ZERO);
         });
         const auto noteDrop = [this, link](cComponent *, Packet *packet) {
             stays.erase(packet->getTreeId());
             // A compound queue repeats the drops of its parts.
             if (std::exchange(lastDropped, packet->getTreeId()) != packet->getTreeId())
-                report("dropped", link, sourceOf(Datagram(packet, 0)), reasons.latest);
+                report("dropped", link, packet->getTreeId(), sourceOf(Datagram(packet, 0)), reasons.latest);
         };
         for (cModule *module : {queue, submoduleOf(element, "sender", "egressTC")})
             if (module) {
@@ -230,13 +235,13 @@ class Probe : public cSimpleModule, public cListener
         });
     }
 
-    void noteDeparture(size_t link, const Packet *packet, simtime_t stall)
+    void noteDeparture(size_t link, const Packet *packet, int64_t frameBytes, simtime_t stall)
     {
         const auto stay = stays.extract(packet->getTreeId());
         if (stay.empty())
             throw cRuntimeError("The queue sends a packet that it never announced by packetPushStarted");
         const int64_t sojourn = nowInNanoseconds() - stay.mapped() + stall.inUnit(SIMTIME_NS);
-        report("sent", link, sojourn);
+        report("sent", link, packet->getTreeId(), sojourn, frameBytes);
         if (auto found = journeys.find(packet->getTreeId()); found != journeys.end()) {
             Journey &journey = found->second;
             journey.waited += sojourn;

@@ -97,13 +97,13 @@ class Draw:
 
     def queue(self) -> Table:
         scheme = self.one_of(["fifo"] * 3 + SCHEMES + STOCK)
-        packets = round(self.spread(8, 200))
+        packets = round(self.spread(500, 5000) if self.chance(0.2) else self.spread(8, 200))
         is_in_bytes = self.chance(0.3) and scheme not in ["fqcodel", "drr"]
         buffer = f"{packets * self.packet}B" if is_in_bytes else f"{packets}p"
         cannot_mark = ["fifo", "drr", *["red"] * (self.case.engine == "inet")]
         params = self.some(0.3, ecn=True) if scheme not in cannot_mark else {}
         if scheme in TUNABLE:
-            params |= self.some(0.4, tuning="auto", classify="source")
+            params |= self.some(0.4, tuning="paper", classify="source")
         return {"scheme": scheme, "buffer": buffer, "params": params}
 
     def delay(self) -> float:
@@ -160,6 +160,12 @@ class Draw:
         variant = self.one_of(VARIANTS[self.stack])
         return self.source(rate) | {"variant": variant} | self.some(0.25, ecn=True)
 
+    def presence(self) -> Table:
+        if self.chance(0.2):
+            return {"start": seconds(self.duration * self.random.uniform(0.7, 0.999))}
+        start = [seconds(0), seconds(0.5 * self.duration)]
+        return self.some(0.2, start=start, stop=seconds(0.8 * self.duration))
+
     def group(self, hops: int, udp_part: float) -> Table:
         count = self.one_of([1, 1, 2, 20])
         rate = self.rate * self.spread(0.1, 1.5) / count
@@ -170,13 +176,12 @@ class Draw:
         return (
             group
             | {"count": count, "packet_size": f"{size}B"}
+            | self.presence()
             | self.some(
                 0.2,
                 weight=self.one_of([0.5, 2, 10]),
                 crosses=[first, self.random.randint(first, hops)],
                 rtt=self.one_of([seconds(least_rtt), [seconds(least_rtt), seconds(3 * least_rtt)]]),
-                start=[seconds(0), seconds(0.5 * self.duration)],
-                stop=seconds(0.8 * self.duration),
                 direction=self.one_of(["forward", "reverse"]),
             )
         )

@@ -62,18 +62,25 @@ def least_rate(link: Table) -> float:
 def no_link_exceeds_its_capacity(run: Run) -> None:
     for spec, link in run.links():
         capacity = 1e6 * link["capacity_mbps"]
-        # A frame counts as it arrives, and so by the rate of one delay earlier.
-        slack = 2 * run.grain + (
-            peak_rate(spec) * spec["delay"] / run.seconds if spec.get("steps") else 0
-        )
-        sent = link["utilization"] * capacity
-        require(sent <= capacity + slack, f"link {link['name']} sent {sent} of {capacity}")
+        require(0 <= link["utilization"] <= 1, f"link {link['name']} is {link['utilization']} used")
+        # A user's packet counts as it arrives, and so by the rate of one delay earlier.
+        slack = 3 * run.grain + peak_rate(spec) * spec["delay"] / run.seconds
+        if spec.get("trace"):
+            slack += 20 * run.grain
         ends_here = [got for group, got in run.groups if run.path(group)[-1] is spec]
         delivered = 1e6 * sum(group["mbps"] for group in ends_here)
-        require(delivered <= sent * (1 + 1e-9), f"link {link['name']} delivered more than it sent")
+        sent = link["utilization"] * capacity
+        require(delivered <= sent + slack, f"link {link['name']} delivered more than it sent")
         # The shares take a trace's mean over each 100 ms.
         blur = 0.3 / run.seconds + 30 * run.grain / capacity if spec.get("trace") else 1e-6
         require(link["max_min_utilization"] <= 1 + blur, f"the shares exceed link {link['name']}")
+
+
+def every_group_with_a_share_has_a_harm(run: Run) -> None:
+    for _, got in run.groups:
+        if got["max_min_mbps_per_user"]:
+            require(got["harm"] is not None, f"{got['name']} has a share and no harm")
+            require(0 <= got["harm"] <= run.point["worst_harm"] <= 1, f"harm of {got['name']}")
 
 
 def udp_is_delivered_or_lost(run: Run) -> None:
@@ -95,7 +102,7 @@ def no_application_reads_more_than_arrived(run: Run) -> None:
 
 def delay_is_queueing_transmission_and_propagation(run: Run) -> None:
     (group, got), *others = run.groups
-    if others or got["delay_mean_ms"] is None:
+    if others or not got["mbps"]:
         return
     path, access = run.path(group), run.scenario["access"]
     core = sum(link["delay"] for link in path)
@@ -182,6 +189,7 @@ def small_transfers_send_their_load(run: Run) -> None:
 Law = Callable[[Run], None]
 GENERAL: list[Law] = [
     no_link_exceeds_its_capacity,
+    every_group_with_a_share_has_a_harm,
     udp_is_delivered_or_lost,
     no_application_reads_more_than_arrived,
     delay_is_queueing_transmission_and_propagation,

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use fairaqm_core::params::Param;
-use fairaqm_core::units::{Unit, nanos};
+use fairaqm_core::units::Unit;
 use fairaqm_core::{Capacity, did_you_mean, same_name};
 
 use crate::data::{Files, RateLog, Recording};
@@ -25,20 +25,6 @@ pub(crate) const KEYS: &[&str] = &[
 /// Both directions have one delay.
 const REVERSE_KEYS: &[&str] = KEYS.split_at(KEYS.len() - 2).0;
 const RATE_KEYS: [&str; 3] = ["rate", "steps", "trace"];
-
-/// Whether a link can send anything from `from` to `to`. If not, its figures would all be empty.
-pub(crate) fn has_capacity(link: &Bottleneck, from: f64, to: f64) -> bool {
-    if let Some(trace) = link.deliveries() {
-        return trace.capacity_bytes(nanos(from), nanos(to)) > 0;
-    }
-    let period: f64 = link.steps.iter().map(|step| step.seconds).sum();
-    let mut start = from - from % period;
-    link.steps.is_empty()
-        || link.steps.iter().chain(link.steps.iter()).any(|step| {
-            start += step.seconds;
-            step.rate >= 1.0 && start > from && start - step.seconds < to
-        })
-}
 
 pub(crate) fn read(fields: &Fields<'_>, files: &Files<'_>, packet_size: u32) -> Result<Bottleneck> {
     let delay = fields.require("delay", Fields::time)?;

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use fairaqm_core::units::nanos;
 use serde::{Deserialize, Serialize};
 
 use crate::data::{DataFile, SizeDistribution, Trace};
@@ -335,6 +336,29 @@ impl Bottleneck {
     /// The rate that the link starts with, or has after an outage at its start.
     pub fn first_rate(&self) -> f64 {
         self.steps.iter().map(|step| step.rate).find(|rate| *rate >= 1.0).unwrap_or(self.rate)
+    }
+
+    /// What the link can send from one time until just before another.
+    pub fn capacity_bytes(&self, from: f64, to: f64) -> f64 {
+        if let Some(trace) = self.deliveries() {
+            return trace.capacity_bytes(nanos(from), nanos(to)) as f64;
+        }
+        if self.steps.is_empty() {
+            return self.rate * (to - from) / 8.0;
+        }
+        // A link sends at whole bits per second, and so not at all below one.
+        let bits_until = |time: f64| {
+            let period: f64 = self.steps.iter().map(|step| step.seconds).sum();
+            let mut rest = time % period;
+            let rounds = ((time - rest) / period).round();
+            let of_step = |step: &Step| {
+                let part = rest.min(step.seconds);
+                rest -= part;
+                if step.rate < 1.0 { 0.0 } else { step.rate * (rounds * step.seconds + part) }
+            };
+            self.steps.iter().map(of_step).sum::<f64>()
+        };
+        (bits_until(to) - bits_until(from)) / 8.0
     }
 
     pub fn peak_rate(&self) -> f64 {

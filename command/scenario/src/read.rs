@@ -100,7 +100,7 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         check_packet_size(&scenario, group).map_err(|why| fields.error("packet_size", why))?;
     }
     for (number, link) in scenario.links().enumerate() {
-        if !links::has_capacity(link.spec, warmup, duration) {
+        if link.spec.capacity_bytes(warmup, duration) <= 0.0 {
             let problem = format!(
                 "bottleneck {} can send nothing between the warm-up's end, {warmup}s, and this \
                  end of the run",

@@ -27,6 +27,8 @@ pub struct GroupMeasurement {
     pub finished_bytes: Vec<u64>,
     pub unfinished: u64,
     pub unfinished_bytes: Vec<u64>,
+    /// How long each of them had taken at the end.
+    pub unfinished_seconds: Vec<f64>,
     /// Of those that a fair share would have finished: the time that they took or have taken so far,
     /// and the time that they needed.
     pub spent_seconds: f64,
@@ -63,6 +65,8 @@ pub struct UserMeasurement {
     /// Whole IP packets that left the user's last bottleneck.
     pub delivered_bytes: u64,
     pub delivered_packets: u64,
+    /// Those that were still underway at the end, and count among the delays.
+    pub late_packets: u64,
     /// What the receiving application read.
     pub goodput_bytes: u64,
     /// By queues, or on a wire.
@@ -97,7 +101,10 @@ pub struct LinkMeasurement {
     pub capacity_bytes: f64,
     /// What a fluid scheduler would have sent.
     pub fair_bytes: f64,
+    /// Of the frames that it began to send.
     pub frame_bytes: u64,
+    /// What it sent within the measured time, which cuts a frame at each end.
+    pub used_bytes: f64,
     pub sent_packets: u64,
     pub dropped_packets: u64,
     /// Sent, and then lost on the wire.
@@ -115,6 +122,14 @@ pub struct LinkMeasurement {
     pub delay_series: Vec<Option<f64>>,
     pub frame_bytes_series: Vec<u64>,
     pub gauge_series: Vec<Vec<f64>>,
+}
+
+impl GroupMeasurement {
+    /// Each transfer's size and time. One that is unfinished has its time so far.
+    pub fn transfers(&self) -> impl Iterator<Item = (u64, f64)> + Clone {
+        let sizes = self.finished_bytes.iter().chain(&self.unfinished_bytes);
+        sizes.copied().zip(self.finish_seconds.iter().chain(&self.unfinished_seconds).copied())
+    }
 }
 
 impl Measurement {

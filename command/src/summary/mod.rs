@@ -111,7 +111,7 @@ impl Metrics {
         self.get(name)?.estimate()
     }
 
-    /// Whether a figure is a finish time that leaves out transfers which never finished.
+    /// Whether a figure is a finish time in which some transfers have only their time so far.
     pub fn is_lower_bound(&self, name: &str) -> bool {
         let is_of_the_slow = name.starts_with("finish_") && name != "finish_min_seconds";
         is_of_the_slow && self.mean("unfinished").is_some_and(|count| count > 0.0)
@@ -139,7 +139,7 @@ impl Summary {
                 return metrics;
             }
             metrics.with_finish_times(
-                measured.map(|group| Distribution::of(group.finish_seconds.iter().copied())),
+                measured.map(|group| Distribution::of(group.transfers().map(|(_, time)| time))),
             )
         };
         let users = |at: usize| {

@@ -24,7 +24,7 @@ fn total<'a>(
 
 pub fn loss<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) -> f64 {
     total(users.clone(), |user| user.dropped_packets)
-        / total(users, |user| user.dropped_packets + user.delivered_packets)
+        / total(users, |user| user.dropped_packets + user.delivered_packets + user.late_packets)
 }
 
 fn resent<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) -> f64 {
@@ -122,16 +122,18 @@ impl Run<'_> {
             ("harm", harm(&self.scenario.groups[index], group)),
         ];
         if self.scenario.groups[index].has_transfers() {
-            let times = group.finish_seconds.iter().copied();
-            let sizes = group.finished_bytes.iter().chain(&group.unfinished_bytes);
+            let times = group.transfers().map(|(_, time)| time);
             figures.extend([
                 ("finish_seconds", mean(times.clone())),
-                ("finish_min_seconds", times.clone().fold(f64::NAN, f64::min)),
+                (
+                    "finish_min_seconds",
+                    group.finish_seconds.iter().copied().fold(f64::NAN, f64::min),
+                ),
                 ("finish_max_seconds", times.fold(f64::NAN, f64::max)),
                 ("finished", group.finish_seconds.len() as f64),
                 ("unfinished", group.unfinished as f64),
                 ("overdue", group.overdue as f64),
-                ("transfer_bytes", mean(sizes.map(|bytes| *bytes as f64))),
+                ("transfer_bytes", mean(group.transfers().map(|(bytes, _)| bytes as f64))),
             ]);
         }
         figures
@@ -160,7 +162,8 @@ impl Run<'_> {
         let arrived = (link.sent_packets + link.dropped_packets) as f64;
         vec![
             ("capacity_mbps", self.mbps(link.capacity_bytes)),
-            ("utilization", link.frame_bytes as f64 / link.capacity_bytes),
+            // Rates are rounded, and a trace's chance at an end may be shared with another frame.
+            ("utilization", (link.used_bytes / link.capacity_bytes).clamp(0.0, 1.0)),
             ("max_min_utilization", link.fair_bytes / link.capacity_bytes),
             ("loss", (link.dropped_packets + link.lost_packets) as f64 / arrived),
             ("marked", link.marked_packets as f64 / arrived),

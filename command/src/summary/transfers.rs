@@ -16,8 +16,7 @@ const SIZE_CLASSES: [(&str, Range<u64>); 5] = [
 ];
 
 fn times(group: &GroupMeasurement, sizes: &Range<u64>) -> Vec<f64> {
-    let finished = group.finished_bytes.iter().zip(&group.finish_seconds);
-    finished.filter(|(bytes, _)| sizes.contains(bytes)).map(|(_, seconds)| *seconds).collect()
+    group.transfers().filter(|(bytes, _)| sizes.contains(bytes)).map(|(_, time)| time).collect()
 }
 
 impl Summary {
@@ -27,10 +26,11 @@ impl Summary {
         let class = |(name, sizes): (&'static str, Range<u64>)| {
             let figures = |run: &GroupMeasurement| {
                 let unfinished = run.unfinished_bytes.iter().filter(|bytes| sizes.contains(bytes));
+                let unfinished = unfinished.count();
                 let times = times(run, &sizes);
                 vec![
-                    ("finished", times.len() as f64),
-                    ("unfinished", unfinished.count() as f64),
+                    ("finished", (times.len() - unfinished) as f64),
+                    ("unfinished", unfinished as f64),
                     ("finish_seconds", mean(times)),
                 ]
             };

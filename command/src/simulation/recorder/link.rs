@@ -2,8 +2,10 @@
 
 use fairaqm_core::Nanos;
 use fairaqm_core::units::seconds;
+use fairaqm_scenario::Bottleneck;
 
 use super::timeline::Timeline;
+use super::underway::is_telling;
 use crate::distribution::Delays;
 use crate::simulation::measurement::LinkMeasurement;
 
@@ -15,6 +17,9 @@ pub struct LinkRecorder {
     delay_sums: Vec<(Nanos, u64)>,
     queue_packets: u32,
     queue_since: Nanos,
+    /// The start and the bytes of the last frame before the warm-up's end, and before the run's.
+    frame_at_warmup: (Nanos, u32),
+    frame_at_end: (Nanos, u32),
 }
 
 impl LinkRecorder {
@@ -30,6 +35,8 @@ impl LinkRecorder {
             delay_sums: time.series(),
             queue_packets: 0,
             queue_since: 0,
+            frame_at_warmup: (0, 0),
+            frame_at_end: (0, 0),
         }
     }
 
@@ -47,13 +54,20 @@ impl LinkRecorder {
         self.queue_packets = packets;
     }
 
-    pub fn sent(&mut self, now: Nanos, sojourn: Nanos) {
+    pub fn sent(&mut self, now: Nanos, sojourn: Nanos, frame_bytes: u32) {
         if let Some((sum, count)) = self.time.sample(&mut self.delay_sums, now) {
             (*sum, *count) = (*sum + sojourn, *count + 1);
         }
         if self.time.counts(now) {
             self.measured.sent_packets += 1;
+            self.measured.frame_bytes += u64::from(frame_bytes);
             self.delays.record(sojourn);
+        }
+        if now < self.time.warmup {
+            self.frame_at_warmup = (now, frame_bytes);
+        }
+        if now < self.time.duration {
+            self.frame_at_end = (now, frame_bytes);
         }
     }
 
@@ -69,11 +83,25 @@ impl LinkRecorder {
 
     pub fn carried(&mut self, now: Nanos, frame_bytes: u32) {
         self.time.add(&mut self.measured.frame_bytes_series, now, frame_bytes);
-        self.measured.frame_bytes += self.time.counted(now, frame_bytes);
     }
 
-    pub fn finish(mut self, end: Nanos) -> LinkMeasurement {
+    /// `waits` are those of the packets that the queue still holds.
+    pub fn finish(
+        mut self,
+        link: &Bottleneck,
+        end: Nanos,
+        waits: impl Iterator<Item = Nanos>,
+    ) -> LinkMeasurement {
         self.queue_changed(end, 0);
+        let mean = self.delays.mean();
+        waits.filter(|wait| is_telling(*wait, mean)).for_each(|wait| self.delays.record(wait));
+        let unsent = |(start, bytes): (Nanos, u32), at: Nanos| {
+            (f64::from(bytes) - link.capacity_bytes(seconds(start), seconds(at.max(start))))
+                .max(0.0)
+        };
+        let used_bytes = self.measured.frame_bytes as f64
+            + unsent(self.frame_at_warmup, self.time.warmup.min(end))
+            - unsent(self.frame_at_end, end);
         let (samples, delays) = (self.time.whole_samples(end), self.delays.finish());
         let mean = |&(sum, count): &(Nanos, u64)| (count > 0).then(|| seconds(sum / count));
         self.measured.frame_bytes_series.truncate(samples);
@@ -84,6 +112,7 @@ impl LinkRecorder {
             median_delay_seconds: delays.quantile(0.5).unwrap_or(0.0),
             p99_delay_seconds: delays.quantile(0.99).unwrap_or(0.0),
             delays,
+            used_bytes,
             queue_series: areas.map(|area| area / self.time.step as f64).collect(),
             delay_series: self.delay_sums.iter().take(samples).map(mean).collect(),
             ..self.measured

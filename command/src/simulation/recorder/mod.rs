@@ -4,6 +4,7 @@ mod link;
 mod phases;
 mod timeline;
 mod transfers;
+mod underway;
 
 use std::collections::HashMap;
 use std::io::{Write, stdout};
@@ -23,6 +24,7 @@ use link::LinkRecorder;
 use phases::PhaseRecorder;
 use timeline::Timeline;
 use transfers::Transfers;
+use underway::{Entry, Straggler, Underway, is_telling};
 
 /// With more users than this, only the first run keeps a series for each.
 const FEW_USERS: usize = 50;
@@ -52,6 +54,26 @@ struct GroupRecorder {
     variation: (Nanos, u64),
 }
 
+impl GroupRecorder {
+    /// Counts the packets that have waited long and not arrived, as if they met no more queues.
+    fn add_late<'a>(
+        &mut self,
+        stragglers: impl Iterator<Item = &'a Straggler>,
+        users: &mut [UserRecorder],
+        round_trips: &[f64],
+    ) {
+        let mean_wait = self.queueing.mean();
+        let unloaded = self.one_way.mean().zip(mean_wait).map(|(all, wait)| (all - wait).round());
+        for &Straggler { owner, waited, .. } in stragglers {
+            let Some((_, user)) = owner.filter(|_| is_telling(waited, mean_wait)) else { continue };
+            let unloaded = unloaded.map_or(nanos(round_trips[user] / 2.0), |time| time as Nanos);
+            self.queueing.record(waited);
+            self.one_way.record(waited + unloaded);
+            users[user].measured.late_packets += 1;
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 struct UserRecorder {
     measured: UserMeasurement,
@@ -70,6 +92,7 @@ pub struct Recorder<'a> {
     links: Vec<LinkRecorder>,
     phases: PhaseRecorder<'a>,
     transfers: Transfers<'a>,
+    underway: Underway,
     next_progress: Nanos,
 }
 
@@ -110,6 +133,7 @@ impl<'a> Recorder<'a> {
             links: plan.links.iter().map(|_| LinkRecorder::new(time)).collect(),
             phases: PhaseRecorder::new(scenario),
             transfers: Transfers::new(plan, time.warmup),
+            underway: Underway::new(plan.links.len()),
             next_progress: time.step,
         }
     }
@@ -140,11 +164,52 @@ impl<'a> Recorder<'a> {
         self.links[link].queue_changed(now, packets);
     }
 
-    pub fn sent(&mut self, link: usize, now: Nanos, sojourn: Nanos) {
-        self.links[link].sent(now, sojourn);
+    /// What is underway stays as it is at the end of the measured time.
+    fn underway(&mut self, now: Nanos) -> Option<&mut Underway> {
+        Some(&mut self.underway).filter(|_| now < self.time.duration)
     }
 
-    pub fn dropped(&mut self, link: usize, now: Nanos, source: Option<IpAddr>, reason: &str) {
+    /// A packet, by a name that no other queued one has, reached a queue. It has waited so long before.
+    pub fn entered(
+        &mut self,
+        link: usize,
+        now: Nanos,
+        packet: u64,
+        source: Option<IpAddr>,
+        waited: Nanos,
+    ) {
+        let owner = source.and_then(|source| self.owner(source));
+        if let Some(underway) = self.underway(now) {
+            underway.entered(packet, Entry { link, owner, entered_at: now, waited_before: waited });
+        }
+    }
+
+    /// A link starts on a frame.
+    pub fn sent(&mut self, link: usize, now: Nanos, packet: u64, sojourn: Nanos, frame_bytes: u32) {
+        self.links[link].sent(now, sojourn, frame_bytes);
+        if let Some(underway) = self.underway(now) {
+            underway.sent(link, packet, sojourn);
+        }
+    }
+
+    fn carried(&mut self, link: usize, now: Nanos, frame_bytes: u32) {
+        self.links[link].carried(now, frame_bytes);
+        if let Some(underway) = self.underway(now) {
+            underway.crossed(link);
+        }
+    }
+
+    pub fn dropped(
+        &mut self,
+        link: usize,
+        now: Nanos,
+        packet: u64,
+        source: Option<IpAddr>,
+        reason: &str,
+    ) {
+        if let Some(underway) = self.underway(now) {
+            underway.dropped(packet);
+        }
         self.links[link].dropped(now);
         self.charge_loss(
             now,
@@ -155,7 +220,7 @@ impl<'a> Recorder<'a> {
 
     /// A frame was sent, and lost on the wire.
     pub fn lost(&mut self, link: usize, now: Nanos, frame_bytes: u32, source: Option<IpAddr>) {
-        self.links[link].carried(now, frame_bytes);
+        self.carried(link, now, frame_bytes);
         self.links[link].measured.lost_packets += self.time.counted(now, 1);
         self.charge_loss(now, source, drop_reason::WIRE);
     }
@@ -189,7 +254,7 @@ impl<'a> Recorder<'a> {
     /// A frame reached the far end of a link.
     pub fn crossed(&mut self, link: usize, now: Nanos, frame_bytes: u32, packet: Option<Crossing>) {
         self.report_progress(now);
-        self.links[link].carried(now, frame_bytes);
+        self.carried(link, now, frame_bytes);
         let Some(Crossing { source, bytes, journey }) = packet else { return };
         let is_delivered = |(group, _): &(usize, usize)| self.groups[*group].last_link == link;
         let Some((group, user)) = self.owner(source).filter(is_delivered) else { return };
@@ -261,9 +326,15 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    pub fn finish(self, end: Nanos) -> Measurement {
+    pub fn finish(mut self, end: Nanos) -> Measurement {
         let (time, last, end) = (self.time, end, end.min(self.time.duration));
         let shares = Shares::new(self.scenario, self.plan, seconds(end));
+        let stragglers = self.underway.finish(end);
+        for (index, group) in self.groups.iter_mut().enumerate() {
+            let own =
+                stragglers.iter().filter(|one| one.owner.is_some_and(|owner| owner.0 == index));
+            group.add_late(own, &mut self.users, &shares.round_trips);
+        }
         let mut users = self.users.into_iter().enumerate().map(|(at, mut user)| {
             user.measured.delivered_bytes_series.truncate(time.whole_samples(end));
             UserMeasurement {
@@ -288,7 +359,12 @@ impl<'a> Recorder<'a> {
         let groups = self.groups.into_iter().zip(within_share);
         let mut groups: Vec<_> = groups.map(finish_group).collect();
         self.transfers.finish(last, &shares, &mut groups);
-        let mut links: Vec<_> = self.links.into_iter().map(|link| link.finish(end)).collect();
+        let finish_link = |(number, link): (usize, LinkRecorder)| {
+            let queued = stragglers.iter().filter_map(|one| one.queued);
+            let waits = queued.filter(|(at, _)| *at == number).map(|(_, wait)| wait);
+            link.finish(self.scenario.link(number).spec, end, waits)
+        };
+        let mut links: Vec<_> = self.links.into_iter().enumerate().map(finish_link).collect();
         for (number, link) in links.iter_mut().enumerate() {
             let queue = Resolved::new(self.scenario, number)
                 .with_packets_of(link.frame_bytes as f64 / link.sent_packets as f64);

@@ -83,11 +83,12 @@ impl<'a> Transfers<'a> {
             let connection = &self.plan.connections[transfer.first];
             let (group, is_unfinished) =
                 (&mut groups[connection.sink], transfer.remaining_bytes > 0);
+            let start = seconds(connection.start);
             if is_unfinished {
+                group.unfinished_seconds.push((seconds(end) - start).max(0.0));
                 group.unfinished += 1;
                 group.unfinished_bytes.push(transfer.bytes);
             }
-            let start = seconds(connection.start);
             let fair_ends = &shares.finish_times[transfer.first..][..transfer.parts];
             let fair_seconds = fair_ends.iter().fold(start, |last, end| last.max(*end)) - start;
             group.held_up +=

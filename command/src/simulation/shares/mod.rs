@@ -8,7 +8,7 @@ mod tests;
 use std::collections::BTreeSet;
 
 use fairaqm_core::fairness::{Claim, water_level};
-use fairaqm_core::units::{nanos, seconds};
+use fairaqm_core::units::seconds;
 use fairaqm_scenario::{Group, Scenario, Step, limits};
 
 use super::plan::{Connection, Plan};
@@ -230,9 +230,8 @@ impl Shares {
         }
         // The steps of a trace blur its edges, and its exact capacity is at hand.
         for (link, sum) in scenario.links().zip(&mut shares.capacity_bytes) {
-            if let Some(trace) = link.spec.deliveries() {
-                let sent_at = |arrival: f64| nanos((arrival - link.spec.delay).max(0.0));
-                *sum = trace.capacity_bytes(sent_at(scenario.warmup.min(end)), sent_at(end)) as f64;
+            if link.spec.trace.is_some() {
+                *sum = link.spec.capacity_bytes(scenario.warmup.min(end), end);
             }
         }
         shares

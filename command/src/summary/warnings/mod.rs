@@ -31,8 +31,7 @@ pub fn of(summary: &Summary) -> Vec<String> {
             .into_iter()
             .chain(queue::of(&link))
             .chain(rivals::of(&link))
-            .chain(steadiness::growing_queue(&link))
-            .chain(steadiness::final_stall(&link));
+            .chain(steadiness::growing_queue(&link));
         warnings.extend(own.map(|text| format!("{place}{text}")));
     }
     warnings.extend(fairness::of(summary));

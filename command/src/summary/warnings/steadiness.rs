@@ -7,7 +7,7 @@ use fairaqm_scenario::{Group, Scenario, Source, Traffic};
 
 use super::link::Link;
 use super::{advise, group_key, parts, quoted};
-use crate::simulation::measurement::{GroupMeasurement, LinkMeasurement, Measurement};
+use crate::simulation::measurement::{GroupMeasurement, Measurement};
 use crate::statistics::mean;
 use crate::summary::Summary;
 
@@ -120,33 +120,6 @@ pub fn growing_queue(link: &Link<'_>) -> Option<String> {
         format!(
             "the queue was still growing: it held {a:.0}, {b:.0}, {c:.0} and {d:.0} packets in the \
              quarters of the measured time, so the delays depend on `duration`"
-        )
-    })
-}
-
-/// Only transfers run on after the measured time, so other packets that an outage holds are never seen.
-pub fn final_stall(link: &Link<'_>) -> Option<String> {
-    let step = link.summary.measurements[0].series_step_seconds;
-    let packet_bytes = f64::from(link.groups().map(|group| group.packet_size).max()?);
-    let stall = |run: &LinkMeasurement| {
-        let sent = run.frame_bytes_series.iter().map(|bytes| *bytes as f64);
-        let little = mean(sent.clone()) / 4.0;
-        let waiting = run.queue_series.last().copied().unwrap_or_default();
-        // A link that is only slower still gets through its queue.
-        let mut unsent = waiting * packet_bytes;
-        let stalled = sent.zip(&run.queue_series).rev().take_while(|(bytes, queue)| {
-            unsent -= bytes;
-            *bytes <= little && **queue > 0.0 && unsent > 0.0
-        });
-        (stalled.count(), waiting)
-    };
-    let (samples, packets) = link.runs().map(stall).max_by_key(|(samples, _)| *samples)?;
-    (samples > 1 && !link.queue.link.is_constant()).then(|| {
-        format!(
-            "the measured time ended with {packets:.0} packets in the queue, after {:.1} s in which \
-             the link sent little or nothing. Delays and losses leave those packets out, so they \
-             depend on `duration`",
-            samples as f64 * step
         )
     })
 }

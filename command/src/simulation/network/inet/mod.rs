@@ -115,10 +115,14 @@ fn record(event: &str, recorder: &mut Recorder<'_>) -> Result<Option<Nanos>> {
     let (kind, now) = (fields.next().unwrap_or_default(), next(fields)?);
     match kind {
         "queue" => recorder.queue_changed(next(fields)?, now, next(fields)?),
-        "sent" => recorder.sent(next(fields)?, now, next(fields)?),
+        "entered" => {
+            let (link, packet) = (next(fields)?, next(fields)?);
+            recorder.entered(link, now, packet, Some(next(fields)?), next(fields)?);
+        }
+        "sent" => recorder.sent(next(fields)?, now, next(fields)?, next(fields)?, next(fields)?),
         "dropped" => {
-            let (link, source) = (next(fields)?, next(fields)?);
-            recorder.dropped(link, now, Some(source), fields.next().unwrap_or_default());
+            let (link, packet, source) = (next(fields)?, next(fields)?, next(fields)?);
+            recorder.dropped(link, now, packet, Some(source), fields.next().unwrap_or_default());
         }
         "part-full" => recorder.part_overflowed(next(fields)?, next(fields)?),
         "marked" => recorder.marked(next(fields)?, now),

@@ -51,9 +51,17 @@ mod ffi {
         type Observer<'a>;
         fn left(&mut self, now: u64, datagram: &[u8]);
         fn queue_changed(&mut self, link: usize, now: u64, packets: u32);
+        fn entered(&mut self, link: usize, now: u64, packet: u64, source: &[u8], waited: u64);
         /// A link starts on a frame. Returns all its wait, with that for the link to come back.
-        fn sent(&mut self, link: usize, now: u64, sojourn: u64) -> u64;
-        fn dropped(&mut self, link: usize, now: u64, source: &[u8], reason: &[u8]);
+        fn sent(
+            &mut self,
+            link: usize,
+            now: u64,
+            packet: u64,
+            sojourn: u64,
+            frame_bytes: u32,
+        ) -> u64;
+        fn dropped(&mut self, link: usize, now: u64, packet: u64, source: &[u8], reason: &[u8]);
         fn marked(&mut self, link: usize, now: u64);
         /// Returns when a link with steps or a trace has sent the frame that it starts on.
         fn delivery_time(&mut self, link: usize, now: u64, frame_bytes: u32) -> u64;

@@ -75,14 +75,26 @@ impl Observer<'_> {
         self.recorder.queue_changed(link, now, packets);
     }
 
-    pub fn sent(&mut self, link: usize, now: u64, sojourn: u64) -> u64 {
-        let waited = sojourn + self.paces[link].stall();
-        self.recorder.sent(link, now, waited);
+    pub fn entered(&mut self, link: usize, now: u64, packet: u64, source: &[u8], waited: u64) {
+        self.recorder.entered(link, now, packet, address(source), waited);
+    }
+
+    pub fn sent(
+        &mut self,
+        link: usize,
+        now: u64,
+        packet: u64,
+        sojourn: u64,
+        frame_bytes: u32,
+    ) -> u64 {
+        let pace = &self.paces[link];
+        let waited = sojourn + pace.stall();
+        self.recorder.sent(link, now, packet, waited, pace.charged(frame_bytes));
         waited
     }
 
-    pub fn dropped(&mut self, link: usize, now: u64, source: &[u8], reason: &[u8]) {
-        self.recorder.dropped(link, now, address(source), &String::from_utf8_lossy(reason));
+    pub fn dropped(&mut self, link: usize, now: u64, packet: u64, source: &[u8], reason: &[u8]) {
+        self.recorder.dropped(link, now, packet, address(source), &String::from_utf8_lossy(reason));
     }
 
     pub fn marked(&mut self, link: usize, now: u64) {
@@ -91,13 +103,6 @@ impl Observer<'_> {
 
     pub fn delivery_time(&mut self, link: usize, now: u64, frame_bytes: u32) -> u64 {
         self.paces[link].finish(now, frame_bytes)
-    }
-
-    /// What a frame takes of its link. A trace knows no framing.
-    fn charged(&self, link: usize, frame_bytes: u32, datagram: Option<&Datagram<'_>>) -> u32 {
-        datagram
-            .filter(|_| self.paces[link].is_trace())
-            .map_or(frame_bytes, |datagram| datagram.bytes)
     }
 
     pub fn crossed(
@@ -109,7 +114,7 @@ impl Observer<'_> {
         journey: super::bridge::Journey,
     ) {
         let datagram = Datagram::read(datagram);
-        let frame_bytes = self.charged(link, frame_bytes, datagram.as_ref());
+        let frame_bytes = self.paces[link].charged(frame_bytes);
         let journey = journey.is_known.then_some((journey.left_at, journey.waited));
         let crossing =
             datagram.map(|Datagram { source, bytes, .. }| Crossing { source, bytes, journey });
@@ -118,7 +123,7 @@ impl Observer<'_> {
 
     pub fn lost(&mut self, link: usize, now: u64, frame_bytes: u32, datagram: &[u8]) {
         let datagram = Datagram::read(datagram);
-        let frame_bytes = self.charged(link, frame_bytes, datagram.as_ref());
+        let frame_bytes = self.paces[link].charged(frame_bytes);
         self.recorder.lost(link, now, frame_bytes, datagram.map(|datagram| datagram.source));
     }
 

@@ -31,8 +31,9 @@ impl<'a> Pace<'a> {
         Self { course, end, stall: 0 }
     }
 
-    pub fn is_trace(&self) -> bool {
-        matches!(self.course, Course::Trace(_))
+    /// What a frame takes of its link. A trace knows no framing.
+    pub fn charged(&self, frame_bytes: u32) -> u32 {
+        frame_bytes - if matches!(self.course, Course::Trace(_)) { PPP_HEADER_BYTES } else { 0 }
     }
 
     /// The part of the last frame's time that was a wait: all of it on a trace, and on steps what it
@@ -43,10 +44,10 @@ impl<'a> Pace<'a> {
 
     /// For a frame that the link starts on now. Frames come in the order of time.
     pub fn finish(&mut self, start: Nanos, frame_bytes: u32) -> Nanos {
+        let charged = self.charged(frame_bytes);
         let (finish, sending) = match &mut self.course {
             Course::Constant => (start, 0),
-            // A trace knows no framing.
-            Course::Trace(trace) => (trace.deliver(start, frame_bytes - PPP_HEADER_BYTES), 0),
+            Course::Trace(trace) => (trace.deliver(start, charged), 0),
             Course::Steps { cycle, at, until } => {
                 let whole = 8_000_000_000 * u128::from(frame_bytes);
                 let (mut nanobits, mut now) = (whole, start);
