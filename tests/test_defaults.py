@@ -40,6 +40,12 @@ def test_the_clients_of_one_server_share_fairly(program: Path, disc: str, upload
     assert light > 0.35 and heavy + light > 0.9 and said == ""
 
 
+def test_cpq_holds_a_heavy_user_whose_tcp_takes_marks(program: Path) -> None:
+    options = "first=6", "second=1", "rate=2Mbps", "length=30s", "ns3::TcpSocketBase::UseEcn=On"
+    (heavy, light), said = in_ns3(program, "Cpq", *options)
+    assert light > 0.35 and heavy + light > 0.9 and said == ""
+
+
 def test_the_buffer_suits_a_fast_link(program: Path) -> None:
     options = "rate=30Mbps", "rtt=80ms", "length=9s"
     (used, _), said = in_ns3(program, "Cpq", *options)

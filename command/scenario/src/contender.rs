@@ -75,6 +75,13 @@ impl Contender {
             .collect()
     }
 
+    /// With its paper's constants and a name that says so, unless it names a tuning or has none.
+    pub fn under_paper_tuning(self) -> Self {
+        let end = self.label.find(',').unwrap_or(self.label.len());
+        let label = format!("{}/{}{}", &self.label[..end], PAPER.0, &self.label[end..]);
+        Self::parse(&label).ok().filter(|_| !self.params.contains_key(PAPER.1)).unwrap_or(self)
+    }
+
     /// The queue of a link, under the name that would give it.
     pub fn of(link: &Bottleneck) -> Self {
         let scheme = Scheme::find(&link.scheme).expect("a checked scenario has known schemes");

@@ -89,6 +89,15 @@ impl Document {
         self.paper.as_ref()
     }
 
+    /// Whether the key `tuning` is `paper` at a point of the sweep.
+    pub fn has_paper_tuning(&self, point: &Point) -> Result<bool> {
+        let mut root = self.root.clone();
+        for (axis, (_, case)) in self.axes.iter().zip(&point.labels) {
+            axis.changes_of(case).try_for_each(|change| root.assign(change))?;
+        }
+        Ok(root.get("tuning").is_some_and(|node| fairaqm_core::same_name(&node.label(), "paper")))
+    }
+
     /// Every point of the sweep, checked.
     pub fn points(&self) -> Result<Vec<Point>> {
         sweep::expand(self, |_| true, &[])

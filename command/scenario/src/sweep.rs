@@ -33,6 +33,10 @@ pub(crate) struct Axis {
 }
 
 impl Axis {
+    pub fn changes_of(&self, case: &str) -> impl Iterator<Item = &Assignment> {
+        self.cases.iter().filter(move |(label, _)| label == case).flat_map(|(_, changes)| changes)
+    }
+
     /// Whether this axis varies only the key of an override, and so gives way to it. One that
     /// varies more cannot, as the names of its cases would then mislead.
     pub fn yields_to(&self, winner: &Assignment, root: &Node) -> Result<bool> {

@@ -38,6 +38,13 @@ fn with_settings(words: Vec<String>) -> Vec<String> {
     labels
 }
 
+/// Each queue once, under the file's tuning.
+fn distinct(queues: Vec<Contender>, has_paper_tuning: bool) -> Vec<Contender> {
+    let tune = |queue: Contender| if has_paper_tuning { queue.under_paper_tuning() } else { queue };
+    let mut labels = HashSet::new();
+    queues.into_iter().map(tune).filter(|queue| labels.insert(queue.label.clone())).collect()
+}
+
 /// Such a `--set` reaches only the file's own queue, which must then be seen.
 fn changes_a_queue(setting: &str) -> bool {
     let key = setting.split('=').next().unwrap_or_default().trim().to_lowercase();
@@ -88,15 +95,11 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
     let as_written = Contender::as_written().label;
     let (own_names, named): (Vec<_>, Vec<_>) =
         chosen.iter().flatten().chain(&arguments.queue).partition(|label| **label == as_written);
-    let mut named: Vec<_> =
-        named.iter().map(|label| Contender::parse(label)).collect::<Result<_>>()?;
-    let mut labels = HashSet::new();
-    named.retain(|queue| labels.insert(queue.label.clone()));
+    let named: Vec<_> = named.iter().map(|label| Contender::parse(label)).collect::<Result<_>>()?;
     super::apply_options(&mut document, &scenario.options)?;
     scenario.options.libraries()?;
     let (mut contest, bases) = (Contest::both_ways(), document.points()?);
     let mut watched = vec!["fifo".to_owned()];
-    watched.extend(named.iter().map(|queue| queue.label.clone()));
     let is_swept = sweeps_params(&bases);
     if is_swept {
         contest.note(format!(
@@ -108,7 +111,11 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
         || scenario.options.set.iter().any(|setting| changes_a_queue(setting));
     for base in bases {
         Criterion::parse(&arguments.rank_by, &base.scenario).context("--rank-by")?;
-        let mut queues = if chosen.is_some() { Vec::new() } else { Contender::all() };
+        let has_paper_tuning = document.has_paper_tuning(&base)?;
+        let named = distinct(named.clone(), has_paper_tuning);
+        watched.extend(named.iter().map(|queue| queue.label.clone()));
+        let unnamed = if chosen.is_some() { Vec::new() } else { Contender::all() };
+        let mut queues = distinct(unnamed, has_paper_tuning);
         let entrance = Entrance { both_ways: true, follows_ecn: false };
         let entered = |queue: &Contender| queue.enter(&base.scenario, entrance).ok();
         let is_named = |queue: &Contender| {

@@ -18,10 +18,8 @@ fn add_estimate(object: &mut Value, name: &str, estimate: Option<Estimate>) {
 
 fn with_metrics(mut object: Value, metrics: &Metrics) -> Value {
     object["too_wide"] = json!([]);
-    if metrics.get("unfinished").is_some() {
-        let names = metrics.0.iter().map(|metric| metric.name);
-        object["lower_bounds"] = names.filter(|name| metrics.is_lower_bound(name)).collect();
-    }
+    let names = metrics.0.iter().map(|metric| metric.name);
+    object["lower_bounds"] = names.filter(|name| metrics.is_lower_bound(name)).collect();
     metrics.0.iter().for_each(|metric| add_estimate(&mut object, metric.name, metric.estimate()));
     object
 }

@@ -48,6 +48,8 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
+/// Any run ends with some packets on their way. Beyond this part, they shape the delays.
+const MOST_UNDERWAY: f64 = 0.05;
 const DELAYS: [(&str, f64); 2] = [("delay_median_ms", 0.5), ("delay_p99_ms", 0.99)];
 const FINISH_TIMES: [(&str, f64); 3] =
     [("finish_median_seconds", 0.5), ("finish_p95_seconds", 0.95), ("finish_p99_seconds", 0.99)];
@@ -111,10 +113,12 @@ impl Metrics {
         self.get(name)?.estimate()
     }
 
-    /// Whether a figure is a finish time in which some transfers have only their time so far.
+    /// Whether a figure is a time in which transfers or many packets have only their time so far.
     pub fn is_lower_bound(&self, name: &str) -> bool {
+        let exceeds = |figure, limit| self.mean(figure).is_some_and(|value| value > limit);
         let is_of_the_slow = name.starts_with("finish_") && name != "finish_min_seconds";
-        is_of_the_slow && self.mean("unfinished").is_some_and(|count| count > 0.0)
+        (is_of_the_slow && exceeds("unfinished", 0.0))
+            || (name.starts_with("delay_") && exceeds("underway", MOST_UNDERWAY))
     }
 
     pub fn mean(&self, name: &str) -> Option<f64> {

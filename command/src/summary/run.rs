@@ -27,6 +27,11 @@ pub fn loss<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) ->
         / total(users, |user| user.dropped_packets + user.delivered_packets + user.late_packets)
 }
 
+fn underway<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) -> f64 {
+    total(users.clone(), |user| user.late_packets)
+        / total(users, |user| user.delivered_packets + user.late_packets)
+}
+
 fn resent<'a>(users: impl IntoIterator<Item = &'a UserMeasurement> + Clone) -> f64 {
     total(users.clone(), |user| user.resent_bytes) / total(users, |user| user.tcp_bytes)
 }
@@ -75,6 +80,7 @@ impl Run<'_> {
             ),
             ("loss", loss(users.clone())),
             ("resent", resent(users.clone())),
+            ("underway", underway(users.clone())),
             ("goodput_mbps", self.goodput(self.groups(is_reversed))),
         ];
         if is_reversed == self.scenario.is_mainly_reversed() {
@@ -116,6 +122,7 @@ impl Run<'_> {
             ),
             ("loss", loss(&group.users)),
             ("resent", resent(&group.users)),
+            ("underway", underway(&group.users)),
             ("jitter_ms", 1e3 * group.jitter_seconds.unwrap_or(f64::NAN)),
             ("delay_variation_ms", 1e3 * group.queueing.variation().unwrap_or(f64::NAN)),
             ("delay_mean_ms", mean_ms(&group.one_way)),

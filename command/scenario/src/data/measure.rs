@@ -1,7 +1,5 @@
 //! Units, as a scenario gives them and as a heading names them.
 
-use std::collections::BTreeSet;
-
 use fairaqm_core::units::Unit;
 
 /// Words of headings that scenarios do not have, with their units.
@@ -52,14 +50,9 @@ impl Measure {
 pub(super) fn words(name: &str) -> Vec<&str> {
     let mut words = Vec::new();
     for word in name.split(|letter: char| !letter.is_alphanumeric()) {
-        // A unit has at most one small letter before a capital, as `kB` and `MiB` do.
-        let is_hump = |at: &usize| {
-            word[..*at].chars().rev().take_while(|letter| letter.is_lowercase()).take(2).count()
-                == 2
-        };
-        let humps = word.match_indices(char::is_uppercase).map(|(at, _)| at).filter(is_hump);
         let mut start = 0;
-        for end in humps.chain(stem_length(word)).chain([word.len()]).collect::<BTreeSet<_>>() {
+        let cuts = stem_length(word).map_or_else(|| humps(word), |length| vec![length]);
+        for end in cuts.into_iter().chain([word.len()]) {
             words.push(&word[start..end]);
             start = end;
         }
@@ -68,9 +61,23 @@ pub(super) fn words(name: &str) -> Vec<&str> {
     words
 }
 
-/// Where the unit begins in a word such as `timems` or `SIZEKB`.
+/// Where the later words begin in a name such as `timeMs`.
+fn humps(word: &str) -> Vec<usize> {
+    let mut cuts = Vec::new();
+    for (at, _) in word.match_indices(char::is_uppercase) {
+        // A unit has at most one small letter before a capital, as `kB` and `MiB` do.
+        if word[..at].chars().rev().take_while(|letter| letter.is_lowercase()).count() >= 2 {
+            // The `k` of `inkB` or `peakBps` may be a factor.
+            let may_be_kilo = word[..at].ends_with('k') && mention(&word[at - 1..]).is_some();
+            cuts.extend(may_be_kilo.then_some(at - 1).into_iter().chain([at]));
+        }
+    }
+    cuts
+}
+
+/// Where the unit begins in a word such as `timems`, `rxkB` or `SIZEKB`.
 fn stem_length(word: &str) -> Option<usize> {
-    ["time", "timestamp", "rate", "size"].into_iter().find_map(|stem| {
+    ["time", "timestamp", "rate", "size", "rx", "tx"].into_iter().find_map(|stem| {
         let (start, unit) = word.split_at_checked(stem.len())?;
         // `times` is a plural.
         let is_split =

@@ -37,6 +37,12 @@ impl RateLog {
         let [time_column, rate_column] = columns(table, reading)?;
         let (rate_unit, time_unit) = given_units(reading)?;
         let times = Times::read(table, time_column, time_unit)?;
+        let repeated = times.gaps.iter().filter(|gap| **gap < SHORTEST_STEP).count();
+        ensure!(
+            table.filled.len() == 2 || 2 * repeated <= times.gaps.len(),
+            "{file}: most times have several lines, as in a log of several interfaces or flows; \
+             keep the lines of one link"
+        );
         let values = table.rows().map(|row| table.number(row, rate_column));
         let values = values.collect::<Result<Vec<_>>>()?;
         let unit = table.heading.unit(rate_column, &RATE, rate_unit, SET_UNIT)?;
@@ -145,6 +151,7 @@ mod tests {
         for (unit, text) in [
             ("Mbps", "1.0 8.0\n2.0 0.0\n4.0 9.5"),
             ("kbps, ms", "time,rate\n7,8000\n1007,5\n1007,0\n3007,9500"),
+            ("kB/s", "time,rxkB/s\n0,1000\n1,0\n3,1187.5"),
             ("500kbps,s", "0;16\n1;0\n3;19"),
         ] {
             let steps = RateLog::parse(&sample_in(unit, text)).unwrap().0;
@@ -162,6 +169,8 @@ mod tests {
             (sample_in("kbps", "1\n2"), "sample:1: expected two"),
             (sample_in("kbps", "2 80\n1 0"), "sample:2: 1 is earlier"),
             (sample_in("kbps", "2 80"), "two different times"),
+            (sample("time,iface,Mbps\n0,eth0,2\n0,lo,1\n3,eth0,4\n3,lo,1"), "several lines"),
+            (sample("time,inkB/s\n0,250\n3,500"), "leaves the unit open"),
         ] {
             let message = RateLog::parse(&data).err().unwrap().to_string();
             assert!(message.contains(words), "{message}");

@@ -17,8 +17,9 @@ const DRIFT: f64 = 0.15;
 const GROWTH_PACKETS: f64 = 20.0;
 
 pub fn of(summary: &Summary, fair_rates: &[f64]) -> Vec<String> {
-    let of_group =
-        |(at, fair): (usize, f64)| [overload(summary, at, fair), unfinished(summary, at)];
+    let of_group = |(at, fair): (usize, f64)| {
+        [overload(summary, at, fair), unfinished(summary, at), underway(summary, at)]
+    };
     let of_groups = fair_rates.iter().copied().enumerate().flat_map(of_group);
     of_groups.chain([drift(summary), copies(summary)]).flatten().collect()
 }
@@ -71,6 +72,18 @@ fn unfinished(summary: &Summary, at: usize) -> Option<String> {
             Unit::Time.format(scenario.duration)
         )
     })
+}
+
+fn underway(summary: &Summary, at: usize) -> Option<String> {
+    let (scenario, metrics) = (&summary.point.scenario, &summary.groups[at]);
+    let part = metrics.mean("underway").filter(|_| metrics.is_lower_bound("delay_mean_ms"))?;
+    Some(format!(
+        "{:.0}% of the packets in the delays of `{}` had not arrived at {}, so those delays are \
+         lower bounds, and so is a harm that rests on them",
+        100.0 * part,
+        scenario.groups[at].name,
+        Unit::Time.format(scenario.duration)
+    ))
 }
 
 fn is_endless(group: &Group) -> bool {

@@ -35,7 +35,10 @@ fn tune(config: &mut Settings, link: &Link) {
     let span = span(link);
     red::tune(config, span);
     if config.flag(&ECN) {
-        config.propose_text(&POLICER_ACTION, "mark".to_owned());
+        // Marks hold a customer with many flows less well than drops, so they have to be asked for.
+        if config.is_set(&ECN) {
+            config.propose_text(&POLICER_ACTION, "mark".to_owned());
+        }
         config.propose(&red::MARK_FORCED, 1.0);
     }
     let exponent = match config.text(&POLICER) {
