@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use crate::sweep::{self, Axis, Point};
 use crate::text::{decode, read_bytes};
 use crate::tree::{Assignment, Node};
-use crate::{Fields, limits};
+use crate::{Fields, keys, limits};
 
 #[derive(Clone, Debug)]
 pub struct Document {
@@ -55,10 +55,12 @@ impl Document {
 
     fn take_repetition(&mut self) -> Result<()> {
         let fields = Fields::with_any_keys(&self.root, "")?;
-        let count =
-            |key, most: u32| fields.count(key, 1, most as usize).map(|n| n.map(|n| n as u32));
-        self.runs = count("runs", limits::RUNS)?.or(self.runs);
-        self.seed = count("seed", limits::SEED)?.or(self.seed);
+        let count = |key| {
+            let (unit, min, max) = keys::SCENARIO.at(key).range(f64::MAX);
+            fields.quantity(key, unit, min, max)
+        };
+        self.runs = count("runs")?.map(|runs| runs as u32).or(self.runs);
+        self.seed = count("seed")?.map(|seed| seed as u32).or(self.seed);
         self.root.take("runs");
         self.root.take("seed");
         Ok(())

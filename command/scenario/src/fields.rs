@@ -8,26 +8,30 @@ use fairaqm_core::params::{Param, Value as Checked};
 use fairaqm_core::units::{self, Unit};
 use fairaqm_core::{did_you_mean, same_name};
 
+use crate::keys::{self, Kind};
 use crate::tree::{Assignment, COMMAND_LINE, Node, Value};
-use crate::{Buffer, Span, Step, limits};
+use crate::{Buffer, Span, Step};
 
 pub struct Fields<'a> {
     node: &'a Node,
     /// Ends in a dot, unless it is empty.
     prefix: String,
+    /// Describes the keys, where this table is part of a scenario.
+    kind: Kind,
 }
 
 impl<'a> Fields<'a> {
     /// Checks that `node` is a table with no key but the `allowed` ones.
     pub fn new(node: &'a Node, name: &str, allowed: &[&str]) -> Result<Self> {
-        let fields = Self::with_any_keys(node, name)?;
-        match fields.keys().find(|key| !allowed.iter().any(|name| same_name(key, name))) {
-            Some(key) => {
-                let hint = did_you_mean(key, allowed.iter().copied());
-                Err(fields.error(key, format!("unknown key; {hint}")))
-            }
-            None => Ok(fields),
-        }
+        Self::with_any_keys(node, name)?.allowing(allowed)
+    }
+
+    fn allowing(self, allowed: &[&str]) -> Result<Self> {
+        let Some(key) = self.keys().find(|key| !allowed.iter().any(|name| same_name(key, name)))
+        else {
+            return Ok(self);
+        };
+        Err(self.error(key, format!("unknown key; {}", did_you_mean(key, allowed.iter().copied()))))
     }
 
     pub(crate) fn with_any_keys(node: &'a Node, name: &str) -> Result<Self> {
@@ -38,8 +42,8 @@ impl<'a> Fields<'a> {
                 node.label()
             ));
         };
-        let fields =
-            Self { node, prefix: if name.is_empty() { String::new() } else { format!("{name}.") } };
+        let prefix = if name.is_empty() { String::new() } else { format!("{name}.") };
+        let fields = Self { node, prefix, kind: Kind::Open };
         let mut seen = std::collections::HashSet::new();
         match entries
             .iter()
@@ -48,6 +52,17 @@ impl<'a> Fields<'a> {
             Some((key, _)) => Err(fields.error(key, "is given twice, in different spellings")),
             None => Ok(fields),
         }
+    }
+
+    /// Checks that the table has only the keys of `kind`, each beside those that it needs.
+    pub(crate) fn described_by(self, kind: Kind) -> Result<Self> {
+        let fields = self.allowing(&Vec::from_iter(kind.keys().map(|key| key.name)))?;
+        for key in kind.keys().filter(|key| fields.has(key.name)) {
+            if let Some(needed) = key.needs.iter().find(|needed| !fields.has(needed)) {
+                return Err(fields.error(key.name, format!("needs `{needed}` beside it")));
+            }
+        }
+        Ok(Self { kind, ..fields })
     }
 
     pub(crate) fn keys(&self) -> impl Iterator<Item = &'a str> + use<'a> {
@@ -113,21 +128,14 @@ impl<'a> Fields<'a> {
         })
     }
 
-    pub(crate) fn checked(
-        &self,
-        key: &str,
-        text: &str,
-        unit: Unit,
-        min: f64,
-        max: f64,
-    ) -> Result<f64> {
+    fn checked(&self, key: &str, text: &str, (unit, min, max): (Unit, f64, f64)) -> Result<f64> {
         unit.parse(text)
             .and_then(|value| unit.check(value, min, max))
             .map_err(|why| self.error(key, why))
     }
 
     pub fn quantity(&self, key: &str, unit: Unit, min: f64, max: f64) -> Result<Option<f64>> {
-        self.text(key)?.map(|text| self.checked(key, &text, unit, min, max)).transpose()
+        self.text(key)?.map(|text| self.checked(key, &text, (unit, min, max))).transpose()
     }
 
     pub fn number(&self, key: &str) -> Result<Option<f64>> {
@@ -138,23 +146,27 @@ impl<'a> Fields<'a> {
         Ok(self.quantity(key, Unit::Count, min as f64, max as f64)?.map(|count| count as usize))
     }
 
-    pub(crate) fn time(&self, key: &str) -> Result<Option<f64>> {
-        self.quantity(key, Unit::Time, 0.0, limits::SECONDS)
+    /// One of the names that the key's description allows.
+    pub(crate) fn chosen(&self, key: &str) -> Result<Option<String>> {
+        let Kind::Choice(choices) = self.kind.at(key) else { panic!("`{key}` is no choice") };
+        self.choice(key, choices)
     }
 
-    /// A time that is not 0.
-    pub(crate) fn period(&self, key: &str) -> Result<Option<f64>> {
-        self.quantity(key, Unit::Time, 1e-6, limits::SECONDS)
+    /// A quantity in the unit and the range that describe the key.
+    pub(crate) fn value(&self, key: &str) -> Result<Option<f64>> {
+        self.value_up_to(key, f64::MAX)
     }
 
-    pub(crate) fn rate(&self, key: &str) -> Result<Option<f64>> {
-        self.quantity(key, Unit::Rate, 1.0, limits::RATE)
+    pub(crate) fn value_up_to(&self, key: &str, most: f64) -> Result<Option<f64>> {
+        let (unit, min, max) = self.kind.at(key).range(most);
+        self.quantity(key, unit, min, max)
     }
 
     /// One value, or the two ends of a range.
-    pub(crate) fn range(&self, key: &str, unit: Unit, min: f64, max: f64) -> Result<Option<Span>> {
+    pub(crate) fn span(&self, key: &str, most: f64) -> Result<Option<Span>> {
+        let range = self.kind.at(key).range(most);
         let Some(texts) = self.texts(key)? else { return Ok(None) };
-        let ends = texts.iter().map(|text| self.checked(key, text, unit, min, max));
+        let ends = texts.iter().map(|text| self.checked(key, text, range));
         match ends.collect::<Result<Vec<_>>>()?[..] {
             [only] => Ok(Some(Span { min: only, max: only })),
             [min, max] if min <= max => Ok(Some(Span { min, max })),
@@ -172,25 +184,21 @@ impl<'a> Fields<'a> {
         }
         let is_in_packets =
             ["p", "pkt", "pkts", "packet", "packets"].iter().any(|name| same_name(&suffix, name));
+        let size = |text: &str, kind: Kind| self.checked(key, text, kind.range(f64::MAX));
         Ok(Some(if is_in_packets {
-            let packets =
-                self.checked(key, &number.to_string(), Unit::Count, 1.0, limits::BUFFER)?;
-            Buffer::Packets(packets as u32)
+            Buffer::Packets(size(&number.to_string(), keys::BUFFER_PACKETS)? as u32)
         } else {
-            Buffer::Bytes(self.checked(key, &text, Unit::Bytes, 1500.0, limits::BUFFER)? as u32)
+            Buffer::Bytes(size(&text, keys::BUFFER_BYTES)? as u32)
         }))
     }
 
     /// A list of rates, each with how long it lasts.
     pub(crate) fn steps(&self, key: &str) -> Result<Vec<Step>> {
-        let rate = |step: &Self, key: &str| step.quantity(key, Unit::Rate, 0.0, limits::RATE);
         let step = |step: &Self| {
-            Ok(Step {
-                rate: step.require("rate", rate)?,
-                seconds: step.require("for", Self::period)?,
-            })
+            let rate = step.require("rate", Self::value)?;
+            Ok(Step { rate, seconds: step.require("for", Self::value)? })
         };
-        self.tables(key, &["rate", "for"])?.iter().map(step).collect()
+        self.sections(key)?.iter().map(step).collect()
     }
 
     /// A table that only a simulator or a stack can check. Nested keys are joined by dots.
@@ -207,8 +215,18 @@ impl<'a> Fields<'a> {
     }
 
     pub fn table(&self, key: &str, allowed: &[&str]) -> Result<Option<Fields<'a>>> {
-        let name = format!("{}{key}", self.prefix);
-        self.node.get(key).map(|node| Self::new(node, &name, allowed)).transpose()
+        self.open_table(key)?.map(|table| table.allowing(allowed)).transpose()
+    }
+
+    /// A table of a scenario.
+    pub(crate) fn section(&self, key: &str) -> Result<Option<Self>> {
+        self.open_table(key)?.map(|table| table.described_by(self.kind.at(key))).transpose()
+    }
+
+    /// The table `key`, or `empty` in its place.
+    pub(crate) fn section_or(&self, key: &str, empty: &'a Node) -> Result<Self> {
+        let node = self.node.get(key).unwrap_or(empty);
+        Self::with_any_keys(node, &format!("{}{key}", self.prefix))?.described_by(self.kind.at(key))
     }
 
     pub(crate) fn open_table(&self, key: &str) -> Result<Option<Fields<'a>>> {
@@ -218,15 +236,23 @@ impl<'a> Fields<'a> {
 
     /// A list of tables; a single table counts as a list of one.
     pub fn tables(&self, key: &str, allowed: &[&str]) -> Result<Vec<Fields<'a>>> {
+        self.open_tables(key).map(|table| table?.allowing(allowed)).collect()
+    }
+
+    pub(crate) fn sections(&self, key: &str) -> Result<Vec<Self>> {
+        self.open_tables(key).map(|table| table?.described_by(self.kind.at(key))).collect()
+    }
+
+    fn open_tables(&self, key: &str) -> impl Iterator<Item = Result<Self>> {
         let items = self.node.get(key).map_or(&[][..], items);
-        let table = |(index, item): (usize, &'a Node)| {
+        let table = move |(index, item): (usize, &'a Node)| {
             let number = (items.len() > 1).then(|| (index + 1).to_string());
             let place = item.get("name").map(Node::label).or(number);
             let name =
                 format!("{}{key}{}", self.prefix, place.map_or(String::new(), |p| format!(".{p}")));
-            Self::new(item, &name, allowed)
+            Self::with_any_keys(item, &name)
         };
-        items.iter().enumerate().map(table).collect()
+        items.iter().enumerate().map(table)
     }
 
     /// A table of new values for a scenario's keys.

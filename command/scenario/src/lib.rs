@@ -9,6 +9,7 @@ pub mod digest;
 mod document;
 mod fields;
 mod hosts;
+mod keys;
 pub mod limits;
 mod links;
 mod model;

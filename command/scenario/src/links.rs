@@ -7,31 +7,16 @@ use fairaqm_core::{Capacity, did_you_mean, same_name};
 
 use crate::data::{Files, RateLog, Recording};
 use crate::queues::Scheme;
-use crate::{Bottleneck, Buffer, Contender, Fields, Params, Setting, Step, Steps, limits};
+use crate::{Bottleneck, Buffer, Contender, Fields, Params, Setting, Step, Steps, keys};
 
-pub(crate) const KEYS: &[&str] = &[
-    "rate",
-    "steps",
-    "trace",
-    "trace_unit",
-    "trace_columns",
-    "loss",
-    "buffer",
-    "scheme",
-    "params",
-    "delay",
-    "reverse",
-];
-/// Both directions have one delay.
-const REVERSE_KEYS: &[&str] = KEYS.split_at(KEYS.len() - 2).0;
 const RATE_KEYS: [&str; 3] = ["rate", "steps", "trace"];
 
 pub(crate) fn read(fields: &Fields<'_>, files: &Files<'_>, packet_size: u32) -> Result<Bottleneck> {
-    let delay = fields.require("delay", Fields::time)?;
+    let delay = fields.require("delay", Fields::value)?;
     let forward = direction(fields, files, delay, packet_size, None)?;
     let reverse =
         |fields| direction(&fields, files, delay, packet_size, Some(forward.rate)).map(Box::new);
-    let reverse = fields.table("reverse", REVERSE_KEYS)?.map(reverse).transpose()?;
+    let reverse = fields.section("reverse")?.map(reverse).transpose()?;
     Ok(Bottleneck { reverse, ..forward })
 }
 
@@ -44,7 +29,7 @@ pub(crate) fn tune(link: &mut Bottleneck, fields: &Fields<'_>, tuning: &str) -> 
     {
         link.buffer = Buffer::Packets(entry.default_packets().unwrap_or_default());
     }
-    match (&mut link.reverse, fields.table("reverse", REVERSE_KEYS)?) {
+    match (&mut link.reverse, fields.section("reverse")?) {
         (Some(reverse), Some(fields)) => tune(reverse, &fields, tuning),
         _ => Ok(()),
     }
@@ -81,7 +66,7 @@ fn direction(
             (Steps::Logged { file, steps }, None, None)
         }
         None => {
-            (Steps::Listed(fields.steps("steps")?), None, fields.rate("rate")?.or(default_rate))
+            (Steps::Listed(fields.steps("steps")?), None, fields.value("rate")?.or(default_rate))
         }
     };
     if !steps.is_empty() && Step::peak_rate(&steps) < 1.0 {
@@ -100,7 +85,7 @@ fn direction(
         params,
         steps,
         trace,
-        loss: fields.quantity("loss", Unit::Number, 0.0, 0.999)?.unwrap_or(0.0),
+        loss: fields.value("loss")?.unwrap_or(0.0),
         reverse: None,
     })
 }
@@ -113,9 +98,9 @@ fn buffer(fields: &Fields<'_>, packets_per_second: f64) -> Result<Option<Buffer>
         return fields.buffer("buffer");
     };
     let packets = (seconds * packets_per_second).round();
-    if !(1.0..=limits::BUFFER).contains(&packets) {
-        let problem =
-            format!("{text} is {packets} packets here; the range is 1 to {}", limits::BUFFER);
+    let (_, min, max) = keys::BUFFER_PACKETS.range(f64::MAX);
+    if !(min..=max).contains(&packets) {
+        let problem = format!("{text} is {packets} packets here; the range is {min} to {max}");
         return Err(fields.error("buffer", problem));
     }
     Ok(Some(Buffer::Packets(packets as u32)))

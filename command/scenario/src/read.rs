@@ -1,6 +1,6 @@
 //! From a tree of values to a checked scenario.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use fairaqm_core::params::Param;
 use fairaqm_core::registry;
 use fairaqm_core::units::Unit;
@@ -8,58 +8,21 @@ use fairaqm_core::units::Unit;
 use crate::data::Files;
 use crate::*;
 
-pub(crate) const KEYS: &[&str] = &[
-    "title",
-    "duration",
-    "warmup",
-    "overrun",
-    "ip",
-    "tuning",
-    "edge_meters",
-    "stop_when_finished",
-    "tcp",
-    "access",
-    "bottleneck",
-    "users",
-    "runs",
-    "seed",
-    "sweep",
-];
-const GROUP_KEYS: &[&str] = &[
-    "name",
-    "count",
-    "weight",
-    "crosses",
-    "direction",
-    "rtt",
-    "start",
-    "stop",
-    "packet_size",
-    "params",
-    "tcp",
-    "udp",
-    "program",
-];
-
 pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
-    let top = Fields::new(root, "", KEYS)?;
+    let top = Fields::with_any_keys(root, "")?.described_by(keys::SCENARIO)?;
     if let Some(key) = ["title", "runs", "seed", "sweep"].into_iter().find(|key| top.has(key)) {
         return Err(top.error(key, "cannot be swept or changed here"));
     }
-    let duration =
-        top.require("duration", |top, key| top.quantity(key, Unit::Time, 1e-3, limits::SECONDS))?;
-    let warmup = top.time("warmup")?.unwrap_or(duration / 3.0);
-    if warmup + 1e-6 > duration {
-        return Err(top
-            .error("warmup", format!("{warmup}s must be shorter than the duration, {duration}s")));
-    }
-    let link_tables = tables(&top, "bottleneck", links::KEYS, limits::BOTTLENECKS)?;
-    let group_tables = tables(&top, "users", GROUP_KEYS, limits::GROUPS)?;
+    let duration = top.require("duration", Fields::value)?;
+    let warmup = top.value("warmup")?.unwrap_or(duration / 3.0);
+    check_warmup(warmup, duration).map_err(|why| top.error("warmup", why))?;
+    let link_tables = tables(&top, "bottleneck", limits::BOTTLENECKS)?;
+    let group_tables = tables(&top, "users", limits::GROUPS)?;
     let sizes: Vec<_> = group_tables.iter().map(packet_size).collect::<Result<_>>()?;
     let largest_packet = sizes.into_iter().max().unwrap_or_default();
     let link = |fields| links::read(fields, files, largest_packet);
     let mut bottlenecks: Vec<_> = link_tables.iter().map(link).collect::<Result<_>>()?;
-    let tuning = top.choice("tuning", &["auto", "paper"])?;
+    let tuning = top.chosen("tuning")?;
     for (link, fields) in bottlenecks.iter_mut().zip(&link_tables) {
         links::tune(link, fields, tuning.as_deref().unwrap_or("auto"))?;
     }
@@ -76,24 +39,24 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         }
         groups.push(group);
     }
-    let access = hosts::access(&top, &bottlenecks, &groups)?;
+    let empty = Node::empty_table();
+    let access = hosts::access(&top.section_or("access", &empty)?, &bottlenecks, &groups)?;
     let overrun = overrun(&top, &groups, duration)?;
     let mut scenario = Scenario {
         edition: Scenario::EDITION,
         duration,
         warmup,
         overrun,
-        ipv6: top.choice("ip", &["v4", "v6"])?.is_some_and(|version| version == "v6"),
+        ipv6: top.chosen("ip")?.is_some_and(|version| version == "v6"),
         edge_meters: top.flag("edge_meters")?.unwrap_or(false),
         stop_when_finished: top.flag("stop_when_finished")?.unwrap_or(false),
-        tcp: hosts::tcp_stack(&top, &bottlenecks, &groups, &access)?,
+        tcp: hosts::tcp_stack(&top.section_or("tcp", &empty)?, &bottlenecks, &groups, &access)?,
         access,
         bottlenecks,
         groups,
     };
-    match hosts::timing_noise(&top)? {
-        Some(noise) => scenario.access.timing_noise = noise,
-        None => scenario.fit_timing_noise(),
+    if scenario.access.fits_noise {
+        scenario.fit_timing_noise();
     }
     check_whole(&top, &scenario)?;
     for (group, fields) in scenario.groups.iter().zip(&group_tables) {
@@ -116,7 +79,7 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
 
 /// The load must last throughout, so the default is cut to what the limits on connections allow.
 fn overrun(top: &Fields<'_>, groups: &[Group], duration: f64) -> Result<f64> {
-    let asked = top.quantity("overrun", Unit::Time, 0.0, limits::OVERRUN * duration)?;
+    let asked = top.value_up_to("overrun", limits::OVERRUN * duration)?;
     let fits = |overrun: &f64| traffic::can_last(groups, duration + overrun);
     match asked {
         _ if !groups.iter().any(Group::has_transfers) => Ok(0.0),
@@ -137,13 +100,8 @@ fn overrun(top: &Fields<'_>, groups: &[Group], duration: f64) -> Result<f64> {
     }
 }
 
-fn tables<'a>(
-    top: &Fields<'a>,
-    key: &str,
-    allowed: &[&str],
-    most: usize,
-) -> Result<Vec<Fields<'a>>> {
-    let tables = top.tables(key, allowed)?;
+fn tables<'a>(top: &Fields<'a>, key: &str, most: usize) -> Result<Vec<Fields<'a>>> {
+    let tables = top.sections(key)?;
     match tables.len() {
         0 => Err(top.error(key, format!("is missing; add a [[{key}]] table"))),
         count if count > most => {
@@ -151,6 +109,17 @@ fn tables<'a>(
         }
         _ => Ok(tables),
     }
+}
+
+pub(crate) fn check_warmup(warmup: f64, duration: f64) -> Result<()> {
+    ensure!(warmup + 1e-6 <= duration, "{warmup}s must be shorter than the duration, {duration}s");
+    Ok(())
+}
+
+pub(crate) fn check_start(group: &Group, duration: f64) -> Result<()> {
+    let (start, end) = (group.start.max, group.end(duration));
+    ensure!(start < end, "{start}s must be before the end, {end}s");
+    Ok(())
 }
 
 pub(crate) fn check_packet_size(scenario: &Scenario, group: &Group) -> Result<(), String> {
@@ -196,8 +165,7 @@ fn check_whole(top: &Fields<'_>, scenario: &Scenario) -> Result<()> {
 }
 
 fn packet_size(group: &Fields<'_>) -> Result<u32> {
-    let (least, most) = (limits::LEAST_PACKET_BYTES.into(), limits::PACKET_BYTES.into());
-    Ok(group.quantity("packet_size", Unit::Bytes, least, most)?.unwrap_or(1500.0) as u32)
+    Ok(group.value("packet_size")?.unwrap_or(1500.0) as u32)
 }
 
 fn group(
@@ -215,21 +183,19 @@ fn group(
     per_class.sort_by_key(|param| param.name);
     per_class.dedup_by_key(|param| param.name);
 
-    let crosses = fields.range("crosses", Unit::Count, 1.0, links.len() as f64)?;
+    let crosses = fields.span("crosses", links.len() as f64)?;
     let traffic = traffic::read(fields, files)?;
-    let start = fields.range("start", Unit::Time, 0.0, duration)?;
+    let start = fields.span("start", duration)?;
     let group = Group {
         name: fields.text("name")?.unwrap_or_else(|| format!("group{}", index + 1)),
-        count: fields.count("count", 0, limits::USERS)?.unwrap_or(1),
-        weight: fields.quantity("weight", Unit::Number, 1e-6, 1e6)?.unwrap_or(1.0),
+        count: fields.value("count")?.unwrap_or(1.0) as usize,
+        weight: fields.value("weight")?.unwrap_or(1.0),
         first: crosses.map_or(0, |span| span.min as usize - 1),
         last: crosses.map_or(links.len(), |span| span.max as usize) - 1,
-        is_reversed: fields
-            .choice("direction", &["forward", "reverse"])?
-            .is_some_and(|way| way == "reverse"),
-        rtt: fields.range("rtt", Unit::Time, 0.0, 100.0)?,
+        is_reversed: fields.chosen("direction")?.is_some_and(|way| way == "reverse"),
+        rtt: fields.span("rtt", f64::MAX)?,
         start: start.unwrap_or_else(|| traffic::default_start(&traffic, warmup)),
-        stop: fields.quantity("stop", Unit::Time, 0.0, duration)?,
+        stop: fields.value_up_to("stop", duration)?,
         packet_size: packet_size(fields)?,
         params: links::params(fields, &per_class)?,
         traffic,
@@ -247,11 +213,7 @@ fn group(
             fields.error("params", format!("class `{class}` cannot hold spaces or semicolons"))
         );
     }
-    if group.start.max >= group.end(duration) {
-        let problem =
-            format!("{}s must be before the end, {}s", group.start.max, group.end(duration));
-        return Err(fields.error("start", problem));
-    }
+    check_start(&group, duration).map_err(|why| fields.error("start", why))?;
     let least_rtt =
         2.0 * links[group.first..=group.last].iter().map(|link| link.delay).sum::<f64>();
     if let Some(rtt) = group.rtt.filter(|rtt| rtt.min < least_rtt - 1e-12) {
@@ -260,10 +222,7 @@ fn group(
             fields.error("rtt", format!("{rtt} is less than the bottlenecks' round trip, {least}"))
         );
     }
-    if traffic::flows_per_user(&group, duration) > limits::FLOWS_PER_USER as f64 {
-        let problem =
-            format!("a user may have at most {} connections or bursts", limits::FLOWS_PER_USER);
-        return Err(fields.error(if fields.has("tcp") { "tcp" } else { "udp" }, problem));
-    }
+    let key = if fields.has("tcp") { "tcp" } else { "udp" };
+    traffic::check_flows(&group, duration).map_err(|why| fields.error(key, why))?;
     Ok(group)
 }

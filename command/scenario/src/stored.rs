@@ -1,85 +1,65 @@
 //! Checking a scenario that comes from a result, where no reader has vouched for it.
 
-use anyhow::{Error, Result, ensure};
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use fairaqm_core::same_name;
+use serde_json::{Value, json};
 
 use crate::data::{SizeDistribution, Trace};
-use crate::queues::{self, Scheme};
-use crate::{
-    Bottleneck, Group, Scenario, Setting, Sizes, Source, Spread, Step, Traffic, limits, read,
-    traffic,
-};
+use crate::keys::{BUFFER_BYTES, BUFFER_PACKETS, Kind, SCENARIO};
+use crate::queues::Scheme;
+use crate::*;
 
-fn within(key: &str, value: f64, min: f64, max: f64) -> Result<()> {
-    ensure!((min..=max).contains(&value), "{key}: {value} is not between {min} and {max}");
+/// Holds a stored value, and all below it, to what its key allows. A key that is not stored passes.
+fn check_value(path: &str, kind: Kind, value: &Value) -> Result<()> {
+    let below = |name: &str, kind| {
+        let inner = name.split('.').fold(value, |value, name| &value[name]);
+        check_value(format!("{path}.{name}").trim_start_matches('.'), kind, inner)
+    };
+    match (kind, value) {
+        (_, Value::Array(items)) => (1..)
+            .zip(items)
+            .try_for_each(|(number, item)| check_value(&format!("{path}.{number}"), kind, item)),
+        (Kind::Table(_), Value::Object(_)) => kind.keys().try_for_each(|key| {
+            key.stored.unwrap_or(&[key.name]).iter().try_for_each(|name| below(name, key.kind))
+        }),
+        (Kind::Size, Value::Object(_)) => {
+            below("packets", BUFFER_PACKETS).and(below("bytes", BUFFER_BYTES))
+        }
+        (Kind::Quantity(..), Value::Object(_)) => below("min", kind).and(below("max", kind)),
+        (Kind::Quantity(unit, min, max), Value::Number(number)) => {
+            let checked = unit.check(number.as_f64().unwrap_or(f64::NAN), min, max);
+            checked.map(drop).map_err(|why| anyhow!("{path}: {why}"))
+        }
+        (Kind::Choice(names), Value::String(name)) if !names.contains(&name.as_str()) => {
+            bail!("{path}: `{name}` is unknown; allowed: {}", names.join(", "))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn check_at_most(name: &str, value: f64, most: f64) -> Result<()> {
+    ensure!(value <= most, "{name}: {value} is not allowed; the most is {most} here");
     Ok(())
 }
 
-fn period(key: &str, seconds: f64) -> Result<()> {
-    within(key, seconds, 1e-6, limits::SECONDS)
+/// A rate that the reader derived from other keys may lie outside the range of its own.
+fn check_rate(path: &str, rate: f64, derived: &[f64]) -> Result<()> {
+    let is_derived = derived.iter().any(|derived| (rate / derived - 1.0).abs() < 1e-6);
+    if is_derived { Ok(()) } else { check_value(path, SCENARIO.at(path), &json!(rate)) }
 }
 
-fn check_steps(steps: &[Step]) -> Result<()> {
-    steps.iter().try_for_each(|step| {
-        within("steps.rate", step.rate, 0.0, limits::RATE)?;
-        period("steps.seconds", step.seconds)
-    })
-}
-
-fn check_spread(spread: Spread) -> Result<()> {
-    spread.pareto.map_or(Ok(()), |shape| within("pareto", shape, 1.01, 100.0))
-}
-
-fn check_link(link: &Bottleneck) -> Result<()> {
+/// A reverse direction without a rate of its own has the mean rate of `forward`.
+fn check_link(link: &Bottleneck, forward: &Bottleneck) -> Result<()> {
     link.trace.as_ref().map(Trace::parse).transpose()?;
-    check_steps(&link.steps)?;
     ensure!(link.steps.is_empty() || link.peak_rate() >= 1.0, "steps: every rate is below 1bps");
-    within("rate", link.rate, 1e-3, limits::RATE)?;
-    within("delay", link.delay, 0.0, limits::SECONDS)?;
-    within("loss", link.loss, 0.0, 1.0)?;
+    ensure!(link.delay == forward.delay, "delay: both directions must have the same");
+    let means = [link, forward].map(|link| Step::mean_rate(&link.cycle()));
+    check_rate("bottleneck.rate", link.rate, &means)?;
     let scheme = Scheme::find(&link.scheme).map_err(Error::msg)?;
     let is_known =
         |name: &&String| matches!(scheme, Scheme::Foreign(_)) || scheme.param(name).is_some();
     let unknown = link.params.keys().find(|name| !is_known(name));
     unknown.map_or(Ok(()), |name| Err(Error::msg(format!("{} has no `{name}`", link.scheme))))
-}
-
-fn check_traffic(traffic: &Traffic) -> Result<()> {
-    match traffic {
-        Traffic::Tcp(tcp) => {
-            within("connections", tcp.connections as f64, 1.0, 100.0)?;
-            ensure!(tcp.window != Some(0) && tcp.initial_window != Some(0), "a window is 0");
-            tcp.rate.map_or(Ok(()), |rate| within("tcp.rate", rate, 1e-3, limits::RATE))?;
-            match &tcp.source {
-                Source::Transfer { bytes, bytes_sd, every, every_sd } => {
-                    within("bytes", *bytes, 1.0, 1e15)?;
-                    within("bytes_sd", *bytes_sd, 0.0, *bytes)?;
-                    within("every_sd", *every_sd, 0.0, every.unwrap_or(0.0))?;
-                    every.map_or(Ok(()), |every| period("every", every))
-                }
-                Source::Poisson { sizes, load } => {
-                    match sizes {
-                        Sizes::Fixed(bytes) => within("sizes", *bytes, 1.0, 1e15)?,
-                        Sizes::Drawn(file) => _ = SizeDistribution::parse(file)?,
-                    }
-                    within("load", *load, 1.0, limits::RATE)
-                }
-                Source::Http { lifetime: seconds } | Source::Telnet { gap: seconds } => {
-                    period("source", *seconds)
-                }
-                Source::OnOff { on, off, spread } => {
-                    period("on", *on).and(period("off", *off)).and(check_spread(*spread))
-                }
-                Source::Bulk => Ok(()),
-            }
-        }
-        Traffic::Udp(udp) => {
-            within("jitter", udp.jitter, 0.0, 1.0)?;
-            check_spread(udp.spread)?;
-            check_steps(&udp.steps)
-        }
-        Traffic::Program(_) => Ok(()),
-    }
 }
 
 fn check_group(scenario: &Scenario, group: &Group) -> Result<()> {
@@ -90,27 +70,22 @@ fn check_group(scenario: &Scenario, group: &Group) -> Result<()> {
             && scenario.path(group).len() == group.last - group.first + 1,
         "it crosses a bottleneck that is missing"
     );
-    within("count", group.count as f64, 0.0, limits::USERS as f64)?;
-    within("weight", group.weight, 1e-6, 1e6)?;
-    if let Some(rtt) = group.rtt {
-        within("rtt", rtt.min, 0.0, rtt.max).and(within("rtt", rtt.max, 0.0, 100.0))?;
-    }
-    within("start", group.start.min, 0.0, group.start.max)?;
-    within("stop", group.end(scenario.duration), group.start.max, scenario.duration)?;
-    within(
-        "packet_size",
-        group.packet_size.into(),
-        limits::LEAST_PACKET_BYTES.into(),
-        limits::PACKET_BYTES.into(),
-    )?;
+    group.rtt.map_or(Ok(()), |rtt| check_at_most("rtt.min", rtt.min, rtt.max))?;
+    check_at_most("start.min", group.start.min, group.start.max)?;
+    check_at_most("stop", group.end(scenario.duration), scenario.duration)?;
+    read::check_start(group, scenario.duration).context("start")?;
     read::check_packet_size(scenario, group).map_err(Error::msg)?;
-    check_traffic(&group.traffic)?;
-    within(
-        "flows",
-        traffic::flows_per_user(group, scenario.duration),
-        0.0,
-        limits::FLOWS_PER_USER as f64,
-    )
+    match group.tcp().map(|tcp| &tcp.source) {
+        Some(&Source::Transfer { bytes, bytes_sd, every, every_sd }) => {
+            check_at_most("bytes_sd", bytes_sd, bytes)?;
+            check_at_most("every_sd", every_sd, every.unwrap_or(0.0))?;
+        }
+        Some(Source::Poisson { sizes: Sizes::Drawn(file), .. }) => {
+            _ = SizeDistribution::parse(file)?
+        }
+        _ => {}
+    }
+    traffic::check_flows(group, scenario.duration)
 }
 
 /// In edition 0, `paper` was the default tuning and held each class of BAT to the link's rate, and
@@ -149,32 +124,23 @@ impl Scenario {
     /// Fails where a stored scenario is not one that a file could have given.
     pub fn check_stored(&self) -> Result<()> {
         ensure!(self.edition == Self::EDITION, "its `edition` needs a later fairaqm");
-        within("duration", self.duration, 1e-3, limits::SECONDS)?;
-        within("warmup", self.warmup, 0.0, self.duration - 1e-7)?;
-        within("overrun", self.overrun, 0.0, limits::OVERRUN * self.duration)?;
-        within("access.timing_noise", self.access.timing_noise, 0.0, limits::NOISE)?;
-        within("access.delay", self.access.delay, 0.0, limits::SECONDS)?;
-        within("access.buffer", self.access.buffer_packets.into(), 1.0, u32::MAX.into())?;
-        within("tcp.min_rto", self.tcp.min_rto, 1e-3, 60.0)?;
-        within("tcp.delayed_ack", self.tcp.delayed_ack, 0.0, 0.5)?;
-        within("tcp.socket_buffer", self.tcp.socket_buffer.into(), 8000.0, u32::MAX.into())?;
-        within("access.rate", self.access.rate, 1e-3, 10.0 * limits::RATE)?;
-        within(
-            "the count of bottlenecks",
-            self.bottlenecks.len() as f64,
-            1.0,
-            limits::BOTTLENECKS as f64,
-        )?;
-        within("the count of groups", self.groups.len() as f64, 1.0, limits::GROUPS as f64)?;
+        ensure!(!self.groups.is_empty(), "it has no groups");
+        check_at_most("the count of groups", self.groups.len() as f64, limits::GROUPS as f64)?;
+        let hops = self.bottlenecks.len() as f64;
+        check_at_most("the count of bottlenecks", hops, limits::BOTTLENECKS as f64)?;
+        check_value("", SCENARIO, &serde_json::to_value(self)?)?;
+        read::check_warmup(self.warmup, self.duration).context("warmup")?;
+        check_at_most("overrun", self.overrun, limits::OVERRUN * self.duration)?;
         for link in self.links() {
-            check_link(link.spec)
-                .map_err(|why| why.context(format!("bottleneck {}", link.name())))?;
+            check_link(link.spec, &self.bottlenecks[link.hop])
+                .with_context(|| format!("bottleneck {}", link.name()))?;
         }
         for group in &self.groups {
-            check_group(self, group)
-                .map_err(|why| why.context(format!("group `{}`", group.name)))?;
+            check_group(self, group).with_context(|| format!("group `{}`", group.name))?;
         }
-        within("the count of users", self.users() as f64, 0.0, limits::USERS as f64)?;
+        check_at_most("the count of users", self.users() as f64, limits::USERS as f64)?;
+        let default_rate = hosts::default_access_rate(&self.bottlenecks, &self.groups);
+        check_rate("access.rate", self.access.rate, &[default_rate])?;
         ensure!(
             self.overrun == 0.0 || traffic::can_last(&self.groups, self.duration + self.overrun),
             "overrun: it has too many connections"

@@ -5,7 +5,7 @@ use fairaqm_core::{did_you_mean, same_name};
 
 use crate::data::Files;
 use crate::tree::{Assignment, Node, Value};
-use crate::{Document, Fields, Scenario, limits, read};
+use crate::{Document, Fields, Scenario, keys, limits, read};
 
 /// One scenario of a sweep.
 #[derive(Clone, Debug)]
@@ -75,8 +75,9 @@ pub(crate) fn axes(sweep: &Node) -> Result<Vec<Axis>> {
     for (key, node) in sweep.entries() {
         // `tuning` holds no table, and is a likely name for an axis of cases.
         let first_part = key.split('.').next().unwrap_or(key).trim();
-        let is_path =
-            read::KEYS.iter().any(|known| same_name(first_part, known) && *known != "tuning");
+        let is_path = keys::SCENARIO
+            .keys()
+            .any(|key| same_name(first_part, key.name) && key.name != "tuning");
         if is_path || !matches!(node.value, Value::Table(_)) {
             let entry = Value::Table(vec![(key.clone(), node.clone())]);
             for listed in (Node { value: entry, origin: node.origin.clone() }).assignments() {

@@ -1,43 +1,12 @@
 //! Reading what a group sends.
 
-use anyhow::{Error, Result};
-use fairaqm_core::units::Unit;
+use anyhow::{Result, ensure};
 
 use crate::data::{Files, SizeDistribution};
-use crate::{
-    Fields, Group, Program, Sizes, Source, Span, Spread, Step, Tcp, Traffic, Udp, hosts, limits,
-};
-
-const TCP_KEYS: &[&str] = &[
-    "flows",
-    "variant",
-    "params",
-    "initial_window",
-    "ecn",
-    "window",
-    "rate",
-    "transfer",
-    "transfer_sd",
-    "every",
-    "every_sd",
-    "sizes",
-    "sizes_unit",
-    "load",
-    "connections",
-    "http",
-    "telnet",
-    "on",
-    "off",
-    "exponential",
-    "pareto",
-];
-const UDP_KEYS: &[&str] =
-    &["flows", "rate", "on", "off", "steps", "exponential", "pareto", "jitter"];
+use crate::{Fields, Group, Program, Sizes, Source, Span, Spread, Step, Tcp, Traffic, Udp, limits};
 
 pub(crate) fn read(group: &Fields<'_>, files: &Files<'_>) -> Result<Traffic> {
-    let tcp_table = group.table("tcp", TCP_KEYS)?;
-    let udp_table = group.table("udp", UDP_KEYS)?;
-    match (tcp_table, udp_table, group.table("program", &["client", "server"])?) {
+    match (group.section("tcp")?, group.section("udp")?, group.section("program")?) {
         (Some(fields), None, None) => tcp(&fields, files).map(Traffic::Tcp),
         (None, Some(fields), None) => udp(&fields).map(Traffic::Udp),
         (None, None, Some(fields)) => program(&fields).map(Traffic::Program),
@@ -89,21 +58,15 @@ pub(crate) fn can_last(groups: &[Group], seconds: f64) -> bool {
             <= limits::FLOWS_WITH_OVERRUN as f64
 }
 
-fn flows(fields: &Fields<'_>) -> Result<usize> {
-    Ok(fields.count("flows", 1, limits::FLOWS_PER_USER)?.unwrap_or(1))
-}
-
-fn check_needs(fields: &Fields<'_>, needs: &[(&str, &str)]) -> Result<()> {
-    match needs.iter().find(|(key, needed)| fields.has(key) && !fields.has(needed)) {
-        Some((key, needed)) => Err(fields.error(key, format!("needs `{needed}` beside it"))),
-        None => Ok(()),
-    }
+pub(crate) fn check_flows(group: &Group, duration: f64) -> Result<()> {
+    let (flows, most) = (flows_per_user(group, duration), limits::FLOWS_PER_USER);
+    ensure!(flows <= most as f64, "a user may have at most {most} connections or bursts");
+    Ok(())
 }
 
 fn spread(fields: &Fields<'_>) -> Result<Spread> {
     let exponential = fields.flag("exponential")?.unwrap_or(false);
-    // At a shape of 1 or less there is no mean.
-    let pareto = fields.quantity("pareto", Unit::Number, 1.01, 100.0)?;
+    let pareto = fields.value("pareto")?;
     if exponential && pareto.is_some() {
         return Err(fields.error("pareto", "at most one of exponential and pareto is allowed"));
     }
@@ -118,8 +81,8 @@ fn source(fields: &Fields<'_>, files: &Files<'_>) -> Result<Source> {
             fields.error(second, "at most one of transfer, sizes, http, telnet and on is allowed")
         );
     }
-    let transfer = fields.quantity("transfer", Unit::Bytes, 1.0, 1e15)?;
-    if let Some(load) = fields.rate("load")? {
+    let transfer = fields.value("transfer")?;
+    if let Some(load) = fields.value("load")? {
         if let Some(key) = ["flows", "every", "transfer_sd"].into_iter().find(|key| fields.has(key))
         {
             return Err(
@@ -134,18 +97,16 @@ fn source(fields: &Fields<'_>, files: &Files<'_>) -> Result<Source> {
         return Ok(Source::Poisson { sizes, load });
     }
     if let Some(bytes) = transfer {
-        let every = fields.period("every")?;
-        let deviation =
-            |key, unit, most| Ok::<_, Error>(fields.quantity(key, unit, 0.0, most)?.unwrap_or(0.0));
-        let bytes_sd = deviation("transfer_sd", Unit::Bytes, bytes)?;
-        let every_sd = deviation("every_sd", Unit::Time, every.unwrap_or(0.0))?;
+        let every = fields.value("every")?;
+        let bytes_sd = fields.value_up_to("transfer_sd", bytes)?.unwrap_or(0.0);
+        let every_sd = fields.value_up_to("every_sd", every.unwrap_or(0.0))?.unwrap_or(0.0);
         return Ok(Source::Transfer { bytes, bytes_sd, every, every_sd });
     }
-    if let Some((on, off)) = fields.period("on")?.zip(fields.period("off")?) {
+    if let Some((on, off)) = fields.value("on")?.zip(fields.value("off")?) {
         return Ok(Source::OnOff { on, off, spread: spread(fields)? });
     }
-    let http = fields.period("http")?.map(|lifetime| Source::Http { lifetime });
-    Ok(http.or(fields.period("telnet")?.map(|gap| Source::Telnet { gap })).unwrap_or(Source::Bulk))
+    let http = fields.value("http")?.map(|lifetime| Source::Http { lifetime });
+    Ok(http.or(fields.value("telnet")?.map(|gap| Source::Telnet { gap })).unwrap_or(Source::Bulk))
 }
 
 /// Only the stack knows which there are. A TypeId keeps its case.
@@ -155,20 +116,6 @@ fn variant(fields: &Fields<'_>) -> Result<String> {
 }
 
 fn tcp(fields: &Fields<'_>, files: &Files<'_>) -> Result<Tcp> {
-    check_needs(
-        fields,
-        &[
-            ("transfer_sd", "transfer"),
-            ("every", "transfer"),
-            ("every_sd", "every"),
-            ("sizes", "load"),
-            ("sizes_unit", "sizes"),
-            ("on", "off"),
-            ("off", "on"),
-            ("exponential", "on"),
-            ("pareto", "on"),
-        ],
-    )?;
     let source = source(fields, files)?;
     if fields.has("rate") && fields.has("telnet") {
         return Err(fields.error("rate", "telnet has a rate of its own"));
@@ -183,23 +130,22 @@ fn tcp(fields: &Fields<'_>, files: &Files<'_>) -> Result<Tcp> {
         return Err(fields.error("ecn", "dctcp cannot do without it"));
     }
     Ok(Tcp {
-        rate: fields.rate("rate")?,
-        flows: flows(fields)?,
+        rate: fields.value("rate")?,
+        flows: fields.value("flows")?.unwrap_or(1.0) as usize,
         variant,
         params: fields.foreign_settings("params")?,
-        initial_window: hosts::initial_window(fields)?,
-        connections: fields.count("connections", 1, 100)?.unwrap_or(1),
+        initial_window: fields.value("initial_window")?.map(|segments| segments as u32),
+        connections: fields.value("connections")?.unwrap_or(1.0) as usize,
         ecn,
-        window: fields.count("window", 1, 500_000)?.map(|segments| segments as u32),
+        window: fields.value("window")?.map(|segments| segments as u32),
         source,
     })
 }
 
 fn udp(fields: &Fields<'_>) -> Result<Udp> {
-    check_needs(fields, &[("on", "off"), ("off", "on"), ("on", "rate")])?;
     let listed = fields.steps("steps")?;
-    let rate = fields.quantity("rate", Unit::Rate, 0.0, limits::RATE)?;
-    let steps = match (rate, fields.period("on")?.zip(fields.period("off")?)) {
+    let rate = fields.value("rate")?;
+    let steps = match (rate, fields.value("on")?.zip(fields.value("off")?)) {
         (None, _) if !listed.is_empty() => listed,
         (Some(rate), None) if listed.is_empty() => vec![Step { rate, seconds: limits::SECONDS }],
         (Some(rate), Some((on, off))) if listed.is_empty() => {
@@ -212,8 +158,8 @@ fn udp(fields: &Fields<'_>) -> Result<Udp> {
         let key = if spread.exponential { "exponential" } else { "pareto" };
         return Err(fields.error(key, "needs on and off, or several steps"));
     }
-    let jitter = fields.quantity("jitter", Unit::Number, 0.0, 1.0)?.unwrap_or(1.0);
-    Ok(Udp { flows: flows(fields)?, steps, spread, jitter })
+    let jitter = fields.value("jitter")?.unwrap_or(1.0);
+    Ok(Udp { flows: fields.value("flows")?.unwrap_or(1.0) as usize, steps, spread, jitter })
 }
 
 fn program(fields: &Fields<'_>) -> Result<Program> {

@@ -55,11 +55,6 @@ pub struct Reading {
 impl Reading {
     fn of(fields: &Fields<'_>, key: &str) -> Result<Self> {
         let [unit, columns] = ["unit", "columns"].map(|ending| format!("{key}_{ending}"));
-        if let Some(stray) =
-            [&unit, &columns].into_iter().find(|k| fields.has(k) && !fields.has(key))
-        {
-            return Err(fields.error(stray, format!("needs `{key}` beside it")));
-        }
         let pair = |names: Vec<String>| {
             let example = "as in [\"time\", \"download\"] or [2, 5]";
             let problem = format!("expected the columns of the time and the rate, {example}");
