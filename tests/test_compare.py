@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 import pytest
-from support import Fairaqm, Word, dumbbell, one_link, udp
+from support import EXAMPLE, Fairaqm, Word, dumbbell, one_link, udp
 
 CUBIC = 'tcp = { flows = 8, variant = "cubic" }'
 GAMER = udp(0.2, 'name = "gamer", packet_size = "150B"')
@@ -109,9 +109,10 @@ def test_a_name_says_what_ran_and_the_hosts_ecn_holds_for_all(fairaqm: Fairaqm) 
         fairaqm, text, "", "--runs=1", "--queue=pie,ecn=false", "--queue=ns3::CobaltQueueDisc"
     )
     params = {queue: point["bottlenecks"][0]["params"] for queue, point in field.items()}
-    assert (params["faba"]["tuning"], params["faba"]["classify"]) == ("paper", "flow")
-    assert params["faba/user/auto,ecn=true,lambda1=0.3"]["lambda1"] == 0.3
-    assert params["faba/user/auto"]["lambda1"] == 0.25
+    assert (params["faba"]["tuning"], params["faba"]["classify"]) == ("auto", "flow")
+    assert params["faba/paper"]["tuning"] == "paper"
+    assert params["faba/user,ecn=true,lambda1=0.3"]["lambda1"] == 0.3
+    assert params["faba/user"]["lambda1"] == 0.25
     assert params["ns3::CobaltQueueDisc"]["UseEcn"] == "true"
     assert {queue for queue, own in params.items() if own.get("ecn") == 0} == {"pie,ecn=false"}
 
@@ -211,3 +212,16 @@ def test_a_tie_by_noise_says_so(fairaqm: Fairaqm) -> None:
     file = fairaqm.scenario(dumbbell("fifo", "tcp = { flows = 3 }", "tcp = {}", seconds=3))
     options = "--runs=2", "--only=queue=fifo,red,codel", "--rank-by=group2.mbps"
     assert "More --runs can tell" in fairaqm.json("compare", file, *options)["verdicts"][0]
+
+
+def test_the_files_tuning_reaches_the_queues_and_their_names(fairaqm: Fairaqm) -> None:
+    words = (
+        EXAMPLE,
+        "--only=queue=cpq,abc/auto,fifo",
+        "--runs=1",
+        "--set=duration=2s",
+        "--set=warmup=1s",
+    )
+    points = fairaqm.json("compare", *words, "--set=tuning=paper")["points"]
+    tunings = {point["queue"]: point["bottlenecks"][0]["params"].get("tuning") for point in points}
+    assert tunings == {"cpq/paper": "paper", "abc/auto": "auto", "fifo": None}

@@ -45,8 +45,8 @@ def test_a_queue_that_finishes_no_transfer_ranks_last(fairaqm: Fairaqm) -> None:
     """The transfers are so small that rates alone would not show it."""
     web = 'name = "web", count = 5, tcp = { transfer = "30kB", every = "2s" }'
     text = dumbbell("fifo", udp(30), web, seconds=12)
-    field = ranks(fairaqm, text, "fifo,drr,fsreqm")
-    fifo, other = field["fifo"], field["fsreqm"]
+    field = ranks(fairaqm, text, "fifo,drr,fsreqm/paper")
+    fifo, other = field["fifo"], field["fsreqm/paper"]
     assert fifo["rank"] == 3 and fifo["max_min_distance"] < other["max_min_distance"]
     (warning,) = fifo["warnings"]
     assert "transfers of `web` had not finished" in warning
@@ -226,3 +226,17 @@ def test_a_reset_may_reach_a_server_before_any_syn(fairaqm: Fairaqm) -> None:
     user = 'tcp = { on = "0.5s", off = "0.1s" }'
     text = one_link(20, 'rate = "1Mbps", delay = "5ms", loss = 0.6', user)
     assert rates(fairaqm.json("run", fairaqm.scenario(text), "--runs=8")["points"][0])[0] > 0
+
+
+def test_delays_that_the_end_cuts_off_are_lower_bounds(fairaqm: Fairaqm) -> None:
+    users = 'udp = { rate = "6Mbps" }', 'name = "late", start = "9s", udp = { rate = "200kbps" }'
+    file = fairaqm.scenario(
+        one_link(12, 'rate = "2Mbps", delay = "10ms", buffer = "5000p"', *users)
+    )
+    (deep,) = fairaqm.json("run", file)["points"]
+    (short,) = fairaqm.json("run", file, "--set=bottleneck.buffer=20p")["points"]
+    assert (
+        "delay_mean_ms" in deep["groups"][1]["lower_bounds"] and deep["groups"][1]["underway"] == 1
+    )
+    assert any("`late` had not arrived" in warning for warning in deep["warnings"])
+    assert short["groups"][1]["lower_bounds"] == []

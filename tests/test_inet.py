@@ -58,15 +58,21 @@ def test_an_example_of_inet_needs_only_the_typename(
     )
     shutil.copy(examples / "package.ned", tmp_path)
     ini.write_text(ini.read_text().replace("DropTailQueue", f"{camel(scheme)}Queue"))
-    options = [
+    words = (
+        omnetpp / "simulations/run",
         "-u",
         "Cmdenv",
         "-c",
         "inet_inet_2b",
-        "--sim-time-limit=10s",
         "--**.vector-recording=false",
-    ]
-    output = run(omnetpp / "simulations/run", *options, cwd=ini.parent, NEDPATH=tmp_path)
+    )
+    limit = "--sim-time-limit=10s"
+    if scheme == "abc":
+        # INET's SACK fails after 3.35 s here, as it does under a drop-tail queue of 7 packets.
+        failed = attempt(*words, limit, cwd=ini.parent, NEDPATH=tmp_path)
+        assert re.search("empty chunk is not allowed.*inet::tcp::TcpConnection", failed.stderr)
+        limit = "--sim-time-limit=3s"
+    output = run(*words, limit, cwd=ini.parent, NEDPATH=tmp_path)
     (scalars,) = ini.parent.glob("results/*.sca")
     assert re.search(r"classBytes:sum\"? \d{6}", scalars.read_text()) and "undisposed" not in output
 
@@ -109,7 +115,8 @@ def test_tcp_shares_agree_with_ns3(omnetpp: Path, fairaqm: Fairaqm, scheme: str)
         # When a full bucket runs dry depends on TCP's first slow start.
         link = "params = { initial_fill = 0.05, max_probability = 0.02 }"
         tcp = 'rtt = "100ms", tcp = { flows = 4 }'
-    text = dumbbell(scheme, udp(9), tcp, seconds=40, top='access.timing_noise = "0s"', link=link)
+    top = 'access.timing_noise = "0s"\ntuning = "paper"'
+    text = dumbbell(scheme, udp(9), tcp, seconds=40, top=top, link=link)
     assert_engines_agree(fairaqm, text, 0.1)
 
 
@@ -117,7 +124,7 @@ def test_sfed_agrees_closely_under_one_tcp(omnetpp: Path, fairaqm: Fairaqm) -> N
     """Its gap above comes from the two models of TCP, and not from the queue."""
     if not os.environ.get("NSC_LIBRARY"):
         pytest.skip("NSC was not found: set NSC_LIBRARY")
-    top = 'access.timing_noise = "0s"\ntcp.stack = "nsc"'
+    top = 'access.timing_noise = "0s"\ntuning = "paper"\ntcp.stack = "nsc"'
     users = udp(9), "count = 4, tcp = {}"
     text = dumbbell("sfed", *users, seconds=40, top=top, link='buffer = "200p"')
     assert_engines_agree(fairaqm, text, 0.04)

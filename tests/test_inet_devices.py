@@ -47,7 +47,7 @@ def test_a_light_flow_is_protected(
     lines = [f'*.{queue}.typename = "FabaQueue"', "warmup-period = 1s", "sim-time-limit = 3s"]
     outcome = inet.run(f"{sections}, Udp", *lines)
     assert outcome.delivered("light") > 0.93 and outcome.delivered("heavy") < 0.8
-    assert outcome.warnings == [] and outcome.parameters[f"{queue} packetCapacity"] == "100"
+    assert outcome.warnings == [] and outcome.scalars[f"{queue} packetCapacity:effective"] == 100
     assert outcome.scalars.get(f"{queue} estimateLinkRate:effective", 0) == is_estimated
     carried = outcome.scalars[f"{queue} incomingPacketLengths:sum"]
     carried *= (
@@ -144,7 +144,7 @@ def test_a_plca_bus_is_shared(inet: Inet) -> None:
     queue = "heavy.eth[0].queue"
     lines = [f'*.{queue}.typename = "FabaQueue"', "*.light.app[0].sendInterval = exponential(1ms)"]
     outcome = inet.run("Plca, Udp", *lines, "sim-time-limit = 2s")
-    assert outcome.parameters[f"{queue} packetCapacity"] == "100"
+    assert outcome.scalars[f"{queue} packetCapacity:effective"] == 100
     assert outcome.scalars[f"{queue} linkRate:effective"] == pytest.approx(5e6, rel=0.1)
 
 

@@ -67,7 +67,7 @@ def test_cubic_takes_its_own_attributes_and_no_others(command: Fairaqm) -> None:
 def test_compare_enters_every_queue_and_its_result_runs_again(command: Fairaqm) -> None:
     more = [f"--queue={queue}" for queue in BY_TYPE_ID]
     points = command.json("compare", EXAMPLE, *SHORT, *more)["points"]
-    assert {point["queue"] for point in points} > {*STOCK, *BY_TYPE_ID, "abc/auto"}
+    assert {point["queue"] for point in points} > {*STOCK, *BY_TYPE_ID, "abc/paper"}
     assert all(point["utilization"] > 0.3 for point in points)
     stored = command.out / f"compare-{EXAMPLE.stem}.json"
     assert command.json("run", stored, "--only=queue=abc,pie")["differences"] == []

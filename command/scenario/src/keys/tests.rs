@@ -50,8 +50,7 @@ fn the_docs_name_every_key() {
     let words = Vec::from_iter(code.flat_map(|code| code.split([' ', '.', '[', ']'])));
     let mut keys = Vec::from_iter(all_keys(SCENARIO, "").into_iter().map(|key| key.0));
     keys.retain(|path| !words.contains(&path.rsplit('.').next().unwrap()));
-    // For the keys of `program`, the reference points to docs/real-stacks.md.
-    assert_eq!(keys, ["users.program.client", "users.program.server"]);
+    assert!(keys.is_empty(), "{keys:?}");
 }
 
 #[test]
