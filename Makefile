@@ -80,8 +80,9 @@ records: build
 	$(FAIRAQM) records . --redo $(addprefix --measure-with=,$(MEASURE_WITH))
 	$(MAKE) generate
 
+# The module, and the driver by which the command runs scenarios on it.
 omnetpp:
-	$(MAKE) -C omnetpp-module MODE=$(MODE)
+	$(MAKE) -C omnetpp-module plugin FOLDER=$(CURDIR)/command/engines/inet/driver NAME=fairaqmdriver
 
 bench: build
 	$(WITH_TOOLS) python3 benchmarks/run.py $(FAIRAQM) $(BENCH)

@@ -2,28 +2,22 @@ MODE ?= release
 MAKEMAKE = opp_makemake -f --make-so --deep -O out -I. -KINET_PROJ=$(INET_ROOT) -DINET_IMPORT \
 	'-L$$(INET_PROJ)/src' '-I$$(INET_PROJ)/src' '-lINET$$(D)'
 
-USE_LIBRARY = -I$(CURDIR)/src -I$(CURDIR)/../rust-core/include
+.PHONY: all plugin test-library clean check
 
-.PHONY: all library makefiles test-library clean check
-
-# The scenario driver is a library of its own, which only the `fairaqm` command loads.
-all: library
-	$(MAKE) -C driver MODE=$(MODE)
-
-library: makefiles
+all: check
+	cd src && $(MAKEMAKE) -o fairaqm
 	$(MAKE) -C src MODE=$(MODE)
 
-makefiles: check
-	cd src && $(MAKEMAKE) -o fairaqm
-	cd driver && $(MAKEMAKE) -o fairaqmdriver $(USE_LIBRARY)
+# A library NAME in FOLDER that calls into ours.
+plugin: all
+	cd $(FOLDER) && $(MAKEMAKE) -o $(NAME) -KMODULE=$(CURDIR) -I$(CURDIR)/src -I$(abspath ../rust-core/include)
+	$(MAKE) -C $(FOLDER) MODE=$(MODE)
 
-test-library: all
-	cd tests/lib && $(MAKEMAKE) -o fairaqmtest $(USE_LIBRARY)
-	$(MAKE) -C tests/lib MODE=$(MODE)
+test-library:
+	$(MAKE) plugin FOLDER=tests/lib NAME=fairaqmtest
 
-clean: makefiles
-	$(MAKE) -C src MODE=$(MODE) clean
-	$(MAKE) -C driver MODE=$(MODE) clean
+clean:
+	[ ! -f src/Makefile ] || $(MAKE) -C src MODE=$(MODE) clean
 
 check:
 	@command -v opp_makemake >/dev/null || \

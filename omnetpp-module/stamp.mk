@@ -1,7 +1,8 @@
 # Writes into a library what it is built from. The `fairaqm` command refuses one that does not fit.
 .DEFAULT_GOAL := all
-SOURCES_STAMP = fairaqm sources $(firstword $(shell sh ../checksum.sh));
-SIMULATOR_STAMP = for INET $(firstword $(shell sh ../checksum.sh "$(INET_PROJ)/src")) on OMNeT++ $(OMNETPP_VERSION);
+CHECKSUM := sh $(dir $(lastword $(MAKEFILE_LIST)))checksum.sh
+SOURCES_STAMP = fairaqm sources $(firstword $(shell $(CHECKSUM)));
+SIMULATOR_STAMP = for INET $(firstword $(shell $(CHECKSUM) "$(INET_PROJ)/src")) on OMNeT++ $(OMNETPP_VERSION);
 
 # Leaves the target's time alone where its text stays the same.
 update = mkdir -p $(@D) && echo '$(1)' >$@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }

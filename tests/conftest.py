@@ -27,6 +27,7 @@ def omnetpp() -> Path:
     """The OMNeT++ project, built."""
     if not os.environ.get("INET_ROOT") or not shutil.which("opp_run"):
         pytest.skip("INET was not found: set INET_ROOT and put opp_run on PATH")
+    run("make", "-j2", "-C", ROOT, "omnetpp")
     run("make", "-j2", "-C", ROOT / "omnetpp-module", "test-library")
     return ROOT / "omnetpp-module"
 

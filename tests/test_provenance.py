@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from support import BINARY, ROOT, Fairaqm, dumbbell, rates, run, udp
 
+# As seen from the module.
+DRIVER = "../command/engines/inet/driver"
 INET = "--engine=inet"
 ONCE = "run", "scenario.toml", "--runs=1", "--json"
 
@@ -105,7 +107,7 @@ def test_a_stored_result_names_its_programs_and_runs_none(
 def module(omnetpp: Path, fairaqm: Fairaqm) -> Path:
     """A copy of the built module, for FAIRAQM_OMNETPP."""
     fairaqm.scenario(dumbbell("abc", udp(16), udp(6), seconds=1))
-    for folder in ["src", "driver"]:
+    for folder in ["src", DRIVER]:
         shutil.copytree(omnetpp / folder, fairaqm.folder / "module" / folder)
     return fairaqm.folder / "module"
 
@@ -132,7 +134,7 @@ def test_an_edited_ned_file_of_the_users_simulates_afresh(omnetpp: Path, fairaqm
     assert label != other_label and fair[1] > 1.3 * unfair[1]
 
 
-@pytest.mark.parametrize("library", ["src/libfairaqm.so", "driver/libfairaqmdriver.so"])
+@pytest.mark.parametrize("library", ["src/libfairaqm.so", f"{DRIVER}/libfairaqmdriver.so"])
 def test_a_module_of_other_sources_is_refused(fairaqm: Fairaqm, module: Path, library: str) -> None:
     built = (module / library).read_bytes()
     (module / library).write_bytes(re.sub(rb"(fairaqm sources )\d", rb"\1x", built))

@@ -1,4 +1,4 @@
-//! Compiles the ns-3 module and the scenario driver into the command, and embeds its scenarios.
+//! Compiles the ns-3 module and the scenario driver.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -6,28 +6,24 @@ use std::process::Command;
 use std::{env, fs};
 
 use sha2::{Digest, Sha256};
+use walkdir::WalkDir;
 
 const NS3_MODULES: &[&str] =
     &["core", "network", "internet", "point-to-point", "traffic-control", "fd-net-device"];
 const MODULE_DIRS: [&str; 2] = ["ns3-module/model", "ns3-module/helper"];
-const DRIVER_DIR: &str = "command/driver";
+const DRIVER_DIR: &str = "command/engines/ns3/driver";
 const NSC_DIR: &str = "nsc-adapter";
-const BRIDGES: [&str; 3] = [
-    "command/src/simulation/plan/types.rs",
-    "command/src/simulation/network/ns3/bridge.rs",
-    "command/src/simulation/stack/nsc.rs",
-];
+const BRIDGES: [&str; 3] = ["../simulation/src/plan/types.rs", "ns3/bridge.rs", "nsc.rs"];
 /// All that can change what a simulation measures.
 const RESULT_SOURCES: &[&str] = &[
     "rust-core/src",
     "rust-core/include",
     MODULE_DIRS[0],
     MODULE_DIRS[1],
-    DRIVER_DIR,
     NSC_DIR,
-    "command/src/distribution.rs",
     "command/scenario/src",
-    "command/src/simulation",
+    "command/simulation/src",
+    "command/engines",
 ];
 
 fn main() {
@@ -38,6 +34,7 @@ fn main() {
         compile(&ns3, &out);
     }
     println!("cargo::rustc-link-search=native={}", ns3["lib_dir"]);
+    println!("cargo::metadata=lib_dir={}", ns3["lib_dir"]);
     println!("cargo::rustc-link-arg=-Wl,-rpath,{}", ns3["lib_dir"]);
     for module in NS3_MODULES {
         let library = format!("{}{module}{}", ns3["lib_prefix"], ns3["lib_suffix"]);
@@ -60,9 +57,18 @@ fn main() {
     println!("cargo::rustc-env=FAIRAQM_NS3_FLAGS={}", plugin_flags(&ns3, &core));
     println!("cargo::rustc-env=FAIRAQM_NS3_LIB_DIR={}", ns3["lib_dir"]);
     println!("cargo::rustc-env=FAIRAQM_MODULE_SOURCES={}", module_checksum());
-    println!("cargo::rustc-env=FAIRAQM_COMMIT={}", commit());
-    embed(Path::new("validation/papers"), &out.join("papers.rs"));
-    embed(Path::new("command/evaluation"), &out.join("evaluation.rs"));
+    println!("cargo::rustc-env=FAIRAQM_CHECKOUT={}", checkout().display());
+}
+
+fn checkout() -> PathBuf {
+    env::current_dir().unwrap().ancestors().nth(2).unwrap().to_owned()
+}
+
+/// A file or a folder of the checkout, whose change runs this script again.
+fn watched(path: impl AsRef<Path>) -> PathBuf {
+    let path = checkout().join(path);
+    println!("cargo::rerun-if-changed={}", path.display());
+    path
 }
 
 fn fail(message: &str) -> ! {
@@ -72,9 +78,13 @@ fn fail(message: &str) -> ! {
 
 fn find_ns3() -> HashMap<String, String> {
     println!("cargo::rerun-if-env-changed=NS3_DIR");
-    println!("cargo::rerun-if-changed=scripts/find-ns3.sh");
-    let found =
-        Command::new("sh").args(["scripts/find-ns3.sh", "--fetch"]).output().expect("sh runs");
+    let script = watched("scripts/find-ns3.sh");
+    let found = Command::new("sh")
+        .arg(script)
+        .arg("--fetch")
+        .current_dir(checkout())
+        .output()
+        .expect("sh runs");
     if !found.status.success() {
         fail(&String::from_utf8_lossy(&found.stderr));
     }
@@ -86,28 +96,21 @@ fn find_ns3() -> HashMap<String, String> {
         .collect()
 }
 
-/// The files below `dir` with a name that ends so, in a fixed order.
-fn files(dir: impl AsRef<Path>, ending: &str) -> Vec<PathBuf> {
-    println!("cargo::rerun-if-changed={}", dir.as_ref().display());
-    if dir.as_ref().is_file() {
-        return vec![dir.as_ref().to_owned()];
-    }
-    let mut found = Vec::new();
-    for entry in fs::read_dir(dir).unwrap() {
-        match entry.unwrap().path() {
-            path if path.is_dir() => found.extend(files(path, ending)),
-            path if path.to_string_lossy().ends_with(ending) => found.push(path),
-            _ => {}
-        }
-    }
-    found.sort();
-    found
+/// The files below a folder with one of these endings, in a fixed order.
+fn files(folder: PathBuf, endings: &[&str]) -> Vec<PathBuf> {
+    let all = WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path());
+    all.filter(|path| {
+        path.extension().is_some_and(|own| endings.iter().any(|ending| own == *ending))
+    })
+    .collect()
 }
 
 /// One source that includes several: most of the time for each goes into ns-3's headers.
 fn unit(path: &Path, sources: &[PathBuf]) -> PathBuf {
-    let include =
-        |source: &PathBuf| format!("#include \"{}\"\n", source.canonicalize().unwrap().display());
+    let include = |source: &PathBuf| format!("#include \"{}\"\n", source.display());
     fs::write(path, sources.iter().map(include).collect::<String>()).unwrap();
     path.to_owned()
 }
@@ -125,39 +128,12 @@ fn plugin_flags(ns3: &HashMap<String, String>, core: &str) -> String {
     )
 }
 
-/// With `+` where the sources of results differ from it. An archive has it in `.commit`.
-fn commit() -> String {
-    let git = |arguments: &[&str]| {
-        let output = Command::new("git")
-            .args(arguments)
-            .output()
-            .ok()
-            .filter(|_| Path::new(".git").exists())?;
-        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
-    };
-    let Some(hash) = git(&["rev-parse", "HEAD"]) else {
-        let archived = fs::read_to_string(".commit").ok().filter(|hash| !hash.starts_with('$'));
-        return archived.map_or("unknown".to_owned(), |hash| hash.trim().to_owned());
-    };
-    if let Some(log) =
-        git(&["rev-parse", "--git-path", "logs/HEAD"]).filter(|log| Path::new(log).exists())
-    {
-        println!("cargo::rerun-if-changed={log}");
-    }
-    let changes = git(&[
-        &["status", "--porcelain", "--", "command/src", "validation/papers"],
-        RESULT_SOURCES,
-    ]
-    .concat());
-    hash + if changes.is_some_and(|changes| !changes.is_empty()) { "+" } else { "" }
-}
-
 fn compile(ns3: &HashMap<String, String>, out: &Path) {
     // ns-3 keeps the public headers of all modules in one folder.
     let flattened = out.join("include/ns3");
     fs::create_dir_all(&flattened).unwrap();
-    for header in MODULE_DIRS.iter().flat_map(|dir| files(dir, ".h")) {
-        let forward = format!("#include \"{}\"\n", header.canonicalize().unwrap().display());
+    for header in MODULE_DIRS.iter().flat_map(|dir| files(watched(dir), &["h"])) {
+        let forward = format!("#include \"{}\"\n", header.display());
         fs::write(flattened.join(header.file_name().unwrap()), forward).unwrap();
     }
     let mut build = cxx_build::bridges(BRIDGES);
@@ -168,22 +144,21 @@ fn compile(ns3: &HashMap<String, String>, out: &Path) {
         build.flag("-isystem").flag(&ns3["include_dir"]);
     }
     let (nsc_module, module): (Vec<_>, Vec<_>) =
-        (MODULE_DIRS.iter().flat_map(|dir| files(dir, ".cc")))
-            .partition(|file| file.to_string_lossy().contains("nsc"));
+        (MODULE_DIRS.iter().flat_map(|dir| files(watched(dir), &["cc"])))
+            .partition(|file| file.file_name().unwrap().to_string_lossy().contains("nsc"));
     println!("cargo::rerun-if-env-changed=FAIRAQM_WERROR");
     build
         .std(&format!("c++{}", ns3["standard"]))
-        .includes([
-            &out.join("include"),
-            Path::new("rust-core/include"),
-            Path::new(DRIVER_DIR),
-            Path::new(NSC_DIR),
-        ])
+        .include(out.join("include"))
+        .includes(
+            ["rust-core/include", MODULE_DIRS[0], DRIVER_DIR, "command/engines/include", NSC_DIR]
+                .map(watched),
+        )
         .files([
             unit(&out.join("module.cc"), &module),
             unit(&out.join("nsc-module.cc"), &nsc_module),
-            unit(&out.join("driver.cc"), &files(DRIVER_DIR, ".cc")),
-            unit(&out.join("nsc.cc"), &files(NSC_DIR, ".cc")),
+            unit(&out.join("driver.cc"), &files(watched(DRIVER_DIR), &["cc"])),
+            unit(&out.join("nsc.cc"), &files(watched(NSC_DIR), &["cc"])),
         ])
         .warnings_into_errors(env::var_os("FAIRAQM_WERROR").is_some())
         .debug(false)
@@ -194,9 +169,14 @@ fn compile(ns3: &HashMap<String, String>, out: &Path) {
 
 fn build_id() -> String {
     let mut digest = Sha256::new();
-    for file in RESULT_SOURCES.iter().flat_map(|dir| files(dir, "")) {
-        if !file.ends_with("tests.rs") {
-            digest.update(fs::read(file).unwrap());
+    for file in
+        RESULT_SOURCES.iter().flat_map(|dir| files(checkout().join(dir), &["rs", "cc", "h", "hpp"]))
+    {
+        // A build of INET's driver writes into its folder `out`.
+        if !file.ends_with("tests.rs")
+            && !file.starts_with(checkout().join("command/engines/inet/driver/out"))
+        {
+            digest.update(fs::read(watched(file)).unwrap());
         }
     }
     digest.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
@@ -204,23 +184,13 @@ fn build_id() -> String {
 
 /// The command runs only an INET module whose sources have this checksum.
 fn module_checksum() -> String {
-    const SCRIPT: &str = "omnetpp-module/checksum.sh";
-    let listing = Command::new("sh").arg(SCRIPT).output().expect("sh runs");
+    let listing =
+        Command::new("sh").arg(watched("omnetpp-module/checksum.sh")).output().expect("sh runs");
     let lines = String::from_utf8_lossy(&listing.stdout);
     let Some((checksum, sources)) = lines.split_once('\n') else {
         fail(&String::from_utf8_lossy(&listing.stderr))
     };
     // Not their folders, which each build of the module writes to.
-    sources.lines().chain([SCRIPT]).for_each(|file| println!("cargo::rerun-if-changed={file}"));
+    sources.lines().for_each(|file| _ = watched(file));
     checksum.to_owned()
-}
-
-/// Lists the scenarios in a folder, each by its path without the ending.
-fn embed(folder: &Path, list: &Path) {
-    let entry = |file: PathBuf| {
-        let name = file.strip_prefix(folder).unwrap().with_extension("");
-        format!("({name:?}, include_str!({:?})),", file.canonicalize().unwrap())
-    };
-    let entries: String = files(folder, ".toml").into_iter().map(entry).collect();
-    fs::write(list, format!("&[{entries}]")).unwrap();
 }

@@ -1,27 +1,14 @@
 //! One simulation: scenario -> plan -> a stack on a network -> measurement.
 
-mod capture;
-mod checksum;
-pub mod drop_reason;
-pub mod environment;
-pub mod feature;
-pub mod measurement;
-mod network;
-mod plan;
-mod platform;
-mod recorder;
-pub mod shares;
-mod stack;
-
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::{Group, Scenario, Step, Traffic, digest};
+use fairaqm_simulation::measurement::Measurement;
+use fairaqm_simulation::{network, plan};
 use serde::{Deserialize, Serialize};
 
-use measurement::Measurement;
-pub use network::ns3::Type as Ns3Type;
-pub use platform::{Engine, PLATFORMS};
+use crate::{Engine, capture};
 
 /// All that decides the outcome of one simulation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,9 +33,6 @@ pub struct Library {
 
 /// A digest of the sources that can change a measurement.
 pub const BUILD: &str = env!("FAIRAQM_BUILD_ID");
-
-/// A simulation prints this, and the part of its duration that it has reached.
-pub const PROGRESS: &str = "fairaqm has reached ";
 
 impl Library {
     pub fn load(path: &Path, engine: Engine) -> Result<Self> {

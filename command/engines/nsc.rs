@@ -6,19 +6,18 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result, ensure};
 use fairaqm_scenario::Scenario;
 use fairaqm_scenario::digest;
-
-use super::{OutsideHosts, Stack};
-use crate::simulation::feature::Feature;
-use crate::simulation::plan::{Plan, Setting};
+use fairaqm_simulation::feature::Feature;
+use fairaqm_simulation::plan::{Plan, Setting};
+use fairaqm_simulation::stack::{OutsideHosts, Stack};
 
 #[allow(unsafe_code)]
 #[cxx::bridge(namespace = "fairaqm")]
 mod adapter {
     unsafe extern "C++" {
         include!("nsc-check.h");
-        include!("fairaqm/command/src/simulation/plan/types.rs.h");
+        include!("fairaqm-engines/simulation/src/plan/types.rs.h");
 
-        type Setting = crate::simulation::plan::Setting;
+        type Setting = fairaqm_simulation::plan::Setting;
 
         /// Tries the library and the sysctls, and returns the stack's name.
         #[cxx_name = "CheckNsc"]

@@ -2,15 +2,15 @@
 
 use anyhow::{Context, Result, anyhow, bail};
 use fairaqm_scenario::Scenario;
+use fairaqm_simulation::feature::{Feature, REQUESTS};
+use fairaqm_simulation::network::Network;
+use fairaqm_simulation::stack::Stack;
 use serde::{Deserialize, Serialize};
 
-use super::feature::{Feature, REQUESTS};
-use super::network::Network;
-use super::network::inet::{Inet, InetTcp};
-use super::network::ns3::{Ns3, Ns3Tcp};
-use super::stack::Stack;
-use super::stack::kernel::Kernel;
-use super::stack::nsc::Nsc;
+use crate::inet::{Inet, InetTcp};
+use crate::ns3::{Ns3, Ns3Tcp};
+use crate::nsc::Nsc;
+use crate::real_time::Kernel;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]

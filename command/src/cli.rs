@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
+use fairaqm_engines::{Engine, Library};
 use fairaqm_scenario::limits;
 
-use crate::simulation::{Engine, Library};
+use crate::jobs::Worker;
 
 /// Fair queue management for network simulators
 #[derive(Parser)]
@@ -40,26 +41,8 @@ pub enum Command {
     },
     /// Print the compiler flags for a library of your own that --load is to bring into ns-3
     Ns3Flags,
-    /// Write the files of a checkout that derive from its tables and results
-    #[command(hide = true)]
-    Generate {
-        checkout: PathBuf,
-        /// Only fail where one is stale
-        #[arg(long)]
-        check: bool,
-    },
-    /// Add a result to a record
-    #[command(hide = true)]
-    Record(RecordArguments),
-    /// Tell which records of a checkout are stale, or measure those again
-    #[command(hide = true)]
-    Records(RecordsArguments),
-    /// Run the job on standard input in this process
-    #[command(hide = true)]
-    Simulate { out: PathBuf },
-    /// Run one task's part of a list of jobs
-    #[command(hide = true)]
-    SlurmTask { out: PathBuf, list: PathBuf, task: usize, tasks: usize },
+    #[command(flatten)]
+    Worker(Worker),
 }
 
 #[derive(Args, Clone)]
@@ -117,35 +100,6 @@ pub struct ValidateArguments {
     /// Put plain RED or FIFO in the scheme's place, to see which cells hold without the scheme
     #[arg(long)]
     pub baseline: bool,
-    #[command(flatten)]
-    pub options: Options,
-}
-
-#[derive(Args)]
-pub struct RecordArguments {
-    pub record: PathBuf,
-    /// The JSON that `validate`, `figures`, `run` or `evaluate` wrote with these sources
-    #[arg(long)]
-    pub add: PathBuf,
-    /// The scenario file, where the record is a result of `run`
-    #[arg(long, value_name = "FILE")]
-    pub scenario: Option<PathBuf>,
-    /// The record is that of `evaluate`
-    #[arg(long, conflicts_with = "scenario")]
-    pub evaluation: bool,
-    #[command(flatten)]
-    pub options: Options,
-}
-
-#[derive(Args)]
-pub struct RecordsArguments {
-    pub checkout: PathBuf,
-    /// Measure what is stale again
-    #[arg(long)]
-    pub redo: bool,
-    /// The command that measures, such as one on an optimized ns-3 [default: this one]
-    #[arg(long, value_name = "FILE", requires = "redo")]
-    pub measure_with: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
 }

@@ -2,9 +2,10 @@
 //! scheduler (after Ware, Mukerjee, Seshan and Sherry, Beyond Jain's Fairness Index).
 
 use fairaqm_scenario::Group;
+use fairaqm_simulation::measurement::GroupMeasurement;
 
 use super::run::loss;
-use crate::simulation::measurement::GroupMeasurement;
+use crate::figure::Figure;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Concern {
@@ -26,13 +27,13 @@ impl Concern {
         }
     }
 
-    /// The figure that shows it, and that figure's unit.
-    pub fn figure(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Rate => ("mbps_per_user", "Mb/s"),
-            Self::FinishTime => ("finish_seconds", "s"),
-            Self::Delay => ("delay_mean_ms", "ms"),
-        }
+    /// The figure that shows it.
+    pub fn figure(self) -> &'static Figure {
+        Figure::named(match self {
+            Self::Rate => "mbps_per_user",
+            Self::FinishTime => "finish_seconds",
+            Self::Delay => "delay_mean_ms",
+        })
     }
 }
 

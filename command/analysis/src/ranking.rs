@@ -3,63 +3,32 @@
 use anyhow::{Result, bail, ensure};
 use fairaqm_core::{did_you_mean, same_name};
 use fairaqm_scenario::Scenario;
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::{Metrics, Summary};
-use crate::statistics::mean;
+use crate::figure::{Better, Figure, Of};
+use crate::statistics::{critical_t, mean};
 
 /// The chance that any two of a field's equal queues are told apart.
 const ERROR_RATE: f64 = 0.05;
-/// A smaller part of a figure does not matter.
-const MATTERS: f64 = 0.05;
-
-const DELAYS: [&str; 5] = ["loss", "resent", "delay_mean_ms", "delay_median_ms", "delay_p99_ms"];
-const OF_POINTS: [&str; 8] = [
-    "worst_harm",
-    "max_min_distance",
-    "jain",
-    "weighted_jain",
-    "utilization",
-    "goodput_mbps",
-    "marked",
-    "queue_packets",
-];
-const OF_GROUPS: [&str; 7] = [
-    "harm",
-    "mbps_per_user",
-    "mbps",
-    "least_user_mbps",
-    "goodput_mbps_per_user",
-    "jitter_ms",
-    "delay_variation_ms",
-];
-const OF_TRANSFERS: [&str; 6] = [
-    "finish_seconds",
-    "finish_median_seconds",
-    "finish_p95_seconds",
-    "finish_p99_seconds",
-    "finish_max_seconds",
-    "unfinished",
-];
 
 /// The figure to rank by: a point's, or a group's.
 pub struct Criterion {
     pub group: Option<usize>,
-    pub figure: &'static str,
+    pub figure: &'static Figure,
 }
 
 impl Criterion {
     pub fn parse(text: &str, scenario: &Scenario) -> Result<Self> {
         let (group, figure) = text.rsplit_once('.').map_or((None, text), |(a, b)| (Some(a), b));
         let group = group.map(|name| find_group(name, scenario)).transpose()?;
-        let mut known = match group.map(|at| scenario.groups[at].has_transfers()) {
-            None => OF_POINTS.to_vec(),
-            Some(false) => OF_GROUPS.to_vec(),
-            Some(true) => [&OF_GROUPS[..], &OF_TRANSFERS].concat(),
+        let scopes: &[Of] = match group.map(|at| scenario.groups[at].has_transfers()) {
+            None => &[Of::Point],
+            Some(false) => &[Of::Rates, Of::Delays],
+            Some(true) => &[Of::Rates, Of::Delays, Of::Transfers],
         };
-        known.extend(DELAYS);
-        let Some(figure) = known.iter().copied().find(|name| same_name(figure, name)) else {
-            let hint = did_you_mean(figure, known.iter().copied());
+        let known = Figure::all_of(scopes).filter(|known| known.better.is_some());
+        let Some(figure) = known.clone().find(|known| same_name(figure, known.name)) else {
+            let hint = did_you_mean(figure, known.map(|known| known.name));
             bail!("`{figure}` is not a figure to rank by here; {hint}. A group's is GROUP.figure");
         };
         Ok(Self { group, figure })
@@ -70,40 +39,25 @@ impl Criterion {
         self.group.map_or(&summary.overall, |at| &summary.groups[at])
     }
 
-    fn is_more_better(&self) -> bool {
-        ["mbps", "jain", "utilization"].iter().any(|word| self.figure.contains(word))
-    }
-
     /// By run, with less being better. Copies of a run count as runs, and agree.
     fn costs(&self, summary: &Summary) -> Vec<f64> {
         let metrics = self.metrics(summary);
-        let values = metrics.get(self.figure).map_or(&[f64::NAN][..], |metric| &metric.runs);
-        let sign = if self.is_more_better() { -1.0 } else { 1.0 };
+        let values = metrics.get(self.figure.name).map_or(&[f64::NAN][..], |metric| &metric.runs);
+        let sign = if self.figure.better == Some(Better::More) { -1.0 } else { 1.0 };
         values.iter().cycle().take(summary.runs).map(|value| sign * value).collect()
-    }
-
-    /// The least difference that matters, between a cost and a higher one.
-    fn least_difference(&self, lower: f64, higher: f64) -> f64 {
-        match self.figure {
-            // Of what the better queue leaves the group.
-            "worst_harm" | "harm" => MATTERS * (1.0 - lower),
-            "max_min_distance" => MATTERS,
-            "loss" | "resent" | "marked" => (MATTERS * higher).max(1e-3),
-            _ => MATTERS * lower.abs().max(higher.abs()),
-        }
     }
 
     /// Whether the best and the worst of these queues differ by enough to matter.
     pub fn spread_matters(&self, queues: &[&Summary]) -> bool {
         let costs = || queues.iter().map(|summary| mean(self.costs(summary)));
         let (lower, higher) = (costs().fold(f64::NAN, f64::min), costs().fold(f64::NAN, f64::max));
-        higher - lower > self.least_difference(lower, higher)
+        higher - lower > (self.figure.least_difference)(lower, higher)
     }
 
     /// The queues with their ranks, the best first.
     pub fn rank<'a>(&self, field: &[&'a Summary]) -> Vec<(usize, &'a Summary)> {
         let costs: Vec<_> = field.iter().map(|summary| self.costs(summary)).collect();
-        let ranks = ranks(&costs, |lower, higher| self.least_difference(lower, higher));
+        let ranks = ranks(&costs, self.figure.least_difference);
         let mut order: Vec<_> = (0..field.len()).collect();
         let cost = |at: usize| mean(costs[at].iter().copied());
         order.sort_by(|a, b| ranks[*a].cmp(&ranks[*b]).then(cost(*a).total_cmp(&cost(*b))));
@@ -141,8 +95,8 @@ fn ranks(costs: &[Vec<f64>], least_difference: impl Fn(f64, f64) -> f64) -> Vec<
     let usual_variance = mean(pairs.map(|(a, b)| paired_variance(a, b)));
     // Student's t, with Bonferroni's correction for two tests of each pair.
     let critical = |freedom: f64| {
-        let student = StudentsT::new(0.0, 1.0, freedom).ok().filter(|_| queues > 1.0);
-        student.map(|t| t.inverse_cdf(1.0 - ERROR_RATE / (2.0 * queues * (queues - 1.0))))
+        (freedom > 0.0 && queues > 1.0)
+            .then(|| critical_t(freedom, ERROR_RATE / (queues * (queues - 1.0))))
     };
     // A single run has no noise to go by.
     let criticals = critical(runs - 1.0).zip(critical((queues - 1.0) * (runs - 1.0)));

@@ -2,10 +2,10 @@
 
 use fairaqm_core::fairness::jain;
 use fairaqm_scenario::{Scenario, Traffic};
+use fairaqm_simulation::distribution::Distribution;
+use fairaqm_simulation::measurement::{Measurement, UserMeasurement};
 
 use super::harm::harm;
-use crate::distribution::Distribution;
-use crate::simulation::measurement::{Measurement, UserMeasurement};
 use crate::statistics::mean;
 
 type Figures = Vec<(&'static str, f64)>;

@@ -1,6 +1,6 @@
 //! Means over runs, with 95% confidence intervals.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use special::Beta;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
@@ -13,6 +13,13 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, count) =
         values.into_iter().fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
     sum / count
+}
+
+/// The value that Student's t exceeds, either way, with a given chance.
+pub(crate) fn critical_t(freedom: f64, chance: f64) -> f64 {
+    let shape = freedom / 2.0;
+    let part = chance.inv_inc_beta(shape, 0.5, shape.ln_beta(0.5));
+    (freedom * (1.0 - part) / part).sqrt()
 }
 
 impl Estimate {
@@ -31,11 +38,11 @@ impl Estimate {
             };
             function(&quantities.iter().map(kept).collect::<Vec<_>>())
         };
-        let ci95 = StudentsT::new(0.0, 1.0, runs as f64 - 1.0).ok().map(|student| {
+        let ci95 = (runs > 1).then(|| {
             let partial: Vec<_> = (0..runs).map(without).collect();
             let centre = mean(partial.iter().copied());
             let variance = (runs - 1) as f64 * mean(partial.iter().map(|x| (x - centre).powi(2)));
-            student.inverse_cdf(0.975) * variance.sqrt()
+            critical_t(runs as f64 - 1.0, 0.05) * variance.sqrt()
         });
         Some(Self { mean: without(runs), ci95: ci95.filter(|width| width.is_finite()) })
             .filter(|estimate| estimate.mean.is_finite())
@@ -70,6 +77,15 @@ mod tests {
         assert!((estimate.ci95.unwrap() - 4.302_653 / 3_f64.sqrt()).abs() < 1e-5);
         assert_eq!(Estimate::of_mean(&[7.0]), Some(Estimate { mean: 7.0, ci95: None }));
         assert_eq!(Estimate::of_mean(&[]), None);
+    }
+
+    #[test]
+    fn critical_values_are_those_of_the_printed_tables() {
+        for (freedom, chance, value) in
+            [(1.0, 0.05, 12.706), (2.0, 0.001, 31.599), (30.0, 0.01, 2.750), (1000.0, 0.05, 1.962)]
+        {
+            assert!((critical_t(freedom, chance) - value).abs() < 1e-3, "{freedom}");
+        }
     }
 
     #[test]

@@ -1,20 +1,15 @@
 //! From the measurements of a point's runs to the figures that are reported.
 
-mod harm;
-pub mod ranking;
-mod run;
-pub mod transfers;
-mod warnings;
-
 use std::path::PathBuf;
 
 use fairaqm_scenario::{Phases, Point};
+use fairaqm_simulation::distribution::Distribution;
+use fairaqm_simulation::measurement::Measurement;
 
-use crate::distribution::Distribution;
-use crate::simulation::measurement::Measurement;
+use crate::figure::{Bound, Figure};
+use crate::run::Run;
 use crate::statistics::Estimate;
-pub use harm::Concern;
-use run::Run;
+use crate::{Concern, warnings};
 
 /// A figure, with its value in each run: NaN where it has none.
 pub struct Metric {
@@ -64,7 +59,7 @@ impl Metric {
 }
 
 impl Metrics {
-    fn of(runs: impl Iterator<Item = Vec<(&'static str, f64)>>) -> Self {
+    pub(crate) fn of(runs: impl Iterator<Item = Vec<(&'static str, f64)>>) -> Self {
         let mut metrics: Vec<Metric> = Vec::new();
         for values in runs {
             if metrics.is_empty() {
@@ -101,7 +96,7 @@ impl Metrics {
         self.with_percentiles(&DELAYS, 1e3, runs)
     }
 
-    fn with_finish_times(self, runs: impl Iterator<Item = Distribution>) -> Self {
+    pub(crate) fn with_finish_times(self, runs: impl Iterator<Item = Distribution>) -> Self {
         self.with_percentiles(&FINISH_TIMES, 1.0, runs.collect::<Vec<_>>().iter())
     }
 
@@ -116,9 +111,11 @@ impl Metrics {
     /// Whether a figure is a time in which transfers or many packets have only their time so far.
     pub fn is_lower_bound(&self, name: &str) -> bool {
         let exceeds = |figure, limit| self.mean(figure).is_some_and(|value| value > limit);
-        let is_of_the_slow = name.starts_with("finish_") && name != "finish_min_seconds";
-        (is_of_the_slow && exceeds("unfinished", 0.0))
-            || (name.starts_with("delay_") && exceeds("underway", MOST_UNDERWAY))
+        match Figure::named(name).bound {
+            Bound::None => false,
+            Bound::WhileUnfinished => exceeds("unfinished", 0.0),
+            Bound::WhileUnderway => exceeds("underway", MOST_UNDERWAY),
+        }
     }
 
     pub fn mean(&self, name: &str) -> Option<f64> {

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use fairaqm_simulation::distribution::Distribution;
+use fairaqm_simulation::measurement::GroupMeasurement;
+
 use super::{Metrics, Summary};
-use crate::distribution::Distribution;
-use crate::simulation::measurement::GroupMeasurement;
 use crate::statistics::mean;
 
 const SIZE_CLASSES: [(&str, Range<u64>); 5] = [

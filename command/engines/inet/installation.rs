@@ -9,11 +9,12 @@ use anyhow::{Context, Result, ensure};
 use walkdir::{DirEntry, WalkDir};
 
 use super::{loaded, stamp};
-use crate::simulation::checksum;
+use crate::checksum;
 
-/// Our libraries in the OMNeT++ project, in the order of loading: the folder, which also holds the
-/// NED files, and the name.
-const LIBRARIES: [(&str, &str); 2] = [("src", "fairaqm"), ("driver", "fairaqmdriver")];
+/// Our libraries, in the order of loading: the folder, which also holds the NED files, as seen from
+/// the OMNeT++ project, and the name.
+const LIBRARIES: [(&str, &str); 2] =
+    [("src", "fairaqm"), ("../command/engines/inet/driver", "fairaqmdriver")];
 
 fn library_files() -> [String; 2] {
     LIBRARIES.map(|(folder, name)| format!("{folder}/lib{name}.so"))
@@ -47,7 +48,7 @@ impl Installation {
             "INET_ROOT={} holds no src/libINET.so. Build INET in release mode",
             inet.display()
         );
-        let built_from = || concat!(env!("CARGO_MANIFEST_DIR"), "/omnetpp-module").into();
+        let built_from = || format!("{}/omnetpp-module", crate::CHECKOUT).into();
         let module = PathBuf::from(env::var_os("FAIRAQM_OMNETPP").unwrap_or_else(built_from));
         for file in library_files() {
             ensure!(

@@ -3,13 +3,13 @@
 use anyhow::{Result, ensure};
 use fairaqm_core::params::Param;
 use fairaqm_scenario::queues::{Resolved, Scheme};
+use fairaqm_scenario::spelling::{lower_camel, ned_literal, ned_text, ned_type, ned_value};
 use fairaqm_scenario::{Buffer, Scenario, Setting};
+use fairaqm_simulation::plan::{Plan, Sink};
 
 use super::lines::Lines;
 use super::loaded;
 use super::topology::Topology;
-use crate::simulation::plan::{Plan, Sink};
-use fairaqm_scenario::spelling::{lower_camel, ned_literal, ned_text, ned_type, ned_value};
 
 /// INET's default.
 const PPP_MTU: u32 = 4470;

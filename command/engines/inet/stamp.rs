@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 const CHECKSUM_SCRIPT: &str =
-    include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/omnetpp-module/checksum.sh"));
+    include_str!(concat!(env!("FAIRAQM_CHECKOUT"), "/omnetpp-module/checksum.sh"));
 const SOURCES: &str = env!("FAIRAQM_MODULE_SOURCES");
 
 /// A library of other sources would run another queue than the result's commit names. One for

@@ -4,10 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use fairaqm_scenario::Scenario;
-
-use crate::simulation::feature::Feature;
-use crate::simulation::plan::Plan;
-use crate::simulation::stack::{OutsideHosts, Stack};
+use fairaqm_simulation::feature::Feature;
+use fairaqm_simulation::plan::Plan;
+use fairaqm_simulation::stack::{OutsideHosts, Stack};
 
 /// Each variant, and the end of the name of the driver's class for it.
 const VARIANTS: &[(&str, &str)] = &[

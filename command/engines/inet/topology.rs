@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use fairaqm_scenario::Scenario;
 use fairaqm_scenario::queues::{Resolved, Scheme};
-
-use crate::simulation::plan::{Link, Plan, Route, Wire};
+use fairaqm_simulation::plan::{Link, Plan, Route, Sink, Wire};
+use maud::{Markup, html};
 
 pub struct Topology {
     pub plan: Plan,
@@ -78,93 +78,55 @@ impl Topology {
     }
 
     pub fn xml(&self, scenario: &Scenario) -> String {
-        let mut xml = format!("<plan horizon='{}'>\n", self.plan.horizon);
-        for (wire, [near, far]) in self.plan.wires.iter().zip(&self.interfaces) {
-            for (interface, address) in [(near, &wire.from_address), (far, &wire.to_address)] {
-                let length = wire.prefix_length;
-                _ = writeln!(
-                    xml,
-                    "<address interface='{interface}' value='{address}' length='{length}'/>"
-                );
+        let plan = &self.plan;
+        let xml = html! { plan horizon=(plan.horizon) {
+            @for (wire, [near, far]) in plan.wires.iter().zip(&self.interfaces) {
+                address interface=(near) value=(wire.from_address) length=(wire.prefix_length) {}
+                address interface=(far) value=(wire.to_address) length=(wire.prefix_length) {}
             }
-        }
-        for Route { node, network, prefix_length, wire } in &self.plan.routes {
-            let (link, [near, far]) = (&self.plan.wires[*wire], &self.interfaces[*wire]);
-            let (interface, via) = if link.from == *node {
-                (near, &link.to_address)
-            } else {
-                (far, &link.from_address)
-            };
-            _ = writeln!(
-                xml,
-                "<route interface='{interface}' network='{network}' length='{prefix_length}' via='{via}'/>"
-            );
-        }
-        for (number, link) in self.plan.links.iter().enumerate() {
-            self.write_link(&mut xml, link, &Resolved::new(scenario, number));
-        }
-        for node in self.plan.bottlenecks + 1..self.groups.len() {
-            self.write_host(&mut xml, node);
-        }
-        xml + "</plan>\n"
+            @for Route { node, network, prefix_length, wire } in &plan.routes {
+                @let (link, [near, far]) = (&plan.wires[*wire], &self.interfaces[*wire]);
+                @let (interface, via) = if link.from == *node { (near, &link.to_address) } else { (far, &link.from_address) };
+                route interface=(interface) network=(network) length=(prefix_length) via=(via) {}
+            }
+            @for (number, link) in plan.links.iter().enumerate() { (self.link(link, &Resolved::new(scenario, number))) }
+            @for (node, group) in self.groups.iter().enumerate() {
+                @if let Some(group) = group { (self.host(node, &plan.sinks[*group])) }
+            }
+        } };
+        xml.into_string()
     }
 
-    fn write_link(&self, xml: &mut String, link: &Link, queue: &Resolved<'_>) {
+    fn link(&self, link: &Link, queue: &Resolved<'_>) -> Markup {
         let [sender, receiver] = self.ends(link);
-        _ = writeln!(xml, "<link sender='{sender}' receiver='{receiver}' loss='{}'>", link.loss);
-        for step in &link.steps {
-            _ = writeln!(xml, "<step rate='{}' length='{}'/>", step.rate, step.length);
-        }
-        // OMNeT++ ignores a setting that matches no parameter.
-        if let Scheme::Foreign(_) = queue.scheme {
-            for (name, _) in queue.foreign_settings() {
-                _ = writeln!(xml, "<parameter name='{name}'/>");
+        html! { link sender=(sender) receiver=(receiver) loss=(link.loss) {
+            @for step in &link.steps { step rate=(step.rate) length=(step.length) {} }
+            // OMNeT++ ignores a setting that matches no parameter.
+            @if let Scheme::Foreign(_) = queue.scheme {
+                @for (name, _) in queue.foreign_settings() { parameter name=(name) {} }
             }
-        }
-        *xml += "</link>\n";
+        } }
     }
 
-    fn write_host(&self, xml: &mut String, node: usize) {
-        let Some(sink) = self.groups[node].map(|group| &self.plan.sinks[group]) else { return };
-        let kind = if self.plan.user_of(node) >= self.plan.users { "sink" } else { "user" };
-        _ = writeln!(
-            xml,
-            "<{kind} id='n{node}' interface='n{node}.ppp[0]' own='{}' address='{}' port='{}' payload='{}' tcp='{}'>",
-            self.plan.wires[node - 1].from_address,
-            sink.address,
-            sink.port,
-            sink.payload_bytes,
-            u8::from(!sink.variant.is_empty())
-        );
-        let flows = self.plan.connections.iter().enumerate();
-        for (number, flow) in flows.filter(|(_, flow)| flow.node == node) {
-            _ = writeln!(
-                xml,
-                "<connection port='{}' start='{}' stop='{}' bytes='{}' gap='{}' random='{}' number='{number}' watched='{}'/>",
-                flow.source_port,
-                flow.start,
-                flow.stop,
-                flow.bytes,
-                flow.mean_gap,
-                u8::from(flow.has_random_gaps),
-                u8::from(flow.is_watched)
-            );
+    fn host(&self, node: usize, sink: &Sink) -> Markup {
+        let plan = &self.plan;
+        let (id, interface) = (format!("n{node}"), format!("n{node}.ppp[0]"));
+        let (own, tcp) = (&plan.wires[node - 1].from_address, u8::from(!sink.variant.is_empty()));
+        if plan.user_of(node) >= plan.users {
+            return html! {
+                sink id=(id) interface=(interface) own=(own) address=(sink.address) port=(sink.port) payload=(sink.payload_bytes) tcp=(tcp) {}
+            };
         }
-        for stream in self.plan.streams.iter().filter(|stream| stream.node == node) {
-            _ = writeln!(
-                xml,
-                "<stream jitter='{}' overrun='{}'>",
-                stream.jitter, self.plan.duration
-            );
-            for burst in &stream.bursts {
-                _ = writeln!(
-                    xml,
-                    "<burst start='{}' gap='{}' packets='{}'/>",
-                    burst.start, burst.gap, burst.packets
-                );
+        html! { user id=(id) interface=(interface) own=(own) address=(sink.address) port=(sink.port) payload=(sink.payload_bytes) tcp=(tcp) {
+            @for (number, flow) in plan.connections.iter().enumerate().filter(|(_, flow)| flow.node == node) {
+                connection port=(flow.source_port) start=(flow.start) stop=(flow.stop) bytes=(flow.bytes) gap=(flow.mean_gap)
+                    random=(u8::from(flow.has_random_gaps)) number=(number) watched=(u8::from(flow.is_watched)) {}
             }
-            *xml += "</stream>\n";
-        }
-        _ = writeln!(xml, "</{kind}>");
+            @for stream in plan.streams.iter().filter(|stream| stream.node == node) {
+                stream jitter=(stream.jitter) overrun=(plan.duration) {
+                    @for burst in &stream.bursts { burst start=(burst.start) gap=(burst.gap) packets=(burst.packets) {} }
+                }
+            }
+        } }
     }
 }

@@ -1,7 +1,6 @@
 //! The calls between Rust and the ns-3 driver.
 
 use super::observer::Observer;
-
 pub use ffi::*;
 
 #[cxx::bridge(namespace = "fairaqm")]
@@ -84,10 +83,10 @@ mod ffi {
 
     unsafe extern "C++" {
         include!("driver.h");
-        include!("fairaqm/command/src/simulation/plan/types.rs.h");
+        include!("fairaqm-engines/simulation/src/plan/types.rs.h");
 
-        type Plan = crate::simulation::plan::Plan;
-        type Setting = crate::simulation::plan::Setting;
+        type Plan = fairaqm_simulation::plan::Plan;
+        type Setting = fairaqm_simulation::plan::Setting;
 
         /// Returns the time at which the simulation ended.
         #[cxx_name = "Simulate"]

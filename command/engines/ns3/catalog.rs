@@ -4,9 +4,9 @@ use anyhow::{Context, Error, Result, anyhow, ensure};
 use fairaqm_core::did_you_mean;
 use fairaqm_core::params::{Param, Value};
 use fairaqm_core::units::{Unit, nanos};
+use fairaqm_simulation::plan::Setting;
 
 use super::bridge::{self, AttributeFacts};
-use crate::simulation::plan::Setting;
 
 pub struct Type {
     pub name: String,

@@ -4,12 +4,12 @@ use anyhow::{Result, anyhow};
 use fairaqm_core::params::{Kind, Param};
 use fairaqm_core::units::{Unit, nanos};
 use fairaqm_scenario::queues::{Resolved, Scheme};
+use fairaqm_scenario::spelling::upper_camel;
 use fairaqm_scenario::{Buffer, Scenario, Setting};
+use fairaqm_simulation::plan::Setting as Attribute;
 
 use super::bridge::Disc;
 use super::catalog::Type;
-use crate::simulation::plan::Setting as Attribute;
-use fairaqm_scenario::spelling::upper_camel;
 
 fn value_text(param: &Param, setting: &Setting) -> String {
     match (setting, param.kind) {

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use anyhow::Result;
 
-use crate::simulation::checksum;
+use crate::checksum;
 
 /// Those of `--load`, and those that came with them.
 static LOADED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());

@@ -4,6 +4,7 @@
 mod bridge;
 mod catalog;
 mod discs;
+mod flags;
 mod libraries;
 mod observer;
 mod pace;
@@ -14,14 +15,15 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use fairaqm_scenario::queues::{Resolved, Scheme};
 use fairaqm_scenario::{Scenario, Setting, Stack};
+use fairaqm_simulation::feature::Feature;
+use fairaqm_simulation::measurement::Measurement;
+use fairaqm_simulation::network::{Network, Run};
+use fairaqm_simulation::recorder::Recorder;
+use fairaqm_simulation::stack::Tap;
 
-use super::{Network, Run};
-use crate::simulation::feature::Feature;
-use crate::simulation::measurement::Measurement;
-use crate::simulation::recorder::Recorder;
-use crate::simulation::stack::Tap;
 use bridge::{Disc, Ns3Setup, TapDevice};
 pub use catalog::Type;
+pub use flags::plugin_flags;
 use observer::Observer;
 use pace::Pace;
 pub use tcp::Ns3Tcp;

@@ -2,9 +2,10 @@
 
 use std::net::IpAddr;
 
+use fairaqm_simulation::recorder::{Crossing, Recorder, Segment};
+use fairaqm_simulation::stack::OutsideHosts;
+
 use super::pace::Pace;
-use crate::simulation::recorder::{Crossing, Recorder, Segment};
-use crate::simulation::stack::OutsideHosts;
 
 const TCP: u8 = 6;
 

@@ -3,8 +3,7 @@
 use fairaqm_core::Nanos;
 use fairaqm_scenario::Bottleneck;
 use fairaqm_scenario::data::Trace;
-
-use crate::simulation::plan::{Link, RateStep};
+use fairaqm_simulation::plan::{Link, RateStep};
 
 const PPP_HEADER_BYTES: u32 = 2;
 

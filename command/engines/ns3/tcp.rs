@@ -5,12 +5,12 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, ensure};
 use fairaqm_core::did_you_mean;
 use fairaqm_scenario::{Scenario, Tcp};
+use fairaqm_simulation::feature::Feature;
+use fairaqm_simulation::plan::{Plan, Setting};
+use fairaqm_simulation::stack::{OutsideHosts, Stack};
 
 use super::bridge;
 use super::catalog::Type;
-use crate::simulation::feature::Feature;
-use crate::simulation::plan::{Plan, Setting};
-use crate::simulation::stack::{OutsideHosts, Stack};
 
 const BASE: &str = "ns3::TcpCongestionOps";
 

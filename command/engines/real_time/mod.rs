@@ -18,12 +18,12 @@ use fairaqm_core::Nanos;
 use fairaqm_core::units::{Unit, seconds};
 use fairaqm_scenario::address::Subnet;
 use fairaqm_scenario::{Scenario, TcpStack, Traffic};
+use fairaqm_simulation::feature::Feature;
+use fairaqm_simulation::plan::{Plan, Route};
+use fairaqm_simulation::recorder::Recorder;
+use fairaqm_simulation::stack::{OutsideHosts, Stack, Tap};
 use hdrhistogram::Histogram;
 
-use super::{OutsideHosts, Stack, Tap};
-use crate::simulation::feature::Feature;
-use crate::simulation::plan::{Plan, Route};
-use crate::simulation::recorder::Recorder;
 use traffic::{Clock, Event, Role};
 
 /// Each user costs a namespace, a tap and several threads.

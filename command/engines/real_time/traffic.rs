@@ -12,6 +12,7 @@ use anyhow::{Context as _, Result, ensure};
 use fairaqm_core::Nanos;
 use fairaqm_core::units::nanos;
 use fairaqm_scenario::{Scenario, Traffic};
+use fairaqm_simulation::plan::{Connection, Plan, Sink, Stream};
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -19,7 +20,6 @@ use socket2::{Domain, Socket, Type};
 
 use super::namespace;
 use crate::process::die_with_parent;
-use crate::simulation::plan::{Connection, Plan, Sink, Stream};
 
 const CHUNK_BYTES: usize = 1 << 16;
 /// The time that a user's server gets to start listening.

@@ -1,9 +1,9 @@
 //! Published cells beside measured ones.
 
+use fairaqm_analysis::statistics::Estimate;
 use serde::{Deserialize, Serialize};
 
 use super::{Table, exact, show};
-use crate::statistics::Estimate;
 
 /// A cell of `validate --json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]

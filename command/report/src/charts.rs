@@ -1,16 +1,16 @@
 //! The plots of simulated points.
 
 use anyhow::Result;
+use fairaqm_analysis::Summary;
+use fairaqm_analysis::statistics::{Estimate, covariance_ellipse, mean};
 use fairaqm_scenario::queues::Scheme;
+use fairaqm_simulation::distribution::Distribution;
 use maud::{Markup, html};
 use serde_json::json;
 
 use super::Folder;
 use super::plot::{self, Dot, Line, LinePlot, Plot, Row};
 use super::series::{self, Series};
-use crate::distribution::Distribution;
-use crate::statistics::{Estimate, covariance_ellipse, mean};
-use crate::summary::Summary;
 
 /// More single users than this behind their group's mean would only make it a band.
 const MAX_SINGLE_LINES: usize = 12;

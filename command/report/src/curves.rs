@@ -1,34 +1,25 @@
 //! A sweep's figures over each value that it varies.
 
 use anyhow::Result;
+use fairaqm_analysis::figure::{Figure, Of};
+use fairaqm_analysis::statistics::Estimate;
+use fairaqm_analysis::{Concern, Summary};
 use fairaqm_core::units::{self, Unit};
 use maud::{Markup, html};
 
 use super::plot::{Line, LinePlot};
 use super::{Folder, tables};
-use crate::statistics::Estimate;
-use crate::summary::{Concern, Summary};
 
-/// A figure, and the label of its axis.
-type Curve = (&'static str, &'static str);
-
-const OF_GROUPS: [Curve; 4] = [
-    ("mbps_per_user", "Mb/s per user"),
-    ("delay_mean_ms", "one-way delay (ms)"),
-    ("finish_seconds", "finish time (s)"),
-    ("harm", "harm"),
-];
-const OF_POINTS: [Curve; 4] = [
-    ("worst_harm", "worst harm"),
-    ("max_min_distance", "distance from shares"),
-    ("utilization", "utilization"),
-    ("delay_mean_ms", "queueing delay (ms)"),
-];
 const BROKEN: &str = "A line breaks where a group starts to care about something else.";
 /// The axes whose cases say by themselves what they are.
 const QUEUE_AXES: [&str; 2] = ["queue", "scheme"];
 /// Values that span so large a factor get a logarithmic axis.
 const WIDE: f64 = 30.0;
+
+/// The figures that a sweep plots, each with the label of its axis.
+fn curves(scopes: &[Of]) -> impl Iterator<Item = (&'static str, &'static str)> {
+    Figure::all_of(scopes).filter_map(|figure| Some((figure.name, figure.curve?)))
+}
 
 /// The cases as numbers in the unit of the greatest, and that unit; `None` where they are names.
 fn numbers(cases: &[String]) -> Option<(Vec<f64>, String)> {
@@ -144,7 +135,7 @@ impl<'a> Sweep<'a> {
     fn plots(&self) -> Vec<(String, LinePlot)> {
         let (variants, mut plots) = (self.variants(), Vec::new());
         let groups = &self.points[0].2.point.scenario.groups;
-        for (metric, label) in OF_GROUPS {
+        for (metric, label) in curves(&[Of::Rates, Of::Delays, Of::Transfers]) {
             if let [only] = variants[..] {
                 let lines = groups
                     .iter()
@@ -164,7 +155,7 @@ impl<'a> Sweep<'a> {
                 ));
             }
         }
-        for (metric, label) in OF_POINTS {
+        for (metric, label) in curves(&[Of::Point]) {
             let lines = variants.iter().map(|variant| self.line(variant, variant, metric, None));
             plots
                 .push((metric.to_owned(), self.plot(&format!("All users: {label}"), label, lines)));

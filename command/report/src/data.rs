@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use anyhow::Result;
+use fairaqm_analysis::Summary;
+use fairaqm_simulation::drop_reason;
 
 use super::tables::{by_point, user_name};
 use super::{Table, exact, tidy};
-use crate::simulation::drop_reason;
-use crate::summary::Summary;
 
 /// One row per run and figure.
 pub fn write_runs(file: &mut dyn Write, summaries: &[&Summary]) -> Result<()> {

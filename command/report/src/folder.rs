@@ -4,11 +4,14 @@ use std::io::Write;
 
 use anyhow::Result;
 use maud::{Markup, html};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::Table;
 use super::plot::Plot;
 use super::staging::Staging;
 use super::table::too_wide_note;
+
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.');
 
 type Fill<'a> = Box<dyn Fn(&mut dyn Write) -> Result<()> + 'a>;
 
@@ -46,11 +49,7 @@ impl<'a> Folder<'a> {
     }
 
     fn link(&self, file: &str, ending: &str) -> Markup {
-        let escape = |byte: u8| match byte {
-            b'-' | b'.' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).to_string(),
-            _ => format!("%{byte:02X}"),
-        };
-        let target = format!("{}/{file}", self.name.bytes().map(escape).collect::<String>());
+        let target = format!("{}/{file}", utf8_percent_encode(&self.name, RESERVED));
         html! { a href=(target) title=(file) { (ending.to_uppercase()) } }
     }
 

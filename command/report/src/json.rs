@@ -1,10 +1,10 @@
 //! Points as JSON, with all that it takes to simulate them again.
 
+use fairaqm_analysis::statistics::Estimate;
+use fairaqm_analysis::{Metrics, Summary};
 use serde_json::{Map, Value, json};
 
 use super::tables::is_too_wide;
-use crate::statistics::Estimate;
-use crate::summary::{Metrics, Summary};
 
 fn add_estimate(object: &mut Value, name: &str, estimate: Option<Estimate>) {
     object[name] = json!(estimate.map(|estimate| estimate.mean));
@@ -26,7 +26,7 @@ fn with_metrics(mut object: Value, metrics: &Metrics) -> Value {
 
 fn group(summary: &Summary, index: usize) -> Value {
     let group = &summary.point.scenario.groups[index];
-    let cares_about = summary.concern(index).figure().0;
+    let cares_about = summary.concern(index).figure().name;
     let head = json!({"name": group.name, "users": group.count, "cares_about": cares_about});
     let mut object = with_metrics(head, &summary.groups[index]);
     for figure in ["mbps", "max_min_mbps"] {

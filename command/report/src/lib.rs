@@ -17,22 +17,19 @@ mod tidy;
 pub mod verdict;
 
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 
 use anyhow::{Context, Result};
+use fairaqm_analysis::statistics::Estimate;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use crate::cli::Options;
-use crate::jobs::Outcome;
-use crate::simulation::BUILD;
-use crate::statistics::Estimate;
 pub use folder::Folder;
 use staging::Staging;
 pub use table::Table;
 
 /// The version of the JSON documents. Keys are added without raising it.
 pub const FORMAT: u32 = 1;
-pub const COMMIT: &str = env!("FAIRAQM_COMMIT");
 
 const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;padding:0 2vw;color:#222;overflow-wrap:anywhere}\
     .scrolls,pre{overflow-x:auto}.warnings{background:#fff4dc;padding:.1em .8em;border-left:4px solid #b36b00}\
@@ -51,39 +48,33 @@ pub struct Report<'a> {
     /// Where the terminal is to show only some of them.
     pub printed_warnings: Option<Vec<String>>,
     pub text: String,
-    /// Starts as [`json_head`].
+    /// Its `fairaqm`, `commit`, `engine_version` and `seed` also head the page.
     pub json: Value,
     pub csv: Table,
     pub html: Markup,
 }
 
-pub fn json_head(options: &Options, outcome: &Outcome) -> Value {
-    json!({
-        "format": FORMAT,
-        "fairaqm": env!("CARGO_PKG_VERSION"),
-        "commit": COMMIT,
-        "build": BUILD,
-        "engine": options.engine().name(),
-        "engine_version": outcome.engine_version,
-        "seed": outcome.seed,
-        "libraries": outcome.libraries,
-        "set": options.set,
-    })
+/// What the command line asks of a report.
+pub struct Destination<'a> {
+    pub out: &'a Path,
+    pub prints_json: bool,
+    /// A line that tells what the command line changed.
+    pub overrides: Option<String>,
 }
 
 impl Report<'_> {
     /// Prints first, so that a full disk does not hide the numbers.
-    pub fn publish(self, options: &Options) -> Result<()> {
+    pub fn publish(self, destination: &Destination<'_>) -> Result<()> {
         let json = format!("{:#}", self.json);
-        print(if options.json { &json } else { &self.text })?;
+        print(if destination.prints_json { &json } else { &self.text })?;
         let printed = self.printed_warnings.as_ref().unwrap_or(&self.warnings);
         printed.iter().for_each(|warning| eprintln!("fairaqm: warning: {warning}"));
         if printed.len() < self.warnings.len() {
             let more = self.warnings.len() - printed.len();
             eprintln!("fairaqm: note: the report has further warnings: {more}");
         }
-        let (page, name) = (self.page(options).into_string(), &self.folder.name);
-        let mut staging = Staging::begin(&options.out, name)?;
+        let (page, name) = (self.page(destination).into_string(), &self.folder.name);
+        let mut staging = Staging::begin(destination.out, name)?;
         self.folder.write(&mut staging)?;
         staging.commit([
             ("csv", &self.csv.csv()?),
@@ -93,12 +84,12 @@ impl Report<'_> {
         eprintln!("\nSimulator: {}", self.json["engine_version"].as_str().unwrap_or_default());
         eprintln!(
             "Report: {} (also .csv and .json)",
-            options.out.join(format!("{name}.html")).display()
+            destination.out.join(format!("{name}.html")).display()
         );
         Ok(())
     }
 
-    fn page(&self, options: &Options) -> Markup {
+    fn page(&self, destination: &Destination<'_>) -> Markup {
         let head = |key: &str| self.json[key].as_str().unwrap_or_default();
         html! {
             (DOCTYPE)
@@ -115,7 +106,7 @@ impl Report<'_> {
                         "fairaqm " (head("fairaqm")) " (commit " (head("commit")) ") on " (head("engine_version"))
                         ", seed " (self.json["seed"]) ". Means over the runs, ± 95% confidence intervals."
                     }
-                    ul { @for line in self.setup.iter().chain(&setup::overrides(options)) { li { (line) } } }
+                    ul { @for line in self.setup.iter().chain(&destination.overrides) { li { (line) } } }
                     (points::warning_list(&self.warnings))
                     (self.html)
                 }

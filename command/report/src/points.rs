@@ -3,15 +3,13 @@
 use std::io::Write;
 
 use anyhow::Result;
+use fairaqm_analysis::Summary;
 use maud::{Markup, html};
 
 use super::charts::{self, Named};
 use super::table::too_wide_note;
 use super::tables;
-use super::{Folder, Report, Table, curves, data, json, json_head, series, setup};
-use crate::cli::Options;
-use crate::jobs::Outcome;
-use crate::summary::Summary;
+use super::{Folder, Report, Table, curves, data, json, series, setup};
 
 /// So many points get plots and time series. The files of the runs hold those of all.
 const MAX_DETAILS: usize = 60;
@@ -23,12 +21,9 @@ const MAX_USERS_ON_SCREEN: usize = 24;
 pub fn report<'a>(
     name: String,
     title: Option<&str>,
-    outcome: &'a Outcome,
-    options: &Options,
+    summaries: Vec<&'a Summary>,
+    mut json: serde_json::Value,
 ) -> Result<Report<'a>> {
-    outcome.check()?;
-    let summaries: Vec<_> = outcome.summaries.iter().flatten().collect();
-    let mut json = json_head(options, outcome);
     json::add_points(
         &mut json,
         summaries.iter().map(|summary| json::point(summary)).collect(),

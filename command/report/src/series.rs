@@ -3,14 +3,14 @@
 use std::io::Write;
 
 use anyhow::Result;
+use fairaqm_analysis::Summary;
 use fairaqm_scenario::Scenario;
 use fairaqm_scenario::queues::Scheme;
+use fairaqm_simulation::measurement::Measurement;
+use fairaqm_simulation::result_file::read_measurement;
 
 use super::tables::user_name;
 use super::tidy;
-use crate::jobs::read_measurement;
-use crate::simulation::measurement::Measurement;
-use crate::summary::Summary;
 
 pub struct Series {
     /// `bottleneck`, `group`, `user` or `connection`.

@@ -1,13 +1,12 @@
 //! A scenario in a few lines, for the top of a report.
 
+use fairaqm_analysis::Summary;
 use fairaqm_core::units::Unit;
 use fairaqm_scenario::{
     Buffer, Contender, Group, Link, Scenario, Sizes, Source, Span, Stack, Step, Tcp, Traffic,
 };
 
 use super::tables;
-use crate::cli::Options;
-use crate::summary::Summary;
 
 /// To four digits, as a trace's mean rate has many.
 fn rate(rate: f64) -> String {
@@ -128,14 +127,4 @@ pub fn lines(summaries: &[&Summary]) -> Vec<String> {
             .then(|| format!("This is the first point of a sweep over {}", axes.join(", "))),
     );
     lines
-}
-
-/// What the command line changed.
-pub fn overrides(options: &Options) -> Option<String> {
-    let sets = options.set.iter().map(|text| format!("--set {text}"));
-    let only = options.only.iter().map(|text| format!("--only {text}"));
-    let stack = options.stack.iter().map(|stack| format!("--stack {stack}"));
-    let loads = options.load.iter().map(|path| format!("--load {}", path.display()));
-    let all: Vec<_> = sets.chain(only).chain(stack).chain(loads).collect();
-    (!all.is_empty()).then(|| format!("Overrides: {}", all.join(" ")))
 }

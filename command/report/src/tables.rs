@@ -1,31 +1,27 @@
 //! The figures of points, as tables.
 
+use fairaqm_analysis::figure::{Figure, Of};
+use fairaqm_analysis::statistics::Estimate;
+use fairaqm_analysis::{Concern, Metrics, Summary};
+
 use super::table::TOO_WIDE_MARK;
 use super::{Table, exact, show, tidy};
-use crate::statistics::Estimate;
-use crate::summary::{Concern, Metrics, Summary};
 
 /// A heading, and the metric below it.
 type Column = (&'static str, &'static str);
 
-fn decimals(metric: &str) -> usize {
-    match metric {
-        "loss" | "marked" | "resent" => 4,
-        "ratio" | "goodput_ratio" | "lag_p99_ms" | "jitter_ms" => 2,
-        "finished" | "unfinished" | "overdue" | "queue_packets" => 1,
-        _ if metric.ends_with("_ms") => 1,
-        _ => 3,
-    }
+fn columns(of: Of) -> Vec<Column> {
+    Figure::all_of(&[of]).filter_map(|figure| Some((figure.column?, figure.name))).collect()
 }
 
 /// Wider than half of the figure, and not just a wobble of something that is next to nothing.
 pub fn is_too_wide(metric: &str, Estimate { mean, ci95 }: Estimate) -> bool {
-    let negligible = 50.0 * 0.1_f64.powi(decimals(metric) as i32);
+    let negligible = 50.0 * 0.1_f64.powi(Figure::named(metric).decimals as i32);
     ci95.is_some_and(|ci95| ci95 > (mean.abs() / 2.0).max(negligible))
 }
 
 pub fn figure(metric: &str, estimate: Option<Estimate>) -> String {
-    let text = show(estimate, decimals(metric));
+    let text = show(estimate, Figure::named(metric).decimals);
     if estimate.is_some_and(|estimate| is_too_wide(metric, estimate)) {
         format!("{text} {TOO_WIDE_MARK}")
     } else {
@@ -98,7 +94,7 @@ pub fn present_groups(summary: &Summary) -> Vec<usize> {
 pub fn own_heading(summary: &Summary, group: usize) -> String {
     let (users, concern) = (&summary.point.scenario.groups[group], summary.concern(group));
     let each = if concern == Concern::Rate && users.count > 1 { " each" } else { "" };
-    format!("{} ({}{each})", users.name, concern.figure().1)
+    format!("{} ({}{each})", users.name, concern.figure().unit)
 }
 
 /// The figure that a group cares about, and its loss where a rate alone would hide that.
@@ -108,7 +104,7 @@ pub fn own_figure(summary: &Summary, group: usize, concern: Concern) -> String {
         concern == Concern::Delay || summary.point.scenario.groups[group].sets_its_own_pace();
     let loss = metrics.mean("loss").filter(|loss| shows_loss && *loss >= 5e-4);
     let loss = loss.map_or(String::new(), |loss| format!(", {:.1}% lost", 100.0 * loss));
-    cell(metrics, concern.figure().0) + &loss
+    cell(metrics, concern.figure().name) + &loss
 }
 
 /// A short table for a paper, where all points have the same groups.
@@ -131,17 +127,10 @@ pub fn short(summaries: &[&Summary]) -> Option<Table> {
 
 fn overall(summaries: &[&Summary]) -> Table {
     let is_two_way = summaries.iter().any(|summary| summary.directions().count() > 1);
-    let columns: &[Column] = &[
-        (if is_two_way { "worst harm, either way" } else { "worst harm" }, "worst_harm"),
-        ("max-min distance", "max_min_distance"),
-        ("utilization", "utilization"),
-        ("median queueing ms", "delay_median_ms"),
-        ("p99 queueing ms", "delay_p99_ms"),
-        ("Jain", "jain"),
-        ("weighted Jain", "weighted_jain"),
-        ("loss", "loss"),
-        ("lag ms", "lag_p99_ms"),
-    ];
+    let columns = &mut columns(Of::Point)[..];
+    for column in columns.iter_mut().filter(|column| is_two_way && column.1 == "worst_harm") {
+        column.0 = "worst harm, either way";
+    }
     let headings = [headings(&["direction"], columns), vec!["ratio"]].concat();
     let is_plain =
         summaries.iter().flat_map(|summary| summary.directions()).all(|way| way.0 == "forward");
@@ -155,13 +144,9 @@ fn overall(summaries: &[&Summary]) -> Table {
 }
 
 fn phases(summaries: &[&Summary]) -> Table {
-    const COLUMNS: &[Column] = &[
-        ("goodput Mb/s", "goodput_mbps"),
-        ("mean queueing ms", "delay_mean_ms"),
-        ("loss", "loss"),
-    ];
-    by_point(summaries, &headings(&["phase"], COLUMNS), |summary| {
-        summary.phases.iter().map(|(name, metrics)| row(&[name], metrics, COLUMNS)).collect()
+    let columns = &columns(Of::Phase);
+    by_point(summaries, &headings(&["phase"], columns), |summary| {
+        summary.phases.iter().map(|(name, metrics)| row(&[name], metrics, columns)).collect()
     })
 }
 
@@ -188,23 +173,16 @@ fn groups(summaries: &[&Summary], columns: &[Column]) -> Table {
 }
 
 fn transfers(summaries: &[&Summary]) -> Table {
-    const COLUMNS: &[Column] = &[
-        ("finished", "finished"),
-        ("unfinished", "unfinished"),
-        ("mean finish s", "finish_seconds"),
-        ("median s", "finish_median_seconds"),
-        ("p95 s", "finish_p95_seconds"),
-        ("p99 s", "finish_p99_seconds"),
-    ];
-    by_point(summaries, &headings(&["group", "sizes"], COLUMNS), |summary| {
+    let columns = &columns(Of::Transfers);
+    by_point(summaries, &headings(&["group", "sizes"], columns), |summary| {
         let mut rows = Vec::new();
         for (at, group) in summary.point.scenario.groups.iter().enumerate() {
             let classes = summary.finish_by_size(at);
             if classes.len() > 1 {
-                rows.push(row(&[&group.name, "all"], &summary.groups[at], COLUMNS));
+                rows.push(row(&[&group.name, "all"], &summary.groups[at], columns));
             }
             rows.extend(
-                classes.iter().map(|(sizes, metrics)| row(&[&group.name, sizes], metrics, COLUMNS)),
+                classes.iter().map(|(sizes, metrics)| row(&[&group.name, sizes], metrics, columns)),
             );
         }
         rows
@@ -213,40 +191,20 @@ fn transfers(summaries: &[&Summary]) -> Table {
 
 /// A single link's figures are the overall ones.
 fn links(summaries: &[&Summary]) -> Table {
-    const COLUMNS: &[Column] = &[
-        ("utilization", "utilization"),
-        ("loss", "loss"),
-        ("median queueing ms", "delay_median_ms"),
-        ("p99 queueing ms", "delay_p99_ms"),
-    ];
-    by_point(summaries, &headings(&["bottleneck"], COLUMNS), |summary| {
+    let columns = &columns(Of::Link);
+    by_point(summaries, &headings(&["bottleneck"], columns), |summary| {
         let links =
             summary.point.scenario.links().zip(&summary.links).filter(|_| summary.links.len() > 1);
-        links.map(|(link, metrics)| row(&[&link.name()], metrics, COLUMNS)).collect()
+        links.map(|(link, metrics)| row(&[&link.name()], metrics, columns)).collect()
     })
 }
 
 /// The overall figures first, and then the others, where there are any. Each has a name for its file.
 pub fn all(summaries: &[&Summary]) -> Vec<(&'static str, Table)> {
-    const RATES: &[Column] = &[
-        ("Mb/s per user", "mbps_per_user"),
-        ("max-min share", "max_min_mbps_per_user"),
-        ("goodput", "goodput_mbps_per_user"),
-        ("loss", "loss"),
-        ("resent", "resent"),
-        ("harm", "harm"),
-    ];
-    const DELAYS: &[Column] = &[
-        ("mean one-way ms", "delay_mean_ms"),
-        ("median ms", "delay_median_ms"),
-        ("p99 ms", "delay_p99_ms"),
-        ("jitter ms", "jitter_ms"),
-        ("variation ms", "delay_variation_ms"),
-    ];
     let tables = [
         ("overall", overall(summaries)),
-        ("rates", groups(summaries, RATES)),
-        ("delays", groups(summaries, DELAYS)),
+        ("rates", groups(summaries, &columns(Of::Rates))),
+        ("delays", groups(summaries, &columns(Of::Delays))),
         ("transfers", transfers(summaries)),
         ("bottlenecks", links(summaries)),
         ("phases", phases(summaries)),

@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use anyhow::Result;
+use fairaqm_analysis::Summary;
 
 use super::table::write_csv_row;
 use super::tables::{axes, cases};
-use crate::summary::Summary;
 
 /// The axes and then the headings. An axis that is named like a heading becomes `sweep.NAME`.
 pub fn header(summaries: &[&Summary], headings: &[&str]) -> Vec<String> {

@@ -1,9 +1,10 @@
 //! Who wins a comparison, on one screen.
 
+use fairaqm_analysis::ranking::Criterion;
+use fairaqm_analysis::{Concern, Summary};
+
 use super::Table;
 use super::tables;
-use crate::summary::ranking::Criterion;
-use crate::summary::{Concern, Summary};
 
 /// So many queues are shown, or up to the most where more share the first rank. The watched come on top.
 const USUAL_ROWS: usize = 5;
@@ -65,13 +66,13 @@ impl<'a> Verdict<'a> {
     }
 
     fn heading(&self) -> String {
-        let figure = self.criterion.figure.replace('_', " ");
+        let figure = self.criterion.figure.name.replace('_', " ");
         let groups = &self.ranked[0].1.point.scenario.groups;
         self.criterion.group.map_or(figure.clone(), |at| format!("{}'s {figure}", groups[at].name))
     }
 
     fn value(&self, summary: &Summary) -> String {
-        tables::cell(self.criterion.metrics(summary), self.criterion.figure)
+        tables::cell(self.criterion.metrics(summary), self.criterion.figure.name)
     }
 
     /// With every group, or with those that are worst off under any of these queues.
@@ -120,10 +121,10 @@ impl<'a> Verdict<'a> {
         let (leaders, all) = (self.leaders(), self.ranked.len());
         let metrics = self.criterion.metrics(leaders[0]);
         if metrics
-            .get(self.criterion.figure)
+            .get(self.criterion.figure.name)
             .is_none_or(|metric| !metric.runs.iter().all(|run| run.is_finite()))
         {
-            let is_percentile = self.criterion.figure.starts_with("finish_p");
+            let is_percentile = self.criterion.figure.name.starts_with("finish_p");
             let hint = if is_percentile { " A percentile needs enough transfers." } else { "" };
             return format!(
                 "There is no rank: no queue has {} in every run.{hint}",
@@ -150,7 +151,8 @@ impl<'a> Verdict<'a> {
             .chain(fifo.map(|(_, fifo)| fifo))
             .filter(|_| leaders.len() < all)
         {
-            text += &match worst_off(summary).filter(|_| self.criterion.figure == "worst_harm") {
+            text += &match worst_off(summary).filter(|_| self.criterion.figure.name == "worst_harm")
+            {
                 Some(who) => format!("\nUnder {}, {who}.", queue_of(summary)),
                 None => format!(
                     "\nUnder {}, {} is {}.",

@@ -1,7 +1,4 @@
-//! The simulators, which carry the packets.
-
-pub mod inet;
-pub mod ns3;
+//! What a simulator, which carries the packets, has to do.
 
 use std::path::{Path, PathBuf};
 

@@ -1,8 +1,5 @@
 //! The TCP that the hosts run. A simulator's own is beside its network.
 
-pub mod kernel;
-pub mod nsc;
-
 use std::path::Path;
 
 use anyhow::Result;

@@ -1,14 +1,14 @@
 //! `fairaqm compare`.
 
 use anyhow::Result;
+use fairaqm_analysis::Summary;
+use fairaqm_analysis::ranking::Criterion;
+use fairaqm_report::verdict::{Verdict, queue_of};
+use fairaqm_report::{Folder, Report, charts, curves, json, points, setup, tables};
 use maud::{Markup, html};
 
 use super::entries::{Entries, enter};
 use crate::cli::CompareArguments;
-use crate::report::verdict::{Verdict, queue_of};
-use crate::report::{self, Folder, Report, charts, curves, json, points, setup, tables};
-use crate::summary::Summary;
-use crate::summary::ranking::Criterion;
 
 /// The terminal shows so many warnings, and so many lines of the set-up.
 const PRINTED_WARNINGS: usize = 3;
@@ -69,7 +69,7 @@ pub fn run(arguments: &CompareArguments) -> Result<()> {
     let verdicts: Vec<_> = fields.iter().map(|field| judge(field, rank_by, &watched)).collect();
     let ranked: Vec<_> = verdicts.iter().flat_map(Verdict::summaries).collect();
 
-    let mut json = report::json_head(options, &outcome);
+    let mut json = super::output::json_head(options, &outcome);
     json["left_out"] = contest.left_out.clone().into();
     json["rank_by"] = rank_by.clone().into();
     json["verdicts"] = verdicts.iter().map(Verdict::sentence).collect();
@@ -89,7 +89,7 @@ pub fn run(arguments: &CompareArguments) -> Result<()> {
     head.extend(
         (setup.len() > PRINTED_SETUP).then(|| "The report has the rest of the set-up".to_owned()),
     );
-    head.extend(setup::overrides(options));
+    head.extend(options.overrides());
     let screen = |verdict: &Verdict<'_>| {
         format!("{}\n{}\n\n{}", case_of(verdict), verdict.screen(), verdict.sentence())
     };
@@ -113,5 +113,6 @@ pub fn run(arguments: &CompareArguments) -> Result<()> {
         (points::details(&ranked, &mut folder)?)
     };
     let (csv, warnings) = (tables::csv(&ranked), points::warnings(&ranked));
-    Report { setup, text, json, csv, html, warnings, printed_warnings, folder }.publish(options)
+    Report { setup, text, json, csv, html, warnings, printed_warnings, folder }
+        .publish(&options.destination())
 }

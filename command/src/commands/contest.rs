@@ -1,11 +1,11 @@
 //! Several queues on the same scenarios.
 
 use anyhow::{Error, Result};
+use fairaqm_analysis::Summary;
 use fairaqm_scenario::{Contender, Document, Entrance, Point};
 
 use crate::cli::Options;
 use crate::jobs::{Outcome, Request};
-use crate::summary::Summary;
 
 #[derive(Default)]
 pub struct Contest {

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use anyhow::{Context, Result};
+use fairaqm_analysis::ranking::Criterion;
 use fairaqm_scenario::{Contender, Document, Entrance, Point, Scenario};
 
 use super::contest::Contest;
 use crate::cli::CompareArguments;
-use crate::summary::ranking::Criterion;
 
 /// The file's own queues, under their name where one describes them.
 fn own_queue(base: &Scenario) -> Contender {

@@ -4,17 +4,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use fairaqm_analysis::{Metrics, Summary};
 use fairaqm_core::did_you_mean;
+use fairaqm_report::plot::LinePlot;
+use fairaqm_report::verdict::queue_of;
+use fairaqm_report::{Folder, Report, Table, charts, json, points, setup, tables};
 use fairaqm_scenario::{Contender, Document, Point, Scenario, Stack, Traffic};
 use maud::{Markup, html};
 
 use super::contest::Contest;
 use crate::cli::{EvaluateArguments, Options};
 use crate::jobs::write_atomically;
-use crate::report::plot::LinePlot;
-use crate::report::verdict::queue_of;
-use crate::report::{self, Folder, Report, Table, charts, json, points, setup, tables};
-use crate::summary::{Metrics, Summary};
 
 const SCENARIOS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/evaluation.rs"));
 const USUAL_QUEUES: [&str; 11] = [
@@ -272,7 +272,7 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
     let json_points: Vec<_> = summaries.iter().map(|summary| json::point(summary)).collect();
     let fields = contest.fields(&outcome);
     let (table, order) = (overview(&fields), queues_of(&fields));
-    let mut json = report::json_head(options, &outcome);
+    let mut json = super::output::json_head(options, &outcome);
     json["left_out"] = contest.left_out.clone().into();
     json::add_points(&mut json, json_points, &summaries);
     let mut folder = Folder::new("evaluate".to_owned());
@@ -289,5 +289,5 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
         vec![format!("{} on {} scenarios, each described below", order.join(", "), fields.len())];
     let csv = tables::csv(&summaries);
     Report { setup, text, json, csv, html, warnings, printed_warnings: None, folder }
-        .publish(options)
+        .publish(&options.destination())
 }

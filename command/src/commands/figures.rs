@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use fairaqm_report::{Folder, Report, Table};
 use maud::html;
 use serde_json::json;
 
@@ -12,7 +13,6 @@ use crate::jobs;
 use crate::papers::figure::{self, PaperFigure};
 use crate::papers::record::CheckedFigure;
 use crate::papers::{analytic, order, select};
-use crate::report::{self, Folder, Report, Table};
 
 enum Source {
     Analytic(analytic::Draw),
@@ -93,7 +93,7 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
         }
         figures.push(CheckedFigure { name: (*name).to_owned(), plots, checks: drawing.checks });
     }
-    let mut json = report::json_head(options, &outcome);
+    let mut json = super::output::json_head(options, &outcome);
     json["settings"] = json!(origins);
     json["warnings"] = json!(warnings);
     json["figures"] = json!(figures);
@@ -110,5 +110,5 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
         csv: table,
         html,
     }
-    .publish(options)
+    .publish(&options.destination())
 }

@@ -1,14 +1,13 @@
 //! What `validate` and `figures` share: the choice of a stack, and the note of what ran.
 
 use anyhow::{Context, Result};
+use fairaqm_engines::{BUILD, Engine};
 use fairaqm_scenario::Stack;
 
 use crate::cli::Options;
 use crate::jobs::Request;
 use crate::papers::record::Origin;
 use crate::papers::stacks::StackChoices;
-use crate::report;
-use crate::simulation::{BUILD, Engine};
 
 /// The user's choice, or else the stack nearest to the paper's that is at hand.
 pub fn stack_for(
@@ -37,7 +36,7 @@ pub fn origin(name: &str, first: &Request, options: &Options) -> Result<Origin> 
     let scenario = &first.point.scenario;
     options.engine().check(scenario).context(name.to_owned())?;
     Ok(Origin {
-        commit: report::COMMIT.to_owned(),
+        commit: super::output::COMMIT.to_owned(),
         build: BUILD.to_owned(),
         engine: options.engine(),
         engine_version: options.engine().platform(scenario)?.version()?,

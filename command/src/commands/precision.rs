@@ -1,11 +1,11 @@
 //! Adding runs until the intervals are as narrow as `--precision` asks.
 
 use anyhow::Result;
+use fairaqm_analysis::Summary;
+use fairaqm_report::tables::present_groups;
 
 use crate::cli::Options;
 use crate::jobs::{self, Outcome, Request};
-use crate::report::tables::present_groups;
-use crate::summary::Summary;
 
 const MOST_RUNS: u32 = 50;
 
@@ -15,7 +15,7 @@ fn width(summary: &Summary) -> f64 {
         return 0.0; // The runs are copies of each other.
     }
     let of_group = |group: usize| {
-        let estimate = summary.groups[group].estimate(summary.concern(group).figure().0)?;
+        let estimate = summary.groups[group].estimate(summary.concern(group).figure().name)?;
         Some(estimate.ci95.map_or(f64::INFINITY, |ci95| ci95 / estimate.mean.abs()))
     };
     present_groups(summary).into_iter().filter_map(of_group).fold(0.0, f64::max)

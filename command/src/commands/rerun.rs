@@ -4,6 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use fairaqm_engines::{Engine, Library};
+use fairaqm_report::{FORMAT, Table};
 use fairaqm_scenario::data::Content;
 use fairaqm_scenario::{Point, Scenario, Traffic, decode, limits};
 use maud::html;
@@ -12,8 +14,6 @@ use serde_json::{Map, Value, json};
 
 use crate::cli::{Options, ScenarioArguments};
 use crate::jobs::{self, Request};
-use crate::report::{self, FORMAT, Table};
-use crate::simulation::{Engine, Library};
 
 /// The terminal shows so many; the JSON has all.
 const MAX_SHOWN: usize = 40;
@@ -171,7 +171,7 @@ impl Stored {
         );
         let store = empty_store(&options.out)?;
         let outcome = jobs::execute(requests, &Options { out: store, ..options.clone() })?;
-        let mut report = report::points::report(
+        let mut report = super::output::of_points(
             format!("rerun-{}", arguments.scenario_name()),
             None,
             &outcome,
@@ -206,7 +206,7 @@ impl Stored {
             format!("{}\n\n{verdict} {rest}\n{}", report.text, table.text()).trim().to_owned();
         report.html = html! { p { (verdict) " " (rest) } (table) (report.html) };
         report.json["differences"] = comparison.differences.into();
-        report.publish(&options)
+        report.publish(&options.destination())
     }
 }
 

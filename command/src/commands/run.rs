@@ -3,7 +3,6 @@
 use anyhow::Result;
 
 use crate::cli::ScenarioArguments;
-use crate::report::points;
 
 pub fn run(arguments: &ScenarioArguments) -> Result<()> {
     let document = arguments.load()?;
@@ -15,6 +14,6 @@ pub fn run(arguments: &ScenarioArguments) -> Result<()> {
             all.to_vec()
         })?;
     let name = format!("run-{}", arguments.scenario_name());
-    points::report(name, document.title.as_deref(), &outcome, &arguments.options)?
-        .publish(&arguments.options)
+    super::output::of_points(name, document.title.as_deref(), &outcome, &arguments.options)?
+        .publish(&arguments.options.destination())
 }

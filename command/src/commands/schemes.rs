@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use fairaqm_core::params::Param;
 use fairaqm_core::registry::{ENTRIES, Entry, Gauge, SCHEDULERS};
-use fairaqm_scenario::queues::{STOCK, Scheme};
-use serde_json::json;
-
-use crate::report::{self, Table};
-use crate::simulation::{Engine, Library, Ns3Type};
 use fairaqm_core::same_name;
+use fairaqm_engines::{Engine, Library, Ns3Type};
+use fairaqm_report::{self as report, Table};
+use fairaqm_scenario::queues::{STOCK, Scheme};
 use fairaqm_scenario::spelling::ned_type;
+use serde_json::json;
 
 /// A scheme, meter or stock queue, as it is shown.
 pub struct Description {

@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
+use fairaqm_report::cells::{self, Cell};
+use fairaqm_report::plot::{Line, LinePlot};
+use fairaqm_report::{self as report, Folder, Report};
 use fairaqm_scenario::Stack;
 use maud::html;
 use serde_json::{Value, json};
@@ -13,9 +16,6 @@ use crate::jobs;
 use crate::papers::record::{Origin, Record, has_regressed};
 use crate::papers::select;
 use crate::papers::table::{self, Depth};
-use crate::report::cells::{self, Cell};
-use crate::report::plot::{Line, LinePlot};
-use crate::report::{self, Folder, Report};
 
 pub fn run(arguments: &ValidateArguments) -> Result<()> {
     let options = &arguments.options;
@@ -56,7 +56,7 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         run_warnings.insert(table.name, report::points::warnings(&finished));
     }
 
-    let mut json = report::json_head(options, &outcome);
+    let mut json = super::output::json_head(options, &outcome);
     json["depth"] = depth.name().into();
     json["settings"] = json!(origins);
     json["warnings"] = json!(warnings);
@@ -91,7 +91,7 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
     };
     let (setup, csv) = (tables.iter().map(describe).collect(), cells::csv(&cells));
     Report { setup, folder, warnings, printed_warnings: None, text, json, csv, html }
-        .publish(options)?;
+        .publish(&options.destination())?;
 
     outcome.check()?;
     let kept = Record::kept()?;

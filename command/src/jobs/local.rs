@@ -10,11 +10,12 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use anyhow::Result;
+use fairaqm_engines::process::die_with_parent;
+use fairaqm_engines::{Job, environment};
+use fairaqm_simulation::PROGRESS;
 
 use super::progress::Progress;
 use super::store::{self, Store};
-use crate::process::die_with_parent;
-use crate::simulation::{Job, PROGRESS, environment};
 
 /// EX_IOERR: the disk is full, so no other run could be kept either.
 const STORAGE_FULL: u8 = 74;

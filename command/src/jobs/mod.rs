@@ -1,22 +1,46 @@
 //! Running the simulations that a command needs and the output folder lacks.
 
-pub mod local;
+mod local;
 mod progress;
-pub mod slurm;
+mod slurm;
 mod store;
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::PathBuf;
+use std::process::ExitCode;
 
 use anyhow::{Result, bail, ensure};
+use fairaqm_analysis::Summary;
+use fairaqm_engines::{BUILD, Job, Library};
 use fairaqm_scenario::{Point, limits};
 
 use crate::cli::Options;
-use crate::simulation::{BUILD, Job, Library};
-use crate::summary::Summary;
 use progress::{Progress, human};
 use store::Store;
-pub use store::{read_measurement, write_atomically};
+pub use store::write_atomically;
+
+/// The commands with which a program starts itself for its simulations.
+#[derive(clap::Subcommand)]
+pub enum Worker {
+    /// Run the job on standard input in this process
+    #[command(hide = true)]
+    Simulate { out: PathBuf },
+    /// Run one task's part of a list of jobs
+    #[command(hide = true)]
+    SlurmTask { out: PathBuf, list: PathBuf, task: usize, tasks: usize },
+}
+
+impl Worker {
+    pub fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Simulate { out } => Ok(local::simulate_from_stdin(&out)),
+            Self::SlurmTask { out, list, task, tasks } => {
+                slurm::run_task(&out, &list, task, tasks).map(|()| ExitCode::SUCCESS)
+            }
+        }
+    }
+}
 
 /// A point, and how often to simulate it.
 #[derive(Clone)]

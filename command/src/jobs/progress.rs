@@ -3,9 +3,8 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
+use fairaqm_engines::Job;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-
-use crate::simulation::Job;
 
 /// Set-up and slow start make the first moments a poor guide.
 const FIRST_LOOK: f64 = 5.0;

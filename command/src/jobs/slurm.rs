@@ -8,14 +8,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use fairaqm_engines::Job;
+use fairaqm_engines::process::die_with_parent;
 use fairaqm_scenario::digest;
 
 use super::local;
 use super::progress::Progress;
 use super::store::{self, Store, write_atomically};
 use crate::cli::Options;
-use crate::process::die_with_parent;
-use crate::simulation::Job;
 
 /// Slurm's default MaxArraySize is 1001.
 const MAX_TASKS: usize = 1000;

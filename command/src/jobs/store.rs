@@ -5,40 +5,13 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
+use fairaqm_engines::Job;
 use fairaqm_scenario::data::Content;
 use fairaqm_scenario::digest;
-use serde::{Deserialize, Serialize};
+use fairaqm_simulation::measurement::Measurement;
+use fairaqm_simulation::result_file::ResultFile;
 use serde_json::value::RawValue;
-
-use crate::simulation::Job;
-use crate::simulation::measurement::Measurement;
-
-const FORMAT: u32 = 1;
-
-#[derive(Serialize, Deserialize)]
-struct ResultFile {
-    format: u32,
-    job: Box<RawValue>,
-    measurement: Box<RawValue>,
-    /// Of the text of `job` and `measurement`, so that damage shows even where it still parses.
-    sha256: String,
-}
-
-impl ResultFile {
-    fn read(path: &Path) -> Result<Self> {
-        let file: Self = serde_json::from_slice(&fs::read(path)?)?;
-        let sha256 = digest::of([file.job.get(), file.measurement.get()].concat());
-        ensure!(file.format == FORMAT && file.sha256 == sha256, "it is damaged");
-        Ok(file)
-    }
-}
-
-pub fn read_measurement(result_file: &Path) -> Result<Measurement> {
-    let read =
-        || anyhow::Ok(serde_json::from_str(ResultFile::read(result_file)?.measurement.get())?);
-    read().with_context(|| format!("cannot read {}", result_file.display()))
-}
 
 pub struct Store {
     out: PathBuf,
@@ -168,12 +141,8 @@ impl Store {
             }
         }
         let (job_text, measurement) = (job_text(job), serde_json::to_string(measurement)?);
-        let file = ResultFile {
-            format: FORMAT,
-            sha256: digest::of([job_text.as_str(), &measurement].concat()),
-            job: RawValue::from_string(job_text)?,
-            measurement: RawValue::from_string(measurement)?,
-        };
+        let file =
+            ResultFile::new(RawValue::from_string(job_text)?, RawValue::from_string(measurement)?);
         write_atomically(&self.result_file(job), &serde_json::to_vec(&file)?)
     }
 }

@@ -1,14 +1,14 @@
 //! The figures that need no network: a meter or the fluid model alone.
 
 use anyhow::Result;
+use fairaqm_analysis::statistics::mean;
 use fairaqm_core::fluid::{self, User};
 use fairaqm_core::units::nanos;
 use fairaqm_core::{Config, Meter, Packet};
+use fairaqm_report::plot::{Line, LinePlot};
 
 use super::check::Check;
 use super::figure::Drawing;
-use crate::report::plot::{Line, LinePlot};
-use crate::statistics::mean;
 
 pub type Draw = fn() -> Result<Drawing>;
 

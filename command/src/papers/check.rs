@@ -3,11 +3,11 @@
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, ensure};
+use fairaqm_analysis::Summary;
 use fairaqm_scenario::{Assignment, Document, Fields, Point};
 use serde::{Deserialize, Serialize};
 
 use super::quantity::{self, Quantity};
-use crate::summary::Summary;
 
 /// The axis that a control adds to a point's labels.
 const CONTROL: &str = "control";

@@ -3,17 +3,17 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Context, Result};
+use fairaqm_analysis::Summary;
 use fairaqm_core::units;
+use fairaqm_report::charts;
+use fairaqm_report::plot::{Line, LinePlot};
+use fairaqm_report::series;
 use fairaqm_scenario::{Document, Fields, Point};
 
 use super::check::{self, Check, CheckRule};
 use super::quantity::{self, Quantity};
 use super::stacks::{self, StackChoices};
 use super::{FIGURES_FOLDER, FILES, fill};
-use crate::report::charts;
-use crate::report::plot::{Line, LinePlot};
-use crate::report::series;
-use crate::summary::Summary;
 
 pub struct Drawing {
     pub plots: Vec<LinePlot>,

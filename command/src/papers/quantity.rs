@@ -1,13 +1,12 @@
 //! What a cell or a curve shows, in terms of a point's metrics.
 
 use anyhow::{Context, Result, ensure};
+use fairaqm_analysis::statistics::{Estimate, mean};
+use fairaqm_analysis::{Metric, Summary};
 use fairaqm_core::fairness::jain;
 use fairaqm_scenario::Fields;
 use fairaqm_scenario::queues::Scheme;
-
-use crate::simulation::measurement::Measurement;
-use crate::statistics::{Estimate, mean};
-use crate::summary::{Metric, Summary};
+use fairaqm_simulation::measurement::Measurement;
 
 pub const KEYS: [&str; 3] = ["of", "combine", "scale"];
 

@@ -4,20 +4,20 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use fairaqm_engines::Engine;
+use fairaqm_report::cells::Cell;
 use fairaqm_scenario::{Stack, TcpStack};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::check::Check;
 use super::table::Depth;
-use crate::report::cells::Cell;
-use crate::simulation::Engine;
 
 /// The tables on the stacks nearest to their papers', and on others.
 const KEPT: [&str; 3] = [
-    include_str!("../../../validation/results.json"),
-    include_str!("../../../validation/records/second-stack.json"),
-    include_str!("../../../validation/records/nsc-in-inet.json"),
+    include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/validation/results.json")),
+    include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/validation/records/second-stack.json")),
+    include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/validation/records/nsc-in-inet.json")),
 ];
 
 /// The JSON of `validate` and of `figures` has these keys too.

@@ -1,9 +1,8 @@
 //! What brings each stack's TCP nearer to a paper's.
 
 use anyhow::Result;
+use fairaqm_engines::Engine;
 use fairaqm_scenario::{Assignment, Document, Fields, Stack};
-
-use crate::simulation::Engine;
 
 pub const KEYS: [&str; 4] = ["prefers_nsc", "ns3", "inet", "nsc"];
 

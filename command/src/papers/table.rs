@@ -1,6 +1,9 @@
 //! A published table: a scenario whose `[paper]` part says which cell each point gives.
 
 use anyhow::{Context, Result};
+use fairaqm_analysis::Summary;
+use fairaqm_engines::Engine;
+use fairaqm_report::cells::Cell;
 use fairaqm_scenario::{
     Assignment, Contender, Document, Entrance, Fields, Params, Point, Scenario, Stack,
 };
@@ -9,11 +12,9 @@ use serde::Deserialize;
 use super::quantity::{self, Quantity};
 use super::stacks::{self, StackChoices};
 use super::{FIGURES_FOLDER, FILES, fill};
-use crate::report::cells::Cell;
-use crate::simulation::Engine;
-use crate::summary::Summary;
 
-const PUBLISHED: &str = include_str!("../../../validation/papers/published.csv");
+const PUBLISHED: &str =
+    include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/validation/papers/published.csv"));
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Depth {

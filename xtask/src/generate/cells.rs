@@ -1,8 +1,8 @@
 //! The docs' counts and lists of the papers' cells, from their records.
 
-use crate::papers::record::{Record, without_digests};
-use crate::report::Table;
-use crate::report::cells::{self, Cell};
+use fairaqm::papers::record::{Record, without_digests};
+use fairaqm_report::Table;
+use fairaqm_report::cells::{self, Cell};
 
 pub struct Records {
     /// On the stack nearest to each paper's.

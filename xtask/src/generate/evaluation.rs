@@ -1,10 +1,10 @@
 //! The docs' tables of what `fairaqm evaluate` measured.
 
 use anyhow::{Result, bail};
+use fairaqm::papers::record::without_digests;
+use fairaqm_report::Table;
 
-use crate::commands::record::{Cell, Evaluation};
-use crate::papers::record::without_digests;
-use crate::report::Table;
+use crate::record::{Cell, Evaluation};
 
 fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     let mut found = Vec::new();

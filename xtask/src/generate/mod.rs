@@ -1,4 +1,4 @@
-//! `fairaqm generate`: the files of a checkout that derive from parameter tables and records.
+//! `xtask generate`: the files of a checkout that derive from parameter tables and records.
 
 mod cells;
 mod evaluation;
@@ -10,18 +10,19 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-
-use super::schemes::descriptions;
-use crate::jobs::write_atomically;
-use crate::report::Table;
-use crate::simulation::PLATFORMS;
-use crate::simulation::feature::REQUESTS;
+use fairaqm::commands::schemes::descriptions;
+use fairaqm::jobs::write_atomically;
+use fairaqm_analysis::figure::{Better, FIGURES, Of};
+use fairaqm_engines::PLATFORMS;
+use fairaqm_report::Table;
+use fairaqm_simulation::feature::REQUESTS;
 
 /// Those that have generated blocks.
-const PAGES: [&str; 6] = [
+const PAGES: [&str; 7] = [
     "README.md",
     "docs/cells.md",
     "docs/evaluation.md",
+    "docs/results.md",
     "docs/scenarios.md",
     "docs/schemes.md",
     "docs/validation.md",
@@ -30,8 +31,10 @@ const PAGES: [&str; 6] = [
 pub fn run(checkout: &Path, only_check: bool) -> Result<()> {
     let mut files = ned::files();
     files.push(("docs/parameters.md".to_owned(), parameter_reference()));
-    let block = |name: &str| {
-        if name == "features" { Ok(feature_table()) } else { records::block(checkout, name) }
+    let block = |name: &str| match name {
+        "features" => Ok(feature_table()),
+        "figure list" => Ok(figure_table()),
+        _ => records::block(checkout, name),
     };
     for page in PAGES {
         let text = fs::read_to_string(checkout.join(page)).context(page)?;
@@ -70,6 +73,24 @@ fn feature_table() -> String {
             .iter()
             .map(|platform| if platform.has(request.feature) { "yes" } else { "no" });
         table.push([request.key].into_iter().chain(answers));
+    }
+    table.markdown()
+}
+
+fn figure_table() -> String {
+    let mut table = Table::new(["Of", "Figure", "Unit", "Better", "Meaning"]);
+    for figure in FIGURES {
+        let of = match figure.of {
+            Of::Point => "point",
+            Of::Rates | Of::Delays => "group",
+            Of::Transfers => "group's transfers",
+            Of::User => "user",
+            Of::Link => "bottleneck",
+            Of::Phase => "phase",
+        };
+        let better =
+            figure.better.map_or("", |better| if better == Better::More { "more" } else { "less" });
+        table.push([of, &format!("`{}`", figure.name), figure.unit, better, figure.help]);
     }
     table.markdown()
 }

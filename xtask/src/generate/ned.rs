@@ -4,7 +4,6 @@ use fairaqm_core::Reason;
 use fairaqm_core::params::{Kind, Param};
 use fairaqm_core::registry::{self, Entry};
 use fairaqm_core::units::Unit;
-
 use fairaqm_scenario::spelling::{lower_camel, ned_type, upper_camel};
 
 /// Each with its path in the checkout.

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Result, bail};
+use fairaqm::commands::figures::check_table;
+use fairaqm::papers::record::{self, Record, without_digests};
 use serde::de::DeserializeOwned;
 
 use super::cells::Records;
 use super::{evaluation, runs};
-use crate::commands::figures::check_table;
-use crate::papers::record::{self, Record, without_digests};
 
 fn read<T: DeserializeOwned>(checkout: &Path, name: &str) -> Result<T> {
     record::read(&checkout.join("validation").join(name))

@@ -1,11 +1,10 @@
 //! The docs' tables of what `fairaqm run` measured.
 
 use anyhow::{Context, Result, ensure};
+use fairaqm::papers::record::without_digests;
+use fairaqm_analysis::statistics::Estimate;
+use fairaqm_report::{Table, show};
 use serde_json::Value;
-
-use crate::papers::record::without_digests;
-use crate::report::{Table, show};
-use crate::statistics::Estimate;
 
 fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)

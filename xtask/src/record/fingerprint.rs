@@ -1,13 +1,12 @@
 //! A digest that changes where a record's scenarios do, or what the code makes of them.
 
 use anyhow::Result;
+use fairaqm::cli::Options;
+use fairaqm::jobs::{self, Request};
+use fairaqm::papers::record::{Fingerprint, without_digests};
+use fairaqm_engines::Engine;
 use fairaqm_scenario::{Point, Setting, Span, Stack, digest};
 use serde_json::json;
-
-use crate::cli::Options;
-use crate::jobs::{self, Request};
-use crate::papers::record::{Fingerprint, without_digests};
-use crate::simulation::Engine;
 
 /// A sampled point is simulated for the time of so many bits on its links.
 const SAMPLED_BITS: f64 = 4e7;

@@ -1,4 +1,4 @@
-//! `fairaqm record` and `records`: keep what another command measured, and redo what is stale.
+//! `xtask record` and `records`: keep what another command measured, and redo what is stale.
 
 mod evaluation;
 mod fingerprint;
@@ -8,17 +8,18 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use fairaqm::cli::Options;
+use fairaqm::jobs::write_atomically;
+use fairaqm::papers::figure;
+use fairaqm::papers::record::{Fingerprint, Origin, Record, read};
+use fairaqm::papers::table::{self, Depth, PaperTable};
+use fairaqm_engines::{BUILD, Engine};
+use fairaqm_report::print;
 use fairaqm_scenario::{Contender, Document, Point};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::cli::{Options, RecordArguments, RecordsArguments};
-use crate::jobs::write_atomically;
-use crate::papers::figure;
-use crate::papers::record::{Fingerprint, Origin, Record, read};
-use crate::papers::table::{self, Depth, PaperTable};
-use crate::report::print;
-use crate::simulation::{BUILD, Engine};
+use crate::{RecordArguments, RecordsArguments};
 pub use evaluation::{Cell, Evaluation};
 use fingerprint::Subject;
 use redo::Measurer;
@@ -78,7 +79,7 @@ fn plain_points(kind: &Kind, options: &Options) -> Result<Option<(String, Vec<Po
     Ok(match kind {
         Kind::Scenario(file) => Some((file.display().to_string(), Document::load(file)?.points()?)),
         Kind::Evaluation => {
-            Some(("the evaluation".to_owned(), super::evaluate::usual_points(options)?))
+            Some(("the evaluation".to_owned(), fairaqm::commands::evaluate::usual_points(options)?))
         }
         Kind::Papers => None,
     })
@@ -177,7 +178,10 @@ pub fn run(arguments: &RecordArguments) -> Result<()> {
 /// Tells which entries of a checkout's records are stale, and with `--redo` measures them again.
 pub fn run_all(arguments: &RecordsArguments) -> Result<()> {
     let RecordsArguments { checkout, options, .. } = arguments;
-    let program = arguments.measure_with.clone().map_or_else(std::env::current_exe, Ok)?;
+    let program = arguments
+        .measure_with
+        .clone()
+        .unwrap_or(std::env::current_exe()?.with_file_name("fairaqm"));
     let measurer = Measurer { program, options };
     let mut files = vec![checkout.join("validation/results.json")];
     for entry in std::fs::read_dir(checkout.join("validation/records"))? {

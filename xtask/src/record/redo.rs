@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use fairaqm::cli::Options;
+use fairaqm::papers::record::{Origin, Record, read};
+use fairaqm::papers::table::Depth;
 use serde_json::{Value, json};
 
 use super::{Entry, Kind, find_table, write};
-use crate::cli::Options;
-use crate::papers::record::{Origin, Record, read};
-use crate::papers::table::Depth;
 
 /// Runs a `fairaqm` command, which may be built on a faster ns-3 than the one of the fingerprints.
 pub struct Measurer<'a> {

@@ -2,8 +2,8 @@
 
 use fairaqm_core::units::Unit;
 
-use crate::summary::Summary;
-use crate::summary::harm::Concern;
+use crate::Summary;
+use crate::harm::Concern;
 
 pub fn of(summary: &Summary, fair_rates: &[f64]) -> Vec<String> {
     let of_group = |(at, fair)| [no_transfer(summary, at), delay_left_out(summary, at, fair)];

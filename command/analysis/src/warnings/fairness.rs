@@ -4,7 +4,7 @@ use fairaqm_scenario::{Group, Setting, Source, Traffic};
 
 use super::link::Link;
 use super::{advise, quoted};
-use crate::summary::Summary;
+use crate::Summary;
 
 /// The greatest distance that `auto` aims at.
 const FAR: f64 = 0.25;

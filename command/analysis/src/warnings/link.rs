@@ -2,9 +2,9 @@
 
 use fairaqm_scenario::queues::Resolved;
 use fairaqm_scenario::{Group, Scenario};
+use fairaqm_simulation::measurement::LinkMeasurement;
 
-use crate::simulation::measurement::LinkMeasurement;
-use crate::summary::Summary;
+use crate::Summary;
 
 /// The part of a link that may lie idle, though users could have filled it.
 const IDLE_LIMIT: f64 = 0.1;

@@ -13,9 +13,9 @@ mod steadiness;
 
 use fairaqm_scenario::queues::unused_group_values;
 use fairaqm_scenario::{Group, Scenario};
+use fairaqm_simulation::shares::lasting_rates;
 
 use super::Summary;
-use crate::simulation::shares::lasting_rates;
 use link::Link;
 
 pub fn of(summary: &Summary) -> Vec<String> {

@@ -4,12 +4,12 @@ use std::iter::repeat;
 
 use fairaqm_core::units::Unit;
 use fairaqm_scenario::{Group, Scenario, Source, Traffic};
+use fairaqm_simulation::measurement::{GroupMeasurement, Measurement};
 
 use super::link::Link;
 use super::{advise, group_key, parts, quoted};
-use crate::simulation::measurement::{GroupMeasurement, Measurement};
+use crate::Summary;
 use crate::statistics::mean;
-use crate::summary::Summary;
 
 /// A change of the distance from the fair shares, over the measured time, that counts as a drift.
 const DRIFT: f64 = 0.15;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 
-#include "../../command/driver/noisy-connection.h"
+#include "noisy-connection.h"
 #include "Segment.h"
 
 #include <unordered_map>

@@ -5,7 +5,7 @@
 #define FAIRAQM_DRIVER_NSC_CHECK_H
 
 #include "fairaqm-nsc.h"
-#include "fairaqm/command/src/simulation/plan/types.rs.h"
+#include "fairaqm-engines/simulation/src/plan/types.rs.h"
 #include "rust/cxx.h"
 
 #include <stdexcept>

@@ -4,7 +4,7 @@
 #ifndef FAIRAQM_DRIVER_PARTS_H
 #define FAIRAQM_DRIVER_PARTS_H
 
-#include "fairaqm/command/src/simulation/network/ns3/bridge.rs.h"
+#include "fairaqm-engines/ns3/bridge.rs.h"
 
 #include "fan.h"
 

@@ -1,6 +1,7 @@
 //! Throughput over the fair share, a row for each point.
 
 use anyhow::Result;
+use fairaqm_analysis::statistics::Estimate;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -8,7 +9,6 @@ use super::{
     FONT, Frame, GRID, LETTER_WIDTH, LINE_HEIGHT, Plot, Spell, colour, draw_marker,
     for_screen_and_print, tick, wrap,
 };
-use crate::statistics::Estimate;
 
 /// The axis ends at 1/16 and 16.
 const OCTAVES: f64 = 4.0;

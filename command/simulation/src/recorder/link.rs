@@ -7,7 +7,7 @@ use fairaqm_scenario::Bottleneck;
 use super::timeline::Timeline;
 use super::underway::is_telling;
 use crate::distribution::Delays;
-use crate::simulation::measurement::LinkMeasurement;
+use crate::measurement::LinkMeasurement;
 
 pub struct LinkRecorder {
     pub measured: LinkMeasurement,

@@ -4,7 +4,7 @@ use fairaqm_core::Nanos;
 use fairaqm_core::units::seconds;
 use fairaqm_scenario::{Phases, Scenario};
 
-use crate::simulation::measurement::PhaseMeasurement;
+use crate::measurement::PhaseMeasurement;
 
 pub struct PhaseRecorder<'a> {
     scenario: &'a Scenario,

@@ -2,7 +2,7 @@
 
 use fairaqm_core::Nanos;
 
-use crate::simulation::plan::SAMPLES;
+use crate::plan::SAMPLES;
 
 #[derive(Clone, Copy)]
 pub struct Timeline {

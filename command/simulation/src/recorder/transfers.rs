@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use fairaqm_core::Nanos;
 use fairaqm_core::units::seconds;
 
-use crate::simulation::measurement::GroupMeasurement;
-use crate::simulation::plan::Plan;
-use crate::simulation::shares::Shares;
+use crate::measurement::GroupMeasurement;
+use crate::plan::Plan;
+use crate::shares::Shares;
 
 /// The initial window of Linux 2.6 towards a peer that it remembers, which no scenario can set.
 fn nsc_window(payload_bytes: u32) -> u32 {

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use fairaqm_core::units::{nanos, seconds};
 use fairaqm_scenario::{Scenario, Traffic};
 
-use crate::simulation::plan::{Connection, Plan};
+use crate::plan::{Connection, Plan};
 
 /// So many of a UDP user's packets may wait for spare capacity. It is the usual buffer, and not the
 /// scenario's, as no queue may change a share.

@@ -3,7 +3,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::Shares;
-use crate::simulation::plan::expand;
+use crate::plan::expand;
 
 const TEN: &str = r#"{ rate = "10Mbps", delay = "5ms" }"#;
 

@@ -2,10 +2,6 @@
 
 use std::path::Path;
 
-use anyhow::Result;
-
-use crate::report;
-
 /// The folder above the libraries of the ns-3 that this process runs on.
 fn loaded_prefix() -> Option<String> {
     let maps = std::fs::read_to_string("/proc/self/maps").ok()?;
@@ -14,7 +10,7 @@ fn loaded_prefix() -> Option<String> {
 }
 
 /// An installed wheel has its ns-3 in another place than the machine that built it had.
-pub fn run() -> Result<()> {
+pub fn plugin_flags() -> String {
     let flags = env!("FAIRAQM_NS3_FLAGS");
     let built = Path::new(env!("FAIRAQM_NS3_LIB_DIR"));
     let prefix = built.parent().and_then(Path::to_str);
@@ -22,7 +18,7 @@ pub fn run() -> Result<()> {
         built.canonicalize().is_ok_and(|built| built.parent() == Some(loaded.as_ref()))
     };
     match prefix.zip(loaded_prefix().filter(|loaded| !is_in_place(loaded))) {
-        Some((prefix, loaded)) => report::print(&flags.replace(prefix, &loaded)),
-        None => report::print(flags),
+        Some((prefix, loaded)) => flags.replace(prefix, &loaded),
+        None => flags.to_owned(),
     }
 }

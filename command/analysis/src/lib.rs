@@ -1,0 +1,13 @@
+//! What measurements mean: figures, harm, ranks and warnings.
+
+pub mod figure;
+mod harm;
+pub mod ranking;
+mod run;
+pub mod statistics;
+mod summary;
+mod transfers;
+mod warnings;
+
+pub use harm::Concern;
+pub use summary::{Metric, Metrics, Summary};
