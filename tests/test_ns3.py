@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import pytest
-from support import PROGRAMS, ROOT, SANITIZERS, Fairaqm, attempt, compile_with, run
+from support import PROGRAMS, ROOT, SANITIZERS, Fairaqm, compile_with, run
 
 OTHER_MODULES = PROGRAMS / "fairaqm-other-modules-test-suite.cc"
 # Wi-Fi's headers must precede any `using namespace ns3`.
@@ -58,13 +58,6 @@ def test_released_attributes_keep_their_types_and_defaults(prefix: Path, tmp_pat
     released = lines((PROGRAMS / "released-attributes.txt").read_text())
     assert len(released) > 190
     assert released - lines(run(program, ASAN_OPTIONS="detect_leaks=0")) == set()
-
-
-def test_a_class_on_the_first_releases_settings_runs(prefix: Path, tmp_path: Path) -> None:
-    source = PROGRAMS / "released-settings.cc"
-    program = compile_with(prefix, "fairaqm-ns3", source, tmp_path, *SANITIZERS)
-    assert run(program, ASAN_OPTIONS="detect_leaks=0") == "made\n"
-    assert "ReferenceRate is in use already" in attempt(program, "ReferenceRate").stderr
 
 
 def test_no_parameter_has_a_name_that_inet_uses(fairaqm: Fairaqm) -> None:

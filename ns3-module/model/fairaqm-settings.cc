@@ -103,10 +103,6 @@ class FairaqmSettings::Accessor : public FairaqmReadWriteAccessor
     bool Set(ObjectBase* object, const AttributeValue& value) const override
     {
         auto& owner = dynamic_cast<FairaqmSettings&>(*object);
-        if (owner.m_isFrozen)
-        {
-            owner.RefuseLateChange(name);
-        }
         std::vector<Setting> settings;
         std::copy_if(owner.m_settings.begin(),
                      owner.m_settings.end(),
@@ -247,7 +243,6 @@ int32_t
 FairaqmSettings::MakeConfig(std::shared_ptr<FairaqmConfig>& config) const
 {
     FairaqmForwardLog();
-    m_isInUse = true;
     FairaqmConfig* made = nullptr;
     FairaqmStatus status = fairaqm_config_new(m_scheme, &made);
     config.reset(made, fairaqm::Free());
@@ -256,37 +251,6 @@ FairaqmSettings::MakeConfig(std::shared_ptr<FairaqmConfig>& config) const
         status = it->accessor->param.Write(made, *it->value);
     }
     return status;
-}
-
-std::shared_ptr<FairaqmConfig>
-FairaqmSettings::Freeze()
-{
-    std::shared_ptr<FairaqmConfig> config;
-    Require(MakeConfig(config));
-    m_isFrozen = true;
-    return config;
-}
-
-std::shared_ptr<FairaqmMeter>
-FairaqmSettings::CreateMeter()
-{
-    FairaqmMeter* meter = nullptr;
-    Require(fairaqm_meter_new(Freeze().get(), &meter));
-    return {meter, fairaqm::Free()};
-}
-
-void
-FairaqmSettings::RefuseLateChange(const std::string& change) const
-{
-    NS_ABORT_MSG_IF(m_isInUse,
-                    GetTypeName() << ": " << change
-                                  << " is in use already; set it earlier, such as at construction");
-}
-
-int32_t
-FairaqmSettings::Reconfigure()
-{
-    return FAIRAQM_OK;
 }
 
 Ptr<const AttributeValue>

@@ -6,13 +6,11 @@
 #include "ns3/attribute.h"
 #include "ns3/type-id.h"
 
-#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 struct FairaqmConfig;
-struct FairaqmMeter;
 
 namespace ns3
 {
@@ -66,26 +64,10 @@ class FairaqmSettings
     int32_t MakeConfig(std::shared_ptr<FairaqmConfig>& config) const;
 
     /**
-     * Reads the attributes, which cannot change afterwards. Aborts where one is wrong.
-     * @return The configuration.
-     */
-    std::shared_ptr<FairaqmConfig> Freeze();
-
-    /// @return A meter with the attributes' values, which cannot change afterwards.
-    std::shared_ptr<FairaqmMeter> CreateMeter();
-
-    /**
-     * Aborts where the library's object exists already.
-     * @param change What the user tried to set.
-     */
-    void RefuseLateChange(const std::string& change) const;
-
-    /**
-     * Hands the attributes to the library's object, if there is one yet. A class that uses Freeze
-     * need not override it.
+     * Hands the attributes to the library's object, if there is one yet.
      * @return The library's status. A failure has changed nothing.
      */
-    virtual int32_t Reconfigure();
+    virtual int32_t Reconfigure() = 0;
 
     /**
      * @param param A parameter.
@@ -149,8 +131,6 @@ class FairaqmSettings
 
     const char* m_scheme;            //!< The library's name for the scheme
     std::vector<Setting> m_settings; //!< Oldest first, so that the later of two aliases wins
-    mutable bool m_isInUse{false};   //!< Whether the library has had the attributes
-    bool m_isFrozen{false};          //!< Whether they cannot change
 };
 
 } // namespace ns3
