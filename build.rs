@@ -176,6 +176,7 @@ fn compile(ns3: &HashMap<String, String>, out: &Path) {
         .includes([
             &out.join("include"),
             Path::new("rust-core/include"),
+            Path::new(MODULE_DIRS[0]),
             Path::new(DRIVER_DIR),
             Path::new(NSC_DIR),
         ])

@@ -28,7 +28,7 @@ set(FAIRAQM_NS3_HEADERS
     model/fairaqm-settings.h
 )
 # Paths are relative to this folder. The folders below are on the include path of the sources.
-set(FAIRAQM_NS3_INCLUDE_DIRS ../rust-core/include)
+set(FAIRAQM_NS3_INCLUDE_DIRS model ../rust-core/include)
 set(FAIRAQM_NS3_TEST_SOURCES
     test/fairaqm-attribute-test-suite.cc
     test/fairaqm-classifier-test-suite.cc

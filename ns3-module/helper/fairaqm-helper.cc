@@ -2,8 +2,8 @@
 
 #include "fairaqm-helper.h"
 
-#include "../model/fairaqm-device.h"
-#include "../model/fairaqm-warning.h"
+#include "fairaqm-device.h"
+#include "fairaqm-warning.h"
 
 #include "ns3/abort.h"
 #include "ns3/cobalt-queue-disc.h"

@@ -2,7 +2,7 @@
 
 #include "fairaqm-nsc-helper.h"
 
-#include "../model/fairaqm-nsc-tcp.h"
+#include "fairaqm-nsc-tcp.h"
 
 #include "ns3/internet-stack-helper.h"
 
