@@ -9,7 +9,7 @@ from support import ROOT, compile_with, run
 
 CLIENT = ROOT / "rust-core/tests/c/client.c"
 CHANGES = ROOT / "rust-core/tests/c/changes.cc"
-RELEASED = [ROOT / "rust-core/tests/c/abi-1", ROOT / "rust-core/tests/c/abi-2"]
+RELEASED = ROOT / "rust-core/tests/c/released"
 
 
 def layout(prefix: Path, header_dir: Path, folder: Path) -> set[str]:
@@ -31,17 +31,16 @@ def declared(header_dir: Path) -> set[str]:
     return set(re.findall(r"\b(fairaqm_\w+)\(", (header_dir / "fairaqm.h").read_text()))
 
 
-@pytest.mark.parametrize("released", RELEASED, ids=lambda folder: folder.name)
-def test_symbols_and_layouts_only_grow(prefix: Path, tmp_path: Path, released: Path) -> None:
+def test_symbols_and_layouts_only_grow(prefix: Path, tmp_path: Path) -> None:
     symbols = set(re.findall(r" T (fairaqm_\w+)", run("nm", prefix / "lib/libfairaqm.a")))
     assert symbols == declared(prefix / "include")
-    assert symbols >= declared(released) and len(declared(released)) >= 27
-    earlier = layout(prefix, released, tmp_path)
+    assert symbols >= declared(RELEASED) and len(declared(RELEASED)) >= 27
+    earlier = layout(prefix, RELEASED, tmp_path)
     assert len(earlier) > 80 and layout(prefix, prefix / "include", tmp_path) >= earlier
 
 
-def test_a_client_of_the_first_header_runs(prefix: Path, tmp_path: Path) -> None:
-    assert "passed" in run(compile_with(prefix, "fairaqm", CLIENT, tmp_path, f"-I{RELEASED[0]}"))
+def test_a_client_of_the_released_header_runs(prefix: Path, tmp_path: Path) -> None:
+    assert "passed" in run(compile_with(prefix, "fairaqm", CLIENT, tmp_path, f"-I{RELEASED}"))
 
 
 def test_the_c_client_is_clean_under_valgrind(prefix: Path, tmp_path: Path) -> None:

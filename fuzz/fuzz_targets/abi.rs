@@ -236,10 +236,10 @@ impl Subject {
 }
 
 libfuzzer_sys::fuzz_target!(|input: Input| unsafe {
-    let index = u32::from(input.scheme) % (fairaqm_scheme_count() + 4);
-    let scheduler = index.checked_sub(fairaqm_scheme_count());
-    let scheme =
-        scheduler.map_or(fairaqm_scheme_name(index), |index| fairaqm_scheduler_name(index));
+    let lists = [fairaqm_scheme_name, fairaqm_scheduler_name];
+    let names =
+        lists.map(|list| (0..).map(move |index| list(index)).take_while(|name| !name.is_null()));
+    let scheme = names.into_iter().flatten().cycle().nth(input.scheme.into()).unwrap();
     let config = configure(scheme, &input.settings);
     let mut subject = Subject { scheme, queue: null_mut(), meter: null_mut(), held: 0 };
     let (packets, bytes) = (input.max_packets.into(), input.max_bytes.unwrap_or(0));

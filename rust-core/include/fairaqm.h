@@ -11,9 +11,9 @@
 #include <stdint.h>
 
 /**
- * The version of the ABI that this header describes. Later versions only add to it.
+ * The version of the ABI that this header describes.
  */
-#define FAIRAQM_ABI_VERSION 3
+#define FAIRAQM_ABI_VERSION 4
 
 /**
  * True or false.
@@ -172,7 +172,7 @@
 
 /**
  * The `ip_version` of data without an IP header. RED polices it, and so do the other schemes
- * where it has a given class or an activity.
+ * where it has a given class or a label.
  */
 #define FAIRAQM_IP_NONE_DATA 255
 
@@ -237,7 +237,7 @@
 #define FAIRAQM_READS_PAYLOAD 1
 
 /**
- * Verdicts depend on the activity.
+ * Verdicts depend on the packet's label, `activity`.
  */
 #define FAIRAQM_READS_ACTIVITY 2
 
@@ -289,6 +289,18 @@ typedef struct FairaqmSchemeInfo {
    * What it does.
    */
   const char *summary;
+  /**
+   * The meter that may label a queue's packets, or an empty string.
+   */
+  const char *edge_meter;
+  /**
+   * The kind of label that an edge meter writes, or that a queue with `edge_meter` reads.
+   */
+  uint32_t label_kind;
+  /**
+   * Set to 0.
+   */
+  uint32_t reserved;
 } FairaqmSchemeInfo;
 
 /**
@@ -444,7 +456,7 @@ typedef struct FairaqmPacket {
    */
   uint8_t has_activity;
   /**
-   * The reading of an `activity` meter.
+   * The packet's label: the reading of an edge meter, such as ABC's activity.
    */
   double activity;
   /**
@@ -455,6 +467,15 @@ typedef struct FairaqmPacket {
    * Set to 0.
    */
   uint32_t reserved;
+  /**
+   * The `label_kind` of the meter that set `activity`: 0 for ABC's. A queue ignores any kind
+   * but its own.
+   */
+  uint32_t label_kind;
+  /**
+   * Set to 0.
+   */
+  uint32_t reserved2;
 } FairaqmPacket;
 
 /**
@@ -568,7 +589,7 @@ typedef struct FairaqmRuling {
 #define FAIRAQM_ERROR_OUT_OF_RANGE 7
 
 /**
- * A struct's `struct_size` is not one that this library knows.
+ * A struct's `struct_size` is impossible, or it sets a field that this library does not know.
  */
 #define FAIRAQM_ERROR_STRUCT_SIZE 8
 
@@ -597,12 +618,7 @@ extern "C" {
 uint32_t fairaqm_abi_version(void);
 
 /**
- * The number of FIFO schemes and meters.
- */
-uint32_t fairaqm_scheme_count(void);
-
-/**
- * The name of a scheme or meter; null from `fairaqm_scheme_count` on.
+ * The name of a FIFO scheme or a meter; null past the last.
  */
 const char *fairaqm_scheme_name(uint32_t index);
 

@@ -1,9 +1,9 @@
 //! How a scheme or meter describes itself.
 
 use crate::classify::Profile;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::link::{COMMON, Link};
-use crate::scheme::{Measure, Scheme, Setup};
+use crate::scheme::{Measure, Schedule, Scheme, Setup};
 use crate::table::{Param, Settings};
 
 /// All that is known of a scheme or meter without building it.
@@ -39,36 +39,46 @@ impl Gauge {
 
 /// Fills in the values that follow from the link, for the queue and for each rule.
 pub(crate) type Derive = fn(&mut Settings, &Link);
-type BuildQueue = fn(&Setup<'_>) -> Result<Box<dyn Scheme>>;
+type BuildQueue<S> = fn(&Setup<'_>) -> Result<Box<S>>;
 type BuildMeter = fn(&Settings, &[Profile]) -> Result<Box<dyn Measure>>;
+
+/// What a scheme asks of the queue around it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Needs {
+    pub default_packets: u32,
+    pub derive: Derive,
+    /// The meter whose readings reach the scheme as labels.
+    pub edge_meter: Option<&'static Entry>,
+    /// Whether `mean_packet_size` is measured even without `tuning = auto`.
+    pub measures_size: bool,
+    /// Whether the least weight in use is found even without `tuning = auto`.
+    pub scales_weights: bool,
+}
+
+impl Needs {
+    /// A buffer of so many packets by default, and nothing else.
+    pub const fn buffer(default_packets: u32) -> Self {
+        Self {
+            default_packets,
+            derive: |_, _| (),
+            edge_meter: None,
+            measures_size: false,
+            scales_weights: false,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Build {
-    Queue {
-        default_packets: u32,
-        reads_activity: bool,
-        is_scheduler: bool,
-        derive: Derive,
-        build: BuildQueue,
-    },
+    Fifo(Needs, BuildQueue<dyn Scheme>),
+    Scheduler(Needs, BuildQueue<dyn Schedule>),
     Meter(BuildMeter),
 }
 
 impl Build {
-    /// A queue of 100 packets by default that ignores activity.
-    pub const fn queue(derive: Derive, build: BuildQueue) -> Self {
-        Self::Queue {
-            default_packets: 100,
-            reads_activity: false,
-            is_scheduler: false,
-            derive,
-            build,
-        }
-    }
-
-    pub const fn scheduler(default_packets: u32, build: BuildQueue) -> Self {
-        let derive = |_: &mut Settings, _: &Link| {};
-        Self::Queue { default_packets, reads_activity: false, is_scheduler: true, derive, build }
+    /// A FIFO of 100 packets by default.
+    pub const fn queue(derive: Derive, build: BuildQueue<dyn Scheme>) -> Self {
+        Self::Fifo(Needs { derive, ..Needs::buffer(100) }, build)
     }
 }
 
@@ -85,17 +95,36 @@ impl Entry {
     }
 
     /// Whether this is a queue that chooses the next packet itself.
-    #[inline]
     pub fn is_scheduler(&self) -> bool {
-        matches!(self.build, Build::Queue { is_scheduler: true, .. })
+        matches!(self.build, Build::Scheduler(..))
     }
 
     /// The buffer of a queue whose user sets none: all of it under `tuning = paper`, and otherwise
     /// the least.
     pub fn default_packets(&self) -> Option<u32> {
+        self.needs().map(|needs| needs.default_packets)
+    }
+
+    /// The meter that may label this queue's packets where they enter the network.
+    pub fn edge_meter(&self) -> Option<&'static Self> {
+        self.needs()?.edge_meter
+    }
+
+    pub(crate) fn needs(&self) -> Option<Needs> {
         match self.build {
-            Build::Queue { default_packets, .. } => Some(default_packets),
+            Build::Fifo(needs, _) | Build::Scheduler(needs, _) => Some(needs),
             Build::Meter(_) => None,
         }
+    }
+
+    /// The error for a caller that takes this for another kind of queue.
+    #[cold]
+    pub(crate) fn wrong_kind(&self) -> Error {
+        let kind = match self.build {
+            Build::Fifo(..) => "a FIFO: use enqueue, dequeue and remove",
+            Build::Scheduler(..) => "no FIFO: use admit, choose and release",
+            Build::Meter(_) => "a meter, not a queue",
+        };
+        Error::new(ErrorKind::UnknownScheme, format!("{} is {kind}", self.name))
     }
 }

@@ -50,10 +50,9 @@ pub use link::Capacity;
 pub use meter::Meter;
 pub use packet::{IpVersion, Packet};
 pub use placement::LinkFacts;
-pub use queue::{Action, Queue, Ruling, Verdict};
-pub use scheme::Reason;
+pub use queue::{Action, Queue, QueueOf, Ruling, Scheduler, Verdict};
+pub use scheme::{Reason, Ticket};
 pub use schemes::abc::fluid;
-pub use schemes::rivals::Ticket;
 
 /// Simulated time in nanoseconds.
 pub type Nanos = u64;

@@ -52,10 +52,12 @@ pub struct Packet {
     pub ecn_capable: bool,
     /// The caller's own class, for `classify = given`.
     pub class_id: u32,
-    /// The activity that an edge meter gave the packet.
-    pub activity: Option<f64>,
+    /// The reading that an edge meter gave the packet.
+    pub label: Option<f64>,
+    /// The [kind](crate::registry::label_kind) of `label`. A queue ignores any kind but its own.
+    pub label_kind: u32,
     /// Whether a packet that is not IP carries data, unlike ARP. It is then policed by RED, and
-    /// by the other schemes where it has a given class or an activity.
+    /// by the other schemes where it has a given class or a label.
     pub is_data: bool,
 }
 
@@ -154,9 +156,9 @@ impl Packet {
         if self.dscp > 63 {
             return Err(outside("DSCP", self.dscp.into(), "0 to 63"));
         }
-        match self.activity {
-            Some(activity) if !(0.0..=1e30).contains(&activity) => {
-                Err(outside("activity", activity, "0 to 1e30"))
+        match self.label {
+            Some(label) if !(0.0..=1e30).contains(&label) => {
+                Err(outside("label", label, "0 to 1e30"))
             }
             _ => Ok(()),
         }

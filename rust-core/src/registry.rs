@@ -4,7 +4,7 @@ pub use crate::entry::{Entry, Gauge};
 use crate::error::{Error, ErrorKind, Result, did_you_mean, same_name};
 use crate::schemes;
 
-/// Every FIFO scheme and meter.
+/// Every FIFO scheme and meter. A new edge meter goes last, as its place gives its [`label_kind`].
 pub static ENTRIES: &[&Entry] = &[
     &schemes::abc::ENTRY,
     &schemes::faba::FABA,
@@ -20,8 +20,7 @@ pub static ENTRIES: &[&Entry] = &[
     &schemes::class_number::ENTRY,
 ];
 
-/// The queues that choose the next packet themselves. They take other calls, so a program that runs
-/// all of [`ENTRIES`] must not meet them.
+/// The queues that choose the next packet themselves.
 pub static SCHEDULERS: &[&Entry] = &[
     &schemes::rivals::CODEL,
     &schemes::rivals::PIE,
@@ -32,6 +31,18 @@ pub static SCHEDULERS: &[&Entry] = &[
 /// The FIFO schemes.
 pub fn queues() -> impl Iterator<Item = &'static Entry> + Clone {
     ENTRIES.iter().copied().filter(|entry| entry.is_queue())
+}
+
+/// The meters that a scheme names as its edge meter.
+pub fn edge_meters() -> impl Iterator<Item = &'static Entry> {
+    let named = || ENTRIES.iter().chain(SCHEDULERS).filter_map(|entry| entry.edge_meter());
+    ENTRIES.iter().copied().filter(move |entry| named().any(|meter| meter.name == entry.name))
+}
+
+/// The number of the kind of label that an edge meter writes, or that a queue reads.
+pub fn label_kind(entry: &Entry) -> Option<u32> {
+    let own = entry.edge_meter().unwrap_or(entry);
+    edge_meters().position(|meter| meter.name == own.name).map(|kind| kind as u32)
 }
 
 /// Looks a scheme or meter up by name, in any case.

@@ -10,7 +10,6 @@ use crate::flow_table::Slot;
 use crate::link::{LINK_RATE, Link};
 use crate::packet::Packet;
 use crate::random::Random;
-use crate::schemes::rivals::Scheduler;
 use crate::table::{MAX_RATE, Param, Settings};
 use crate::units::Unit;
 
@@ -86,15 +85,34 @@ pub(crate) trait Scheme: Send {
         Vec::new()
     }
 
-    /// Itself, where it chooses the next packet.
-    fn scheduler(&mut self) -> Option<&mut Scheduler> {
-        None
-    }
-
     /// The present value of a parameter that it adapts as it runs.
     fn adapted(&self, _param: &Param) -> Option<f64> {
         None
     }
+}
+
+/// Names a packet from its admission until it has left. It is then given to another.
+pub type Ticket = u32;
+
+/// Hears the ticket and the size of each queued packet that a scheduler drops.
+pub(crate) type Discard<'a> = &'a mut dyn FnMut(Ticket, u32);
+
+/// A scheme that keeps the notes of the queued packets, and chooses the next one.
+pub(crate) trait Schedule: Scheme {
+    /// Takes in an arrival that is not dropped.
+    fn append(&mut self, now: Nanos, class: ClassKey, packet: &Packet, is_policed: bool) -> Ticket;
+
+    /// Whether a full buffer takes an arrival, and then calls [`Self::make_room`].
+    fn makes_room(&self) -> bool;
+
+    /// Drops at least one waiting packet.
+    fn make_room(&mut self, discard: Discard<'_>);
+
+    /// The next packet to send, and whether to mark it; `None` only where no packet waits.
+    fn choose(&mut self, now: Nanos, discard: Discard<'_>) -> Option<(Ticket, bool)>;
+
+    /// Forgets a packet, and tells its size and whether it was chosen; `None` for an unknown ticket.
+    fn release(&mut self, now: Nanos, ticket: Ticket) -> Option<(u32, bool)>;
 }
 
 /// What a meter implements.
@@ -137,6 +155,20 @@ pub(crate) struct Backlog {
     pub bytes: u64,
 }
 
+impl Backlog {
+    #[inline(always)]
+    pub fn add(&mut self, bytes: u32) {
+        self.packets += 1;
+        self.bytes += u64::from(bytes);
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, bytes: u32) {
+        self.packets -= 1;
+        self.bytes -= u64::from(bytes);
+    }
+}
+
 /// The queue's note of a packet that the simulator holds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Queued {
@@ -148,11 +180,13 @@ pub(crate) struct Queued {
 pub(crate) struct Arrival<'a> {
     pub now: Nanos,
     pub packet: &'a Packet,
+    /// The reading of the scheme's own edge meter, where the packet has passed one.
+    pub label: Option<f64>,
     /// Without the arriving packet.
     pub backlog: Backlog,
-    /// Since when the queue has been empty, if it is.
+    /// Since when a FIFO has been empty, if it is.
     pub empty_since: Option<Nanos>,
-    /// From head to tail.
+    /// A FIFO's packets, from head to tail.
     pub queued: &'a VecDeque<Queued>,
     pub classifier: Option<&'a Classifier>,
 }

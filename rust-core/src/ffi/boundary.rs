@@ -40,22 +40,6 @@ pub(super) unsafe fn output<'a, T>(
     unsafe { borrow_mut(pointer.cast(), name) }
 }
 
-/// Checks the leading `struct_size` of a struct that may grow, before any more of it is touched.
-#[inline]
-pub(super) unsafe fn check_size<T>(pointer: *const T, name: &str) -> Outcome {
-    let declared = unsafe { *borrow(pointer.cast::<u32>(), name)? };
-    if declared as usize == size_of::<T>() {
-        return Ok(());
-    }
-    Err(wrong_size(name, declared, size_of::<T>()))
-}
-
-#[cold]
-fn wrong_size(name: &str, declared: u32, size: usize) -> Failure {
-    let message = format!("`{name}` has struct_size {declared}; set it to sizeof, {size}");
-    Failure::new(FAIRAQM_ERROR_STRUCT_SIZE, &message)
-}
-
 pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Outcome<&'a str> {
     unsafe { borrow(pointer, name)? };
     unsafe { CStr::from_ptr(pointer) }

@@ -5,7 +5,8 @@ use std::ffi::{CString, c_char};
 
 use once_cell::sync::Lazy;
 
-use super::boundary::{Outcome, check_size, guard, text};
+use super::boundary::{Outcome, guard, text};
+use super::growing::{fill, grows_after};
 use super::status::{Failure, c_string};
 use super::{FAIRAQM_ERROR_OUT_OF_RANGE, FairaqmStatus};
 use crate::Reason;
@@ -45,7 +46,14 @@ pub struct FairaqmSchemeInfo {
     pub name: *const c_char,
     /// What it does.
     pub summary: *const c_char,
+    /// The meter that may label a queue's packets, or an empty string.
+    pub edge_meter: *const c_char,
+    /// The kind of label that an edge meter writes, or that a queue with `edge_meter` reads.
+    pub label_kind: u32,
+    /// Set to 0.
+    pub reserved: u32,
 }
+grows_after!(FairaqmSchemeInfo, summary: *const c_char);
 
 /// Describes a parameter.
 #[repr(C)]
@@ -71,6 +79,7 @@ pub struct FairaqmParamInfo {
     /// The paper's symbol, or an empty string.
     pub symbol: *const c_char,
 }
+grows_after!(FairaqmParamInfo, symbol: *const c_char);
 
 /// Describes a gauge: a number that tells a scheme's state.
 #[repr(C)]
@@ -82,6 +91,7 @@ pub struct FairaqmGaugeInfo {
     /// What it shows.
     pub help: *const c_char,
 }
+grows_after!(FairaqmGaugeInfo, help: *const c_char);
 
 /// A NUL-terminated copy of a text of the catalog.
 fn lasting(text: &str) -> *const c_char {
@@ -96,13 +106,7 @@ fn nth<T>(mut items: impl Iterator<Item = T>, index: u32, what: &str) -> Outcome
     items.nth(index as usize).ok_or_else(missing)
 }
 
-/// The number of FIFO schemes and meters.
-#[unsafe(no_mangle)]
-pub extern "C" fn fairaqm_scheme_count() -> u32 {
-    ENTRIES.len() as u32
-}
-
-/// The name of a scheme or meter; null from `fairaqm_scheme_count` on.
+/// The name of a FIFO scheme or a meter; null past the last.
 #[unsafe(no_mangle)]
 pub extern "C" fn fairaqm_scheme_name(index: u32) -> *const c_char {
     ENTRIES.get(index as usize).map_or(std::ptr::null(), |entry| lasting(entry.name))
@@ -128,17 +132,20 @@ pub unsafe extern "C" fn fairaqm_scheme_info(
     info: *mut FairaqmSchemeInfo,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        check_size(info, "info")?;
         let entry = registry::find(text(scheme, "scheme")?)?;
-        info.write(FairaqmSchemeInfo {
-            struct_size: size_of::<FairaqmSchemeInfo>() as u32,
-            default_packets: entry.default_packets().unwrap_or(0),
-            param_count: entry.params().count() as u32,
-            gauge_count: entry.gauges.len() as u32,
-            name: lasting(entry.name),
-            summary: lasting(entry.summary),
-        });
-        Ok(())
+        fill(info, "info", || {
+            Ok(FairaqmSchemeInfo {
+                struct_size: size_of::<FairaqmSchemeInfo>() as u32,
+                default_packets: entry.default_packets().unwrap_or(0),
+                param_count: entry.params().count() as u32,
+                gauge_count: entry.gauges.len() as u32,
+                name: lasting(entry.name),
+                summary: lasting(entry.summary),
+                edge_meter: lasting(entry.edge_meter().map_or("", |meter| meter.name)),
+                label_kind: registry::label_kind(entry).unwrap_or(0),
+                reserved: 0,
+            })
+        })
     })
 }
 
@@ -150,7 +157,6 @@ pub unsafe extern "C" fn fairaqm_param_info(
     info: *mut FairaqmParamInfo,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        check_size(info, "info")?;
         let param = nth(registry::find(text(scheme, "scheme")?)?.params(), index, "parameter")?;
         let (value_type, min, max) = match param.kind {
             Kind::Flag => (FAIRAQM_TYPE_FLAG, 0.0, 1.0),
@@ -162,19 +168,20 @@ pub unsafe extern "C" fn fairaqm_param_info(
             Kind::Quantity { unit: Unit::Time, min, max } => (FAIRAQM_TYPE_TIME, min, max),
             Kind::Quantity { unit: Unit::Bytes, min, max } => (FAIRAQM_TYPE_BYTES, min, max),
         };
-        info.write(FairaqmParamInfo {
-            struct_size: size_of::<FairaqmParamInfo>() as u32,
-            value_type,
-            default_number: param.default_number().unwrap_or_default(),
-            min,
-            max,
-            name: lasting(param.name),
-            default_text: lasting(param.default),
-            allowed: lasting(&param.allowed()),
-            help: lasting(param.help),
-            symbol: lasting(param.symbol),
-        });
-        Ok(())
+        fill(info, "info", || {
+            Ok(FairaqmParamInfo {
+                struct_size: size_of::<FairaqmParamInfo>() as u32,
+                value_type,
+                default_number: param.default_number().unwrap_or_default(),
+                min,
+                max,
+                name: lasting(param.name),
+                default_text: lasting(param.default),
+                allowed: lasting(&param.allowed()),
+                help: lasting(param.help),
+                symbol: lasting(param.symbol),
+            })
+        })
     })
 }
 
@@ -186,13 +193,13 @@ pub unsafe extern "C" fn fairaqm_gauge_info(
     info: *mut FairaqmGaugeInfo,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        check_size(info, "info")?;
         let gauge = nth(registry::find(text(scheme, "scheme")?)?.gauges.iter(), index, "gauge")?;
-        info.write(FairaqmGaugeInfo {
-            struct_size: size_of::<FairaqmGaugeInfo>() as u32,
-            name: lasting(gauge.name),
-            help: lasting(gauge.help),
-        });
-        Ok(())
+        fill(info, "info", || {
+            Ok(FairaqmGaugeInfo {
+                struct_size: size_of::<FairaqmGaugeInfo>() as u32,
+                name: lasting(gauge.name),
+                help: lasting(gauge.help),
+            })
+        })
     })
 }

@@ -2,8 +2,9 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{borrow, borrow_mut, guard, output, text, write_text};
+use super::boundary::{borrow, guard, output, text, write_text};
 use super::config::number_of;
+use super::handle::{any, any_mut};
 use super::{FairaqmConfig, FairaqmQueue, FairaqmStatus};
 use crate::Capacity;
 
@@ -17,7 +18,7 @@ pub unsafe extern "C" fn fairaqm_queue_set(
     value: *const c_char,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        Ok(borrow_mut(queue, "queue")?.0.set(now_ns, text(name, "name")?, text(value, "value")?)?)
+        Ok(any_mut(queue)?.set(now_ns, text(name, "name")?, text(value, "value")?)?)
     })
 }
 
@@ -29,9 +30,7 @@ pub unsafe extern "C" fn fairaqm_queue_set_number(
     name: *const c_char,
     value: f64,
 ) -> FairaqmStatus {
-    guard(|| unsafe {
-        Ok(borrow_mut(queue, "queue")?.0.set_number(now_ns, text(name, "name")?, value)?)
-    })
+    guard(|| unsafe { Ok(any_mut(queue)?.set_number(now_ns, text(name, "name")?, value)?) })
 }
 
 /// As `fairaqm_queue_set`, for all parameters at once. What `config` leaves unset is unset again.
@@ -41,9 +40,7 @@ pub unsafe extern "C" fn fairaqm_queue_reconfigure(
     now_ns: u64,
     config: *const FairaqmConfig,
 ) -> FairaqmStatus {
-    guard(|| unsafe {
-        Ok(borrow_mut(queue, "queue")?.0.reconfigure(now_ns, &borrow(config, "config")?.0)?)
-    })
+    guard(|| unsafe { Ok(any_mut(queue)?.reconfigure(now_ns, &borrow(config, "config")?.0)?) })
 }
 
 /// Changes the buffer, given as for `fairaqm_queue_new`. Nothing is evicted: arrivals overflow
@@ -56,7 +53,7 @@ pub unsafe extern "C" fn fairaqm_queue_set_capacity(
     max_bytes: u32,
 ) -> FairaqmStatus {
     let capacity = Capacity { packets: max_packets, bytes: max_bytes };
-    guard(|| unsafe { Ok(borrow_mut(queue, "queue")?.0.set_capacity(now_ns, capacity)?) })
+    guard(|| unsafe { Ok(any_mut(queue)?.set_capacity(now_ns, capacity)?) })
 }
 
 /// Tells the buffer as it is now. One that the queue chose follows the link and the packets' size.
@@ -67,7 +64,7 @@ pub unsafe extern "C" fn fairaqm_queue_capacity(
     max_bytes: *mut u32,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        let capacity = borrow(queue, "queue")?.0.capacity();
+        let capacity = any(queue)?.capacity();
         output(max_packets, "max_packets")?.write(capacity.packets);
         output(max_bytes, "max_bytes")?.write(capacity.bytes);
         Ok(())
@@ -101,7 +98,7 @@ pub unsafe extern "C" fn fairaqm_queue_get(
     size: u32,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        let typed = borrow(queue, "queue")?.0.value_text(text(name, "name")?)?;
+        let typed = any(queue)?.value_text(text(name, "name")?)?;
         write_text(&typed, value, size, "value")
     })
 }
@@ -115,7 +112,7 @@ pub unsafe extern "C" fn fairaqm_queue_get_number(
 ) -> FairaqmStatus {
     guard(|| unsafe {
         let name = text(name, "name")?;
-        let number = number_of(name, &borrow(queue, "queue")?.0.value(name)?)?;
+        let number = number_of(name, &any(queue)?.value(name)?)?;
         output(value, "value")?.write(number);
         Ok(())
     })
@@ -128,7 +125,7 @@ pub unsafe extern "C" fn fairaqm_queue_target(
     packets: *mut f64,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        output(packets, "packets")?.write(borrow(queue, "queue")?.0.target_packets());
+        output(packets, "packets")?.write(any(queue)?.target_packets());
         Ok(())
     })
 }
@@ -145,7 +142,7 @@ pub unsafe extern "C" fn fairaqm_queue_advice(
     size: u32,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        let all = borrow(queue, "queue")?.0.advice();
+        let all = any(queue)?.advice();
         write_text(all.get(index as usize).map_or("", String::as_str), advice, size, "advice")
     })
 }

@@ -1,14 +1,17 @@
 //! A queue on a link: the caller reports facts, and hears advice.
 
 use std::ffi::{c_char, c_void};
+use std::mem::MaybeUninit;
 
-use super::boundary::{Outcome, borrow, borrow_mut, check_size, create, guard};
+use super::boundary::{Outcome, borrow, create, guard};
+use super::growing::{grows_after, view};
+use super::handle::{self, any_mut};
 use super::status::{Failure, c_string};
 use super::{
     FAIRAQM_ERROR_INVALID_VALUE, FairaqmConfig, FairaqmPacket, FairaqmQueue, FairaqmStatus, packet,
 };
 use crate::table::MAX_RATE;
-use crate::{Advice, Adviser, Capacity, LinkFacts, Queue};
+use crate::{Advice, Adviser, Capacity, LinkFacts};
 
 /// The queue cannot count on the link's rate: others take a part, or it is only a mean.
 pub const FAIRAQM_LINK_INEXACT: u32 = 1;
@@ -73,6 +76,7 @@ pub struct FairaqmLinkFacts {
     /// Set to 0.
     pub reserved: u32,
 }
+grows_after!(FairaqmLinkFacts, reserved: u32);
 
 /// Hears a `FAIRAQM_ADVICE_` number, of which later versions may add more, and a text that is valid
 /// for the length of the call. It must not throw, or use the queue.
@@ -81,7 +85,8 @@ pub type FairaqmAdviser =
 
 #[inline]
 unsafe fn read(link: *const FairaqmLinkFacts) -> Outcome<LinkFacts> {
-    let link = unsafe { check_size(link, "link").and_then(|()| borrow(link, "link")) }?;
+    let mut spare = MaybeUninit::uninit();
+    let link = unsafe { view(link, &mut spare, "link") }?;
     if ![link.rate, link.shaped_rate].iter().all(|rate| (0.0..=MAX_RATE).contains(rate)) {
         let message = "a rate in `link` is outside 0bps to 1000Tbps";
         return Err(Failure::new(FAIRAQM_ERROR_INVALID_VALUE, message));
@@ -128,7 +133,7 @@ pub unsafe extern "C" fn fairaqm_queue_new_on_link(
             let config = &borrow(config, "config")?.0;
             let facts = (!link.is_null()).then(|| read(link)).transpose()?;
             let adviser = forward(adviser, context);
-            Ok(FairaqmQueue(Queue::on_link(config, capacity, seed, facts, adviser)?))
+            handle::new(config, capacity, seed, facts, adviser)
         })
     }
 }
@@ -140,7 +145,7 @@ pub unsafe extern "C" fn fairaqm_queue_set_link(
     now_ns: u64,
     link: *const FairaqmLinkFacts,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(borrow_mut(queue, "queue")?.0.set_link(now_ns, read(link)?)?) })
+    guard(|| unsafe { Ok(any_mut(queue)?.set_link(now_ns, read(link)?)?) })
 }
 
 /// Shows the queue a packet that it dropped or marked, with its ports whatever
@@ -151,7 +156,7 @@ pub unsafe extern "C" fn fairaqm_queue_examine(
     packet: *const FairaqmPacket,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        borrow_mut(queue, "queue")?.0.examine(&packet::read(packet)?);
+        any_mut(queue)?.examine(&packet::read(packet)?);
         Ok(())
     })
 }

@@ -13,6 +13,8 @@ mod boundary;
 mod catalog;
 mod change;
 mod config;
+mod growing;
+mod handle;
 mod link;
 mod log;
 mod meter;
@@ -24,6 +26,7 @@ mod status;
 pub use catalog::*;
 pub use change::*;
 pub use config::*;
+pub use handle::FairaqmQueue;
 pub use link::*;
 pub use log::*;
 pub use meter::*;
@@ -32,8 +35,8 @@ pub use queue::*;
 pub use scheduler::*;
 pub use status::*;
 
-/// The version of the ABI that this header describes. Later versions only add to it.
-pub const FAIRAQM_ABI_VERSION: u32 = 3;
+/// The version of the ABI that this header describes.
+pub const FAIRAQM_ABI_VERSION: u32 = 4;
 
 /// The version of the ABI that the library implements.
 #[unsafe(no_mangle)]

@@ -1,12 +1,15 @@
 //! Describing a packet.
 
+use std::mem::MaybeUninit;
+
 use super::FairaqmStatus;
-use super::boundary::{Outcome, bytes, check_size, guard};
+use super::boundary::{Outcome, bytes, guard};
+use super::growing::{fill, grows_after, view};
 use super::status::Failure;
 use crate::packet::{IpVersion, Packet, invalid};
 
 /// The `ip_version` of data without an IP header. RED polices it, and so do the other schemes
-/// where it has a given class or an activity.
+/// where it has a given class or a label.
 pub const FAIRAQM_IP_NONE_DATA: u8 = 255;
 
 /// The facts of one packet. Zero it, set `struct_size`, then fill in what is known.
@@ -33,13 +36,19 @@ pub struct FairaqmPacket {
     pub traffic_class: u8,
     /// Nonzero where an edge meter has set `activity`.
     pub has_activity: u8,
-    /// The reading of an `activity` meter.
+    /// The packet's label: the reading of an edge meter, such as ABC's activity.
     pub activity: f64,
     /// The caller's own class, for `classify = given`.
     pub class_id: u32,
     /// Set to 0.
     pub reserved: u32,
+    /// The `label_kind` of the meter that set `activity`: 0 for ABC's. A queue ignores any kind
+    /// but its own.
+    pub label_kind: u32,
+    /// Set to 0.
+    pub reserved2: u32,
 }
+grows_after!(FairaqmPacket, reserved: u32);
 
 impl From<&Packet> for FairaqmPacket {
     fn from(packet: &Packet) -> Self {
@@ -56,10 +65,12 @@ impl From<&Packet> for FairaqmPacket {
             },
             protocol: packet.protocol,
             traffic_class: packet.dscp << 2 | u8::from(packet.ecn_capable) << 1,
-            has_activity: packet.activity.is_some().into(),
-            activity: packet.activity.unwrap_or_default(),
+            has_activity: packet.label.is_some().into(),
+            activity: packet.label.unwrap_or_default(),
             class_id: packet.class_id,
             reserved: 0,
+            label_kind: packet.label_kind,
+            reserved2: 0,
         }
     }
 }
@@ -80,8 +91,8 @@ fn unknown_version(ip_version: u8) -> Failure {
 
 #[inline(always)]
 pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
-    unsafe { check_size(packet, "packet")? };
-    let facts = unsafe { &*packet };
+    let mut spare = MaybeUninit::uninit();
+    let facts = unsafe { view(packet, &mut spare, "packet")? };
     let mut packet = Packet {
         bytes: facts.bytes,
         version: match facts.ip_version {
@@ -98,7 +109,8 @@ pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
         source_port: facts.source_port,
         destination_port: facts.destination_port,
         class_id: facts.class_id,
-        activity: (facts.has_activity != 0).then_some(facts.activity),
+        label: (facts.has_activity != 0).then_some(facts.activity),
+        label_kind: facts.label_kind,
         is_data: facts.ip_version == FAIRAQM_IP_NONE_DATA,
         ..Packet::default()
     };
@@ -115,9 +127,11 @@ pub unsafe extern "C" fn fairaqm_packet_parse(
     length: u32,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        check_size(packet, "packet")?;
-        packet.write((&Packet::parse(bytes(datagram, length, "datagram")?)?).into());
-        Ok(())
+        fill(
+            packet,
+            "packet",
+            || Ok((&Packet::parse(bytes(datagram, length, "datagram")?)?).into()),
+        )
     })
 }
 
@@ -132,10 +146,9 @@ pub unsafe extern "C" fn fairaqm_packet_read_payload(
     guard(|| unsafe {
         let mut facts = read(packet)?;
         facts.read_payload(bytes(payload, length, "payload")?);
-        let packet = &mut *packet;
-        packet.protocol = facts.protocol;
-        packet.source_port = facts.source_port;
-        packet.destination_port = facts.destination_port;
+        (*packet).protocol = facts.protocol;
+        (*packet).source_port = facts.source_port;
+        (*packet).destination_port = facts.destination_port;
         Ok(())
     })
 }

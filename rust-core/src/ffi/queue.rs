@@ -2,10 +2,12 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{borrow, borrow_mut, check_size, create, destroy, guard, output, write_text};
+use super::boundary::{borrow, create, destroy, guard, output, write_text};
+use super::growing::{fill, grows_after};
+use super::handle::{self, FairaqmQueue, any, fifo};
 use super::status::Failure;
 use super::{FAIRAQM_ERROR_OUT_OF_RANGE, FairaqmConfig, FairaqmPacket, FairaqmStatus, packet};
-use crate::{Capacity, Queue};
+use crate::Capacity;
 
 /// Append the packet.
 pub const FAIRAQM_ACTION_ACCEPT: u32 = 0;
@@ -33,11 +35,8 @@ pub const FAIRAQM_REASON_DELAYED: u32 = 7;
 
 /// Verdicts depend on the ports, or on the protocol behind IPv6 extension headers.
 pub const FAIRAQM_READS_PAYLOAD: u32 = 1;
-/// Verdicts depend on the activity.
+/// Verdicts depend on the packet's label, `activity`.
 pub const FAIRAQM_READS_ACTIVITY: u32 = 2;
-
-/// The decisions of one queue, whose packets the caller holds.
-pub struct FairaqmQueue(pub(super) Queue);
 
 /// The answer to an arrival. The queue takes it as carried out.
 #[repr(C)]
@@ -56,6 +55,7 @@ pub struct FairaqmVerdict {
     /// The probability of a mark or drop that the scheme gave this packet.
     pub probability: f64,
 }
+grows_after!(FairaqmVerdict, probability: f64);
 
 /// Makes a queue. A limit of 0 means none in that unit. With neither, the queue chooses its buffer,
 /// which `fairaqm_queue_capacity` tells. The same seed and events give the same verdicts.
@@ -68,9 +68,7 @@ pub unsafe extern "C" fn fairaqm_queue_new(
     out: *mut *mut FairaqmQueue,
 ) -> FairaqmStatus {
     let capacity = Capacity { packets: max_packets, bytes: max_bytes };
-    unsafe {
-        create(out, || Ok(FairaqmQueue(Queue::new(&borrow(config, "config")?.0, capacity, seed)?)))
-    }
+    unsafe { create(out, || handle::new(&borrow(config, "config")?.0, capacity, seed, None, None)) }
 }
 
 /// Frees a queue. Null is ignored.
@@ -88,17 +86,17 @@ pub unsafe extern "C" fn fairaqm_queue_enqueue(
     verdict: *mut FairaqmVerdict,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        check_size(verdict, "verdict")?;
-        let answer = borrow_mut(queue, "queue")?.0.enqueue(now_ns, &packet::read(packet)?)?;
-        verdict.write(FairaqmVerdict {
-            struct_size: size_of::<FairaqmVerdict>() as u32,
-            action: answer.action as u32,
-            reason: answer.reason.map_or(FAIRAQM_REASON_NONE, |reason| reason as u32),
-            reserved: 0,
-            evict: answer.evict.map_or(-1, |position| position as i64),
-            probability: answer.probability,
-        });
-        Ok(())
+        fill(verdict, "verdict", || {
+            let answer = fifo(queue)?.enqueue(now_ns, &packet::read(packet)?)?;
+            Ok(FairaqmVerdict {
+                struct_size: size_of::<FairaqmVerdict>() as u32,
+                action: answer.action as u32,
+                reason: answer.reason.map_or(FAIRAQM_REASON_NONE, |reason| reason as u32),
+                reserved: 0,
+                evict: answer.evict.map_or(-1, |position| position as i64),
+                probability: answer.probability,
+            })
+        })
     })
 }
 
@@ -108,7 +106,7 @@ pub unsafe extern "C" fn fairaqm_queue_dequeue(
     queue: *mut FairaqmQueue,
     now_ns: u64,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(borrow_mut(queue, "queue")?.0.dequeue(now_ns)?) })
+    guard(|| unsafe { Ok(fifo(queue)?.dequeue(now_ns)?) })
 }
 
 /// Reports that the packet at `position` left in another way: a flush, or a mark that failed.
@@ -119,7 +117,7 @@ pub unsafe extern "C" fn fairaqm_queue_remove(
     now_ns: u64,
     position: u32,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(borrow_mut(queue, "queue")?.0.remove(now_ns, position as usize)?) })
+    guard(|| unsafe { Ok(fifo(queue)?.remove(now_ns, position as usize)?) })
 }
 
 /// Reads the scheme's state as of the last event. `fairaqm_gauge_info` names the indices.
@@ -130,7 +128,7 @@ pub unsafe extern "C" fn fairaqm_queue_gauge(
     value: *mut f64,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        let gauge = borrow(queue, "queue")?.0.gauge(index as usize).ok_or_else(|| {
+        let gauge = any(queue)?.gauge(index as usize).ok_or_else(|| {
             Failure::new(FAIRAQM_ERROR_OUT_OF_RANGE, &format!("there is no gauge {index}"))
         })?;
         output(value, "value")?.write(gauge);
@@ -145,10 +143,10 @@ pub unsafe extern "C" fn fairaqm_queue_reads(
     bits: *mut u32,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        let queue = &borrow(queue, "queue")?.0;
+        let queue = any(queue)?;
         let payload = if queue.reads_payload() { FAIRAQM_READS_PAYLOAD } else { 0 };
-        let activity = if queue.reads_activity() { FAIRAQM_READS_ACTIVITY } else { 0 };
-        output(bits, "bits")?.write(payload | activity);
+        let label = if queue.reads_label() { FAIRAQM_READS_ACTIVITY } else { 0 };
+        output(bits, "bits")?.write(payload | label);
         Ok(())
     })
 }
@@ -163,7 +161,7 @@ pub unsafe extern "C" fn fairaqm_queue_class_label(
     size: u32,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        let name = borrow(queue, "queue")?.0.class_label(&packet::read(packet)?);
+        let name = any(queue)?.class_label(&packet::read(packet)?);
         write_text(&name, label, size, "label")
     })
 }

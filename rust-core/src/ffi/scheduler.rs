@@ -1,6 +1,8 @@
 //! Queues that choose the next packet themselves.
 
-use super::boundary::{borrow_mut, check_size, guard};
+use super::boundary::guard;
+use super::growing::{fill, grows_after};
+use super::handle::scheduler;
 use super::{FAIRAQM_REASON_NONE, FairaqmPacket, FairaqmQueue, FairaqmStatus, packet};
 use crate::Ruling;
 
@@ -24,6 +26,7 @@ pub struct FairaqmRuling {
     /// Set to 0.
     pub reserved: u32,
 }
+grows_after!(FairaqmRuling, reserved: u32);
 
 impl From<Ruling<'_>> for FairaqmRuling {
     #[inline]
@@ -50,9 +53,9 @@ pub unsafe extern "C" fn fairaqm_queue_admit(
     ruling: *mut FairaqmRuling,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        check_size(ruling, "ruling")?;
-        ruling.write(borrow_mut(queue, "queue")?.0.admit(now_ns, &packet::read(packet)?)?.into());
-        Ok(())
+        fill(ruling, "ruling", || {
+            Ok(scheduler(queue)?.admit(now_ns, &packet::read(packet)?)?.into())
+        })
     })
 }
 
@@ -64,11 +67,7 @@ pub unsafe extern "C" fn fairaqm_queue_choose(
     now_ns: u64,
     ruling: *mut FairaqmRuling,
 ) -> FairaqmStatus {
-    guard(|| unsafe {
-        check_size(ruling, "ruling")?;
-        ruling.write(borrow_mut(queue, "queue")?.0.choose(now_ns)?.into());
-        Ok(())
-    })
+    guard(|| unsafe { fill(ruling, "ruling", || Ok(scheduler(queue)?.choose(now_ns)?.into())) })
 }
 
 /// Reports that a packet left: for the link if it was chosen, and otherwise as in a flush.
@@ -78,5 +77,5 @@ pub unsafe extern "C" fn fairaqm_queue_release(
     now_ns: u64,
     ticket: u32,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(borrow_mut(queue, "queue")?.0.release(now_ns, ticket)?) })
+    guard(|| unsafe { Ok(scheduler(queue)?.release(now_ns, ticket)?) })
 }

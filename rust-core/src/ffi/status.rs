@@ -24,7 +24,7 @@ pub const FAIRAQM_ERROR_TIME: FairaqmStatus = 5;
 pub const FAIRAQM_ERROR_INVALID_PACKET: FairaqmStatus = 6;
 /// There is nothing at this position or index.
 pub const FAIRAQM_ERROR_OUT_OF_RANGE: FairaqmStatus = 7;
-/// A struct's `struct_size` is not one that this library knows.
+/// A struct's `struct_size` is impossible, or it sets a field that this library does not know.
 pub const FAIRAQM_ERROR_STRUCT_SIZE: FairaqmStatus = 8;
 /// The log callback is already set.
 pub const FAIRAQM_ERROR_ALREADY_SET: FairaqmStatus = 9;

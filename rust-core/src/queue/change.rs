@@ -1,19 +1,75 @@
-//! Reading and changing the parameters of a running queue.
+//! Starting a queue, and changing its parameters, its buffer or its link as it runs.
 
-use super::Queue;
+use super::idle_watch::IdleWatch;
 use super::mark_limit::MarkLimit;
-use super::plan::Plan;
-use crate::Nanos;
-use crate::advice::{Advice, AdviceCode};
+use super::packet_size::PacketSize;
+use super::plan::{Learned, Plan};
+use super::state::{Kind, QueueOf};
+use crate::advice::{Adviser, Outlet};
 use crate::classify::Sides;
 use crate::config::Config;
 use crate::error::Result;
-use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
+use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE};
+use crate::parts::Timeline;
 use crate::placement::LinkFacts;
-use crate::table::{Settings, Value};
+use crate::random::Random;
+use crate::scheme::Backlog;
+use crate::table::Settings;
 use crate::tuning::{MAX_MARKED, MIN_BACKLOG};
+use crate::{Nanos, registry};
 
-impl Queue {
+impl<K: Kind> QueueOf<K> {
+    /// Builds the configured scheme. The same seed and events give the same verdicts.
+    pub fn new(config: &Config, capacity: Capacity, seed: u64) -> Result<Self> {
+        Self::on_link(config, capacity, seed, None, None)
+    }
+
+    /// As [`Self::new`], for a caller that knows the queue's link. Unless `link_rate` is set, the
+    /// queue takes the link's rate, and estimates it where that is not exact. Without an `adviser`,
+    /// advice goes to the log.
+    pub fn on_link(
+        config: &Config,
+        capacity: Capacity,
+        seed: u64,
+        facts: Option<LinkFacts>,
+        adviser: Option<Adviser>,
+    ) -> Result<Self> {
+        let entry = config.entry();
+        let given = LinkFacts::complete(facts, &config.settings)?;
+        let plan = Plan::new(entry, given, capacity, Learned::default())?;
+        let mut queue = Self {
+            entry,
+            kind: K::build(entry, &plan.setup(0, Backlog::default()))?,
+            asked: config.settings.clone(),
+            asked_capacity: capacity,
+            facts,
+            sides: None,
+            plan,
+            estimator: None,
+            packet_size: PacketSize::default(),
+            profiles_in_use: Vec::new(),
+            has_ecn_senders: false,
+            idle_watch: IdleWatch::default(),
+            mark_limit: None,
+            random: Random::new(seed),
+            timeline: Timeline::default(),
+            backlog: Backlog::default(),
+            emptied_at: 0,
+            min_backlog: 0,
+            max_packets: 0,
+            max_bytes: 0,
+            ecn: false,
+            label_kind: registry::label_kind(entry),
+            outlet: Outlet::new(adviser),
+        };
+        tracing::debug!(scheme = entry.name, ?capacity, seed, "new queue");
+        queue.advise_on_link();
+        queue.follow_plan();
+        Ok(queue)
+    }
+}
+
+impl<K: Kind + ?Sized> QueueOf<K> {
     /// Changes a parameter, given as text with a unit. State and backlog stay, and derived values
     /// follow. One that [`is_fixed`](crate::params::Param::is_fixed) is refused.
     pub fn set(&mut self, now: Nanos, name: &str, text: &str) -> Result<()> {
@@ -22,14 +78,14 @@ impl Queue {
         self.change(now, asked, self.asked_capacity, self.facts)
     }
 
-    /// As [`Queue::set`], from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
+    /// As [`Self::set`], from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
     pub fn set_number(&mut self, now: Nanos, name: &str, number: f64) -> Result<()> {
         let mut asked = self.asked.clone();
         asked.set_number(name, number)?;
         self.change(now, asked, self.asked_capacity, self.facts)
     }
 
-    /// As [`Queue::set`], for all parameters at once. What `config` leaves unset is unset again.
+    /// As [`Self::set`], for all parameters at once. What `config` leaves unset is unset again.
     pub fn reconfigure(&mut self, now: Nanos, config: &Config) -> Result<()> {
         self.change(now, config.settings.clone(), self.asked_capacity, self.facts)
     }
@@ -39,62 +95,29 @@ impl Queue {
         self.change(now, self.asked.clone(), capacity, self.facts)
     }
 
-    /// The value that the queue runs with: set, derived, tuned or estimated.
-    pub fn value(&self, name: &str) -> Result<Value> {
-        let param = self.plan.effective.find(name)?;
-        let adapted = self.scheme.adapted(param).map(Value::Number);
-        Ok(adapted.unwrap_or_else(|| self.plan.effective.value(param).clone()))
+    /// Reports the link as it is now. That costs little where nothing has changed.
+    #[inline]
+    pub fn set_link(&mut self, now: Nanos, facts: LinkFacts) -> Result<()> {
+        let facts = facts.after(self.facts);
+        if self.facts == Some(facts) { Ok(()) } else { self.follow_link(now, facts) }
     }
 
-    /// As [`Queue::value`], as a user would type it.
-    pub fn value_text(&self, name: &str) -> Result<String> {
-        Ok(self.plan.effective.find(name)?.format(&self.value(name)?))
-    }
-
-    /// The largest queue that the scheme aims at, in packets.
-    pub fn target_packets(&self) -> f64 {
-        self.scheme
-            .target_packets(self.packet_size.latest().unwrap_or(self.plan.link.mean_packet_size))
-    }
-
-    /// What keeps the scheme from doing its job, each with the key to change. Keys stand in
-    /// backticks, and the buffer's is `capacity`. A sound set-up gets none.
-    pub fn advice(&self) -> Vec<String> {
-        self.advice_on_settings().into_iter().map(|advice| advice.text).collect()
-    }
-
-    fn advice_on_settings(&self) -> Vec<Advice> {
-        let mut setup = self.plan.setup(self.timeline.last(), self.backlog());
-        let size = self.packet_size.if_steady();
-        if let Some(size) = size {
-            let Link { bytes_per_second, capacity, is_chosen, .. } = setup.link;
-            setup.link = Link { is_chosen, ..Link::of(bytes_per_second, size, capacity) };
+    #[cold]
+    fn follow_link(&mut self, now: Nanos, facts: LinkFacts) -> Result<()> {
+        let has_new_pace = self.facts.is_none_or(|earlier| earlier.pace() != facts.pace());
+        if has_new_pace && self.asked.number(&LINK_RATE) == 0.0 {
+            self.change(now, self.asked.clone(), self.asked_capacity, Some(facts))?;
         }
-        let mut all = self.scheme.advice(&setup);
-        all.retain(|advice| !advice.is_about_tuned_values(setup.config));
-        all.extend(
-            size.filter(|_| !self.plan.follows_size).and_then(|size| self.advice_on_size(size)),
-        );
-        all
-    }
-
-    pub(super) fn give_advice_on_settings(&mut self) {
-        // How many packets a buffer in bytes holds shows only under traffic.
-        let knows_buffer = self.asked_capacity.bytes == 0
-            || self.asked.is_set(&MEAN_PACKET_SIZE)
-            || self.packet_size.if_steady().is_some();
-        for advice in self.advice_on_settings() {
-            if knows_buffer || !advice.code.is_about_the_buffer() {
-                self.outlet.give(advice);
-            }
-        }
+        self.facts = Some(facts);
+        self.advise_on_link();
+        Ok(())
     }
 
     pub(super) fn replan(&mut self, now: Nanos) -> Result<()> {
         self.change(now, self.asked.clone(), self.asked_capacity, self.facts)
     }
 
-    pub(super) fn change(
+    fn change(
         &mut self,
         now: Nanos,
         asked: Settings,
@@ -115,22 +138,14 @@ impl Queue {
         if let (Some(old), Some(new)) = (&self.plan.classifier, &plan.classifier) {
             old.check_change_to(new)?;
         }
-        self.scheme.retune(&plan.setup(now, self.backlog()))?;
+        self.kind.scheme_mut().0.retune(&plan.setup(now, self.backlog))?;
         (self.asked, self.asked_capacity, self.plan) = (asked, capacity, plan);
         self.estimator.take_if(|_| !keeps_estimate);
         self.follow_plan();
         self.timeline.advance(now)
     }
 
-    #[cold]
-    pub(super) fn follow_estimate(&mut self, now: Nanos) {
-        if let Err(error) = self.replan(now) {
-            let text = format!("the queue cannot follow its link's rate: {error}");
-            self.outlet.give(AdviceCode::RateNotFollowed.with(text));
-        }
-    }
-
-    pub(super) fn follow_plan(&mut self) {
+    fn follow_plan(&mut self) {
         self.max_packets = self.capacity().max_packets();
         self.max_bytes = self.capacity().max_bytes();
         self.ecn = self.plan.effective.flag(&ECN);

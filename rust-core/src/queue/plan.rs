@@ -2,12 +2,10 @@
 
 use crate::Nanos;
 use crate::classify::{CLASSIFY, Classifier, Side, WEIGHT};
-use crate::entry::{Build, Entry};
-use crate::error::{Error, ErrorKind, Result};
+use crate::entry::{Entry, Needs};
+use crate::error::Result;
 use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
-use crate::parts::pie;
 use crate::scheme::{Backlog, Setup};
-use crate::schemes::rivals::QUANTUM;
 use crate::table::{MAX_RATE, Settings, Value};
 use crate::tuning::{self, MIN_BACKLOG, is_auto};
 
@@ -20,7 +18,7 @@ pub(super) struct Plan {
     pub link: Link,
     /// The rate that the user or the link gave, before any estimate.
     pub given_rate: f64,
-    /// Whether the measured size of the packets counts, as under `auto` and for PIE.
+    /// Whether the measured size of the packets counts.
     pub follows_size: bool,
     /// Whether the queue finds the end that its users are at.
     pub follows_users: bool,
@@ -46,10 +44,8 @@ impl Plan {
         capacity: Capacity,
         learned: Learned<'_>,
     ) -> Result<Self> {
-        let Build::Queue { derive, default_packets, .. } = entry.build else {
-            let message = format!("{} is a meter, not a queue", entry.name);
-            return Err(Error::new(ErrorKind::UnknownScheme, message));
-        };
+        let Needs { derive, default_packets, measures_size, scales_weights, .. } =
+            entry.needs().ok_or_else(|| entry.wrong_kind())?;
         let given_rate = effective.number(&LINK_RATE);
         if is_auto(&effective) && given_rate == 0.0 {
             effective.propose(&ESTIMATE_LINK_RATE, 1.0);
@@ -66,8 +62,8 @@ impl Plan {
         if is_auto(&effective) && learned.has_ecn_senders {
             effective.propose(&ECN, 1.0);
         }
-        let follows_size = (is_auto(&effective) || effective.has(&pie::CAP_STEPS))
-            && !effective.is_set(&MEAN_PACKET_SIZE);
+        let follows_size =
+            (is_auto(&effective) || measures_size) && !effective.is_set(&MEAN_PACKET_SIZE);
         if let Some(size) = learned.packet_size.filter(|_| follows_size) {
             effective.propose(&MEAN_PACKET_SIZE, size);
         }
@@ -76,7 +72,7 @@ impl Plan {
         let mut classifier =
             effective.has(&CLASSIFY).then(|| Classifier::new(&effective)).transpose()?;
         let mut lighter_profiles = Vec::new();
-        let scales_weights = is_auto(&effective) || effective.has(&QUANTUM);
+        let scales_weights = is_auto(&effective) || scales_weights;
         if let Some(classifier) = classifier.as_ref().filter(|_| scales_weights) {
             (link.least_weight, lighter_profiles) = least_weight(classifier, learned.profiles);
         }

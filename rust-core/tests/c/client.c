@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT
- * A plain C client of the first ABI. It is built against today's header and the first released
- * one, so it may use nothing that came later. */
+ * A plain C client. It is built against today's header and the released one, whose structs are
+ * smaller, so it may use nothing that came later. */
 
 #include <fairaqm.h>
 
@@ -30,6 +30,17 @@ Datagram(uint8_t host)
     FairaqmPacket packet = {.struct_size = sizeof packet};
     OK(fairaqm_packet_parse(&packet, bytes, sizeof bytes));
     return packet;
+}
+
+static FairaqmQueue*
+NewQueue(const char* scheme)
+{
+    FairaqmConfig* config = NULL;
+    FairaqmQueue* queue = NULL;
+    OK(fairaqm_config_new(scheme, &config));
+    OK(fairaqm_queue_new(config, 50, 0, 1, &queue));
+    fairaqm_config_free(config);
+    return queue;
 }
 
 static void
@@ -75,9 +86,8 @@ RunQueue(const FairaqmSchemeInfo* scheme, FairaqmConfig* config)
 static void
 EverySchemeRunsWithItsListedDefaults(void)
 {
-    EXPECT(fairaqm_abi_version() >= FAIRAQM_ABI_VERSION && fairaqm_scheme_count() >= 12);
-    EXPECT(!fairaqm_scheme_name(fairaqm_scheme_count()));
-    for (uint32_t index = 0; index < fairaqm_scheme_count(); ++index)
+    EXPECT(fairaqm_abi_version() >= FAIRAQM_ABI_VERSION && fairaqm_scheme_name(11));
+    for (uint32_t index = 0; fairaqm_scheme_name(index); ++index)
     {
         FairaqmSchemeInfo scheme = {.struct_size = sizeof scheme};
         FairaqmConfig* config = NULL;
@@ -153,7 +163,10 @@ BadInputGetsACodeAndAMessage(void)
     FAILS(fairaqm_config_set_number(config, "gamma", NAN), FAIRAQM_ERROR_INVALID_VALUE, "0 to 100");
     EXPECT(strcmp(fairaqm_last_error_parameter(), "gamma") == 0);
     FAILS(fairaqm_queue_new(NULL, 1, 0, 1, &queue), FAIRAQM_ERROR_NULL, "config");
-    FAILS(fairaqm_queue_new(config, 0, 0, 1, &queue), FAIRAQM_ERROR_INVALID_VALUE, "capacity");
+    OK(fairaqm_queue_new(config, 0, 0, 1, &queue));
+    fairaqm_queue_free(queue);
+    /* Only values that the user chose get advice. */
+    OK(fairaqm_config_set(config, "profile", "11:0 17:0.01 24:1"));
     OK(fairaqm_queue_new(config, 5, 0, 1, &queue));
     EXPECT(warnings == 1);
 
@@ -183,12 +196,70 @@ BadInputGetsACodeAndAMessage(void)
     fairaqm_config_free(config);
 }
 
+static void
+EachKindOfQueueRefusesTheCallsOfTheOther(void)
+{
+    FairaqmQueue* fifo = NewQueue("abc");
+    FairaqmQueue* scheduler = NewQueue("codel");
+    FairaqmPacket packet = Datagram(1);
+    FairaqmVerdict verdict = {.struct_size = sizeof verdict};
+    FairaqmRuling ruling = {.struct_size = sizeof ruling};
+    const FairaqmStatus wrong = FAIRAQM_ERROR_UNKNOWN_SCHEME;
+    FAILS(fairaqm_queue_admit(fifo, 0, &packet, &ruling), wrong, "use enqueue");
+    FAILS(fairaqm_queue_choose(fifo, 0, &ruling), wrong, "use enqueue");
+    FAILS(fairaqm_queue_release(fifo, 0, 0), wrong, "use enqueue");
+    FAILS(fairaqm_queue_enqueue(scheduler, 0, &packet, &verdict), wrong, "use admit");
+    FAILS(fairaqm_queue_dequeue(scheduler, 0), wrong, "use admit");
+    FAILS(fairaqm_queue_remove(scheduler, 0, 0), wrong, "use admit");
+    fairaqm_queue_free(fifo);
+    fairaqm_queue_free(scheduler);
+}
+
+static void
+StructsCanGrow(void)
+{
+    struct
+    {
+        FairaqmPacket known;
+        uint64_t later[2];
+    } packet = {Datagram(1), {0, 0}};
+
+    struct
+    {
+        FairaqmSchemeInfo known;
+        uint64_t later[4];
+    } info = {{.struct_size = sizeof info.known}, {7, 7, 7, 7}};
+
+    FairaqmQueue* queue = NewQueue("abc");
+    FairaqmVerdict verdict = {.struct_size = sizeof verdict};
+    OK(fairaqm_scheme_info("abc", &info.known));
+    EXPECT(info.known.struct_size == sizeof info.known && info.later[0] == 7);
+    info.known.struct_size = sizeof info;
+    OK(fairaqm_scheme_info("codel", &info.known));
+    EXPECT(info.known.struct_size == sizeof info && info.known.default_packets == 1000);
+    EXPECT(info.later[3] == 0);
+
+    packet.known.struct_size = sizeof packet;
+    OK(fairaqm_queue_enqueue(queue, 0, &packet.known, &verdict));
+    packet.later[1] = 1;
+    FAILS(fairaqm_queue_enqueue(queue, 0, &packet.known, &verdict),
+          FAIRAQM_ERROR_STRUCT_SIZE,
+          "too old");
+    packet.known.struct_size = 56;
+    FAILS(fairaqm_queue_enqueue(queue, 0, &packet.known, &verdict),
+          FAIRAQM_ERROR_STRUCT_SIZE,
+          "sizeof");
+    fairaqm_queue_free(queue);
+}
+
 int
 main(void)
 {
     EverySchemeRunsWithItsListedDefaults();
     TheMeterReadsTheLogarithmOfTheRate();
     BadInputGetsACodeAndAMessage();
+    EachKindOfQueueRefusesTheCallsOfTheOther();
+    StructsCanGrow();
     puts(failures ? "C client failed" : "C client passed");
     return failures > 0;
 }

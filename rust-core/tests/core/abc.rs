@@ -9,7 +9,7 @@ fn meter(settings: &[(&str, &str)]) -> Meter {
 
 fn tagged(activity: f64) -> Packet {
     let mut packet = packet(1, 1500);
-    packet.activity = Some(activity);
+    packet.label = Some(activity);
     packet
 }
 
@@ -56,6 +56,18 @@ fn the_probability_follows_equations_4_and_5() {
         1e-12,
     );
     assert_eq!(queue.gauge(0), Some(0.5));
+}
+
+#[test]
+fn a_label_of_another_kind_counts_as_none() {
+    let verdicts = |packet: Packet| {
+        let mut queue = queue("abc", &[("profile", "0:0.25")]);
+        [0, MS, 2 * MS].map(|now| queue.enqueue(now, &packet).unwrap())
+    };
+    let mut foreign = tagged(2.0);
+    foreign.label_kind = 1;
+    assert_eq!(verdicts(foreign), verdicts(packet(1, 1500)));
+    assert_ne!(verdicts(foreign), verdicts(tagged(2.0)));
 }
 
 #[test]

@@ -123,6 +123,15 @@ proptest! {
 }
 
 #[test]
+fn every_edge_meter_is_registered_and_the_activity_is_kind_0() {
+    for entry in registry::ENTRIES.iter().chain(registry::SCHEDULERS) {
+        let Some(meter) = entry.edge_meter() else { continue };
+        assert!(!meter.is_queue() && registry::label_kind(meter).is_some(), "{}", entry.name);
+    }
+    assert_eq!(registry::label_kind(registry::find("abc").unwrap()), Some(0));
+}
+
+#[test]
 fn a_year_of_idle_time_leaves_no_trace() {
     for (scheme, settings) in variants() {
         let mut queue = queue(scheme, &settings);

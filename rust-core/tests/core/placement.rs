@@ -86,7 +86,7 @@ fn a_tunnel_is_told_of_unless_its_packets_are_metered_or_not_classified_by_addre
         let (mut queue, codes) = placed(&[("classify", classify)], facts(|_| ()));
         let ends = ["10.0.0.1:2152", "10.0.0.2:2152"].map(|end| end.parse().unwrap());
         let mut packet = Packet::udp(ends[0], ends[1], 1500);
-        packet.activity = activity;
+        packet.label = activity;
         queue.examine(&packet);
         codes.try_iter().any(|code| code as u32 == ffi::FAIRAQM_ADVICE_TUNNEL)
     };

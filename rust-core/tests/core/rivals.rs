@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use fairaqm_core::{Action, Capacity, ErrorKind, Packet, Queue, Reason, registry};
+use fairaqm_core::{Action, Capacity, ErrorKind, Packet, Queue, Reason, Scheduler, registry};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -10,7 +10,7 @@ use crate::link::*;
 
 /// A queue, and the user of each packet that it holds.
 struct Rig {
-    queue: Queue,
+    queue: Scheduler,
     held: BTreeMap<u32, u32>,
     /// When a packet was dropped or marked, and whose.
     signals: Vec<(u64, u32)>,
@@ -18,7 +18,8 @@ struct Rig {
 
 impl Rig {
     fn new(scheme: &str, settings: &[(&str, &str)], packets: u32) -> Self {
-        let queue = sized_queue(scheme, settings, packets);
+        let queue =
+            Scheduler::new(&config(scheme, settings), Capacity::packets(packets), 1).unwrap();
         Self { queue, held: BTreeMap::new(), signals: Vec::new() }
     }
 
@@ -155,10 +156,11 @@ fn pie_holds_its_target_and_drops_where_marks_do_not() {
 }
 
 #[test]
-fn each_kind_of_queue_refuses_the_calls_of_the_other() {
-    let (mut fifo, mut scheduler) = (queue("abc", &[]), queue("codel", &[]));
-    assert!(fifo.admit(0, &packet(0, 100)).unwrap_err().to_string().contains("use enqueue"));
-    assert!(scheduler.enqueue(0, &packet(0, 100)).unwrap_err().to_string().contains("use admit"));
+fn each_kind_of_queue_refuses_the_schemes_of_the_other() {
+    let (abc, codel, capacity) = (config("abc", &[]), config("codel", &[]), Capacity::packets(9));
+    assert!(Scheduler::new(&abc, capacity, 1).err().unwrap().to_string().contains("use enqueue"));
+    assert!(Queue::new(&codel, capacity, 1).err().unwrap().to_string().contains("use admit"));
+    let mut scheduler = Scheduler::new(&codel, capacity, 1).unwrap();
     assert_eq!(scheduler.choose(0).unwrap_err().kind(), ErrorKind::OutOfRange);
     assert_eq!(scheduler.release(0, 0).unwrap_err().kind(), ErrorKind::OutOfRange);
 }

@@ -5,7 +5,7 @@ pub(crate) mod meter;
 mod tuning;
 
 use crate::advice::Advice;
-use crate::entry::{Build, Entry, Gauge};
+use crate::entry::{Build, Entry, Gauge, Needs};
 use crate::error::Result;
 use crate::parts::DropProfile;
 use crate::parts::pie::{self, Pie};
@@ -45,13 +45,10 @@ pub(crate) static ENTRY: Entry = Entry {
         meter::PARAMS,
         &classify::params("user"),
     ],
-    build: Build::Queue {
-        default_packets: 50,
-        reads_activity: true,
-        is_scheduler: false,
-        derive: tuning::derive,
-        build: |setup| Ok(Box::new(Abc::new(setup)?)),
-    },
+    build: Build::Fifo(
+        Needs { derive: tuning::derive, edge_meter: Some(&meter::ENTRY), ..Needs::buffer(50) },
+        |setup| Ok(Box::new(Abc::new(setup)?)),
+    ),
 };
 
 /// A base probability, with the logarithm that equation 5 needs.
@@ -130,10 +127,9 @@ impl Abc {
 
 impl Scheme for Abc {
     fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
-        let Arrival { now, packet, backlog, .. } = *arrival;
-        let activity = packet
-            .activity
-            .unwrap_or_else(|| self.meter.measure(now, arrival.class(), packet.bytes));
+        let Arrival { now, packet, label, backlog, .. } = *arrival;
+        let activity =
+            label.unwrap_or_else(|| self.meter.measure(now, arrival.class(), packet.bytes));
         // Equation 4.
         self.average_activity =
             self.activity_weight * self.average_activity + (1.0 - self.activity_weight) * activity;

@@ -33,6 +33,7 @@ impl Rig {
     fn arrive(&mut self, port: u16, bytes: u32) -> Decision {
         let packet = Packet::udp(([10, 0, 0, 1], port).into(), ([10, 0, 1, 1], 80).into(), bytes);
         let arrival = Arrival {
+            label: None,
             now: 0,
             packet: &packet,
             backlog: Backlog { packets: self.queued.len(), bytes: 0 },

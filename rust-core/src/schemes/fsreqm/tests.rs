@@ -30,6 +30,7 @@ proptest! {
         let (mut scheme, mut random) = (Fsreqm::new(&setup).unwrap(), Random::new(1));
         for (port, bytes, packets) in arrivals {
             let arrival = Arrival {
+label: None,
                 now: 0,
                 packet: &Packet::udp(([10, 0, 0, 1], port).into(), ([10, 0, 1, 1], 80).into(), bytes),
                 backlog: Backlog { packets, bytes: 0 },

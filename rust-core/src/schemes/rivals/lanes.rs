@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 
 use super::fattest::Fattest;
-use super::ledger::{Ledger, Line, Note, Ticket};
+use super::ledger::{Ledger, Line, Note};
 use crate::classify::ClassKey;
 use crate::flow_table::{FlowTable, Slot};
 use crate::parts::codel::Codel;
 use crate::scheme::Backlog;
+use crate::scheme::Ticket;
 use crate::table::Settings;
 
 #[derive(Default)]

@@ -4,12 +4,10 @@ use std::ops::Index;
 
 use crate::Nanos;
 use crate::flow_table::Slot;
-
-/// Names a packet from its admission until it has left. It is then given to another.
-pub type Ticket = u32;
+use crate::scheme::Ticket;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Note {
+pub(super) struct Note {
     pub bytes: u32,
     pub arrival: Nanos,
     pub is_policed: bool,

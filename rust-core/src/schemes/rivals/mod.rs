@@ -6,18 +6,14 @@ mod lanes;
 mod ledger;
 mod scheduler;
 
-pub(crate) use ledger::Note;
-pub use ledger::Ticket;
-pub(crate) use scheduler::Scheduler;
-
 use crate::classify::{self, WEIGHT};
-use crate::entry::{Build, Entry, Gauge};
+use crate::entry::{Build, Entry, Gauge, Needs};
 use crate::parts::{codel, pie};
 use crate::table::Param;
 use crate::units::Unit;
-use scheduler::Law;
+use scheduler::{Law, Rival};
 
-pub(crate) const QUANTUM: Param = Param::quantity("quantum", "1514B", Unit::Bytes, 64.0, 1e6)
+const QUANTUM: Param = Param::quantity("quantum", "1514B", Unit::Bytes, 64.0, 1e6)
     .help("What a class of the least weight may send in one turn.");
 const DROP_BATCH: Param = Param::quantity("drop_batch", "64", Unit::Count, 1.0, 1e4).help(
     "At a full buffer, the class with the most bytes for its weight loses the older half of its packets, but at most so many.",
@@ -36,7 +32,7 @@ pub(crate) static CODEL: Entry = Entry {
     paper: "Nichols, Jacobson, McGregor and Iyengar, Controlled Delay Active Queue Management (RFC 8289)",
     gauges: &[],
     tables: &[codel::PARAMS],
-    build: Build::scheduler(1000, |setup| Scheduler::build(setup, Law::codel)),
+    build: Build::Scheduler(Needs::buffer(1000), |setup| Rival::build(setup, Law::codel)),
 };
 
 pub(crate) static PIE: Entry = Entry {
@@ -45,7 +41,9 @@ pub(crate) static PIE: Entry = Entry {
     paper: "Pan, Natarajan, Baker and White, Proportional Integral Controller Enhanced (RFC 8033)",
     gauges: &[Gauge::new("drop_probability", "The probability that the controller has reached.")],
     tables: &[pie::PARAMS, &[pie::CAP_STEPS, MARK_THRESHOLD]],
-    build: Build::scheduler(1000, |setup| Scheduler::build(setup, Law::pie)),
+    build: Build::Scheduler(Needs { measures_size: true, ..Needs::buffer(1000) }, |setup| {
+        Rival::build(setup, Law::pie)
+    }),
 };
 
 pub(crate) static FQ_CODEL: Entry = Entry {
@@ -58,7 +56,9 @@ pub(crate) static FQ_CODEL: Entry = Entry {
         &[QUANTUM, DROP_BATCH, BACKLOG_PER_CLASS, WEIGHT],
         &classify::params("flow"),
     ],
-    build: Build::scheduler(10_240, |setup| Scheduler::build(setup, Law::codel)),
+    build: Build::Scheduler(Needs { scales_weights: true, ..Needs::buffer(10_240) }, |setup| {
+        Rival::build(setup, Law::codel)
+    }),
 };
 
 pub(crate) static DRR: Entry = Entry {
@@ -67,5 +67,7 @@ pub(crate) static DRR: Entry = Entry {
     paper: FQ_CODEL.paper,
     gauges: &[ACTIVE_FLOWS],
     tables: &[&[QUANTUM, DROP_BATCH.with_default("1"), WEIGHT], &classify::params("user")],
-    build: Build::scheduler(1000, |setup| Scheduler::build(setup, |_| Law::None)),
+    build: Build::Scheduler(Needs { scales_weights: true, ..Needs::buffer(1000) }, |setup| {
+        Rival::build(setup, |_| Law::None)
+    }),
 };

@@ -1,16 +1,17 @@
-//! What the four have in common: lanes, of which CoDel and PIE have one, and a law of dropping.
+//! What CoDel, PIE, FqCoDel and DRR have in common: lanes, of which CoDel and PIE have one, and a law of dropping.
 
 use super::lanes::Lanes;
-use super::ledger::{Note, Ticket};
+use super::ledger::Note;
 use super::{BACKLOG_PER_CLASS, DROP_BATCH, MARK_THRESHOLD, QUANTUM};
 use crate::advice::{Advice, AdviceCode};
 use crate::classify::{ClassKey, WEIGHT};
 use crate::error::Result;
 use crate::link::ECN;
+use crate::packet::Packet;
 use crate::parts::codel;
 use crate::parts::pie::Pie;
 use crate::random::Random;
-use crate::scheme::{Arrival, Decision, Scheme, Setup, Signal};
+use crate::scheme::{Arrival, Decision, Discard, Schedule, Scheme, Setup, Signal, Ticket};
 use crate::{Nanos, units};
 
 pub(super) enum Law {
@@ -31,7 +32,7 @@ impl Law {
     }
 }
 
-pub(crate) struct Scheduler {
+pub(super) struct Rival {
     lanes: Lanes,
     law: Law,
     make_law: fn(&Setup<'_>) -> Law,
@@ -46,11 +47,11 @@ pub(crate) struct Scheduler {
     delay: Nanos,
 }
 
-impl Scheduler {
+impl Rival {
     pub(super) fn build(
         setup: &Setup<'_>,
         make_law: fn(&Setup<'_>) -> Law,
-    ) -> Result<Box<dyn Scheme>> {
+    ) -> Result<Box<dyn Schedule>> {
         let mut scheduler = Self {
             lanes: Lanes::new(setup.config),
             law: Law::None,
@@ -66,21 +67,22 @@ impl Scheduler {
         Ok(Box::new(scheduler))
     }
 
-    /// Whether a full buffer takes the arrival, and drops from the fattest lane.
-    pub fn makes_room(&self) -> bool {
-        self.drop_batch > 0
-    }
-
-    pub fn has_waiting(&self) -> bool {
+    fn has_waiting(&self) -> bool {
         self.lanes.waiting.packets > 0
     }
 
-    pub fn note(&self, ticket: Ticket) -> Option<&Note> {
-        self.lanes.note(ticket)
-    }
-
     #[inline]
-    pub fn append(&mut self, class: ClassKey, note: Note) -> Ticket {
+    fn catch_up(&mut self, now: Nanos) {
+        if let Law::Pie { pie, .. } = &mut self.law {
+            pie.catch_up(now, || units::seconds(self.delay));
+        }
+    }
+}
+
+impl Schedule for Rival {
+    fn append(&mut self, now: Nanos, class: ClassKey, packet: &Packet, is_policed: bool) -> Ticket {
+        let (bytes, is_ecn_capable) = (packet.bytes, packet.ecn_capable);
+        let note = Note { bytes, arrival: now, is_policed, is_ecn_capable, lane: None };
         self.largest_packet = self.largest_packet.max(note.bytes);
         self.lanes.append(class, note, |codel| match &self.law {
             Law::Codel { constants, .. } => codel.has_forgotten(constants, note.arrival),
@@ -88,8 +90,12 @@ impl Scheduler {
         })
     }
 
-    /// RFC 8290, section 4.1. `discard` hears each packet and its size.
-    pub fn drop_from_fattest(&mut self, mut discard: impl FnMut(Ticket, u32)) {
+    fn makes_room(&self) -> bool {
+        self.drop_batch > 0
+    }
+
+    /// Drops from the fattest lane (RFC 8290, section 4.1).
+    fn make_room(&mut self, discard: Discard<'_>) {
         let Some(lane) = self.lanes.fattest() else { return };
         for _ in 0..self.lanes.line(lane).packets.div_ceil(2).min(self.drop_batch) {
             if let Some(ticket) = self.lanes.line(lane).head {
@@ -98,9 +104,11 @@ impl Scheduler {
         }
     }
 
-    /// The next packet to send, and whether to mark it. One must wait, and CoDel never drops the last.
-    #[inline]
-    pub fn choose(&mut self, now: Nanos, mut discard: impl FnMut(Ticket, u32)) -> (Ticket, bool) {
+    /// CoDel never drops the last packet, so the loop ends with one.
+    fn choose(&mut self, now: Nanos, discard: Discard<'_>) -> Option<(Ticket, bool)> {
+        if !self.has_waiting() {
+            return None;
+        }
         self.catch_up(now);
         loop {
             let (lane, ticket, note) = self.lanes.take_next().expect("a packet waits");
@@ -122,32 +130,22 @@ impl Scheduler {
             }
             self.lanes.charge(lane, note.bytes);
             self.delay = if self.has_waiting() { sojourn } else { 0 };
-            return (ticket, is_signalled);
+            return Some((ticket, is_signalled));
         }
     }
 
-    #[inline]
-    pub fn remove(&mut self, now: Nanos, ticket: Ticket) {
+    fn release(&mut self, now: Nanos, ticket: Ticket) -> Option<(u32, bool)> {
+        let &Note { bytes, lane, .. } = self.lanes.note(ticket)?;
         self.catch_up(now);
         self.lanes.remove(ticket);
         if !self.has_waiting() {
             self.delay = 0;
         }
-    }
-
-    #[inline]
-    fn catch_up(&mut self, now: Nanos) {
-        if let Law::Pie { pie, .. } = &mut self.law {
-            pie.catch_up(now, || units::seconds(self.delay));
-        }
+        Some((bytes, lane.is_none()))
     }
 }
 
-impl Scheme for Scheduler {
-    fn scheduler(&mut self) -> Option<&mut Scheduler> {
-        Some(self)
-    }
-
+impl Scheme for Rival {
     /// RFC 8033, sections 4.1 and 5.1.
     fn decide(&mut self, arrival: &Arrival<'_>, random: &mut Random) -> Decision {
         self.catch_up(arrival.now);

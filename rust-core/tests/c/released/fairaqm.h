@@ -13,7 +13,7 @@
 /**
  * The version of the ABI that this header describes. Later versions only add to it.
  */
-#define FAIRAQM_ABI_VERSION 2
+#define FAIRAQM_ABI_VERSION 3
 
 /**
  * True or false.
@@ -54,6 +54,96 @@
  * Text with a syntax of its own.
  */
 #define FAIRAQM_TYPE_TEXT 7
+
+/**
+ * The queue cannot count on the link's rate: others take a part, or it is only a mean.
+ */
+#define FAIRAQM_LINK_INEXACT 1
+
+/**
+ * The device takes every packet at once, and nothing on the way holds one back.
+ */
+#define FAIRAQM_LINK_NO_FLOW_CONTROL 2
+
+/**
+ * The queue feeds several transmission queues of its device.
+ */
+#define FAIRAQM_LINK_MANY_QUEUES 4
+
+/**
+ * The buffer fills before the scheme acts.
+ */
+#define FAIRAQM_ADVICE_DROP_TAIL 1
+
+/**
+ * The buffer is below the queue that the scheme aims at.
+ */
+#define FAIRAQM_ADVICE_BUFFER_TOO_SMALL 2
+
+/**
+ * The scheme keeps the queue far below the buffer.
+ */
+#define FAIRAQM_ADVICE_BUFFER_UNUSED 3
+
+/**
+ * The scheme drops where marks are expected.
+ */
+#define FAIRAQM_ADVICE_DROPS_FOR_MARKS 4
+
+/**
+ * A 0 stands for a derived value.
+ */
+#define FAIRAQM_ADVICE_ZERO_IS_DERIVED 5
+
+/**
+ * Another setting defeats the scheme's purpose.
+ */
+#define FAIRAQM_ADVICE_SETTING 6
+
+/**
+ * Packets without IP pass unpoliced. Add how to give them classes.
+ */
+#define FAIRAQM_ADVICE_NEEDS_CLASSES 7
+
+/**
+ * The estimated rate does not fit the settings.
+ */
+#define FAIRAQM_ADVICE_RATE_NOT_FOLLOWED 8
+
+/**
+ * Nothing holds packets back in the queue. Add the cure.
+ */
+#define FAIRAQM_ADVICE_NO_FLOW_CONTROL 9
+
+/**
+ * The queue feeds several queues of its device. Add the cure.
+ */
+#define FAIRAQM_ADVICE_MANY_QUEUES_BELOW 10
+
+/**
+ * The device's own queue is long. Add the cure.
+ */
+#define FAIRAQM_ADVICE_LONG_QUEUE_BELOW 11
+
+/**
+ * Packets pass the queue and wait in a later one. Add the cure.
+ */
+#define FAIRAQM_ADVICE_BACKLOG_BELOW 12
+
+/**
+ * All users of a tunnel are taken for one. Add the cure.
+ */
+#define FAIRAQM_ADVICE_TUNNEL 13
+
+/**
+ * The packets are far from the size that the scheme takes them for.
+ */
+#define FAIRAQM_ADVICE_PACKET_SIZE 14
+
+/**
+ * The measured size of the packets, or a weight, does not fit the settings.
+ */
+#define FAIRAQM_ADVICE_TRAFFIC_NOT_FOLLOWED 15
 
 /**
  * Something that may make results differ from what the user expects.
@@ -127,6 +217,11 @@
 #define FAIRAQM_REASON_MATCHED 6
 
 /**
+ * CoDel found that packets had waited too long.
+ */
+#define FAIRAQM_REASON_DELAYED 7
+
+/**
  * Verdicts depend on the ports, or on the protocol behind IPv6 extension headers.
  */
 #define FAIRAQM_READS_PAYLOAD 1
@@ -147,7 +242,7 @@ typedef struct FairaqmConfig FairaqmConfig;
 typedef struct FairaqmMeter FairaqmMeter;
 
 /**
- * The decisions of one FIFO queue, whose packets the caller holds.
+ * The decisions of one queue, whose packets the caller holds.
  */
 typedef struct FairaqmQueue FairaqmQueue;
 
@@ -251,9 +346,48 @@ typedef struct FairaqmGaugeInfo {
 } FairaqmGaugeInfo;
 
 /**
- * Receives a message, valid for the length of the call. It must not throw or call fairaqm.
+ * What the caller knows of the way from a queue to the wire. Leave 0 what is unknown.
  */
-typedef void (*FairaqmLogCallback)(uint32_t level, const char *message);
+typedef struct FairaqmLinkFacts {
+  /**
+   * `sizeof(FairaqmLinkFacts)`, set by the caller.
+   */
+  uint32_t struct_size;
+  /**
+   * `FAIRAQM_LINK_` bits.
+   */
+  uint32_t flags;
+  /**
+   * The device's rate in bit/s. At 0, as on a link that is down, the last one holds.
+   */
+  double rate;
+  /**
+   * The least rate of the shapers on the way, in bit/s.
+   */
+  double shaped_rate;
+  /**
+   * The packets that the device's own queue may hold.
+   */
+  uint32_t capacity_below;
+  /**
+   * The packets that it must hold for the device to run at full speed.
+   */
+  uint32_t needed_below;
+  /**
+   * The packets that wait in it now.
+   */
+  uint32_t backlog_below;
+  /**
+   * Set to 0.
+   */
+  uint32_t reserved;
+} FairaqmLinkFacts;
+
+/**
+ * Hears a `FAIRAQM_ADVICE_` number, of which later versions may add more, and a text that is valid
+ * for the length of the call. It must not throw, or use the queue.
+ */
+typedef void (*FairaqmAdviser)(void *context, uint32_t code, const char *text);
 
 /**
  * The facts of one packet. Zero it, set `struct_size`, then fill in what is known.
@@ -314,6 +448,11 @@ typedef struct FairaqmPacket {
 } FairaqmPacket;
 
 /**
+ * Receives a message, valid for the length of the call. It must not throw or call fairaqm.
+ */
+typedef void (*FairaqmLogCallback)(uint32_t level, const char *message);
+
+/**
  * The answer to an arrival. The queue takes it as carried out.
  */
 typedef struct FairaqmVerdict {
@@ -342,6 +481,41 @@ typedef struct FairaqmVerdict {
    */
   double probability;
 } FairaqmVerdict;
+
+/**
+ * What to do with one packet, and which others to discard. The queue takes it as carried out.
+ */
+typedef struct FairaqmRuling {
+  /**
+   * `sizeof(FairaqmRuling)`, set by the caller.
+   */
+  uint32_t struct_size;
+  /**
+   * A `FAIRAQM_ACTION_` number. A chosen packet is never dropped.
+   */
+  uint32_t action;
+  /**
+   * A `FAIRAQM_REASON_` number.
+   */
+  uint32_t reason;
+  /**
+   * The packet's name until it has left, unless it is dropped. Tickets are reused, and so stay
+   * below the most packets that the queue has held, counting an arrival.
+   */
+  uint32_t ticket;
+  /**
+   * The tickets of the queued packets to discard. Valid until the next call on the queue.
+   */
+  const uint32_t *discarded;
+  /**
+   * Their number.
+   */
+  uint32_t discarded_count;
+  /**
+   * Set to 0.
+   */
+  uint32_t reserved;
+} FairaqmRuling;
 
 /**
  * The call succeeded.
@@ -413,14 +587,14 @@ extern "C" {
 uint32_t fairaqm_abi_version(void);
 
 /**
- * The number of queue schemes and meters.
- */
-uint32_t fairaqm_scheme_count(void);
-
-/**
- * The name of a scheme or meter; null from `fairaqm_scheme_count` on.
+ * The name of a scheme or meter; null past the last.
  */
 const char *fairaqm_scheme_name(uint32_t index);
+
+/**
+ * The name of a queue that takes `fairaqm_queue_admit`; null past the last.
+ */
+const char *fairaqm_scheduler_name(uint32_t index);
 
 /**
  * The name of a `FAIRAQM_REASON_` number from 1 on; null past the last.
@@ -499,8 +673,8 @@ FairaqmStatus fairaqm_queue_target(const struct FairaqmQueue *queue, double *pac
 /**
  * Writes one thing that keeps the scheme from doing its job into `advice`, which holds `size`
  * bytes; 512 are enough. Past the last, and so at once for a sound set-up, the text is empty.
- * Keys stand in backticks, and the buffer's is `capacity`. The log gets each text once as well,
- * as a warning that starts with "advice: ".
+ * Keys stand in backticks, and the buffer's is `capacity`. Unless the queue has an adviser, the log
+ * gets each text once as well, as a warning that starts with "advice: ".
  */
 FairaqmStatus fairaqm_queue_advice(const struct FairaqmQueue *queue,
                                    uint32_t index,
@@ -536,6 +710,34 @@ FairaqmStatus fairaqm_config_set_number(struct FairaqmConfig *config,
 FairaqmStatus fairaqm_config_get_number(const struct FairaqmConfig *config,
                                         const char *name,
                                         double *value);
+
+/**
+ * As `fairaqm_queue_new`, for a caller that knows the queue's link; `link` is null for a queue on
+ * none. Unless `link_rate` is set, the queue takes the link's rate, and estimates it where that is
+ * not exact. `adviser` hears each kind of advice once, from this call on, with `context`. Keys stand
+ * in backticks, and the buffer's is `capacity`. Where `adviser` is null, advice goes to the log.
+ */
+FairaqmStatus fairaqm_queue_new_on_link(const struct FairaqmConfig *config,
+                                        uint32_t max_packets,
+                                        uint32_t max_bytes,
+                                        uint64_t seed,
+                                        const struct FairaqmLinkFacts *link,
+                                        FairaqmAdviser adviser,
+                                        void *context,
+                                        struct FairaqmQueue **out);
+
+/**
+ * Reports the link as it is now. That costs little where nothing has changed.
+ */
+FairaqmStatus fairaqm_queue_set_link(struct FairaqmQueue *queue,
+                                     uint64_t now_ns,
+                                     const struct FairaqmLinkFacts *link);
+
+/**
+ * Shows the queue a packet that it dropped or marked, with its ports whatever
+ * `fairaqm_queue_reads` says. That may give advice. The first hundred or so are enough.
+ */
+FairaqmStatus fairaqm_queue_examine(struct FairaqmQueue *queue, const struct FairaqmPacket *packet);
 
 /**
  * Sends messages up to `max_level` to `callback`. It can be set once in a process.
@@ -636,6 +838,28 @@ FairaqmStatus fairaqm_queue_class_label(const struct FairaqmQueue *queue,
                                         const struct FairaqmPacket *packet,
                                         char *label,
                                         uint32_t size);
+
+/**
+ * Judges a packet that arrives at a queue that `fairaqm_scheduler_name` lists. What it discards are
+ * overflows, and may include this packet.
+ */
+FairaqmStatus fairaqm_queue_admit(struct FairaqmQueue *queue,
+                                  uint64_t now_ns,
+                                  const struct FairaqmPacket *packet,
+                                  struct FairaqmRuling *ruling);
+
+/**
+ * Chooses the next packet to send. That succeeds wherever a packet waits that is not chosen yet. It
+ * fills the buffer until it is released. What this discards has `FAIRAQM_REASON_DELAYED`.
+ */
+FairaqmStatus fairaqm_queue_choose(struct FairaqmQueue *queue,
+                                   uint64_t now_ns,
+                                   struct FairaqmRuling *ruling);
+
+/**
+ * Reports that a packet left: for the link if it was chosen, and otherwise as in a flush.
+ */
+FairaqmStatus fairaqm_queue_release(struct FairaqmQueue *queue, uint64_t now_ns, uint32_t ticket);
 
 /**
  * The message of this thread's last failed call, valid until its next one. Never null.
