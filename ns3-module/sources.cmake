@@ -1,11 +1,10 @@
 # The module's files, for the build inside ns-3 and for the one outside.
 
 set(FAIRAQM_NS3_SOURCES
-    helper/fairaqm-activity-meter-helper.cc
     helper/fairaqm-helper.cc
-    model/fairaqm-activity-meter.cc
-    model/fairaqm-activity-tag.cc
     model/fairaqm-device.cc
+    model/fairaqm-edge-meter.cc
+    model/fairaqm-label-tag.cc
     model/fairaqm-link.cc
     model/fairaqm-metering.cc
     model/fairaqm-packet-facts.cc
@@ -17,10 +16,10 @@ set(FAIRAQM_NS3_SOURCES
     model/fairaqm-warning.cc
 )
 set(FAIRAQM_NS3_HEADERS
-    helper/fairaqm-activity-meter-helper.h
+    helper/fairaqm-edge-meter-helper.h
     helper/fairaqm-helper.h
-    model/fairaqm-activity-meter.h
-    model/fairaqm-activity-tag.h
+    model/fairaqm-edge-meter.h
+    model/fairaqm-label-tag.h
     model/fairaqm-metering.h
     model/fairaqm-packet-filter.h
     model/fairaqm-queue-disc.h

@@ -4,7 +4,7 @@
 #include "parts.h"
 
 #include "ns3/drop-tail-queue.h"
-#include "ns3/fairaqm-activity-meter.h"
+#include "ns3/fairaqm-edge-meter.h"
 #include "ns3/fairaqm-helper.h"
 #include "ns3/fd-net-device.h"
 #include "ns3/net-device-queue-interface.h"
@@ -58,10 +58,10 @@ Through(Ptr<NetDevice> device)
     };
 }
 
-Ptr<ActivityMeter>
+Ptr<FairaqmEdgeMeter>
 MakeEdgeMeter(const Ns3Setup& setup)
 {
-    const auto meter = CreateObject<ActivityMeter>();
+    const auto meter = ObjectFactory(std::string(setup.edge_meter_type)).Create<FairaqmEdgeMeter>();
     for (const Setting& attribute : setup.edge_meter)
     {
         meter->SetAttribute(std::string(attribute.name), StringValue(std::string(attribute.value)));
@@ -89,8 +89,8 @@ AddWire(const Plan& plan, const Ns3Setup& setup, Network& network)
     }
     // The router's end of a host's wire lies behind its fan.
     const Ptr<Fan> fan = FanOf(plan, network, wire.to);
-    const bool isMetered = setup.has_edge_meters && number < plan.bottlenecks + plan.users;
-    const Ptr<ActivityMeter> meter = isMetered ? MakeEdgeMeter(setup) : nullptr;
+    const bool isMetered = !setup.edge_meter_type.empty() && number < plan.bottlenecks + plan.users;
+    const Ptr<FairaqmEdgeMeter> meter = isMetered ? MakeEdgeMeter(setup) : nullptr;
     to->SetNode(fan->GetNode());
     to->SetReceiveCallback(NetDevice::ReceiveCallback(
         [=](Ptr<NetDevice>, Ptr<const Packet> datagram, uint16_t protocol, const Address&) {

@@ -19,7 +19,7 @@ namespace ns3
  * @param item An item of any kind; one that is neither IP nor ARP counts as data.
  * @param bytes Its size, which is slow to ask for twice.
  * @param withPayload Whether to look behind the IP header, which is slower.
- * @return The facts of the item, without its activity.
+ * @return The facts of the item, without its label.
  */
 FairaqmPacket FairaqmDescribe(const QueueDiscItem& item, uint32_t bytes, bool withPayload);
 

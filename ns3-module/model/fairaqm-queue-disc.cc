@@ -2,8 +2,8 @@
 
 #include "fairaqm-queue-disc.h"
 
-#include "fairaqm-activity-tag.h"
 #include "fairaqm-fifo.h"
+#include "fairaqm-label-tag.h"
 #include "fairaqm-link.h"
 #include "fairaqm-packet-facts.h"
 #include "fairaqm-parameter.h"
@@ -148,6 +148,11 @@ FairaqmQueueDisc::FairaqmQueueDisc(const char* scheme, const LogComponent* log)
       m_random(CreateObject<UniformRandomVariable>()),
       m_state(fairaqm::Describe(scheme).gauge_count)
 {
+    if (const auto info = fairaqm::Describe(scheme); *info.edge_meter)
+    {
+        m_tagType = FairaqmLabelTag::GetTypeOf(info.edge_meter);
+        m_labelKind = info.label_kind;
+    }
 }
 
 FairaqmQueueDisc::~FairaqmQueueDisc() = default;
@@ -372,9 +377,10 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     FairaqmPacket facts = FairaqmDescribe(*item, bytes, m_reads & FAIRAQM_READS_PAYLOAD);
     if (m_reads & FAIRAQM_READS_ACTIVITY)
     {
-        ActivityTag tag;
+        FairaqmLabelTag tag(m_tagType);
         facts.has_activity = item->GetPacket()->PeekPacketTag(tag);
-        facts.activity = tag.GetActivity();
+        facts.activity = tag.GetLabel();
+        facts.label_kind = m_labelKind;
     }
     if (m_hasFilters)
     {

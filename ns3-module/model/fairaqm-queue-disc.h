@@ -142,6 +142,8 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     QueueSize m_fifoLimit;                //!< What the internal queue was told
     uint64_t m_nextLook{0};               //!< When to look around again, in nanoseconds
     uint32_t m_reads{0};                  //!< The costly facts that the scheme needs
+    TypeId m_tagType;                     //!< The tags of the scheme's edge meter, if it has one
+    uint32_t m_labelKind{0};              //!< The library's number for the labels in them
     uint32_t m_signalsToExamine{100};     //!< How many more drops and marks the library is shown
     bool m_hasFilters{false};             //!< Whether the classes are given
     std::vector<TracedValue<double>> m_state; //!< The scheme's gauges

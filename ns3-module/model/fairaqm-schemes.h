@@ -3,6 +3,8 @@
 #ifndef FAIRAQM_SCHEMES_H
 #define FAIRAQM_SCHEMES_H
 
+#include "fairaqm-edge-meter.h"
+#include "fairaqm-label-tag.h"
 #include "fairaqm-queue-disc.h"
 
 /// Calls X with each queue disc's class and the library's name for its scheme.
@@ -17,6 +19,10 @@
     X(FredQueueDisc, "fred")                                                                       \
     X(ClassicRedQueueDisc, "classic-red")
 
+/// Calls X with each edge meter's name in ns-3 and in the library. The name Activity gives
+/// ActivityMeter, ActivityMeterHelper and ActivityTag.
+#define FAIRAQM_FOR_EACH_EDGE_METER(X) X(Activity, "activity")
+
 namespace ns3
 {
 
@@ -28,9 +34,36 @@ namespace ns3
         Class();                                                                                   \
     };
 
+#define FAIRAQM_DECLARE_EDGE_METER(Name, meter)                                                    \
+    class Name##Tag : public FairaqmLabelTag                                                       \
+    {                                                                                              \
+      public:                                                                                      \
+        static TypeId GetTypeId();                                                                 \
+        explicit Name##Tag(double label = 0, uint32_t meteredBytes = 0)                            \
+            : FairaqmLabelTag(GetTypeId(), label, meteredBytes)                                    \
+        {                                                                                          \
+        }                                                                                          \
+        double Get##Name() const                                                                   \
+        {                                                                                          \
+            return GetLabel();                                                                     \
+        }                                                                                          \
+    };                                                                                             \
+    class Name##Meter : public FairaqmEdgeMeter                                                    \
+    {                                                                                              \
+      public:                                                                                      \
+        static TypeId GetTypeId();                                                                 \
+        Name##Meter()                                                                              \
+            : FairaqmEdgeMeter(meter)                                                              \
+        {                                                                                          \
+        }                                                                                          \
+        typedef void (*Name##Callback)(Ptr<const Packet> packet, double label);                    \
+    };
+
 FAIRAQM_FOR_EACH_QUEUE_DISC(FAIRAQM_DECLARE_QUEUE_DISC)
+FAIRAQM_FOR_EACH_EDGE_METER(FAIRAQM_DECLARE_EDGE_METER)
 
 #undef FAIRAQM_DECLARE_QUEUE_DISC
+#undef FAIRAQM_DECLARE_EDGE_METER
 
 } // namespace ns3
 

@@ -3,8 +3,7 @@
 
 #include "fairaqm-test-network.h"
 
-#include "ns3/fairaqm-activity-meter-helper.h"
-#include "ns3/fairaqm-activity-tag.h"
+#include "ns3/fairaqm-edge-meter-helper.h"
 #include "ns3/fairaqm-helper.h"
 #include "ns3/point-to-point-net-device.h"
 #include "ns3/traffic-control-layer.h"

@@ -9,7 +9,7 @@ import inet.queueing.contract.ITrafficConditioner;
 //
 // ABC's edge meter: reads log2 of a user's rate over the reference rate.
 //
-// It goes in an interface's `ingressTC` or `egressTC`. An ~AbcQueue further along reads its
+// It goes in an interface's `ingressTC` or `egressTC`. Further along, ~AbcQueue reads its
 // ~ActivityTag, and then keeps no state for the packet's user.
 //
 simple ActivityMeter extends PacketMarkerBase like ITrafficConditioner
@@ -26,7 +26,7 @@ simple ActivityMeter extends PacketMarkerBase like ITrafficConditioner
         string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
         @scheme(activity);
-        @class(ActivityMeter);
+        @class(EdgeMeter);
         @signal[activity](type=double);
         @statistic[activity](title="activity"; record=mean,max,vector?);
 }

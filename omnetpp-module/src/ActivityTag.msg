@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: MIT
+// Generated from the core's tables. Run `make generate` to update it.
 
 import inet.common.TagBase;
 
 namespace fairaqm;
 
 //
-// The reading of an ~ActivityMeter. It is a tag on the IP header's chunk, so it crosses links, is
+// The reading of ~ActivityMeter. It is a tag on the IP header's chunk, so it crosses links, is
 // copied into each fragment, and ends with the datagram.
 //
 class ActivityTag extends inet::TagBase

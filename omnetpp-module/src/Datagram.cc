@@ -2,7 +2,6 @@
 
 #include "Datagram.h"
 
-#include "ActivityTag_m.h"
 #include "Frame.h"
 #include "fairaqm.hpp"
 
@@ -20,8 +19,6 @@ namespace fairaqm {
 namespace {
 
 const B PORTS_LENGTH(4);
-/// The part of the IP header that carries the ActivityTag.
-const B TAGGED_LENGTH(1);
 
 void writeWords(uint8_t *bytes, const uint32_t *words, int count)
 {
@@ -37,7 +34,8 @@ void writeAddress(uint8_t *bytes, Ipv4Address address)
 
 } // namespace
 
-Datagram::Datagram(const Packet *packet, uint32_t reads) : facts(Sized<FairaqmPacket>())
+Datagram::Datagram(const Packet *packet, uint32_t reads, const LabelField *field)
+    : facts(Sized<FairaqmPacket>()), field(field)
 {
     facts.bytes = std::max<int64_t>(packet->getByteLength(), 1);
     const auto complete = completeCopy(packet);
@@ -78,11 +76,9 @@ void Datagram::read(const Packet *packet, uint32_t reads)
 
 void Datagram::readBehindHeader(const Packet *packet, const Chunk &header, bool isFragment, uint32_t reads)
 {
-    if ((reads & FAIRAQM_READS_ACTIVITY) && header.getNumTags() > 0) {
-        if (const auto &tag = header.findTag<ActivityTag>(b(0), TAGGED_LENGTH)) {
-            facts.has_activity = 1;
-            facts.activity = tag->getActivity();
-        }
+    if (field && header.getNumTags() > 0) {
+        field->read(header, facts);
+        facts.label_kind = field->kind;
     }
     const b start = framing.offset + header.getChunkLength();
     const bool hasPorts =
@@ -132,13 +128,9 @@ void Datagram::markCongestion(Packet *packet) const
     changeWhole(packet, [&] { changeUnderFcs(packet, [&] { updateHeader(packet, mark); }); });
 }
 
-void Datagram::setActivity(Packet *packet, double activity) const
+void Datagram::setLabel(Packet *packet, const LabelField &written, double label) const
 {
-    const auto tag = [=](Chunk &header) {
-        // Updating a tag that another copy of the header shares would change that copy instead.
-        header.removeTagIfPresent<ActivityTag>(b(0), TAGGED_LENGTH);
-        header.addTag<ActivityTag>(b(0), TAGGED_LENGTH)->setActivity(activity);
-    };
+    const auto tag = [&](Chunk &header) { written.write(header, label); };
     changeWhole(packet, [&] { updateHeader(packet, tag); });
 }
 

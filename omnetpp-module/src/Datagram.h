@@ -4,7 +4,7 @@
 #define FAIRAQM_DATAGRAM_H
 
 #include "Framing.h"
-#include "fairaqm.h"
+#include "LabelField.h"
 
 namespace fairaqm {
 
@@ -12,8 +12,9 @@ namespace fairaqm {
 class Datagram
 {
   public:
-    /// `reads` holds the FAIRAQM_READS_ bits of the facts that are worth their cost.
-    Datagram(const Packet *packet, uint32_t reads);
+    /// `reads` holds the FAIRAQM_READS_ bits of the facts that are worth their cost. A label
+    /// is read only from `field`.
+    Datagram(const Packet *packet, uint32_t reads, const LabelField *field = nullptr);
 
     /// `bytes` is the length of the whole packet.
     FairaqmPacket facts;
@@ -24,14 +25,15 @@ class Datagram
     bool isIp() const { return framing.content == Content::Ipv4 || framing.content == Content::Ipv6; }
 
     void markCongestion(Packet *packet) const;
-    /// Replaces any earlier activity.
-    void setActivity(Packet *packet, double activity) const;
+    void setLabel(Packet *packet, const LabelField &written, double label) const;
 
   private:
     void read(const Packet *packet, uint32_t reads);
     void readBehindHeader(const Packet *packet, const Chunk &header, bool isFragment, uint32_t reads);
     template <typename Change>
     void updateHeader(Packet *packet, Change change) const;
+
+    const LabelField *field;
 };
 
 } // namespace fairaqm

@@ -33,6 +33,7 @@ void FairQueue::initialize(int stage)
         readConfig();
         maxRecordedClasses = par("maxRecordedClasses").intValue();
         ignoresControlFrames = hasPar("quantum");
+        labelField = LabelField::of(schemeOf(this));
         registerSignals();
     }
     else if (stage == INITSTAGE_LAST && !core && Link(this).isConnected())
@@ -163,7 +164,7 @@ void FairQueue::checkControlFrame(Content content)
 
 Datagram FairQueue::describe(Packet *packet) const
 {
-    Datagram datagram(packet, reads);
+    Datagram datagram(packet, reads, labelField);
     if (classifier)
         datagram.facts.class_id = classifier->classifyPacket(packet);
     return datagram;

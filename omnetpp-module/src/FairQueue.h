@@ -88,6 +88,7 @@ class FairQueue : public queueing::PacketQueue
     /// Whether control frames need no warning: one was given, or they have a line of their own.
     bool ignoresControlFrames = false;
     uint32_t reads = 0;
+    const LabelField *labelField = nullptr;
     std::unique_ptr<queueing::IPacketClassifierFunction> classifier;
     std::vector<Gauge> gauges;
     std::vector<ReasonSignals> reasonSignals;

@@ -81,8 +81,8 @@ bool Settings::isDefaultOfInet(const std::string &name) const
 
 bool Settings::isChosen(const std::string &name) const
 {
-    const std::string queueType = "fairaqm." + Spell(schemeOf(module), Spelling::UpperCamel) + "Queue";
-    return !isDefaultOf(name, queueType.c_str()) && !isDefaultOf(name, "fairaqm.ActivityMeter");
+    const std::string stem = "fairaqm." + Spell(schemeOf(module), Spelling::UpperCamel);
+    return !isDefaultOf(name, (stem + "Queue").c_str()) && !isDefaultOf(name, (stem + "Meter").c_str());
 }
 
 Handle<FairaqmConfig> Settings::read() const

@@ -6,7 +6,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/config-store.h"
-#include "ns3/fairaqm-activity-meter-helper.h"
+#include "ns3/fairaqm-edge-meter-helper.h"
 #include "ns3/fairaqm-helper.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/lte-helper.h"

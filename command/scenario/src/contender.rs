@@ -117,7 +117,7 @@ impl Contender {
     pub fn enter(&self, base: &Scenario, entrance: Entrance) -> Result<Scenario> {
         let mut scenario = base.clone();
         let Some(name) = &self.scheme else { return Ok(scenario) };
-        scenario.edge_meters &= name == "abc";
+        scenario.edge_meters &= Scheme::edge_meter(name).is_some();
         let links = base.links().enumerate();
         for (number, link) in links.filter(|(_, link)| entrance.both_ways || !link.is_reversed) {
             let forward = &mut scenario.bottlenecks[link.hop];

@@ -133,6 +133,11 @@ impl<'a> Scheme<'a> {
         registry::queues().find(|entry| entry.name == name).map_or(&[], |entry| entry.gauges)
     }
 
+    /// The meter whose labels the scheme of this name reads.
+    pub fn edge_meter(name: &str) -> Option<&'static Entry> {
+        registry::queues().find(|entry| entry.name == name)?.edge_meter()
+    }
+
     /// What a parameter is unless it is set. A scenario's users are its sources.
     pub fn default(self, name: &str) -> Option<Setting> {
         let param = self.param(name)?;
@@ -213,6 +218,12 @@ impl Setting {
     }
 }
 
+/// The meter that labels each user's packets where they enter.
+pub struct EdgeMeter {
+    pub name: &'static str,
+    pub settings: Vec<(&'static Param, Setting)>,
+}
+
 /// A bottleneck's queue with all that its scheme is to be told.
 pub struct Resolved<'a> {
     pub scheme: Scheme<'a>,
@@ -257,10 +268,12 @@ impl<'a> Resolved<'a> {
         Self { packet_bytes: Some(bytes).filter(|bytes| bytes.is_finite()), ..self }
     }
 
-    /// The settings of the edge meters: those of the first ABC queue, as far as a meter has them.
-    pub fn edge_meter(scenario: &'a Scenario) -> Option<Vec<(&'static Param, Setting)>> {
-        let link = scenario.bottlenecks.iter().position(|link| link.scheme == "abc")?;
-        let meter = registry::find("activity").ok().filter(|_| scenario.edge_meters)?;
+    /// The edge meter of the first queue that has one, with that queue's settings as far as the
+    /// meter has them.
+    pub fn edge_meter(scenario: &'a Scenario) -> Option<EdgeMeter> {
+        let mut links = scenario.bottlenecks.iter().enumerate().filter(|_| scenario.edge_meters);
+        let (link, meter) =
+            links.find_map(|(at, link)| Some((at, Scheme::edge_meter(&link.scheme)?)))?;
         let bytes =
             scenario.groups.iter().map(|group| group.count as f64 * f64::from(group.packet_size));
         let queue =
@@ -268,7 +281,7 @@ impl<'a> Resolved<'a> {
         let mut settings =
             if queue.is("tuning", "auto") { queue.effective() } else { queue.settings };
         settings.retain(|(param, _)| meter.params().any(|own| own.name == param.name));
-        Some(settings)
+        Some(EdgeMeter { name: meter.name, settings })
     }
 
     /// What one of our queues says of its settings.

@@ -1,4 +1,4 @@
-//! The NED types of the OMNeT++ project.
+//! The NED types and the tags of the OMNeT++ project.
 
 use fairaqm_core::Reason;
 use fairaqm_core::params::{Kind, Param};
@@ -9,15 +9,17 @@ use fairaqm_scenario::spelling::{lower_camel, ned_type, upper_camel};
 
 /// Each with its path in the checkout.
 pub fn files() -> Vec<(String, String)> {
-    let meter = registry::find("activity").expect("ABC's meter is registered");
-    let queues = registry::queues().chain(registry::SCHEDULERS.iter().copied());
-    let types = queues.map(queue).chain([base_queue(), activity_meter(meter)]);
+    let queues = || registry::queues().chain(registry::SCHEDULERS.iter().copied());
+    let meters = registry::edge_meters().map(|meter| edge_meter(meter, queues()));
+    let types = queues().map(queue).chain([base_queue()]).chain(meters);
+    let types =
+        types.map(|(name, body)| (format!("{name}.ned"), format!("package fairaqm;\n\n{body}")));
     let file = |(name, body)| {
         let head = "// SPDX-License-Identifier: MIT\n\
-            // Generated from the core's tables. Run `make generate` to update it.\n\npackage fairaqm;\n";
-        (format!("omnetpp-module/src/{name}.ned"), format!("{head}\n{body}"))
+            // Generated from the core's tables. Run `make generate` to update it.\n";
+        (format!("omnetpp-module/src/{name}"), format!("{head}\n{body}"))
     };
-    types.map(file).collect()
+    types.chain(registry::edge_meters().map(label_tag)).map(file).collect()
 }
 
 /// The core's texts name parameters in backticks and in snake case.
@@ -131,7 +133,31 @@ simple FairQueue extends PacketQueue
     ("FairQueue".to_owned(), body)
 }
 
-fn activity_meter(entry: &Entry) -> (String, String) {
+fn label_tag(meter: &Entry) -> (String, String) {
+    let (name, field) = (upper_camel(meter.name), lower_camel(meter.name));
+    let body = format!(
+        "import inet.common.TagBase;
+
+namespace fairaqm;
+
+//
+// The reading of ~{name}Meter. It is a tag on the IP header's chunk, so it crosses links, is
+// copied into each fragment, and ends with the datagram.
+//
+class {name}Tag extends inet::TagBase
+{{
+    double {field};
+}}
+"
+    );
+    (format!("{name}Tag.msg"), body)
+}
+
+fn edge_meter(entry: &Entry, queues: impl Iterator<Item = &'static Entry>) -> (String, String) {
+    let (name, signal) = (upper_camel(entry.name), lower_camel(entry.name));
+    let readers =
+        queues.filter(|queue| queue.edge_meter().is_some_and(|own| own.name == entry.name));
+    let readers = Vec::from_iter(readers.map(|queue| ned_type(queue.name))).join(" or ~");
     let body = format!(
         r#"import inet.queueing.base.PacketMarkerBase;
 import inet.queueing.contract.ITrafficConditioner;
@@ -139,19 +165,19 @@ import inet.queueing.contract.ITrafficConditioner;
 //
 // {}
 //
-// It goes in an interface's `ingressTC` or `egressTC`. An ~AbcQueue further along reads its
-// ~ActivityTag, and then keeps no state for the packet's user.
+// It goes in an interface's `ingressTC` or `egressTC`. Further along, ~{readers} reads its
+// ~{name}Tag, and then keeps no state for the packet's user.
 //
-simple ActivityMeter extends PacketMarkerBase like ITrafficConditioner
+simple {name}Meter extends PacketMarkerBase like ITrafficConditioner
 {{
     parameters:
-{}        @class(ActivityMeter);
-        @signal[activity](type=double);
-        @statistic[activity](title="activity"; record=mean,max,vector?);
+{}        @class(EdgeMeter);
+        @signal[{signal}](type=double);
+        @statistic[{signal}](title="{signal}"; record=mean,max,vector?);
 }}
 "#,
         respell(entry.summary),
         scheme_lines(entry)
     );
-    ("ActivityMeter".to_owned(), body)
+    (format!("{name}Meter"), body)
 }

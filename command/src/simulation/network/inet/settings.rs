@@ -9,7 +9,9 @@ use super::lines::Lines;
 use super::loaded;
 use super::topology::Topology;
 use crate::simulation::plan::{Plan, Sink};
-use fairaqm_scenario::spelling::{lower_camel, ned_literal, ned_text, ned_type, ned_value};
+use fairaqm_scenario::spelling::{
+    lower_camel, ned_literal, ned_text, ned_type, ned_value, upper_camel,
+};
 
 /// INET's default.
 const PPP_MTU: u32 = 4470;
@@ -187,9 +189,10 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
             ini.set(&noise, "most", format!("{}ns", plan.timing_noise[plan.user_of(wire.from)]));
             ini.set(&noise, "rng-0", 2);
         }
-        if let Some(settings) = edge_meter.as_ref().filter(|_| is_access) {
-            ini.set_text(&format!("{far}.ingressTC"), "typename", "fairaqm.ActivityMeter");
-            ini.set_ours(&format!("{far}.ingressTC"), settings);
+        if let Some(meter) = edge_meter.as_ref().filter(|_| is_access) {
+            let type_name = format!("fairaqm.{}Meter", upper_camel(meter.name));
+            ini.set_text(&format!("{far}.ingressTC"), "typename", &type_name);
+            ini.set_ours(&format!("{far}.ingressTC"), &meter.settings);
         }
     }
     for (node, group) in network.groups.iter().enumerate() {

@@ -24,7 +24,8 @@ mod ffi {
     struct Ns3Setup {
         /// By link.
         discs: Vec<Disc>,
-        has_edge_meters: bool,
+        /// A TypeId, or empty where no edge meters are wanted.
+        edge_meter_type: String,
         edge_meter: Vec<Setting>,
         taps: Vec<TapDevice>,
     }

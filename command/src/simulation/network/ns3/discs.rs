@@ -22,8 +22,15 @@ fn value_text(param: &Param, setting: &Setting) -> String {
     }
 }
 
-pub fn our_attribute((param, setting): &(&Param, Setting)) -> Attribute {
+fn our_attribute((param, setting): &(&Param, Setting)) -> Attribute {
     Attribute::new(&upper_camel(param.name), value_text(param, setting))
+}
+
+/// The TypeId and the attributes of the scenario's edge meters.
+pub fn edge_meter(scenario: &Scenario) -> Option<(String, Vec<Attribute>)> {
+    let meter = Resolved::edge_meter(scenario)?;
+    let attributes = meter.settings.iter().map(our_attribute).collect();
+    Some((format!("ns3::{}Meter", upper_camel(meter.name)), attributes))
 }
 
 fn max_size(buffer: Buffer) -> String {

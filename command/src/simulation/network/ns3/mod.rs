@@ -12,7 +12,7 @@ mod tcp;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use fairaqm_scenario::queues::{Resolved, Scheme};
+use fairaqm_scenario::queues::Scheme;
 use fairaqm_scenario::{Scenario, Setting, Stack};
 
 use super::{Network, Run};
@@ -97,7 +97,7 @@ impl Network for Ns3 {
     }
 
     fn simulate(&self, Run { scenario, plan, hosts, .. }: Run<'_>) -> Result<Measurement> {
-        let edge_meter = Resolved::edge_meter(scenario);
+        let (edge_meter_type, edge_meter) = discs::edge_meter(scenario).unwrap_or_default();
         let device = |Tap { node, descriptor, address, prefix_length }| TapDevice {
             node,
             descriptor,
@@ -106,8 +106,8 @@ impl Network for Ns3 {
         };
         let setup = Ns3Setup {
             discs: discs(scenario)?,
-            has_edge_meters: edge_meter.is_some(),
-            edge_meter: edge_meter.iter().flatten().map(discs::our_attribute).collect(),
+            edge_meter_type,
+            edge_meter,
             taps: hosts.iter().flat_map(|hosts| hosts.taps()).map(device).collect(),
         };
         let links = scenario.links().zip(&plan.links);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 
-#ifndef FAIRAQM_ACTIVITY_METER_H
-#define FAIRAQM_ACTIVITY_METER_H
+#ifndef FAIRAQM_EDGE_METER_H
+#define FAIRAQM_EDGE_METER_H
 
 #include "fairaqm-metering.h"
 
@@ -17,17 +17,12 @@ namespace ns3
 /**
  * @ingroup fairaqm
  *
- * ABC's edge meter. It gives each IP packet an ActivityTag, in place of any earlier one. A tunnel's
- * outer packet keeps the tag of the packet inside it. ActivityMeterHelper installs the meter.
+ * The base of the edge meters, such as ActivityMeter. A meter gives each IP packet a tag, in place
+ * of an earlier one of its kind. A tunnel's outer packet keeps the tag of the packet inside it.
  */
-class ActivityMeter : public Object, public FairaqmMetering
+class FairaqmEdgeMeter : public Object, public FairaqmMetering
 {
   public:
-    /// @return The object TypeId.
-    static TypeId GetTypeId();
-
-    ActivityMeter();
-
     /**
      * Meters what a node receives and what it sends itself.
      * @param node A node with an IPv4 or IPv6 stack, which keeps the meter alive.
@@ -46,12 +41,17 @@ class ActivityMeter : public Object, public FairaqmMetering
      */
     void Meter(Ptr<const Packet> datagram);
 
+  protected:
+    /// @param meter The library's name for the meter.
+    explicit FairaqmEdgeMeter(const char* meter);
+
     /**
-     * The signature of the Activity trace source.
-     * @param packet The metered packet.
-     * @param activity Its activity.
+     * Adds a meter's attributes, and the trace source of its readings.
+     * @param tid The type of a class that derives from this one.
+     * @param meter The library's name for the meter.
+     * @return tid
      */
-    typedef void (*ActivityCallback)(Ptr<const Packet> packet, double activity);
+    static TypeId AddMeter(TypeId tid, const char* meter);
 
   private:
     template <typename Ip, typename IpHeader>
@@ -71,7 +71,8 @@ class ActivityMeter : public Object, public FairaqmMetering
      */
     void Meter(Ptr<const Packet> packet, const FairaqmPacket& facts);
 
-    TracedCallback<Ptr<const Packet>, double> m_activityTrace; //!< Fired for each packet
+    TypeId m_tagType;                                       //!< The type of the meter's tags
+    TracedCallback<Ptr<const Packet>, double> m_labelTrace; //!< Fired for each packet
 };
 
 } // namespace ns3

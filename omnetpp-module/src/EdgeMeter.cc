@@ -7,8 +7,8 @@
 
 namespace fairaqm {
 
-/// See the NED documentation.
-class ActivityMeter : public queueing::PacketMarkerBase
+/// Labels packets with the readings of the meter that `@scheme` names. See ActivityMeter.ned.
+class EdgeMeter : public queueing::PacketMarkerBase
 {
   public:
     void finalizeParameters() override { settings.finalize(); }
@@ -21,6 +21,8 @@ class ActivityMeter : public queueing::PacketMarkerBase
             FairaqmMeter *created = nullptr;
             require(fairaqm_meter_new(settings.read().get(), &created));
             meter.reset(created);
+            field = LabelField::of(schemeOf(this));
+            labelSignal = registerSignal(Spell(schemeOf(this), Spelling::LowerCamel).c_str());
             if (par("classify").stdstringValue() == "given")
                 throw cRuntimeError("classify: a meter is given no classes; use rules");
         }
@@ -40,18 +42,19 @@ class ActivityMeter : public queueing::PacketMarkerBase
         if (!datagram.isIp())
             return;
         datagram.facts.bytes = datagram.ipBytes;
-        double activity = 0;
-        require(fairaqm_meter_measure(meter.get(), nowInNanoseconds(), &datagram.facts, &activity));
-        datagram.setActivity(packet, activity);
-        emit(activitySignal, activity);
+        double label = 0;
+        require(fairaqm_meter_measure(meter.get(), nowInNanoseconds(), &datagram.facts, &label));
+        datagram.setLabel(packet, *field, label);
+        emit(labelSignal, label);
     }
 
   private:
     Settings settings{this};
     Handle<FairaqmMeter> meter;
-    simsignal_t activitySignal = registerSignal("activity");
+    const LabelField *field = nullptr;
+    simsignal_t labelSignal = SIMSIGNAL_NULL;
 };
 
-Define_Module(ActivityMeter);
+Define_Module(EdgeMeter);
 
 } // namespace fairaqm

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: MIT
 
-#include "fairaqm-activity-meter.h"
+#include "fairaqm-edge-meter.h"
 
-#include "fairaqm-activity-tag.h"
+#include "fairaqm-label-tag.h"
 #include "fairaqm-packet-facts.h"
+#include "fairaqm.hpp"
 
 #include "ns3/abort.h"
 #include "ns3/ipv4.h"
@@ -12,14 +13,12 @@
 namespace ns3
 {
 
-NS_OBJECT_ENSURE_REGISTERED(ActivityMeter);
-
 /// ns-3 has no ingress queue disc, but the packet that the Rx trace shows is the one forwarded.
 template <typename Ip, typename IpHeader>
-class ActivityMeter::Tap : public SimpleRefCount<Tap<Ip, IpHeader>>
+class FairaqmEdgeMeter::Tap : public SimpleRefCount<Tap<Ip, IpHeader>>
 {
   public:
-    Tap(Ptr<ActivityMeter> meter, const NetDevice* device)
+    Tap(Ptr<FairaqmEdgeMeter> meter, const NetDevice* device)
         : m_meter(meter),
           m_device(device)
     {
@@ -55,75 +54,71 @@ class ActivityMeter::Tap : public SimpleRefCount<Tap<Ip, IpHeader>>
         m_meter->Meter(packet, FairaqmDescribe(header, *packet));
     }
 
-    Ptr<ActivityMeter> m_meter;
+    Ptr<FairaqmEdgeMeter> m_meter;
     const NetDevice* m_device;
 };
 
 TypeId
-ActivityMeter::GetTypeId()
+FairaqmEdgeMeter::AddMeter(TypeId tid, const char* meter)
 {
-    static TypeId tid = AddSchemeAttributes(
-        TypeId("ns3::ActivityMeter")
-            .SetParent<Object>()
-            .SetGroupName("Fairaqm")
-            .AddConstructor<ActivityMeter>()
-            .AddTraceSource("Activity",
-                            "A packet was given an activity.",
-                            MakeTraceSourceAccessor(&ActivityMeter::m_activityTrace),
-                            "ns3::ActivityMeter::ActivityCallback"),
-        "activity");
-    return tid;
+    const std::string name = fairaqm::Spell(meter, fairaqm::Spelling::UpperCamel);
+    tid.AddTraceSource(name,
+                       "A packet was labelled with this reading.",
+                       MakeTraceSourceAccessor(&FairaqmEdgeMeter::m_labelTrace),
+                       tid.GetName() + "::" + name + "Callback");
+    return AddSchemeAttributes(tid, meter);
 }
 
-ActivityMeter::ActivityMeter()
-    : FairaqmMetering("activity")
+FairaqmEdgeMeter::FairaqmEdgeMeter(const char* meter)
+    : FairaqmMetering(meter),
+      m_tagType(FairaqmLabelTag::GetTypeOf(meter))
 {
 }
 
 void
-ActivityMeter::Attach(Ptr<Node> node)
+FairaqmEdgeMeter::Attach(Ptr<Node> node)
 {
     Connect(node, nullptr);
 }
 
 void
-ActivityMeter::Attach(Ptr<NetDevice> device)
+FairaqmEdgeMeter::Attach(Ptr<NetDevice> device)
 {
     Connect(device->GetNode(), PeekPointer(device));
 }
 
 void
-ActivityMeter::Connect(Ptr<Node> node, const NetDevice* device)
+FairaqmEdgeMeter::Connect(Ptr<Node> node, const NetDevice* device)
 {
     StartMeter();
-    const Ptr<ActivityMeter> self(this);
+    const Ptr<FairaqmEdgeMeter> self(this);
     bool hasIpv4 = Create<Tap<Ipv4, Ipv4Header>>(self, device)->Connect(node);
     bool hasIpv6 = Create<Tap<Ipv6, Ipv6Header>>(self, device)->Connect(node);
     NS_ABORT_MSG_UNLESS(hasIpv4 || hasIpv6,
-                        "ns3::ActivityMeter: node " << node->GetId()
-                                                    << " has no IP stack; install that first");
+                        GetTypeName() << ": node " << node->GetId()
+                                      << " has no IP stack; install that first");
 }
 
 void
-ActivityMeter::Meter(Ptr<const Packet> datagram)
+FairaqmEdgeMeter::Meter(Ptr<const Packet> datagram)
 {
     StartMeter();
     Meter(datagram, FairaqmDescribe(*datagram));
 }
 
 void
-ActivityMeter::Meter(Ptr<const Packet> packet, const FairaqmPacket& facts)
+FairaqmEdgeMeter::Meter(Ptr<const Packet> packet, const FairaqmPacket& facts)
 {
-    ActivityTag tag;
+    FairaqmLabelTag tag(m_tagType);
     if (packet->PeekPacketTag(tag) && tag.IsWrappedIn(facts.bytes))
     {
         return;
     }
-    const double activity = Measure(facts);
-    tag = ActivityTag(activity, facts.bytes);
+    const double label = Measure(facts);
+    tag = FairaqmLabelTag(m_tagType, label, facts.bytes);
     // Adding a second tag would assert. Tags are no part of the packet's constant contents.
     ConstCast<Packet>(packet)->ReplacePacketTag(tag);
-    m_activityTrace(packet, activity);
+    m_labelTrace(packet, label);
 }
 
 } // namespace ns3
