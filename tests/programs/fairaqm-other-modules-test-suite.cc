@@ -2,11 +2,11 @@
 // The discs with Wi-Fi, LTE and ConfigStore. The module does not depend on these, so its own
 // suites cannot use them.
 
-#include "../../ns3-module/test/fairaqm-test-network.h"
+#include "fairaqm-test-network.h"
 
 #include "ns3/boolean.h"
 #include "ns3/config-store.h"
-#include "ns3/fairaqm-activity-meter-helper.h"
+#include "ns3/fairaqm-edge-meter-helper.h"
 #include "ns3/fairaqm-helper.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/lte-helper.h"

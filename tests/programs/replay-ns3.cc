@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 // Usage: replay-ns3 TYPE SEED <script. Plays a script of the INET tests' form through a disc.
 
-#include "../../ns3-module/test/fairaqm-test-support.h"
+#include "fairaqm-test-support.h"
 
 #include <iostream>
 

@@ -3,7 +3,7 @@
 // user and a size, through a queue to a link of 10 Mb/s. The queue is one of ours, or a TypeId.
 // Prints the drops and the mean wait in seconds.
 
-#include "../../ns3-module/test/fairaqm-test-support.h"
+#include "fairaqm-test-support.h"
 
 #include "ns3/fq-codel-queue-disc.h"
 #include "ns3/rng-seed-manager.h"

@@ -6,6 +6,7 @@ use fairaqm_core::registry;
 use fairaqm_core::units::Unit;
 
 use crate::data::Files;
+use crate::queues::Scheme;
 use crate::*;
 
 pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
@@ -152,8 +153,12 @@ fn check_whole(top: &Fields<'_>, scenario: &Scenario) -> Result<()> {
             format!("about {flows} connections and bursts; the most is {}", limits::FLOWS);
         return Err(top.error("users", problem));
     }
-    if scenario.edge_meters && scenario.bottlenecks.iter().all(|link| link.scheme != "abc") {
-        return Err(top.error("edge_meters", "needs a bottleneck with scheme abc"));
+    if scenario.edge_meters
+        && scenario.bottlenecks.iter().all(|link| Scheme::edge_meter(&link.scheme).is_none())
+    {
+        return Err(
+            top.error("edge_meters", "needs a bottleneck whose scheme has them, such as abc")
+        );
     }
     let counts = |group: &Group| group.has_transfers() && group.start.min >= scenario.warmup;
     if scenario.stop_when_finished && !scenario.groups.iter().any(counts) {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 // Links that change their rate, follow a trace, or lose packets.
 
-#include "../../ns3-module/model/fairaqm-link.h"
+#include "fairaqm-link.h"
 #include "parts.h"
 
 #include "ns3/channel.h"
