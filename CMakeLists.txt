@@ -30,7 +30,8 @@ fairaqm_add_core()
 set(installed_archive ${CMAKE_STATIC_LIBRARY_PREFIX}fairaqm${CMAKE_STATIC_LIBRARY_SUFFIX})
 install(FILES ${FAIRAQM_ARCHIVE} DESTINATION ${CMAKE_INSTALL_LIBDIR} RENAME ${installed_archive})
 install(DIRECTORY rust-core/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+# `make dist` writes the notices.
+install(FILES LICENSE ${PROJECT_BINARY_DIR}/THIRD-PARTY.txt DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 
 # The pkg-config files find the prefix from their own place, so an installation can be moved.
 file(RELATIVE_PATH pc_to_lib ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_LIBDIR})

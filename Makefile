@@ -3,10 +3,10 @@
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 FAIRAQM = $(CARGO_TARGET_DIR)/release/fairaqm
-MODE ?= release
+XTASK = $(CARGO_TARGET_DIR)/release/xtask
 NS3_PACKAGES = libgsl-dev libns3-dev libsqlite3-dev
-TEST_PACKAGES = $(NS3_PACKAGES) iperf3 iproute2 munge poppler-utils python3-venv slurm-client slurmctld \
-	slurmd texlive-latex-base valgrind xz-utils
+TEST_PACKAGES = iperf3 iproute2 poppler-utils python3-venv texlive-latex-base valgrind
+PLATFORM_PACKAGES = $(NS3_PACKAGES) iproute2 munge python3-venv slurm-client slurmctld slurmd xz-utils
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # The tools' pkg-config would look for itself in an active environment, such as OMNeT++'s.
 unexport VIRTUAL_ENV
@@ -19,11 +19,11 @@ C_DIRS = $(wildcard benchmarks examples fuzz/cxx ns3-module nsc-adapter omnetpp-
 C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
-.PHONY: build fast ns3 demo test test-contrib test-rest lint format generate records omnetpp bench soak fuzz \
+.PHONY: build fast ns3 demo test test-platforms test-contrib test-rest lint format generate records omnetpp bench soak fuzz \
 	explore survey dist dist-library dist-source dist-wheel
 
 build: ns3
-	$(CARGO) build --release --locked
+	$(CARGO) build --release --locked --workspace
 
 # The command on an ns-3 without assertions: the one in NS3_DIR, or Debian's.
 fast:
@@ -40,26 +40,32 @@ demo: build
 	@mkdir -p fairaqm-out
 	$(FAIRAQM) validate --quick --out "$$(mktemp -d fairaqm-out/demo-XXXX)"
 
-test: export FAIRAQM_WERROR = 1
+test test-platforms: export FAIRAQM_WERROR = 1
 test:
 	@sh scripts/install-system-packages.sh $(TEST_PACKAGES)
 	$(MAKE) lint build
-	$(MAKE) -j2 --output-sync test-contrib test-rest
+	$(CARGO) test --release --locked --workspace
+	$(PYTEST) -m 'not platforms' --ignore=$(REAL_TIME_TESTS) --numprocesses=auto --dist=loadfile
 	$(PYTEST) $(REAL_TIME_TESTS)
+	$(XTASK) records . --out $(CARGO_TARGET_DIR)/fingerprints
+
+test-platforms:
+	@sh scripts/install-system-packages.sh $(PLATFORM_PACKAGES)
+	$(MAKE) build
+	$(MAKE) -j2 --output-sync test-contrib test-rest
 
 # Building ns-3 takes the processor time that the other tests leave.
 test-contrib:
 	$(PYTEST) tests/test_contrib.py
 
 test-rest:
-	MAKEFLAGS= $(CARGO) test --release --locked --workspace
-	$(PYTEST) $(addprefix --ignore=,tests/test_contrib.py $(REAL_TIME_TESTS))
-	$(FAIRAQM) records . --out $(CARGO_TARGET_DIR)/fingerprints
+	$(PYTEST) -m platforms --ignore=tests/test_contrib.py
 
 lint: ns3
 	$(CARGO) fmt --all --check
 	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
 	$(WITH_TOOLS) clang-format --dry-run --Werror $(C_FILES) && ruff check && ruff format --check && mypy
+	python3 packaging/notices.py fairaqm >/dev/null
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
 	$(CARGO) clippy --release --locked --manifest-path fuzz/Cargo.toml \
 		--target-dir $(CARGO_TARGET_DIR) -- -D warnings
@@ -73,11 +79,11 @@ format:
 generate:
 	FAIRAQM_REGENERATE=1 $(CARGO) test --release --package fairaqm-core --test core header
 	$(MAKE) build
-	$(FAIRAQM) generate .
+	$(XTASK) generate .
 
 # Measures the stale records again. MEASURE_WITH names a faster build of the command for that.
 records: build
-	$(FAIRAQM) records . --redo $(addprefix --measure-with=,$(MEASURE_WITH))
+	$(XTASK) records . --redo $(addprefix --measure-with=,$(MEASURE_WITH))
 	$(MAKE) generate
 
 # The module, and the driver by which the command runs scenarios on it.
@@ -111,6 +117,8 @@ fuzz:
 dist: dist-library dist-source dist-wheel
 
 dist-library:
+	@mkdir -p build/dist
+	python3 packaging/notices.py fairaqm-core >build/dist/THIRD-PARTY.txt
 	$(WITH_TOOLS) cmake -S . -B build/dist -DFAIRAQM_NS3=OFF \
 		-DFAIRAQM_CARGO_TARGET_DIR="$(abspath $(CARGO_TARGET_DIR))" && cmake --build build/dist && \
 		cpack --config build/dist/CPackConfig.cmake -B dist

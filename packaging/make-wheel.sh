@@ -29,13 +29,15 @@ for binary in bin/fairaqm lib/libfairaqm-discs.so; do
 done
 
 install -D -m 644 LICENSE "$info/licenses/LICENSE"
+python3 packaging/notices.py fairaqm >"$info/licenses/THIRD-PARTY.txt"
 cat - README.md >"$info/METADATA" <<END
 Metadata-Version: 2.4
 Name: fairaqm
 Version: $version
 Summary: Fair queue management for ns-3, and a command that compares the schemes
-License-Expression: MIT AND GPL-2.0-only AND Bitstream-Vera
+License-Expression: MIT AND GPL-2.0-only AND Bitstream-Vera AND BSD-2-Clause AND BSD-3-Clause AND BSL-1.0 AND Zlib
 License-File: LICENSE
+License-File: THIRD-PARTY.txt
 Requires-Python: >=3.8, <3.14
 Requires-Dist: ns3==$NS3_WHEEL_VERSION
 Description-Content-Type: text/markdown

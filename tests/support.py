@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ROOT / "tests/programs"
 EXAMPLE = ROOT / "examples/heavy-and-light.toml"
 BINARY = Path(os.environ.get("FAIRAQM", ROOT / "target/release/fairaqm"))
+XTASK = BINARY.with_name("xtask")
 # Shared by all builds of the core, so that it is compiled once.
 CARGO_TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
 WARNINGS = ["-Wall", "-Wextra", "-Werror"]
@@ -95,6 +96,7 @@ def compile_with(prefix: Path, package: str, source: Path, folder: Path, *flags:
     )
     program = folder / source.stem
     compiler = "cc" if source.suffix == ".c" else "c++"
+    flags += (f"-I{ROOT / 'ns3-module/test'}",)
     run(compiler, *WARNINGS, *flags, source, "-o", program, *shlex.split(found), cwd=folder)
     return program
 

@@ -4,7 +4,18 @@ import csv
 from pathlib import Path
 
 import pytest
-from support import BINARY, EXAMPLE, ROOT, SCHEMES, Fairaqm, attempt, dumbbell, rates, run, udp
+from support import (
+    EXAMPLE,
+    ROOT,
+    SCHEMES,
+    XTASK,
+    Fairaqm,
+    attempt,
+    dumbbell,
+    rates,
+    run,
+    udp,
+)
 
 SHORT = ["--set", "duration=3s", "--set", "warmup=1s", "--runs", "1"]
 
@@ -22,7 +33,7 @@ def test_the_example_is_fair_and_the_seed_decides_its_numbers(fairaqm: Fairaqm) 
 
 
 def test_generated_files_are_fresh() -> None:
-    assert run(BINARY, "generate", ROOT, "--check") == ""
+    assert run(XTASK, "generate", ROOT, "--check") == ""
 
 
 def test_every_example_runs(fairaqm: Fairaqm) -> None:

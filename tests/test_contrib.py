@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from support import CARGO_TARGET, ROOT, attempt, newest, run
 
+pytestmark = pytest.mark.platforms
+
 CONFIGURE = [
     *("./ns3", "configure", "-G", "Ninja", "--build-profile=debug", "--enable-modules=fairaqm"),
     *("--enable-asserts", "--enable-examples", "--enable-tests", "--disable-gtk"),

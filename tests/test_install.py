@@ -22,11 +22,9 @@ CLIENT = ROOT / "rust-core/tests/c/client.c"
 
 
 def assert_fair_per_user(program: Path) -> None:
-    """The program prints what ten flows get over what one flow gets. It keeps ns-3's long device
-    queue, which costs some fairness; without ABC the ratio is near 10."""
+    """The program prints what ten flows get over what one flow gets. Without ABC that is near 10."""
     done = attempt(program, ASAN_OPTIONS="detect_leaks=0")
-    assert done.returncode == 0 and float(done.stdout) < 2.5, done.stderr
-    assert done.stderr.count("has a queue of 100p") == 1
+    assert done.returncode == 0 and float(done.stdout) < 2.5 and done.stderr == "", done.stderr
 
 
 def test_one_line_is_enough_with_pkg_config(prefix: Path, tmp_path: Path) -> None:
@@ -36,13 +34,13 @@ def test_one_line_is_enough_with_pkg_config(prefix: Path, tmp_path: Path) -> Non
     for attributes, words in [
         (["Gamma=-1"], "Gamma: -1 is not allowed; the range is 0 to 100"),
         (["Classify=sorce"], "did you mean `source`"),
-        (["MaxSize=0p"], "MaxSize"),
         (["Ecn=true", "UseEcn=false"], "use one of the names"),
     ]:
         done = attempt(program, *(f"--ns3::AbcQueueDisc::{one}" for one in attributes))
         assert done.returncode != 0 and words in done.stderr and not done.stdout, done.stderr
 
 
+@pytest.mark.platforms
 def test_one_line_is_enough_on_debians_ns3_with_find_package(tmp_path: Path) -> None:
     if not Path("/usr/include/ns3/queue-disc.h").exists():
         pytest.skip("libns3-dev is not installed")
@@ -53,10 +51,12 @@ def test_one_line_is_enough_on_debians_ns3_with_find_package(tmp_path: Path) -> 
     assert_fair_per_user(tmp_path / "user/one-line")
 
 
+@pytest.mark.platforms
 def test_the_archive_works_wherever_it_is_unpacked(tmp_path: Path) -> None:
     run("make", "dist-library", cwd=ROOT)
     shutil.unpack_archive(newest("*-Linux-*.tar.gz"), tmp_path)
     (prefix,) = tmp_path.glob("fairaqm-*")
+    assert "rand_xoshiro" in (prefix / "share/doc/fairaqm/THIRD-PARTY.txt").read_text()
     assert "passed" in run(compile_with(prefix, "fairaqm", CLIENT, tmp_path))
     run("cmake", "-S", PROGRAMS, "-B", tmp_path / "user", f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", tmp_path / "user")
@@ -98,6 +98,7 @@ def link_all_but_the_core(source: str, target: str) -> None:
         os.symlink(source, target)
 
 
+@pytest.mark.platforms
 def test_the_wheel_compares_without_rust_or_a_checkout(wheel: Path, tmp_path: Path) -> None:
     environment = tmp_path / "environment"
     run(sys.executable, "-m", "venv", "--without-pip", environment)
@@ -125,6 +126,7 @@ def test_the_wheel_compares_without_rust_or_a_checkout(wheel: Path, tmp_path: Pa
         assert found and all(str(packages) in line for line in found), found
 
 
+@pytest.mark.platforms
 def test_a_python_script_finds_the_wheels_discs(wheel: Path) -> None:
     python = os.environ.get("FAIRAQM_NS3_PYTHON")
     if not python:

@@ -34,13 +34,16 @@ def on_debian(tmp_path_factory: pytest.TempPathFactory) -> Path:
         *("cargo", "install", "--locked", "--git", (folder / "fairaqm").as_uri(), "fairaqm"),
         *("--root", folder, "--target-dir", folder / "target"),
         # Optimizing would take most of the time.
-        "--config=profile.release.package.fairaqm.opt-level=0",
+        *(
+            f"--config=profile.release.package.fairaqm{part}.opt-level=0"
+            for part in ["", "-engines", "-report"]
+        ),
         NS3_DIR="/usr",
     )
     return folder / "bin/fairaqm"
 
 
-@pytest.fixture(params=["built", "debian"])
+@pytest.fixture(params=["built", pytest.param("debian", marks=pytest.mark.platforms)])
 def command(request: pytest.FixtureRequest, tmp_path: Path) -> Fairaqm:
     is_built = request.param == "built"
     return Fairaqm(tmp_path, BINARY if is_built else request.getfixturevalue("on_debian"))

@@ -153,7 +153,8 @@ def test_each_users_drops_have_their_reason(
     drops = {key[8:]: int(count) for key, count in first.items() if key.startswith("dropped_")}
     assert drops[reason] > 0 and drops["wire"] > 0 and drops["other"] == 0
     lost = sum(drops.values())
-    assert group["loss"] == pytest.approx(lost / (lost + int(first["delivered_packets"])))
+    kept = int(first["delivered_packets"]) / (1 - group["underway"])
+    assert group["loss"] == pytest.approx(lost / (lost + kept))
     assert (first["user"], float(first["start_seconds"])) == ("group1 1", 0.5)
     assert float(first["round_trip_ms"]) == pytest.approx(30 + 1.2 + 0.12)
 

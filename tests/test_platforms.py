@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from support import ROOT, WARNINGS, run
 
+pytestmark = pytest.mark.platforms
+
 SYSTEMS = {"Darwin": "aarch64-macos", "Windows": "x86_64-windows-gnu"}
 NS3_MODULE = ROOT / "ns3-module"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pytest
-from support import ROOT, Fairaqm, dumbbell, udp
+from support import ROOT, XTASK, Fairaqm, dumbbell, udp
 
 RESULTS = ROOT / "validation/results.json"
 
@@ -19,8 +19,12 @@ def checkout_with(fairaqm: Fairaqm, name: str, record: Any) -> Path:
     return file
 
 
+def xtask(fairaqm: Fairaqm) -> Fairaqm:
+    return Fairaqm(fairaqm.folder, XTASK)
+
+
 def staleness(fairaqm: Fairaqm, *options: str) -> list[str]:
-    done = fairaqm.attempt("records", ".", *options)
+    done = xtask(fairaqm).attempt("records", ".", *options)
     assert done.returncode == 0, done.stderr
     return [line.split()[0] for line in done.stdout.splitlines() if ".json" in line]
 
@@ -54,18 +58,20 @@ def test_a_plain_run_is_tied_to_its_scenario_and_redone_with_it(fairaqm: Fairaqm
     file.write_text(dumbbell("abc", udp(9), udp(4), seconds=1, top="runs = 1"))
     fairaqm.json("run", file, "--seed=3")
     add = "record", kept, f"--scenario={file}", "--add=fairaqm-out/run-agreement.json"
-    assert fairaqm.attempt(*add).returncode == 0
+    assert xtask(fairaqm).attempt(*add).returncode == 0
     assert staleness(fairaqm) == ["fresh"]
     file.write_text(dumbbell("abc", udp(9), udp(5), seconds=1, top="runs = 1"))
     assert staleness(fairaqm) == ["STALE"]
-    assert "is not a run of" in fairaqm.attempt(*add).stderr
+    assert "is not a run of" in xtask(fairaqm).attempt(*add).stderr
     assert staleness(fairaqm, "--redo") == ["STALE"] and staleness(fairaqm) == ["fresh"]
     assert json.loads(kept.read_text())["seed"] == 3
 
 
 def test_a_part_of_the_evaluation_is_no_record_of_it(fairaqm: Fairaqm) -> None:
     fairaqm.json("evaluate", "fifo", "--only=scenario=flood", "--quick")
-    done = fairaqm.attempt("record", "kept.json", "--evaluation", "--add=fairaqm-out/evaluate.json")
+    done = xtask(fairaqm).attempt(
+        "record", "kept.json", "--evaluation", "--add=fairaqm-out/evaluate.json"
+    )
     assert done.returncode == 1 and "is not a run of the evaluation" in done.stderr
 
 
@@ -74,7 +80,7 @@ def test_a_part_or_a_quick_run_replaces_no_table(fairaqm: Fairaqm) -> None:
     part = "validate", "faba/1", "--runs=1", "--only=scheme=faba", "--only=buffer=78p"
     for options, words in [([], "would replace 25"), (["--quick"], "no run with --quick")]:
         assert len(fairaqm.json(*part, *options)["warnings"]) == len(options)
-        done = fairaqm.attempt("record", "results.json", "--add=fairaqm-out/validate.json")
+        done = xtask(fairaqm).attempt("record", "results.json", "--add=fairaqm-out/validate.json")
         assert done.returncode == 1 and words in done.stderr
     assert (fairaqm.folder / "results.json").read_text() == RESULTS.read_text()
     assert "--set has changed" in fairaqm.attempt(*part, "--quick", "--set=duration=11s").stderr
@@ -85,7 +91,9 @@ def test_a_baseline_is_no_regression_and_no_record_of_the_scheme(fairaqm: Fairaq
     (cell,) = fairaqm.json("validate", "abc/2", "--baseline", "--runs=2", *only)["cells"]
     assert cell["measured"] > 5 * cell["published"]
     shutil.copy(RESULTS, fairaqm.folder)
-    done = fairaqm.attempt("record", "results.json", "--add=fairaqm-out/validate-baseline.json")
+    done = xtask(fairaqm).attempt(
+        "record", "results.json", "--add=fairaqm-out/validate-baseline.json"
+    )
     assert done.returncode == 1 and "not both" in done.stderr
 
 
@@ -114,7 +122,7 @@ def test_a_stale_table_is_redone_with_its_cells_its_seed_and_its_runs(fairaqm: F
     only = "--only=gamma=0,3", "--only=delay=50ms", "--only=population=1/10", "--stack=simulator"
     fairaqm.json("validate", "abc/2", "--runs=1", "--seed=2", *only)
     kept = checkout_with(fairaqm, "part", {"format": 1, "settings": {}})
-    assert fairaqm.attempt("record", kept, "--add=fairaqm-out/validate.json").returncode == 0
+    assert xtask(fairaqm).attempt("record", kept, "--add=fairaqm-out/validate.json").returncode == 0
     fresh = json.loads(kept.read_text())
     record = json.loads(kept.read_text())
     record["settings"]["abc/2"]["fingerprint"]["digest"] = "0" * 16
@@ -129,7 +137,7 @@ def test_a_record_takes_no_run_of_another_build(fairaqm: Fairaqm) -> None:
     for origin in record["settings"].values():
         origin["build"] = "0" * 16
     (fairaqm.folder / "old.json").write_text(json.dumps(record))
-    assert "run it again" in fairaqm.refusal("record", "new.json", "--add=old.json")
+    assert "run it again" in xtask(fairaqm).refusal("record", "new.json", "--add=old.json")
 
 
 def test_without_nsc_validate_says_which_stack_it_ran(

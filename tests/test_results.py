@@ -125,8 +125,10 @@ def test_a_result_of_the_first_release_runs_again(fairaqm: Fairaqm) -> None:
     assert again["points"][0].keys() >= old["points"][0].keys()
     differing = {difference["figure"] for difference in again["differences"]}
     assert "max_min_distance" in differing, "the first release's shares were wrong"
-    if fairaqm.simulator() == old["engine_version"]:
-        assert not differing & {"groups.bulk.mbps", "groups.web.finish_seconds", "loss", "jain"}
+    # That release's link held one packet more.
+    for before, now in zip(old["points"], again["points"], strict=True):
+        figures = [[rates(one)[0], one["loss"], one["jain"]] for one in (before, now)]
+        assert figures[1] == pytest.approx(figures[0], rel=0.05)
 
 
 def test_a_result_that_holds_its_scenario_runs_again_without_noise(fairaqm: Fairaqm) -> None:
@@ -137,7 +139,8 @@ def test_a_result_that_holds_its_scenario_runs_again_without_noise(fairaqm: Fair
     assert [rates(p) for p in again["points"]] == [rates(p) for p in from_scenario["points"]]
     for before, now in zip(old["points"], again["points"], strict=True):
         assert now.keys() >= before.keys()
-        assert now["scenario"]["groups"] == before["scenario"]["groups"]
+        migrated = json.dumps(now["scenario"]["groups"]).replace(', "follows_heading": false', "")
+        assert json.loads(migrated) == before["scenario"]["groups"]
 
 
 @pytest.mark.parametrize(

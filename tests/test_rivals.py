@@ -53,37 +53,33 @@ PAIRS = {
     "drr": [*FQ_CODEL, "Target=2000s", "DropBatchSize=1"],
 }
 
-KNOWN_MISSES = {
-    "fq-codel": ([9], "ns-3 spares each flow's last packet, against section 4.4 of RFC 8289"),
-    "fq-codel backlog_per_class=on": ([3, 7], "it drops up to 3% fewer packets than ns-3's"),
-    "pie": ([0, 5, 8, 9], "ns-3 departs from RFC 8033 in how it lets bursts pass"),
+# Our drops and our delay over ns-3's, where they are further apart than 2% and 5%.
+GAPS = {
+    # ns-3 spares each flow's last packet, against section 4.4 of RFC 8289.
+    ("fq-codel", 9): (1.015, 0.926),
+    ("fq-codel backlog_per_class=on", 3): (0.978, 1.022),
+    ("fq-codel backlog_per_class=on", 7): (0.970, 1.037),
 }
-
-
-def expect_known_miss(request: pytest.FixtureRequest, queue: str, pattern: int) -> None:
-    patterns, why = KNOWN_MISSES.get(queue, ([], ""))
-    if pattern in patterns:
-        request.applymarker(pytest.mark.xfail(reason=why, strict=True))
+# The same for PIE, beyond its spread. ns-3 departs from RFC 8033 in how it lets bursts pass.
+PIE_GAPS = {0: (0.997, 0.986), 5: (0.999, 0.970), 8: (1.017, 0.979), 9: (0.990, 0.960)}
 
 
 @each_pattern
 @pytest.mark.parametrize("queue", PAIRS)
-def test_drops_and_delay_agree(
-    request: pytest.FixtureRequest, program: Path, pattern: int, queue: str
-) -> None:
-    expect_known_miss(request, queue, pattern)
+def test_drops_and_delay_agree(program: Path, pattern: int, queue: str) -> None:
     drops, delay = replay(program, pattern, *queue.split())
     their_drops, their_delay = replay(program, pattern, *PAIRS[queue])
     print(f"{queue} {pattern}: {drops / their_drops:.4f} {delay / their_delay:.4f}")
     assert their_drops > 100
-    assert drops == pytest.approx(their_drops, rel=0.02)
-    assert delay == pytest.approx(their_delay, rel=0.05)
+    if gap := GAPS.get((queue, pattern)):
+        assert (drops / their_drops, delay / their_delay) == pytest.approx(gap, abs=0.005)
+    else:
+        assert drops == pytest.approx(their_drops, rel=0.02)
+        assert delay == pytest.approx(their_delay, rel=0.05)
 
 
 @each_pattern
-def test_pie_agrees_within_its_spread_over_seeds(
-    request: pytest.FixtureRequest, program: Path, pattern: int
-) -> None:
+def test_pie_agrees_within_its_spread_over_seeds(program: Path, pattern: int) -> None:
     ours, theirs = (
         [replay(program, pattern, *words, seed=seed) for seed in range(1, 6)]
         for words in (["pie"], ["ns3::PieQueueDisc"])
@@ -93,6 +89,9 @@ def test_pie_agrees_within_its_spread_over_seeds(
     print(f"pie {pattern}: {ratios[0]:.4f} {ratios[1]:.4f}")
     # The bounds of the other queues hold where the spread does not.
     assert ratios[0] == pytest.approx(1, abs=0.02) and ratios[1] == pytest.approx(1, abs=0.05)
-    expect_known_miss(request, "pie", pattern)
-    for own, other in figures:
-        assert abs(mean(own) - mean(other)) <= max(other) - min(other)
+    if gap := PIE_GAPS.get(pattern):
+        assert ratios == pytest.approx(gap, abs=0.01)
+    else:
+        assert all(
+            abs(mean(own) - mean(other)) <= max(other) - min(other) for own, other in figures
+        )

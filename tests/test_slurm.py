@@ -10,6 +10,8 @@ import pytest
 from slurm import slurm_cluster
 from support import BINARY, Fairaqm, attempt, dumbbell, run, udp, wait_until
 
+pytestmark = pytest.mark.platforms
+
 SWEEP = "sweep.bottleneck.params.gamma = [0, 1, 2]"
 
 

@@ -65,8 +65,7 @@ def test_a_full_fifo_delays_and_loses_as_queueing_theory_says(
     assert point["utilization"] == pytest.approx(1, abs=0.002)
     assert point["loss"] == pytest.approx(0.5, abs=0.01)
     assert point["queue_packets"] == pytest.approx(39.7, abs=0.3)
-    in_device = 1 if "ns3" in engine else 0
-    assert point["delay_median_ms"] == pytest.approx((39.7 + in_device) * 1.2, rel=0.02)
+    assert point["delay_median_ms"] == pytest.approx(39.7 * 1.2, rel=0.02)
 
 
 def test_a_parking_lot_has_a_scheme_per_link(fairaqm: Fairaqm, engine: str) -> None:

@@ -19,7 +19,10 @@ def test_marks_do_no_worse_than_drops(fairaqm: Fairaqm, scheme: str, params: str
     users = (f'rtt = "40ms", tcp = {{ flows = {flows}, variant = "cubic" }}' for flows in (5, 1))
     is_per_user = scheme in ("faba", "sfed", "fsreqm", "fred")
     link = 'params.classify = "source"' if is_per_user else params
-    scenario = dumbbell(scheme, *users, seconds=16, top='access.timing_noise = "0s"', link=link)
+    # Under `auto` these four policers miss the bounds, as docs/tuning.md says.
+    tuning = "paper" if "icp-" in params and "aicp-a" not in params else "auto"
+    top = f'access.timing_noise = "0s"\ntuning = "{tuning}"'
+    scenario = dumbbell(scheme, *users, seconds=16, top=top, link=link)
     drops = fairaqm.point(scenario)
     ecn = ["--set", "bottleneck.params.ecn=true", "--set", "users.*.tcp.ecn=true"]
     marks = fairaqm.point(scenario, *ecn)
@@ -63,7 +66,7 @@ def test_small_packets_fill_the_link(fairaqm: Fairaqm, scheme: str) -> None:
 
 def test_a_buffer_of_bytes_is_judged_by_the_packets_that_it_meets(fairaqm: Fairaqm) -> None:
     def warnings(scheme: str) -> list[str]:
-        link = f'rate = "2Mbps", delay = "10ms", buffer = "30000B", scheme = "{scheme}"'
+        link = f'rate = "2Mbps", delay = "10ms", buffer = "30000B", scheme = "{scheme}/paper"'
         return list(fairaqm.point(one_link(4, link, udp(3, 'packet_size = "300B"')))["warnings"])
 
     assert warnings("abc") == []

@@ -98,7 +98,7 @@ FAIRAQM_TEST_CASE(Fragments, "Fragmented UDP is still policed")
     {
         Network network;
         network.AssignAddresses();
-        FairaqmHelper(type).Install(network.bottleneck);
+        FairaqmHelper(type, "Tuning", StringValue("paper")).Install(network.bottleneck);
         const double delivery = network.LightUsersDelivery(4000);
         // FSREQM takes some seconds to find its share on so slow a link.
         NS_TEST_EXPECT_MSG_GT(delivery, 0.7, type);

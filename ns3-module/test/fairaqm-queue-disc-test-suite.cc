@@ -211,7 +211,7 @@ FAIRAQM_TEST_CASE(WithoutIp, "RED polices data without IP, and a scheme that can
         }
         const bool isRed = type == "ns3::ClassicRedQueueDisc";
         NS_TEST_EXPECT_MSG_EQ((disc->GetStats().GetNDroppedPackets("forced") > 0), isRed, type);
-        NS_TEST_EXPECT_MSG_EQ(said.Count("given"), (isRed ? 0 : 1), said.Text());
+        NS_TEST_EXPECT_MSG_EQ(said.Count("packet filter"), (isRed ? 0 : 1), said.Text());
     }
 }
 

@@ -76,7 +76,8 @@ FAIRAQM_TEST_CASE(WifiHelped, "On Wi-Fi the helper moves the backlog into a disc
         Said said;
         Network network(JoinByRadio(hasQos));
         network.AssignAddresses();
-        auto discs = FairaqmHelper("ns3::AbcQueueDisc").Install(network.links[0]);
+        auto discs = FairaqmHelper("ns3::AbcQueueDisc", "Tuning", StringValue("paper"))
+                         .Install(network.links[0]);
         NS_TEST_EXPECT_MSG_EQ(discs.GetN(), (hasQos ? 8 : 2), "discs");
         auto sink = network.Offer(0, "8Mbps");
         Advance(Seconds(1));

@@ -4,8 +4,8 @@
 #ifndef FAIRAQM_DRIVER_NSC_CHECK_H
 #define FAIRAQM_DRIVER_NSC_CHECK_H
 
-#include "fairaqm-nsc.h"
 #include "fairaqm-engines/simulation/src/plan/types.rs.h"
+#include "fairaqm-nsc.h"
 #include "rust/cxx.h"
 
 #include <stdexcept>
