@@ -10,7 +10,7 @@ all: check
 
 # A library NAME in FOLDER that calls into ours.
 plugin: all
-	cd $(FOLDER) && $(MAKEMAKE) -o $(NAME) -KMODULE=$(CURDIR) -I$(CURDIR)/src -I$(abspath ../rust-core/include)
+	cd $(FOLDER) && $(MAKEMAKE) -o $(NAME) -O $(CURDIR)/out/$(NAME) -KMODULE=$(CURDIR) -I$(CURDIR)/src -I$(abspath ../rust-core/include)
 	$(MAKE) -C $(FOLDER) MODE=$(MODE)
 
 test-library:

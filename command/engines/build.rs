@@ -172,10 +172,7 @@ fn build_id() -> String {
     for file in
         RESULT_SOURCES.iter().flat_map(|dir| files(checkout().join(dir), &["rs", "cc", "h", "hpp"]))
     {
-        // A build of INET's driver writes into its folder `out`.
-        if !file.ends_with("tests.rs")
-            && !file.starts_with(checkout().join("command/engines/inet/driver/out"))
-        {
+        if !file.ends_with("tests.rs") {
             digest.update(fs::read(watched(file)).unwrap());
         }
     }
