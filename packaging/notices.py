@@ -7,8 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-# Those that go with GPL-2.0-only. Apache-2.0 does not.
+# Licences in use that go with GPL-2.0-only. Apache-2.0 does not.
 COMPATIBLE = set("0BSD BSD-2-Clause BSD-3-Clause BSL-1.0 MIT Unicode-3.0 Unlicense Zlib".split())
+NOTICE = re.compile("licen[cs]e(?!.*apache)|copying|copyright|notice", re.IGNORECASE)
 
 
 def cargo(*words: str) -> str:
@@ -22,6 +23,15 @@ def is_compatible(expression: str) -> bool:
     return all(COMPATIBLE & set(re.split(r"[ ()/]", part)) for part in expression.split(" AND "))
 
 
+def texts(folder: Path) -> list[str]:
+    """A crate's own notices. Some have none, or only the path of one that they do not hold."""
+    files = (
+        file for file in sorted(folder.rglob("*")) if NOTICE.match(file.name) and file.is_file()
+    )
+    found = [file.read_text(errors="replace") for file in files if file.stat().st_size > 100]
+    return found or ["Copyright its authors. The terms of the MIT licence are in LICENSE."]
+
+
 def main(package: str) -> None:
     tree = cargo("tree", "--package", package, "--edges=normal,no-proc-macro", "--prefix=none")
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
@@ -29,16 +39,13 @@ def main(package: str) -> None:
     metadata = cargo("metadata", "--format-version=1", f"--filter-platform={host}")
     print("This package holds Rust's standard library, under the MIT licence, and these crates.")
     for crate in json.loads(metadata)["packages"]:
-        if crate["source"] and (crate["name"], f"v{crate['version']}") in linked:
+        if (crate["name"], f"v{crate['version']}") in linked:
             title = f"{crate['name']} {crate['version']} ({crate['license']})"
             if not is_compatible(crate["license"] or ""):
-                sys.exit(f"{title} cannot be linked with ns-3, which is GPL-2.0-only")
-            print(f"\n==== {title} ====", *crate["authors"], sep="\n")
-            for file in sorted(Path(crate["manifest_path"]).parent.rglob("*")):
-                if file.is_file() and re.match(
-                    "licen[cs]e(?!.*apache)|copy|notice", file.name, re.I
-                ):
-                    print(file.read_text(errors="replace"))
+                sys.exit(f"{title} is not known to go with ns-3, which is GPL-2.0-only")
+            if crate["source"]:
+                print(f"\n==== {title} ====", crate["repository"], *crate["authors"], sep="\n")
+                print(*texts(Path(crate["manifest_path"]).parent))
 
 
 if __name__ == "__main__":

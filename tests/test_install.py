@@ -22,13 +22,13 @@ CLIENT = ROOT / "rust-core/tests/c/client.c"
 
 
 def assert_fair_per_user(program: Path) -> None:
-    """The program prints what ten flows get over what one flow gets. Without ABC that is near 10."""
-    done = attempt(program, ASAN_OPTIONS="detect_leaks=0")
-    assert done.returncode == 0 and float(done.stdout) < 2.5 and done.stderr == "", done.stderr
+    done = attempt(program, "--disc=Abc", "--first=10", "--second=1", ASAN_OPTIONS="detect_leaks=0")
+    ten_flows, one_flow = map(float, done.stdout.split())
+    assert ten_flows < 2.5 * one_flow and done.stderr == "", done.stderr
 
 
 def test_one_line_is_enough_with_pkg_config(prefix: Path, tmp_path: Path) -> None:
-    program = compile_with(prefix, "fairaqm-ns3", PROGRAMS / "one-line.cc", tmp_path, *SANITIZERS)
+    program = compile_with(prefix, "fairaqm-ns3", PROGRAMS / "one-type.cc", tmp_path, *SANITIZERS)
     assert_fair_per_user(program)
 
     for attributes, words in [
@@ -36,7 +36,9 @@ def test_one_line_is_enough_with_pkg_config(prefix: Path, tmp_path: Path) -> Non
         (["Classify=sorce"], "did you mean `source`"),
         (["Ecn=true", "UseEcn=false"], "use one of the names"),
     ]:
-        done = attempt(program, *(f"--ns3::AbcQueueDisc::{one}" for one in attributes))
+        done = attempt(
+            program, "--disc=Abc", *(f"--ns3::AbcQueueDisc::{one}" for one in attributes)
+        )
         assert done.returncode != 0 and words in done.stderr and not done.stdout, done.stderr
 
 
@@ -45,10 +47,10 @@ def test_one_line_is_enough_on_debians_ns3_with_find_package(tmp_path: Path) -> 
     if not Path("/usr/include/ns3/queue-disc.h").exists():
         pytest.skip("libns3-dev is not installed")
     prefix = install(tmp_path, NS3_DIR="/usr")
-    assert_fair_per_user(compile_with(prefix, "fairaqm-ns3", PROGRAMS / "one-line.cc", tmp_path))
+    assert_fair_per_user(compile_with(prefix, "fairaqm-ns3", PROGRAMS / "one-type.cc", tmp_path))
     run("cmake", "-S", PROGRAMS, "-B", tmp_path / "user", f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", tmp_path / "user", "-j2")
-    assert_fair_per_user(tmp_path / "user/one-line")
+    assert_fair_per_user(tmp_path / "user/one-type")
 
 
 @pytest.mark.platforms

@@ -8,6 +8,6 @@ add_executable(client ../../rust-core/tests/c/client.c)
 target_link_libraries(client fairaqm::fairaqm)
 
 if(TARGET fairaqm::ns3)
-  add_executable(one-line one-line.cc)
-  target_link_libraries(one-line fairaqm::ns3)
+  add_executable(one-type one-type.cc)
+  target_link_libraries(one-type fairaqm::ns3)
 endif()

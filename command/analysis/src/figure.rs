@@ -97,7 +97,8 @@ const fn harm(of: Of, name: &'static str, help: &'static str) -> Figure {
 
 impl Figure {
     pub fn named(name: &str) -> &'static Self {
-        FIGURES.iter().find(|figure| figure.name == name).expect("each figure has an entry")
+        let entry = FIGURES.iter().find(|figure| figure.name == name);
+        entry.unwrap_or_else(|| panic!("the figure `{name}` has no entry in FIGURES"))
     }
 
     pub fn all_of(scopes: &[Of]) -> impl Iterator<Item = &'static Self> + Clone {

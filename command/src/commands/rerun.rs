@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use fairaqm_engines::{Engine, Library};
 use fairaqm_report::{FORMAT, Table};
 use fairaqm_scenario::data::Content;
@@ -51,6 +51,21 @@ pub fn run(arguments: &ScenarioArguments) -> Result<()> {
     Stored::read(&arguments.file)?.run(arguments)
 }
 
+/// The path of a value that reading has passed over. A zero may be left out in writing.
+fn lost_key(written: &Value, read: &Value) -> Option<String> {
+    let below = |key: String, written, read| Some(format!(".{key}{}", lost_key(written, read)?));
+    match written {
+        Value::Object(keys) => {
+            keys.iter().find_map(|(key, own)| below(key.clone(), own, &read[key]))
+        }
+        Value::Array(items) => items
+            .iter()
+            .enumerate()
+            .find_map(|(at, own)| below((at + 1).to_string(), own, &read[at])),
+        _ => (read.is_null() && !written.is_null() && *written != 0.0).then(String::new),
+    }
+}
+
 /// Each with its arguments, quoted so that no control character can hide one.
 fn programs(requests: &[Request]) -> BTreeSet<String> {
     let groups = requests.iter().flat_map(|request| &request.point.scenario.groups);
@@ -91,8 +106,12 @@ impl Stored {
     }
 
     fn request(&self, stored: &Value, head: &Head, options: &Options) -> Result<Request> {
-        let StoredPoint { labels, runs, seed, scenario } = StoredPoint::deserialize(stored)?;
-        let mut scenario = Scenario::deserialize(scenario).context("scenario")?;
+        let StoredPoint { labels, runs, seed, scenario: written } =
+            StoredPoint::deserialize(stored)?;
+        let mut scenario = Scenario::deserialize(&written).context("scenario")?;
+        if let Some(key) = lost_key(&written, &serde_json::to_value(&scenario)?) {
+            bail!("scenario{key} is unknown. It may be misspelt, or of a later release");
+        }
         scenario
             .attach_files(|sha256| self.files.get(sha256).cloned().context("`files` lacks it"))?;
         scenario.keep_stored_meaning();

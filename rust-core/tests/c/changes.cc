@@ -112,7 +112,7 @@ WarningsComeOnce()
     packet.ip_version = FAIRAQM_IP_NONE_DATA;
     OK(fairaqm_queue_enqueue(queue, 0, &packet, &verdict));
     OK(fairaqm_queue_enqueue(queue, 0, &packet, &verdict));
-    EXPECT(warnings.size() == 2 && Contains(warnings.back(), "`classify` = given"));
+    EXPECT(warnings.size() == 2 && Contains(warnings.back(), "give each a class"));
 }
 
 void
@@ -122,6 +122,7 @@ AQueueTakesItsLinksFacts()
     FairaqmConfig* config = nullptr;
     OK(fairaqm_config_new("abc", &config));
     const fairaqm::Handle<FairaqmConfig> configOwner(config);
+    OK(fairaqm_config_set(config, "tuning", "paper"));
     auto link = fairaqm::Sized<FairaqmLinkFacts>();
     link.rate = 2e6;
     link.capacity_below = 100;

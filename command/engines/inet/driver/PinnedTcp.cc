@@ -12,14 +12,12 @@
 #include "inet/transportlayer/tcp/flavours/TcpVegas.h"
 #include "inet/transportlayer/tcp/flavours/TcpWestwood.h"
 
-namespace fairaqm
-{
+namespace fairaqm {
 
 static constexpr uint32_t TIMESTAMP_BYTES = 12;
 
 /// INET keeps the timers of a connection's handshake to itself and its subclasses.
-struct Handshake : tcp::TcpConnection
-{
+struct Handshake : tcp::TcpConnection {
     static constexpr auto resendTimer = &Handshake::synRexmitTimer;
     static constexpr auto giveUpTimer = &Handshake::connEstabTimer;
 };
@@ -31,8 +29,7 @@ class Pinned : public Algorithm
   public:
     ~Pinned() override
     {
-        if (synSent.isScheduled())
-        {
+        if (synSent.isScheduled()) {
             this->conn->cancelEvent(&synSent);
         }
     }
@@ -40,7 +37,7 @@ class Pinned : public Algorithm
     void initialize() override
     {
         Algorithm::initialize();
-        const cModule* traffic = getContainingNode(this->conn)->getSubmodule("app", 0);
+        const cModule *traffic = getContainingNode(this->conn)->getSubmodule("app", 0);
         initialWindow = traffic->par("initialWindow");
         minRto = traffic->par("minRto");
         delayedAck = traffic->par("delayedAck");
@@ -53,14 +50,12 @@ class Pinned : public Algorithm
 
     /// RFC 6298, section 2.1: a SYN's first timeout is 1 s, where INET has 3 s and gives up
     /// after 75.
-    void processTimer(cMessage* timer, tcp::TcpEventCode& event) override
+    void processTimer(cMessage *timer, tcp::TcpEventCode &event) override
     {
-        if (timer != &synSent)
-        {
+        if (timer != &synSent) {
             return Algorithm::processTimer(timer, event);
         }
-        if (cMessage* resend = this->conn->*Handshake::resendTimer; resend && resend->isScheduled())
-        {
+        if (cMessage *resend = this->conn->*Handshake::resendTimer; resend && resend->isScheduled()) {
             this->conn->rescheduleAfter(this->state->syn_rexmit_timeout = 1, resend);
             this->conn->cancelEvent(this->conn->*Handshake::giveUpTimer);
         }
@@ -69,8 +64,7 @@ class Pinned : public Algorithm
     void established(bool active) override
     {
         Algorithm::established(active);
-        if (this->state->syn_rexmit_count > 0)
-        {
+        if (this->state->syn_rexmit_count > 0) {
             return;
         }
         this->state->snd_cwnd = initialWindow * this->state->snd_mss;
@@ -90,14 +84,11 @@ class Pinned : public Algorithm
     void receivedDuplicateAck() override
     {
         noteLoneFin();
-        auto& state = *this->state;
-        if (state.sack_enabled && state.afterRto)
-        {
+        auto &state = *this->state;
+        if (state.sack_enabled && state.afterRto) {
             const uint32_t skipped =
-                this->conn->getRexmitQueue()->checkRexmitQueueForSackedOrRexmittedSegments(
-                    state.snd_una);
-            state.afterRto =
-                this->conn->getSendQueue()->getBytesAvailable(state.snd_una + skipped) > 0;
+                this->conn->getRexmitQueue()->checkRexmitQueueForSackedOrRexmittedSegments(state.snd_una);
+            state.afterRto = this->conn->getSendQueue()->getBytesAvailable(state.snd_una + skipped) > 0;
         }
         Algorithm::receivedDuplicateAck();
     }
@@ -110,15 +101,13 @@ class Pinned : public Algorithm
 
     void receiveSeqChanged() override
     {
-        if (quickAcksLeft > 0)
-        {
+        if (quickAcksLeft > 0) {
             quickAcksLeft--;
             this->state->ack_now = true;
         }
         const bool wasWaiting = this->delayedAckTimer->isScheduled();
         Algorithm::receiveSeqChanged();
-        if (!wasWaiting && this->delayedAckTimer->isScheduled())
-        {
+        if (!wasWaiting && this->delayedAckTimer->isScheduled()) {
             this->conn->rescheduleAfter(delayedAck, this->delayedAckTimer);
         }
     }
@@ -128,10 +117,8 @@ class Pinned : public Algorithm
     /// connection's first data for such a pause.
     bool sendData(bool sendCommandInvoked) override
     {
-        auto& state = *this->state;
-        if (!this->conn->isSendQueueEmpty() &&
-            simTime() - state.time_last_data_sent > state.rexmit_timeout)
-        {
+        auto &state = *this->state;
+        if (!this->conn->isSendQueueEmpty() && simTime() - state.time_last_data_sent > state.rexmit_timeout) {
             state.snd_cwnd = std::min(state.snd_cwnd, initialWindow * state.snd_mss);
             state.time_last_data_sent = simTime();
         }
@@ -149,24 +136,20 @@ class Pinned : public Algorithm
     /// fails where that takes it past the end of the data. So those go one segment at a time.
     bool resendLastData()
     {
-        auto& state = *this->state;
+        auto &state = *this->state;
         bool hasSent = false;
         while (state.sack_enabled && state.afterRto &&
-               this->conn->getSendQueue()->getBytesAvailable(state.snd_max) < state.snd_cwnd)
-        {
+               this->conn->getSendQueue()->getBytesAvailable(state.snd_max) < state.snd_cwnd) {
             // The end of all that was sent may be a lone FIN, which lies beyond the scoreboard.
-            if (state.snd_nxt != state.snd_max)
-            {
+            if (state.snd_nxt != state.snd_max) {
                 state.snd_nxt +=
-                    this->conn->getRexmitQueue()->checkRexmitQueueForSackedOrRexmittedSegments(
-                        state.snd_nxt);
+                    this->conn->getRexmitQueue()->checkRexmitQueueForSackedOrRexmittedSegments(state.snd_nxt);
             }
             state.afterRto = tcp::seqLess(state.snd_nxt, state.snd_max);
             // With room for the timestamps' bytes as well, INET would try a second segment.
             const uint32_t payload = state.snd_mss - (state.ts_enabled ? TIMESTAMP_BYTES : 0);
             const uint32_t oneMore = state.snd_nxt - state.snd_una + payload;
-            if (!state.afterRto || !this->conn->sendData(std::min(state.snd_cwnd, oneMore)))
-            {
+            if (!state.afterRto || !this->conn->sendData(std::min(state.snd_cwnd, oneMore))) {
                 break;
             }
             hasSent = true;
@@ -177,9 +160,8 @@ class Pinned : public Algorithm
     /// RFC 6298, sections 2.2 and 2.3, with the least timeout on top of the round trip as in Linux.
     void rttMeasurementComplete(simtime_t sent, simtime_t acknowledged) override
     {
-        auto& state = *this->state;
-        if (state.srtt == SIMTIME_ZERO)
-        {
+        auto &state = *this->state;
+        if (state.srtt == SIMTIME_ZERO) {
             state.srtt = acknowledged - sent;
             state.rttvar = state.srtt / 2;
         }
@@ -188,15 +170,14 @@ class Pinned : public Algorithm
     }
 
     /// No giving up: a flow that a policer shuts out for a while must come back.
-    void processRexmitTimer(tcp::TcpEventCode& event) override
+    void processRexmitTimer(tcp::TcpEventCode &event) override
     {
-        auto& state = *this->state;
+        auto &state = *this->state;
         state.rexmit_count = 0;
         // INET's server fails where one segment both ends the handshake and closes.
         const bool isClosing = state.send_fin;
         if (state.snd_una == state.iss + 1 &&
-            this->conn->getSendQueue()->getBytesAvailable(state.snd_una) > 0)
-        {
+            this->conn->getSendQueue()->getBytesAvailable(state.snd_una) > 0) {
             state.send_fin = false;
         }
         Algorithm::processRexmitTimer(event);
@@ -208,11 +189,10 @@ class Pinned : public Algorithm
     /// for ever.
     void noteLoneFin()
     {
-        const auto& state = *this->state;
-        auto* scoreboard = const_cast<tcp::TcpSackRexmitQueue*>(this->conn->getRexmitQueue());
+        const auto &state = *this->state;
+        auto *scoreboard = const_cast<tcp::TcpSackRexmitQueue *>(this->conn->getRexmitQueue());
         if (state.sack_enabled && state.snd_una != state.snd_max &&
-            scoreboard->getBufferEndSeq() + 1 == state.snd_max)
-        {
+            scoreboard->getBufferEndSeq() + 1 == state.snd_max) {
             scoreboard->enqueueSentData(state.snd_max - 1, state.snd_max);
         }
     }
@@ -225,10 +205,10 @@ class Pinned : public Algorithm
     int quickAcksLeft = 0;
 };
 
-#define FAIRAQM_PIN(name, Algorithm)                                                               \
-    class Pinned##name : public Pinned<tcp::Algorithm>                                             \
-    {                                                                                              \
-    };                                                                                             \
+#define FAIRAQM_PIN(name, Algorithm)                                                                         \
+    class Pinned##name : public Pinned<tcp::Algorithm>                                                       \
+    {                                                                                                        \
+    };                                                                                                       \
     Register_Class(Pinned##name)
 
 FAIRAQM_PIN(Reno, TcpReno);

@@ -10,11 +10,9 @@
 
 #include <optional>
 
-namespace fairaqm
-{
+namespace fairaqm {
 
-struct Segment
-{
+struct Segment {
     int port;
     uint32_t sequence;
     uint32_t payloadBytes;
@@ -22,20 +20,15 @@ struct Segment
 };
 
 /// The TCP segment in a user's datagram, where it has one.
-inline std::optional<Segment>
-segmentIn(const Packet* packet, const Datagram& datagram)
+inline std::optional<Segment> segmentIn(const Packet *packet, const Datagram &datagram)
 {
-    if (datagram.facts.protocol != IP_PROT_TCP)
-    {
+    if (datagram.facts.protocol != IP_PROT_TCP) {
         return std::nullopt;
     }
     const B ipHeader(datagram.facts.ip_version == 6 ? 40 : 20);
     const auto header = packet->peekDataAt<tcp::TcpHeader>(ipHeader);
     const uint32_t payloadBytes = datagram.ipBytes - bytesOf(ipHeader + header->getHeaderLength());
-    return Segment{header->getSrcPort(),
-                   header->getSequenceNo(),
-                   payloadBytes,
-                   header->getCwrBit()};
+    return Segment{header->getSrcPort(), header->getSequenceNo(), payloadBytes, header->getCwrBit()};
 }
 
 } // namespace fairaqm

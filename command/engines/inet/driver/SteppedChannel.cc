@@ -2,42 +2,35 @@
 
 #include "SteppedChannel.h"
 
-namespace fairaqm
-{
+namespace fairaqm {
 
 Define_Channel(SteppedChannel);
 
-cXMLElement*
-stepAfter(const cXMLElement* step)
+cXMLElement *stepAfter(const cXMLElement *step)
 {
-    cXMLElement* next = step->getNextSiblingWithTag("step");
+    cXMLElement *next = step->getNextSiblingWithTag("step");
     return next ? next : step->getParentNode()->getFirstChildWithTag("step");
 }
 
-void
-SteppedChannel::begin(const cXMLElement* next)
+void SteppedChannel::begin(const cXMLElement *next)
 {
     step = next;
     rate = integerOf(step, "rate");
     stepEnd = simTime() + timeOf(step, "length");
     // The queue follows this rate, and keeps the last one through an outage.
-    if (rate > 0)
-    {
+    if (rate > 0) {
         setDatarate(rate);
     }
 }
 
-SteppedChannel::Passage
-SteppedChannel::passageOf(double bits) const
+SteppedChannel::Passage SteppedChannel::passageOf(double bits) const
 {
     // Nothing matters after the run's end.
     const simtime_t end = timeOf(step->getParentNode()->getParentNode(), "horizon");
     simtime_t now = simTime(), until = stepEnd;
-    for (const cXMLElement* at = step; now <= end; until += timeOf(at = stepAfter(at), "length"))
-    {
+    for (const cXMLElement *at = step; now <= end; until += timeOf(at = stepAfter(at), "length")) {
         const double speed = integerOf(at, "rate"), room = speed * (until - now).dbl();
-        if (bits <= room)
-        {
+        if (bits <= room) {
             return {now + bits / speed - simTime(), speed};
         }
         bits -= room;
@@ -46,25 +39,21 @@ SteppedChannel::passageOf(double bits) const
     return {now - simTime(), INFINITY};
 }
 
-simtime_t
-SteppedChannel::stallOf(double bits) const
+simtime_t SteppedChannel::stallOf(double bits) const
 {
-    if (fitsStep(bits))
-    {
+    if (fitsStep(bits)) {
         return 0;
     }
     const Passage passage = passageOf(bits);
     return std::max(0.0, passage.length.dbl() - bits / passage.lastRate);
 }
 
-cChannel::Result
-SteppedChannel::processMessage(cMessage* message, const SendOptions& options, simtime_t start)
+cChannel::Result SteppedChannel::processMessage(cMessage *message, const SendOptions &options,
+                                                simtime_t start)
 {
-    const double bits = check_and_cast<cPacket*>(message)->getBitLength();
+    const double bits = check_and_cast<cPacket *>(message)->getBitLength();
     return cDatarateChannel::processMessage(
-        message,
-        fitsStep(bits) ? options : SendOptions(options).duration(passageOf(bits).length),
-        start);
+        message, fitsStep(bits) ? options : SendOptions(options).duration(passageOf(bits).length), start);
 }
 
 } // namespace fairaqm

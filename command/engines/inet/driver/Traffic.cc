@@ -12,160 +12,116 @@
 
 #include <map>
 
-namespace fairaqm
-{
+namespace fairaqm {
 
 class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSocket::ICallback
 {
   public:
-    ~Traffic() override
-    {
-        sockets.deleteSockets();
-    }
+    ~Traffic() override { sockets.deleteSockets(); }
 
   protected:
-    int numInitStages() const override
-    {
-        return NUM_INIT_STAGES;
-    }
+    int numInitStages() const override { return NUM_INIT_STAGES; }
 
     void initialize(int stage) override
     {
-        if (stage != INITSTAGE_APPLICATION_LAYER)
-        {
+        if (stage != INITSTAGE_APPLICATION_LAYER) {
             return;
         }
         plan = par("plan");
-        if (!strcmp(plan->getTagName(), "sink"))
-        {
+        if (!strcmp(plan->getTagName(), "sink")) {
             at(0, [this] { listen(); });
         }
-        for (const cXMLElement* connection : plan->getChildrenByTagName("connection"))
-        {
+        for (const cXMLElement *connection : plan->getChildrenByTagName("connection")) {
             at(timeOf(connection, "start"), [this, connection] { connect(connection); });
         }
-        for (const cXMLElement* stream : plan->getChildrenByTagName("stream"))
-        {
+        for (const cXMLElement *stream : plan->getChildrenByTagName("stream")) {
             at(0, [this, stream] { scheduleDatagram(addUdpSocket(), stream->getFirstChild(), 0); });
         }
     }
 
-    void handleMessage(cMessage* message) override
+    void handleMessage(cMessage *message) override
     {
-        if (message->isSelfMessage())
-        {
-            std::unique_ptr<Action>(static_cast<Action*>(message))->run();
+        if (message->isSelfMessage()) {
+            std::unique_ptr<Action>(static_cast<Action *>(message))->run();
         }
-        else if (ISocket* socket = sockets.findSocketFor(message))
-        {
+        else if (ISocket *socket = sockets.findSocketFor(message)) {
             socket->processMessage(message);
         }
-        else
-        {
+        else {
             delete message;
         }
     }
 
-    void socketAvailable(TcpSocket* listener, TcpAvailableInfo* info) override
+    void socketAvailable(TcpSocket *listener, TcpAvailableInfo *info) override
     {
         adopt(new TcpSocket(info));
         listener->accept(info->getNewSocketId());
     }
 
-    void socketEstablished(TcpSocket* socket) override
+    void socketEstablished(TcpSocket *socket) override
     {
-        auto connection = static_cast<const cXMLElement*>(socket->getUserData());
-        if (!connection || socket->getState() != TcpSocket::CONNECTED)
-        {
+        auto connection = static_cast<const cXMLElement *>(socket->getUserData());
+        if (!connection || socket->getState() != TcpSocket::CONNECTED) {
             return;
         }
-        const int64_t bytes =
-            integerOf(connection, "bytes") ? integerOf(connection, "bytes") : INT64_MAX;
-        if (timeOf(connection, "gap") > 0)
-        {
+        const int64_t bytes = integerOf(connection, "bytes") ? integerOf(connection, "bytes") : INT64_MAX;
+        if (timeOf(connection, "gap") > 0) {
             writeAndPause(socket, connection, bytes);
         }
-        else
-        {
-            Supply& supply = supplies[{socket->getLocalAddress(), socket->getLocalPort()}];
+        else {
+            Supply &supply = supplies[{socket->getLocalAddress(), socket->getLocalPort()}];
             supply = {this, socket, bytes, 0};
             refill(supply);
         }
     }
 
-    void socketDataArrived(TcpSocket* socket, Packet* packet, bool) override
+    void socketDataArrived(TcpSocket *socket, Packet *packet, bool) override
     {
-        report("received",
-               socket->getRemoteAddress(),
-               socket->getRemotePort(),
-               packet->getByteLength());
+        report("received", socket->getRemoteAddress(), socket->getRemotePort(), packet->getByteLength());
         auto found = supplies.find({socket->getRemoteAddress(), socket->getRemotePort()});
-        if (found != supplies.end() &&
-            (found->second.unread -= packet->getByteLength()) < CHUNK_BYTES)
-        {
+        if (found != supplies.end() && (found->second.unread -= packet->getByteLength()) < CHUNK_BYTES) {
             found->second.sender->refill(found->second);
         }
         delete packet;
     }
 
-    void socketDataArrived(UdpSocket*, Packet* packet) override
+    void socketDataArrived(UdpSocket *, Packet *packet) override
     {
-        report("received",
-               packet->getTag<L3AddressInd>()->getSrcAddress(),
-               packet->getTag<L4PortInd>()->getSrcPort(),
-               packet->getByteLength());
+        report("received", packet->getTag<L3AddressInd>()->getSrcAddress(),
+               packet->getTag<L4PortInd>()->getSrcPort(), packet->getByteLength());
         delete packet;
     }
 
-    void socketPeerClosed(TcpSocket* socket) override
+    void socketPeerClosed(TcpSocket *socket) override
     {
-        if (socket->getState() == TcpSocket::PEER_CLOSED)
-        {
+        if (socket->getState() == TcpSocket::PEER_CLOSED) {
             socket->close();
         }
     }
 
-    void socketErrorArrived(UdpSocket*, Indication* indication) override
-    {
-        delete indication;
-    }
+    void socketErrorArrived(UdpSocket *, Indication *indication) override { delete indication; }
 
-    void socketClosed(UdpSocket*) override
-    {
-    }
+    void socketClosed(UdpSocket *) override {}
 
-    void socketClosed(TcpSocket*) override
-    {
-    }
+    void socketClosed(TcpSocket *) override {}
 
-    void socketFailure(TcpSocket*, int) override
-    {
-    }
+    void socketFailure(TcpSocket *, int) override {}
 
-    void socketStatusArrived(TcpSocket*, TcpStatusInfo*) override
-    {
-    }
+    void socketStatusArrived(TcpSocket *, TcpStatusInfo *) override {}
 
-    void socketDeleted(TcpSocket*) override
-    {
-    }
+    void socketDeleted(TcpSocket *) override {}
 
   private:
-    struct Action : cMessage
-    {
-        explicit Action(std::function<void()> run)
-            : run(std::move(run))
-        {
-        }
+    struct Action : cMessage {
+        explicit Action(std::function<void()> run) : run(std::move(run)) {}
 
         std::function<void()> run;
     };
 
     /// INET's TCP tells nobody when it runs low on data, so the receiver has the sender refill it.
-    struct Supply
-    {
-        Traffic* sender;
-        TcpSocket* socket;
+    struct Supply {
+        Traffic *sender;
+        TcpSocket *socket;
         int64_t unwritten;
         int64_t unread;
     };
@@ -179,18 +135,15 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
         scheduleAt(std::max(time, simTime()), new Action(std::move(run)));
     }
 
-    L3Address destination() const
-    {
-        return L3Address(plan->getAttribute("address"));
-    }
+    L3Address destination() const { return L3Address(plan->getAttribute("address")); }
 
-    static Packet* makeData(int64_t bytes)
+    static Packet *makeData(int64_t bytes)
     {
         return new Packet("data", makeShared<ByteCountChunk>(B(bytes)));
     }
 
     template <typename Socket>
-    Socket* adopt(Socket* socket)
+    Socket *adopt(Socket *socket)
     {
         socket->setOutputGate(gate("socketOut"));
         socket->setCallback(this);
@@ -198,14 +151,11 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
         return socket;
     }
 
-    UdpSocket* addUdpSocket()
-    {
-        return adopt(new UdpSocket());
-    }
+    UdpSocket *addUdpSocket() { return adopt(new UdpSocket()); }
 
-    TcpSocket* addTcpSocket(int port)
+    TcpSocket *addTcpSocket(int port)
     {
-        TcpSocket* socket = adopt(new TcpSocket());
+        TcpSocket *socket = adopt(new TcpSocket());
         socket->setTCPAlgorithmClass(par("tcpAlgorithmClass"));
         socket->bind(L3Address(plan->getAttribute("own")), port);
         return socket;
@@ -213,92 +163,76 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
 
     void listen()
     {
-        if (integerOf(plan, "tcp"))
-        {
+        if (integerOf(plan, "tcp")) {
             addTcpSocket(integerOf(plan, "port"))->listen();
         }
-        else
-        {
+        else {
             addUdpSocket()->bind(integerOf(plan, "port"));
         }
     }
 
-    void connect(const cXMLElement* connection)
+    void connect(const cXMLElement *connection)
     {
-        TcpSocket* socket = addTcpSocket(integerOf(connection, "port"));
-        socket->setUserData(const_cast<cXMLElement*>(connection));
+        TcpSocket *socket = addTcpSocket(integerOf(connection, "port"));
+        socket->setUserData(const_cast<cXMLElement *>(connection));
         socket->connect(destination(), integerOf(plan, "port"));
-        if (timeOf(connection, "stop") > 0)
-        {
+        if (timeOf(connection, "stop") > 0) {
             at(timeOf(connection, "stop"), [socket] { socket->abort(); });
         }
     }
 
-    void refill(Supply& supply)
+    void refill(Supply &supply)
     {
         Enter_Method_Silent();
         const int64_t bytes = std::min(supply.unwritten, 2 * CHUNK_BYTES - supply.unread);
-        if (bytes == 0 || supply.socket->getState() != TcpSocket::CONNECTED)
-        {
+        if (bytes == 0 || supply.socket->getState() != TcpSocket::CONNECTED) {
             return;
         }
         supply.socket->send(makeData(bytes));
         supply.unread += bytes;
-        if ((supply.unwritten -= bytes) == 0)
-        {
+        if ((supply.unwritten -= bytes) == 0) {
             supply.socket->close();
         }
     }
 
-    void writeAndPause(TcpSocket* socket, const cXMLElement* connection, int64_t unwritten)
+    void writeAndPause(TcpSocket *socket, const cXMLElement *connection, int64_t unwritten)
     {
-        if (socket->getState() != TcpSocket::CONNECTED)
-        {
+        if (socket->getState() != TcpSocket::CONNECTED) {
             return;
         }
         const int64_t bytes = std::min(unwritten, integerOf(plan, "payload"));
         socket->send(makeData(bytes));
-        if (bytes == unwritten)
-        {
+        if (bytes == unwritten) {
             return socket->close();
         }
         const simtime_t gap = timeOf(connection, "gap");
         at(simTime() + (integerOf(connection, "random") ? exponential(gap) : gap),
-           [this, socket, connection, rest = unwritten - bytes] {
-               writeAndPause(socket, connection, rest);
-           });
+           [this, socket, connection, rest = unwritten - bytes] { writeAndPause(socket, connection, rest); });
     }
 
-    void scheduleDatagram(UdpSocket* socket, const cXMLElement* burst, int64_t sent)
+    void scheduleDatagram(UdpSocket *socket, const cXMLElement *burst, int64_t sent)
     {
-        if (burst && sent == integerOf(burst, "packets"))
-        {
+        if (burst && sent == integerOf(burst, "packets")) {
             burst = burst->getNextSibling();
             sent = 0;
         }
-        if (!burst)
-        {
+        if (!burst) {
             return;
         }
         // An early draw for a packet of the overrun would shift those of the measured time.
         const SimTime overrun = timeOf(burst->getParentNode(), "overrun");
-        if (timeOf(burst, "start") >= overrun && simTime() < overrun)
-        {
-            return at(overrun,
-                      [this, socket, burst, sent] { scheduleDatagram(socket, burst, sent); });
+        if (timeOf(burst, "start") >= overrun && simTime() < overrun) {
+            return at(overrun, [this, socket, burst, sent] { scheduleDatagram(socket, burst, sent); });
         }
-        const double slot =
-            sent + std::stod(burst->getParentNode()->getAttribute("jitter")) * dblrand();
+        const double slot = sent + std::stod(burst->getParentNode()->getAttribute("jitter")) * dblrand();
         const SimTime offset(int64_t(slot * std::stod(burst->getAttribute("gap"))), SIMTIME_NS);
         at(timeOf(burst, "start") + offset, [this, socket, burst, sent] {
-            socket->sendTo(makeData(integerOf(plan, "payload")),
-                           destination(),
-                           integerOf(plan, "port"));
+            socket->sendTo(makeData(integerOf(plan, "payload")), destination(), integerOf(plan, "port"));
             scheduleDatagram(socket, burst, sent + 1);
         });
     }
 
-    const cXMLElement* plan = nullptr;
+    const cXMLElement *plan = nullptr;
     SocketMap sockets;
 };
 

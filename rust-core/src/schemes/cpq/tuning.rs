@@ -9,7 +9,7 @@ use crate::link::{ECN, Link};
 use crate::parts::red::{self, MAX_PROBABILITY};
 use crate::scheme::Setup;
 use crate::table::Settings;
-use crate::tuning::{is_auto, is_tuned, span, spare_short_queue};
+use crate::tuning::{MAX_MARKED, is_auto, is_tuned, span, spare_short_queue};
 
 /// RED's own drops per span at the upper threshold. They hit the light customers too.
 const DROPS_PER_SPAN: f64 = 0.2;
@@ -17,6 +17,8 @@ const DROPS_PER_SPAN: f64 = 0.2;
 const CUSTOMERS: f64 = 50.0;
 /// A full bucket pays for this part of a span at the upper threshold.
 const BURST: f64 = 0.3;
+/// Marks on more of its packets than this have not held a customer with many slow flows.
+const UNASKED_MAX_MARKED: f64 = 0.3;
 
 pub(super) fn derive(config: &mut Settings, link: &Link) {
     if is_auto(config) {
@@ -35,9 +37,9 @@ fn tune(config: &mut Settings, link: &Link) {
     let span = span(link);
     red::tune(config, span);
     if config.flag(&ECN) {
-        // Marks hold a customer with many flows less well than drops, so they have to be asked for.
-        if config.is_set(&ECN) {
-            config.propose_text(&POLICER_ACTION, "mark".to_owned());
+        config.propose_text(&POLICER_ACTION, "mark".to_owned());
+        if !config.is_set(&ECN) {
+            config.propose(&MAX_MARKED, UNASKED_MAX_MARKED);
         }
         config.propose(&red::MARK_FORCED, 1.0);
     }
