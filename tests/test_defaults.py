@@ -20,7 +20,7 @@ def program(prefix: Path, tmp_path_factory: pytest.TempPathFactory) -> Path:
 def in_ns3(program: Path, disc: str, *options: str, **env: str) -> tuple[list[float], str]:
     """Each user's part of the link, and what the disc said."""
     words = (f"--{option}" for option in [f"disc={disc}", *options])
-    done = attempt(program, *words, ASAN_OPTIONS="detect_leaks=0", **env)
+    done = attempt(program, *words, cwd=None, ASAN_OPTIONS="detect_leaks=0", **env)
     assert done.returncode == 0, done.stderr
     return [float(part) for part in done.stdout.split()], done.stderr
 
