@@ -5,8 +5,8 @@ CARGO_TARGET_DIR ?= target
 FAIRAQM = $(CARGO_TARGET_DIR)/release/fairaqm
 XTASK = $(CARGO_TARGET_DIR)/release/xtask
 NS3_PACKAGES = libgsl-dev libns3-dev libsqlite3-dev
-TEST_PACKAGES = iperf3 iproute2 poppler-utils python3-venv texlive-latex-base valgrind
-PLATFORM_PACKAGES = $(NS3_PACKAGES) iproute2 munge python3-venv slurm-client slurmctld slurmd xz-utils
+TEST_PACKAGES = poppler-utils python3-venv texlive-latex-base valgrind
+PLATFORM_PACKAGES = $(NS3_PACKAGES) iperf3 iproute2 munge python3-venv slurm-client slurmctld slurmd xz-utils
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # The tools' pkg-config would look for itself in an active environment, such as OMNeT++'s.
 unexport VIRTUAL_ENV
@@ -46,13 +46,13 @@ test:
 	$(MAKE) lint build
 	$(CARGO) test --release --locked --workspace
 	$(PYTEST) -m 'not platforms' --ignore=$(REAL_TIME_TESTS) --numprocesses=auto --dist=loadfile
-	$(PYTEST) $(REAL_TIME_TESTS)
 	$(XTASK) records . --out $(CARGO_TARGET_DIR)/fingerprints
 
 test-platforms:
 	@sh scripts/install-system-packages.sh $(PLATFORM_PACKAGES)
 	$(MAKE) build
 	$(MAKE) -j2 --output-sync test-contrib test-rest
+	$(PYTEST) $(REAL_TIME_TESTS)
 
 # Building ns-3 takes the processor time that the other tests leave.
 test-contrib:

@@ -1,5 +1,6 @@
 """Fixtures for the system tests, which use the product as its users do."""
 
+import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -19,7 +20,13 @@ def fairaqm(tmp_path: Path) -> Fairaqm:
 @pytest.fixture(scope="session")
 def prefix(tmp_path_factory: pytest.TempPathFactory) -> Path:
     """An installation for the ns-3 that the build finds by itself, with sanitizers in the module."""
-    return install(tmp_path_factory.mktemp("installed"), sanitize=True)
+    base = tmp_path_factory.getbasetemp()
+    # Parallel workers share one.
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "installed"
+    folder.mkdir(exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        return folder / "prefix" if (folder / "prefix").exists() else install(folder, sanitize=True)
 
 
 @pytest.fixture(scope="session")

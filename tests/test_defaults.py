@@ -47,7 +47,12 @@ def test_cpq_holds_a_heavy_user_whose_tcp_takes_marks(program: Path) -> None:
 
 
 def test_the_buffer_suits_a_fast_link(program: Path) -> None:
-    options = "rate=30Mbps", "rtt=80ms", "length=9s"
+    options = (
+        "rate=30Mbps",
+        "rtt=80ms",
+        "length=9s",
+        "ns3::TcpL4Protocol::SocketType=ns3::TcpLinuxReno",
+    )
     (used, _), said = in_ns3(program, "Cpq", *options)
     assert used > 0.9 and said == ""
     assert in_ns3(program, "Cpq", *options, "ns3::CpqQueueDisc::MaxSize=100p")[0][0] < used - 0.05

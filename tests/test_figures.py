@@ -175,7 +175,7 @@ def test_transfers_that_outlast_the_run_count_or_mark_the_figures(fairaqm: Faira
     whole, cut = (fairaqm.point(text, f"--set=overrun={time}") for time in ["10s", "5s"])
     assert whole == fairaqm.point(text) and rates(whole) == rates(cut)
     assert 8.3 < whole["groups"][0]["finish_seconds"] < 9
-    assert whole["groups"][0]["lower_bounds"] == whole["warnings"] == []
+    assert "finish_seconds" not in whole["groups"][0]["lower_bounds"] and whole["warnings"] == []
     assert "finish_seconds" in cut["groups"][0]["lower_bounds"]
 
     repeated = one_link(

@@ -180,7 +180,7 @@ def test_an_output_folder_of_the_first_release_stays_whole(fairaqm: Fairaqm) -> 
         ('"bytes_sd": 0.0', '"bytes_sd": -1.0', "bytes_sd"),
         ('"jitter": 1.0', '"jitter": 7.0', "jitter"),
         ('"min_rto": 0.2', '"min_rto": -0.2', "min_rto"),
-        ('"weight": 1.0', '"weight": 1.0, "wieght": 2', "groups.1.wieght is unknown"),
+        ('"weight": 1.0', '"weight": 1.0, "wieght": 2', "groups.2.wieght is unknown"),
         ('"points"', '"cells"', "no `points`"),
     ],
 )

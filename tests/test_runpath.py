@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from support import SANITIZERS, compile_with, run
 
+pytestmark = pytest.mark.platforms
+
 # The module internet needs the module bridge, which neither this program nor fairaqm names.
 PROGRAM = """
 #include "ns3/internet-stack-helper.h"

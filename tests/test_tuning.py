@@ -23,9 +23,11 @@ def test_marks_do_no_worse_than_drops(fairaqm: Fairaqm, scheme: str, params: str
     tuning = "paper" if "icp-" in params and "aicp-a" not in params else "auto"
     top = f'access.timing_noise = "0s"\ntuning = "{tuning}"'
     scenario = dumbbell(scheme, *users, seconds=16, top=top, link=link)
-    drops = fairaqm.point(scenario)
+    # Single runs of the ICP policers differ by more than the bounds.
+    words = "run", fairaqm.scenario(scenario), "--runs=4" if '"icp-' in params else "--runs=1"
+    (drops,) = fairaqm.json(*words)["points"]
     ecn = ["--set", "bottleneck.params.ecn=true", "--set", "users.*.tcp.ecn=true"]
-    marks = fairaqm.point(scenario, *ecn)
+    (marks,) = fairaqm.json(*words, *ecn)["points"]
     # With so few flows, CHOKe's matches keep the queue too short for RED to mark.
     assert drops["marked"] == 0 and (marks["marked"] > 0 or scheme == "choke")
     assert marks["utilization"] > drops["utilization"] - 0.05

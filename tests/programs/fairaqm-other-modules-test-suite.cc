@@ -123,7 +123,7 @@ FAIRAQM_TEST_CASE(WifiAggregates, "The shorter MAC queue leaves 802.11n its aggr
     NS_TEST_EXPECT_MSG_GT(helped, 0.9 * stock, "with the helper");
 }
 
-FAIRAQM_TEST_CASE(WifiUnhelped, "Without the helper, each disc starts on Wi-Fi and names the cures")
+FAIRAQM_TEST_CASE(WifiUnhelped, "Alone on Wi-Fi, each disc shrinks the queue and names the rest")
 {
     for (const auto& type : DISC_TYPES)
     {
@@ -135,7 +135,7 @@ FAIRAQM_TEST_CASE(WifiUnhelped, "Without the helper, each disc starts on Wi-Fi a
             Network network(JoinByRadio(true));
             (isBelowMq ? Family("ns3::MqQueueDisc", 4, type) : alone).Install(network.bottleneck);
             Advance(Seconds(0));
-            NS_TEST_EXPECT_MSG_EQ(said.Count("WifiMacQueue::MaxSize to 4p"), 1, said.Text());
+            NS_TEST_EXPECT_MSG_EQ(said.Count("the device below"), 0, said.Text());
             NS_TEST_EXPECT_MSG_EQ(said.Count("access category"), !isBelowMq, said.Text());
             Simulator::Destroy();
         }

@@ -8,8 +8,8 @@ use fairaqm_simulation::measurement::{GroupMeasurement, Measurement};
 
 use super::link::Link;
 use super::{advise, group_key, parts, quoted};
-use crate::Summary;
 use crate::statistics::mean;
+use crate::{Concern, Summary};
 
 /// A change of the distance from the fair shares, over the measured time, that counts as a drift.
 const DRIFT: f64 = 0.15;
@@ -76,10 +76,12 @@ fn unfinished(summary: &Summary, at: usize) -> Option<String> {
 
 fn underway(summary: &Summary, at: usize) -> Option<String> {
     let (scenario, metrics) = (&summary.point.scenario, &summary.groups[at]);
-    let part = metrics.mean("underway").filter(|_| metrics.is_lower_bound("delay_mean_ms"))?;
+    let decides_harm =
+        summary.concern(at) == Concern::Delay && metrics.is_lower_bound("delay_mean_ms");
+    let part = metrics.mean("underway").filter(|_| decides_harm)?;
     Some(format!(
         "{:.0}% of the packets in the delays of `{}` had not arrived at {}, so those delays are \
-         lower bounds, and so is a harm that rests on them",
+         lower bounds, and so is its harm",
         100.0 * part,
         scenario.groups[at].name,
         Unit::Time.format(scenario.duration)

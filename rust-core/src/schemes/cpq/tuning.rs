@@ -18,7 +18,7 @@ const CUSTOMERS: f64 = 50.0;
 /// A full bucket pays for this part of a span at the upper threshold.
 const BURST: f64 = 0.3;
 /// Marks on more of its packets than this have not held a customer with many slow flows.
-const UNASKED_MAX_MARKED: f64 = 0.3;
+const UNASKED_MAX_MARKED: f64 = 0.2;
 
 pub(super) fn derive(config: &mut Settings, link: &Link) {
     if is_auto(config) {
