@@ -12,8 +12,6 @@ const LEAST_SPELL: Nanos = 2_000_000_000;
 /// A longer time without a drop ends a spell unjudged, as the senders may have had no data.
 const LONGEST_CALM: Nanos = 4_500_000_000;
 const LEAST_USE: f64 = 0.5;
-/// For the first spell, in which slow start overshoots and costs timeouts under any queue.
-const LEAST_FIRST_USE: f64 = 0.25;
 
 /// What the queue has done since it started.
 #[derive(Clone, Copy, Default)]
@@ -33,7 +31,6 @@ pub(super) struct IdleWatch {
     burst_start: Nanos,
     bursts: u32,
     signals: u64,
-    has_judged: bool,
 }
 
 impl IdleWatch {
@@ -74,13 +71,12 @@ impl IdleWatch {
         advice.flatten()
     }
 
-    fn judge(&mut self, now: Nanos, work: Work, link_rate: f64) -> Option<Advice> {
+    fn judge(&self, now: Nanos, work: Work, link_rate: f64) -> Option<Advice> {
         let sending = (work.sent_bytes - self.work_at_start.sent_bytes) as f64 / link_rate;
         // A link that others share is busy while packets wait, whatever its rate.
         let waiting = units::seconds(work.backlogged - self.work_at_start.backlogged);
         let used = sending.max(waiting) / units::seconds(now - self.spell_start);
-        let is_first = !std::mem::replace(&mut self.has_judged, true);
-        (used < if is_first { LEAST_FIRST_USE } else { LEAST_USE }).then(|| {
+        (used < LEAST_USE).then(|| {
             AdviceCode::IdleLink.with(format!(
                 "the queue dropped or marked {} packets from {:.1} s to {:.1} s, though its link was \
                  only {:.0}% used. Its senders back off too far, as TCP does where `capacity` is \
