@@ -58,18 +58,8 @@ impl Config {
         }
     }
 
-    /// Gives a parameter back to its default, and to the tuning.
-    pub fn unset(&mut self, name: &str) -> Result<()> {
-        self.settings.unset(name)
-    }
-
     /// The value that was set, or else the default.
     pub fn value(&self, name: &str) -> Result<&Value> {
         Ok(self.settings.value(self.settings.find(name)?))
-    }
-
-    /// Whether a parameter was set.
-    pub fn is_set(&self, name: &str) -> Result<bool> {
-        Ok(self.settings.is_set(self.settings.find(name)?))
     }
 }

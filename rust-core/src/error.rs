@@ -2,24 +2,32 @@
 
 use std::fmt;
 
-/// What kind of input was wrong.
+/// What kind of input was wrong. The numbers are the `FAIRAQM_ERROR_` constants of the C ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
+    /// A pointer that must be set is null.
+    Null = 1,
     /// No scheme has this name.
-    UnknownScheme,
+    UnknownScheme = 2,
     /// The scheme has no parameter of this name.
-    UnknownParameter,
+    UnknownParameter = 3,
     /// A value is malformed, out of range, or at odds with another.
-    InvalidValue,
+    InvalidValue = 4,
     /// An event is earlier than the one before it.
-    TimeWentBackwards,
+    TimeWentBackwards = 5,
     /// A packet's description is impossible.
-    InvalidPacket,
+    InvalidPacket = 6,
     /// There is nothing at this position or index.
-    OutOfRange,
+    OutOfRange = 7,
+    /// A struct of the C ABI has an impossible size, or sets an unknown field.
+    StructSize = 8,
+    /// The log callback is already set.
+    AlreadySet = 9,
+    /// A fault in the library.
+    Internal = 10,
     /// A running queue or meter cannot take this change.
-    Fixed,
+    Fixed = 11,
 }
 
 /// A rejected input, with a message for the user.

@@ -77,16 +77,6 @@ impl Packet {
         }
     }
 
-    /// A TCP packet of `bytes` bytes.
-    pub fn tcp(source: SocketAddr, destination: SocketAddr, bytes: u32) -> Self {
-        Self { protocol: TCP, ..Self::udp(source, destination, bytes) }
-    }
-
-    /// A packet of `bytes` bytes that carries data without an IP header.
-    pub fn data(bytes: u32) -> Self {
-        Self { bytes, is_data: true, ..Self::default() }
-    }
-
     /// Reads the start of an IPv4 or IPv6 datagram. The size comes from its header.
     pub fn parse(datagram: &[u8]) -> Result<Self> {
         let word = |at: usize| u16::from_be_bytes([datagram[at], datagram[at + 1]]);

@@ -24,7 +24,7 @@ const LONG_BUFFER: f64 = 0.25;
 /// unless that leaves too few packets to tell users apart.
 const FEWEST_PACKETS: f64 = 50.0;
 /// DCTCP has 2/W of its packets marked at a window of W, so this is a window of five segments.
-const AUTO_MAX_MARKED: f64 = 0.4;
+pub(crate) const AUTO_MAX_MARKED: f64 = 0.4;
 /// TCP finds a loss by three duplicate ACKs, so a smaller window than about this waits out a timeout.
 const AUTO_MIN_BACKLOG: f64 = 8.0;
 /// A scheme keeps the rest of a tiny buffer to act in.
@@ -32,13 +32,6 @@ const MOST_SPARED: f64 = 0.7;
 
 pub(crate) fn is_auto(config: &Settings) -> bool {
     config.has(&TUNING) && config.text(&TUNING) == "auto"
-}
-
-/// The rules that all schemes share.
-pub(crate) fn derive(config: &mut Settings) {
-    if is_auto(config) {
-        config.propose(&MAX_MARKED, AUTO_MAX_MARKED);
-    }
 }
 
 /// Has the scheme leave a short queue alone, unless the user set one of `levels`, which may ask

@@ -79,7 +79,7 @@ impl Classifier {
         };
         let mut defaults = config.clone();
         // Each profile would otherwise hold a copy of all the rules.
-        defaults.unset(RULES.name)?;
+        defaults.set(RULES.name, "")?;
         let (rules, profiles) =
             rules::parse(config.text(&RULES), defaults).map_err(|problem| RULES.error(problem))?;
         Ok(Self {

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::ffi::{CString, c_char};
+use std::sync::{Mutex, PoisonError};
 
-use once_cell::sync::Lazy;
-
-use super::boundary::{Outcome, guard, text};
+use super::FairaqmStatus;
+use super::boundary::{guard, text};
 use super::growing::{fill, grows_after};
-use super::status::{Failure, c_string};
-use super::{FAIRAQM_ERROR_OUT_OF_RANGE, FairaqmStatus};
+use super::status::c_string;
 use crate::Reason;
+use crate::error::{Error, ErrorKind, Result};
 use crate::registry::{self, ENTRIES, SCHEDULERS};
 use crate::table::Kind;
 use crate::units::Unit;
@@ -95,14 +95,13 @@ grows_after!(FairaqmGaugeInfo, help: *const c_char);
 
 /// A NUL-terminated copy of a text of the catalog.
 fn lasting(text: &str) -> *const c_char {
-    static COPIES: Lazy<std::sync::Mutex<BTreeMap<String, CString>>> = Lazy::new(Default::default);
-    let mut copies = COPIES.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+    static COPIES: Mutex<BTreeMap<String, CString>> = Mutex::new(BTreeMap::new());
+    let mut copies = COPIES.lock().unwrap_or_else(PoisonError::into_inner);
     copies.entry(text.to_owned()).or_insert_with(|| c_string(text)).as_ptr()
 }
 
-fn nth<T>(mut items: impl Iterator<Item = T>, index: u32, what: &str) -> Outcome<T> {
-    let missing =
-        || Failure::new(FAIRAQM_ERROR_OUT_OF_RANGE, &format!("there is no {what} {index}"));
+fn nth<T>(mut items: impl Iterator<Item = T>, index: u32, what: &str) -> Result<T> {
+    let missing = || Error::new(ErrorKind::OutOfRange, format!("there is no {what} {index}"));
     items.nth(index as usize).ok_or_else(missing)
 }
 

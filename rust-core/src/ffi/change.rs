@@ -17,9 +17,7 @@ pub unsafe extern "C" fn fairaqm_queue_set(
     name: *const c_char,
     value: *const c_char,
 ) -> FairaqmStatus {
-    guard(|| unsafe {
-        Ok(any_mut(queue)?.set(now_ns, text(name, "name")?, text(value, "value")?)?)
-    })
+    guard(|| unsafe { any_mut(queue)?.set(now_ns, text(name, "name")?, text(value, "value")?) })
 }
 
 /// As `fairaqm_queue_set`, from a number in bit/s, seconds or bytes; 0 or 1 for a flag.
@@ -30,7 +28,7 @@ pub unsafe extern "C" fn fairaqm_queue_set_number(
     name: *const c_char,
     value: f64,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(any_mut(queue)?.set_number(now_ns, text(name, "name")?, value)?) })
+    guard(|| unsafe { any_mut(queue)?.set_number(now_ns, text(name, "name")?, value) })
 }
 
 /// As `fairaqm_queue_set`, for all parameters at once. What `config` leaves unset is unset again.
@@ -40,7 +38,7 @@ pub unsafe extern "C" fn fairaqm_queue_reconfigure(
     now_ns: u64,
     config: *const FairaqmConfig,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(any_mut(queue)?.reconfigure(now_ns, &borrow(config, "config")?.0)?) })
+    guard(|| unsafe { any_mut(queue)?.reconfigure(now_ns, &borrow(config, "config")?.0) })
 }
 
 /// Changes the buffer, given as for `fairaqm_queue_new`. Nothing is evicted: arrivals overflow
@@ -53,7 +51,7 @@ pub unsafe extern "C" fn fairaqm_queue_set_capacity(
     max_bytes: u32,
 ) -> FairaqmStatus {
     let capacity = Capacity { packets: max_packets, bytes: max_bytes };
-    guard(|| unsafe { Ok(any_mut(queue)?.set_capacity(now_ns, capacity)?) })
+    guard(|| unsafe { any_mut(queue)?.set_capacity(now_ns, capacity) })
 }
 
 /// Tells the buffer as it is now. One that the queue chose follows the link and the packets' size.

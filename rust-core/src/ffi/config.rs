@@ -2,10 +2,10 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{Outcome, borrow, borrow_mut, create, destroy, guard, output, text};
-use super::status::Failure;
-use super::{FAIRAQM_ERROR_INVALID_VALUE, FairaqmStatus};
+use super::FairaqmStatus;
+use super::boundary::{borrow, borrow_mut, create, destroy, guard, output, text};
 use crate::Config;
+use crate::error::{Error, ErrorKind, Result};
 use crate::params::Value;
 
 /// A scheme's name and the values of its parameters.
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn fairaqm_config_set(
     value: *const c_char,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        Ok(borrow_mut(config, "config")?.0.set(text(name, "name")?, text(value, "value")?)?)
+        borrow_mut(config, "config")?.0.set(text(name, "name")?, text(value, "value")?)
     })
 }
 
@@ -46,7 +46,7 @@ pub unsafe extern "C" fn fairaqm_config_set_number(
     name: *const c_char,
     value: f64,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(borrow_mut(config, "config")?.0.set_number(text(name, "name")?, value)?) })
+    guard(|| unsafe { borrow_mut(config, "config")?.0.set_number(text(name, "name")?, value) })
 }
 
 /// Tells whether the caller has a classifier of its own, which messages call `name`. That makes
@@ -58,15 +58,15 @@ pub unsafe extern "C" fn fairaqm_config_set_classifier(
     name: *const c_char,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        Ok(borrow_mut(config, "config")?.0.set_classifier(is_present != 0, text(name, "name")?)?)
+        borrow_mut(config, "config")?.0.set_classifier(is_present != 0, text(name, "name")?)
     })
 }
 
-pub(super) fn number_of(name: &str, value: &Value) -> Outcome<f64> {
+pub(super) fn number_of(name: &str, value: &Value) -> Result<f64> {
     match value {
         Value::Number(number) => Ok(*number),
         Value::Text(_) => {
-            Err(Failure::new(FAIRAQM_ERROR_INVALID_VALUE, &format!("`{name}` is not a number")))
+            Err(Error::new(ErrorKind::InvalidValue, format!("`{name}` is not a number")))
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::mem::MaybeUninit;
 
-use super::boundary::{Outcome, borrow, bytes};
-use super::status::{FAIRAQM_ERROR_STRUCT_SIZE, Failure};
+use super::boundary::{borrow, bytes};
+use crate::error::{Error, ErrorKind, Result};
 
 /// A greater `struct_size` was never set.
 const MOST_BYTES: usize = 1024;
@@ -25,17 +25,17 @@ macro_rules! grows_after {
 pub(super) use grows_after;
 
 #[inline(always)]
-unsafe fn declared_size<T>(pointer: *const T, name: &str) -> Outcome<usize> {
+unsafe fn declared_size<T>(pointer: *const T, name: &str) -> Result<usize> {
     Ok(unsafe { *borrow(pointer.cast::<u32>(), name)? } as usize)
 }
 
 #[cold]
-fn check_size<T: Growing>(size: usize, name: &str) -> Outcome {
+fn check_size<T: Growing>(size: usize, name: &str) -> Result<()> {
     if (T::FIRST_SIZE..=MOST_BYTES).contains(&size) && size.is_multiple_of(align_of::<T>()) {
         return Ok(());
     }
     let message = format!("`{name}` has struct_size {size}; set it to sizeof, {}", size_of::<T>());
-    Err(Failure::new(FAIRAQM_ERROR_STRUCT_SIZE, &message))
+    Err(Error::new(ErrorKind::StructSize, message))
 }
 
 /// The caller's struct, or a copy in `spare` with 0 in the fields that the caller lacks.
@@ -44,7 +44,7 @@ pub(super) unsafe fn view<'a, T: Growing>(
     pointer: *const T,
     spare: &'a mut MaybeUninit<T>,
     name: &str,
-) -> Outcome<&'a T> {
+) -> Result<&'a T> {
     unsafe {
         let size = declared_size(pointer, name)?;
         if size == size_of::<T>() {
@@ -57,11 +57,11 @@ pub(super) unsafe fn view<'a, T: Growing>(
 
 /// Refuses a field that is set and unknown, as ignoring it could change a verdict in silence.
 #[cold]
-unsafe fn copy<'a, T>(given: &[u8], spare: &'a mut MaybeUninit<T>, name: &str) -> Outcome<&'a T> {
+unsafe fn copy<'a, T>(given: &[u8], spare: &'a mut MaybeUninit<T>, name: &str) -> Result<&'a T> {
     let (known, unknown) = given.split_at(given.len().min(size_of::<T>()));
     if unknown.iter().any(|byte| *byte != 0) {
         let message = format!("`{name}` sets a field that this library is too old to know");
-        return Err(Failure::new(FAIRAQM_ERROR_STRUCT_SIZE, &message));
+        return Err(Error::new(ErrorKind::StructSize, message));
     }
     *spare = MaybeUninit::zeroed();
     unsafe {
@@ -76,8 +76,8 @@ unsafe fn copy<'a, T>(given: &[u8], spare: &'a mut MaybeUninit<T>, name: &str) -
 pub(super) unsafe fn fill<T: Growing>(
     pointer: *mut T,
     name: &str,
-    make: impl FnOnce() -> Outcome<T>,
-) -> Outcome {
+    make: impl FnOnce() -> Result<T>,
+) -> Result<()> {
     unsafe {
         let size = declared_size(pointer, name)?;
         if size != size_of::<T>() {

@@ -1,6 +1,7 @@
 //! The one handle that stands for either kind of queue.
 
-use super::boundary::{Outcome, borrow, borrow_mut};
+use super::boundary::{borrow, borrow_mut};
+use crate::error::Result;
 use crate::queue::Kind;
 use crate::{Adviser, Capacity, Config, LinkFacts, Queue, QueueOf, Scheduler};
 
@@ -18,7 +19,7 @@ pub(super) fn new(
     seed: u64,
     facts: Option<LinkFacts>,
     adviser: Option<Adviser>,
-) -> Outcome<FairaqmQueue> {
+) -> Result<FairaqmQueue> {
     Ok(FairaqmQueue(if config.entry().is_scheduler() {
         Either::Scheduler(Scheduler::on_link(config, capacity, seed, facts, adviser)?)
     } else {
@@ -26,7 +27,7 @@ pub(super) fn new(
     }))
 }
 
-pub(super) unsafe fn any<'a>(queue: *const FairaqmQueue) -> Outcome<&'a QueueOf<dyn Kind>> {
+pub(super) unsafe fn any<'a>(queue: *const FairaqmQueue) -> Result<&'a QueueOf<dyn Kind>> {
     Ok(match &unsafe { borrow(queue, "queue") }?.0 {
         Either::Fifo(fifo) => fifo,
         Either::Scheduler(scheduler) => scheduler,
@@ -34,7 +35,7 @@ pub(super) unsafe fn any<'a>(queue: *const FairaqmQueue) -> Outcome<&'a QueueOf<
 }
 
 #[inline]
-pub(super) unsafe fn any_mut<'a>(queue: *mut FairaqmQueue) -> Outcome<&'a mut QueueOf<dyn Kind>> {
+pub(super) unsafe fn any_mut<'a>(queue: *mut FairaqmQueue) -> Result<&'a mut QueueOf<dyn Kind>> {
     Ok(match &mut unsafe { borrow_mut(queue, "queue") }?.0 {
         Either::Fifo(fifo) => fifo,
         Either::Scheduler(scheduler) => scheduler,
@@ -42,17 +43,17 @@ pub(super) unsafe fn any_mut<'a>(queue: *mut FairaqmQueue) -> Outcome<&'a mut Qu
 }
 
 #[inline]
-pub(super) unsafe fn fifo<'a>(queue: *mut FairaqmQueue) -> Outcome<&'a mut Queue> {
+pub(super) unsafe fn fifo<'a>(queue: *mut FairaqmQueue) -> Result<&'a mut Queue> {
     match &mut unsafe { borrow_mut(queue, "queue") }?.0 {
         Either::Fifo(fifo) => Ok(fifo),
-        Either::Scheduler(other) => Err(other.entry().wrong_kind().into()),
+        Either::Scheduler(other) => Err(other.entry().wrong_kind()),
     }
 }
 
 #[inline]
-pub(super) unsafe fn scheduler<'a>(queue: *mut FairaqmQueue) -> Outcome<&'a mut Scheduler> {
+pub(super) unsafe fn scheduler<'a>(queue: *mut FairaqmQueue) -> Result<&'a mut Scheduler> {
     match &mut unsafe { borrow_mut(queue, "queue") }?.0 {
         Either::Scheduler(scheduler) => Ok(scheduler),
-        Either::Fifo(other) => Err(other.entry().wrong_kind().into()),
+        Either::Fifo(other) => Err(other.entry().wrong_kind()),
     }
 }

@@ -3,13 +3,12 @@
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
 
-use super::boundary::{Outcome, borrow, create, guard};
+use super::boundary::{borrow, create, guard};
 use super::growing::{grows_after, view};
 use super::handle::{self, any_mut};
-use super::status::{Failure, c_string};
-use super::{
-    FAIRAQM_ERROR_INVALID_VALUE, FairaqmConfig, FairaqmPacket, FairaqmQueue, FairaqmStatus, packet,
-};
+use super::status::c_string;
+use super::{FairaqmConfig, FairaqmPacket, FairaqmQueue, FairaqmStatus, packet};
+use crate::error::{Error, ErrorKind, Result};
 use crate::table::MAX_RATE;
 use crate::{Advice, Adviser, Capacity, LinkFacts};
 
@@ -84,12 +83,12 @@ pub type FairaqmAdviser =
     Option<unsafe extern "C" fn(context: *mut c_void, code: u32, text: *const c_char)>;
 
 #[inline]
-unsafe fn read(link: *const FairaqmLinkFacts) -> Outcome<LinkFacts> {
+unsafe fn read(link: *const FairaqmLinkFacts) -> Result<LinkFacts> {
     let mut spare = MaybeUninit::uninit();
     let link = unsafe { view(link, &mut spare, "link") }?;
     if ![link.rate, link.shaped_rate].iter().all(|rate| (0.0..=MAX_RATE).contains(rate)) {
         let message = "a rate in `link` is outside 0bps to 1000Tbps";
-        return Err(Failure::new(FAIRAQM_ERROR_INVALID_VALUE, message));
+        return Err(Error::new(ErrorKind::InvalidValue, message));
     }
     Ok(LinkFacts {
         rate: link.rate,
@@ -145,7 +144,7 @@ pub unsafe extern "C" fn fairaqm_queue_set_link(
     now_ns: u64,
     link: *const FairaqmLinkFacts,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(any_mut(queue)?.set_link(now_ns, read(link)?)?) })
+    guard(|| unsafe { any_mut(queue)?.set_link(now_ns, read(link)?) })
 }
 
 /// Shows the queue a packet that it dropped or marked, with its ports whatever

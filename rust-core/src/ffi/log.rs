@@ -9,9 +9,10 @@ use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Level, Metadata, Subscriber};
 
+use super::FairaqmStatus;
 use super::boundary::{guard, null};
-use super::status::{Failure, c_string};
-use super::{FAIRAQM_ERROR_ALREADY_SET, FAIRAQM_ERROR_INVALID_VALUE, FairaqmStatus};
+use super::status::c_string;
+use crate::error::{Error, ErrorKind};
 
 /// Something that may make results differ from what the user expects.
 pub const FAIRAQM_LOG_WARN: u32 = 1;
@@ -76,17 +77,14 @@ pub unsafe extern "C" fn fairaqm_set_log_callback(
     static INSTALLED: OnceCell<()> = OnceCell::new();
     guard(|| {
         let callback = callback.ok_or_else(|| null("callback"))?;
-        let &(_, max_level) =
-            LEVELS.iter().find(|level| level.0 == max_level).ok_or_else(|| {
-                Failure::new(
-                    FAIRAQM_ERROR_INVALID_VALUE,
-                    &format!("max_level {max_level} is outside 1 to 3"),
-                )
-            })?;
+        let Some(&(_, max_level)) = LEVELS.iter().find(|level| level.0 == max_level) else {
+            let message = format!("max_level {max_level} is outside 1 to 3");
+            return Err(Error::new(ErrorKind::InvalidValue, message));
+        };
         let forwarder = Forwarder { callback, max_level };
         if INSTALLED.set(()).is_err() || tracing::subscriber::set_global_default(forwarder).is_err()
         {
-            return Err(Failure::new(FAIRAQM_ERROR_ALREADY_SET, "the log callback is already set"));
+            return Err(Error::new(ErrorKind::AlreadySet, "the log callback is already set"));
         }
         Ok(())
     })

@@ -46,6 +46,6 @@ pub unsafe extern "C" fn fairaqm_meter_reconfigure(
     config: *const FairaqmConfig,
 ) -> FairaqmStatus {
     guard(|| unsafe {
-        Ok(borrow_mut(meter, "meter")?.0.reconfigure(now_ns, &borrow(config, "config")?.0)?)
+        borrow_mut(meter, "meter")?.0.reconfigure(now_ns, &borrow(config, "config")?.0)
     })
 }

@@ -3,9 +3,9 @@
 use std::mem::MaybeUninit;
 
 use super::FairaqmStatus;
-use super::boundary::{Outcome, bytes, guard};
+use super::boundary::{bytes, guard};
 use super::growing::{fill, grows_after, view};
-use super::status::Failure;
+use crate::error::{Error, Result};
 use crate::packet::{IpVersion, Packet, invalid};
 
 /// The `ip_version` of data without an IP header. RED polices it, and so do the other schemes
@@ -85,12 +85,12 @@ fn address(bytes: &[u8; 16], ip_version: u8) -> [u8; 16] {
 }
 
 #[cold]
-fn unknown_version(ip_version: u8) -> Failure {
-    invalid(format!("ip_version {ip_version} is not 0, 4, 6 or 255")).into()
+fn unknown_version(ip_version: u8) -> Error {
+    invalid(format!("ip_version {ip_version} is not 0, 4, 6 or 255"))
 }
 
 #[inline(always)]
-pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Outcome<Packet> {
+pub(super) unsafe fn read(packet: *const FairaqmPacket) -> Result<Packet> {
     let mut spare = MaybeUninit::uninit();
     let facts = unsafe { view(packet, &mut spare, "packet")? };
     let mut packet = Packet {

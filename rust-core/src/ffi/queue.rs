@@ -5,9 +5,9 @@ use std::ffi::c_char;
 use super::boundary::{borrow, create, destroy, guard, output, write_text};
 use super::growing::{fill, grows_after};
 use super::handle::{self, FairaqmQueue, any, fifo};
-use super::status::Failure;
-use super::{FAIRAQM_ERROR_OUT_OF_RANGE, FairaqmConfig, FairaqmPacket, FairaqmStatus, packet};
+use super::{FairaqmConfig, FairaqmPacket, FairaqmStatus, packet};
 use crate::Capacity;
+use crate::error::{Error, ErrorKind};
 
 /// Append the packet.
 pub const FAIRAQM_ACTION_ACCEPT: u32 = 0;
@@ -106,7 +106,7 @@ pub unsafe extern "C" fn fairaqm_queue_dequeue(
     queue: *mut FairaqmQueue,
     now_ns: u64,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(fifo(queue)?.dequeue(now_ns)?) })
+    guard(|| unsafe { fifo(queue)?.dequeue(now_ns) })
 }
 
 /// Reports that the packet at `position` left in another way: a flush, or a mark that failed.
@@ -117,7 +117,7 @@ pub unsafe extern "C" fn fairaqm_queue_remove(
     now_ns: u64,
     position: u32,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(fifo(queue)?.remove(now_ns, position as usize)?) })
+    guard(|| unsafe { fifo(queue)?.remove(now_ns, position as usize) })
 }
 
 /// Reads the scheme's state as of the last event. `fairaqm_gauge_info` names the indices.
@@ -129,7 +129,7 @@ pub unsafe extern "C" fn fairaqm_queue_gauge(
 ) -> FairaqmStatus {
     guard(|| unsafe {
         let gauge = any(queue)?.gauge(index as usize).ok_or_else(|| {
-            Failure::new(FAIRAQM_ERROR_OUT_OF_RANGE, &format!("there is no gauge {index}"))
+            Error::new(ErrorKind::OutOfRange, format!("there is no gauge {index}"))
         })?;
         output(value, "value")?.write(gauge);
         Ok(())

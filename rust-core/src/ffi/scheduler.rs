@@ -77,5 +77,5 @@ pub unsafe extern "C" fn fairaqm_queue_release(
     now_ns: u64,
     ticket: u32,
 ) -> FairaqmStatus {
-    guard(|| unsafe { Ok(scheduler(queue)?.release(now_ns, ticket)?) })
+    guard(|| unsafe { scheduler(queue)?.release(now_ns, ticket) })
 }

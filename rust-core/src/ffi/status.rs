@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 
-use crate::{Error, ErrorKind};
+use crate::Error;
 
 /// `FAIRAQM_OK` or a `FAIRAQM_ERROR_` number. A call that fails changes nothing.
 pub type FairaqmStatus = i32;
@@ -38,54 +38,23 @@ pub(super) fn c_string(text: &str) -> CString {
 }
 
 #[derive(Default)]
-struct Details {
-    status: FairaqmStatus,
+struct Failure {
     message: CString,
     parameter: CString,
 }
 
-pub(super) struct Failure(Box<Details>);
-
 thread_local! {
-    static LAST_FAILURE: RefCell<Details> = RefCell::default();
+    static LAST_FAILURE: RefCell<Failure> = RefCell::default();
 }
 
-impl Failure {
-    #[cold]
-    pub fn new(status: FairaqmStatus, message: &str) -> Self {
-        Self(Box::new(Details {
-            status,
-            message: c_string(message),
-            parameter: CString::default(),
-        }))
-    }
-
-    /// Keeps the failure for `fairaqm_last_error`.
-    #[cold]
-    pub fn record(self) -> FairaqmStatus {
-        let status = self.0.status;
-        // The thread may be ending, and the status must still come back.
-        let _ = LAST_FAILURE.try_with(|last| last.replace(*self.0));
-        status
-    }
-}
-
-impl From<Error> for Failure {
-    #[cold]
-    fn from(error: Error) -> Self {
-        let status = match error.kind() {
-            ErrorKind::UnknownScheme => FAIRAQM_ERROR_UNKNOWN_SCHEME,
-            ErrorKind::UnknownParameter => FAIRAQM_ERROR_UNKNOWN_PARAMETER,
-            ErrorKind::InvalidValue => FAIRAQM_ERROR_INVALID_VALUE,
-            ErrorKind::TimeWentBackwards => FAIRAQM_ERROR_TIME,
-            ErrorKind::InvalidPacket => FAIRAQM_ERROR_INVALID_PACKET,
-            ErrorKind::OutOfRange => FAIRAQM_ERROR_OUT_OF_RANGE,
-            ErrorKind::Fixed => FAIRAQM_ERROR_FIXED,
-        };
-        let mut failure = Self::new(status, &error.to_string());
-        failure.0.parameter = c_string(error.parameter().unwrap_or_default());
-        failure
-    }
+/// Keeps an error for `fairaqm_last_error`.
+#[cold]
+pub(super) fn record(error: Error) -> FairaqmStatus {
+    let message = c_string(&error.to_string());
+    let parameter = c_string(error.parameter().unwrap_or_default());
+    // The thread may be ending, and the status must still come back.
+    let _ = LAST_FAILURE.try_with(|last| last.replace(Failure { message, parameter }));
+    error.kind() as FairaqmStatus
 }
 
 /// The message of this thread's last failed call, valid until its next one. Never null.

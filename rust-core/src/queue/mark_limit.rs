@@ -3,7 +3,6 @@
 //! TCP keeps a least window however often it is marked, and other senders may ignore marks.
 
 use crate::Nanos;
-use crate::classify::ClassKey;
 use crate::flow_table::InlineTable;
 use crate::scheme::{Arrival, Signal};
 use crate::table::Settings;
@@ -43,13 +42,7 @@ impl MarkLimit {
     /// Counts an ECN-capable packet, and turns its mark into a drop where marks have failed.
     #[inline(never)]
     pub fn apply(&mut self, arrival: &Arrival<'_>, signal: &mut Signal) {
-        let may_mark = self.allows_mark(arrival.now, arrival.class(), *signal != Signal::None);
-        if let (Signal::Congestion(reason), false) = (*signal, may_mark) {
-            *signal = Signal::Drop(reason);
-        }
-    }
-
-    fn allows_mark(&mut self, now: Nanos, class: ClassKey, is_signalled: bool) -> bool {
+        let (now, class) = (arrival.now, arrival.class());
         let fresh = Record { period_start: now, ..Record::default() };
         let is_idle = |_: usize, record: &Record| now - record.period_start > FORGOTTEN;
         let slot = self.classes.find_or_create(class, |_| fresh, is_idle);
@@ -65,7 +58,9 @@ impl MarkLimit {
             *record = Record { doubts: doubts % PATIENCE, is_dropped, ..fresh };
         }
         record.packets = record.packets.saturating_add(1);
-        record.signals = record.signals.saturating_add(is_signalled.into());
-        !record.is_dropped
+        record.signals = record.signals.saturating_add((*signal != Signal::None).into());
+        if let (Signal::Congestion(reason), true) = (*signal, record.is_dropped) {
+            *signal = Signal::Drop(reason);
+        }
     }
 }

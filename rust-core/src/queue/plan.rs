@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::link::{Capacity, ECN, ESTIMATE_LINK_RATE, LINK_RATE, Link, MEAN_PACKET_SIZE};
 use crate::scheme::{Backlog, Setup};
 use crate::table::{MAX_RATE, Settings, Value};
-use crate::tuning::{self, MIN_BACKLOG, is_auto};
+use crate::tuning::{AUTO_MAX_MARKED, MAX_MARKED, MIN_BACKLOG, is_auto};
 
 /// The papers' rate, which stands in until the first estimate.
 const FIRST_GUESS: f64 = 10e6;
@@ -55,12 +55,14 @@ impl Plan {
             let rate = learned.rate.unwrap_or(effective.number(&LINK_RATE));
             effective.replace(&LINK_RATE, Value::Number(rate.round().clamp(1.0, MAX_RATE)));
         }
-        if is_auto(&effective) && effective.number(&LINK_RATE) < 1.0 {
-            return Err(LINK_RATE.error("`tuning` = auto needs it, or `estimate_link_rate`"));
-        }
-        tuning::derive(&mut effective);
-        if is_auto(&effective) && learned.has_ecn_senders {
-            effective.propose(&ECN, 1.0);
+        if is_auto(&effective) {
+            if effective.number(&LINK_RATE) < 1.0 {
+                return Err(LINK_RATE.error("`tuning` = auto needs it, or `estimate_link_rate`"));
+            }
+            effective.propose(&MAX_MARKED, AUTO_MAX_MARKED);
+            if learned.has_ecn_senders {
+                effective.propose(&ECN, 1.0);
+            }
         }
         let follows_size =
             (is_auto(&effective) || measures_size) && !effective.is_set(&MEAN_PACKET_SIZE);

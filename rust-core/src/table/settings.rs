@@ -52,27 +52,21 @@ impl Settings {
         position.expect("a scheme reads only the parameters in its own table")
     }
 
-    fn store(&mut self, param: &Param, value: Value, is_set: bool) {
+    fn store(&mut self, param: &Param, value: Value) {
         let position = self.position(param);
-        self.rows[position].asked = is_set.then(|| value.clone());
+        self.rows[position].asked = Some(value.clone());
         self.rows[position].value = value;
     }
 
     pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
         let param = self.find(name)?;
-        self.store(param, param.parse(text)?, true);
+        self.store(param, param.parse(text)?);
         Ok(())
     }
 
     pub fn set_number(&mut self, name: &str, number: f64) -> Result<()> {
         let param = self.find(name)?;
-        self.store(param, param.check(number)?, true);
-        Ok(())
-    }
-
-    pub fn unset(&mut self, name: &str) -> Result<()> {
-        let param = self.find(name)?;
-        self.store(param, param.parse(param.default)?, false);
+        self.store(param, param.check(number)?);
         Ok(())
     }
 
@@ -151,6 +145,15 @@ impl Settings {
             Value::Number(number) => *number,
             Value::Text(_) => unreachable!("{} is text", param.name),
         }
+    }
+
+    /// The numbers of two parameters, of which the first must not exceed the second.
+    pub fn ordered(&self, lower: &Param, upper: &Param) -> Result<(f64, f64)> {
+        let (low, high) = (self.number(lower), self.number(upper));
+        if low > high {
+            return Err(lower.error(format!("{low} must not exceed {}, {high}", upper.name)));
+        }
+        Ok((low, high))
     }
 
     pub fn flag(&self, param: &Param) -> bool {

@@ -119,10 +119,7 @@ void
 AQueueTakesItsLinksFacts()
 {
     warnings.clear();
-    FairaqmConfig* config = nullptr;
-    OK(fairaqm_config_new("abc", &config));
-    const fairaqm::Handle<FairaqmConfig> configOwner(config);
-    OK(fairaqm_config_set(config, "tuning", "paper"));
+    const auto config = Configure("abc", "tuning", "paper");
     auto link = fairaqm::Sized<FairaqmLinkFacts>();
     link.rate = 2e6;
     link.capacity_below = 100;
@@ -131,7 +128,7 @@ AQueueTakesItsLinksFacts()
         static_cast<std::vector<uint32_t>*>(list)->push_back(code);
     };
     FairaqmQueue* queue = nullptr;
-    OK(fairaqm_queue_new_on_link(config, 20, 0, 1, &link, adviser, &codes, &queue));
+    OK(fairaqm_queue_new_on_link(config.get(), 20, 0, 1, &link, adviser, &codes, &queue));
     const fairaqm::Handle<FairaqmQueue> owner(queue);
     EXPECT(fairaqm::Get(queue, "link_rate") == "2Mbps");
 

@@ -75,12 +75,7 @@ fn fred_caps_a_flow_at_the_lower_threshold_and_remembers_strikes() {
 /// What becomes of ten ECN-capable packets of different users, with no departures.
 fn first_actions(scheme: &str, settings: &[(&str, &str)]) -> Vec<Action> {
     let mut queue = queue(scheme, &[&[("ecn", "on"), ("queue_weight", "1")], settings].concat());
-    let offer = |user| {
-        let mut capable = packet(user, 1500);
-        capable.ecn_capable = true;
-        queue.enqueue(0, &capable).unwrap().action
-    };
-    (0..10).map(offer).collect()
+    (0..10).map(|user| queue.enqueue(0, &capable(user, 1500)).unwrap().action).collect()
 }
 
 #[test]
@@ -100,9 +95,7 @@ fn equal_thresholds_mark_in_a_step() {
 fn freds_caps_mark_too_in_a_step() {
     let step = [("ecn", "on"), ("min_threshold", "3"), ("max_threshold", "3")];
     let mut queue = queue("fred", &step);
-    let mut capable = packet(1, 1500);
-    capable.ecn_capable = true;
-    let actions = [capable; 4].map(|packet| queue.enqueue(0, &packet).unwrap().action);
+    let actions = [capable(1, 1500); 4].map(|packet| queue.enqueue(0, &packet).unwrap().action);
     assert_eq!(actions[2..], [Action::Accept, Action::Mark]);
     assert_eq!(queue.enqueue(0, &packet(1, 1500)).unwrap().action, Action::Drop);
 }
@@ -126,8 +119,8 @@ fn a_threshold_of_zero_is_zero_where_it_cannot_be_the_default() {
 #[test]
 fn data_without_ip_is_policed_by_red_and_in_given_classes() {
     let of_class = |class_id| {
-        let mut data = Packet::data(1500);
-        data.class_id = class_id;
+        let mut data = Packet::default();
+        (data.bytes, data.is_data, data.class_id) = (1500, true, class_id);
         data
     };
     let sources = [(of_class(0), 20.0), (of_class(1), 4.0)];

@@ -1,11 +1,11 @@
 //! Changing a queue or meter while it runs.
 
-use fairaqm_core::{Action, Capacity, ErrorKind, Meter, Queue, Reason, Verdict, registry};
+use fairaqm_core::{Action, Capacity, ErrorKind, Meter, Queue, Reason, registry};
 
 use crate::link::*;
 
 /// Overloads 10 Mb/s by half with three unequal users, an arrival every 0.8 ms.
-fn overload(queue: &mut Queue, arrivals: std::ops::Range<u64>) -> Vec<Verdict> {
+fn overload(queue: &mut Queue, arrivals: std::ops::Range<u64>) -> Vec<Action> {
     let offer = |nth: u64| {
         if !nth.is_multiple_of(3) && !queue.is_empty() {
             queue.dequeue(nth * 800_000).unwrap();
@@ -13,12 +13,9 @@ fn overload(queue: &mut Queue, arrivals: std::ops::Range<u64>) -> Vec<Verdict> {
         queue
             .enqueue(nth * 800_000, &packet([0, 0, 0, 1, 1, 2, 0][nth as usize % 7], 1500))
             .unwrap()
+            .action
     };
     arrivals.map(offer).collect()
-}
-
-fn actions(verdicts: Vec<Verdict>) -> Vec<Action> {
-    verdicts.iter().map(|verdict| verdict.action).collect()
 }
 
 #[test]
@@ -30,12 +27,8 @@ fn a_change_to_the_same_values_or_a_refused_one_leaves_no_trace() {
         for round in 0..10 {
             let arrivals = round * 777..(round + 1) * 777;
             let now = (arrivals.end - 1) * 800_000;
-            let expected = actions(overload(&mut untouched, arrivals.clone()));
-            assert_eq!(
-                actions(overload(&mut changed, arrivals)),
-                expected,
-                "{scheme} {settings:?}"
-            );
+            let expected = overload(&mut untouched, arrivals.clone());
+            assert_eq!(overload(&mut changed, arrivals), expected, "{scheme} {settings:?}");
             changed.reconfigure(now, &config(scheme, &settings)).unwrap();
             changed.set(now + SECOND, "classify", "dscp").unwrap_err();
             changed.set(now + SECOND, "link_rate", "-1bps").unwrap_err();
@@ -87,9 +80,9 @@ fn a_changed_queue_shares_as_one_that_was_built_so() {
         let start = [("rules", rules), ("classify", "source")];
         let share = |queue: &mut Queue| {
             overload(queue, 5000..30_000);
-            let verdicts = overload(queue, 30_000..44_000);
-            let of_user_0 = verdicts.iter().zip(30_000..).filter(|(_, nth)| nth % 7 < 3);
-            of_user_0.filter(|(verdict, _)| verdict.action == Action::Accept).count() as f64
+            let actions = overload(queue, 30_000..44_000);
+            let of_user_0 = actions.iter().zip(30_000..).filter(|(_, nth)| nth % 7 < 3);
+            of_user_0.filter(|(action, _)| **action == Action::Accept).count() as f64
         };
         let [mut changed, mut unchanged] = [(); 2].map(|()| queue(scheme, &start));
         overload(&mut changed, 0..5000);

@@ -1,4 +1,4 @@
-use fairaqm_core::{Action, Capacity, Queue, Reason, Verdict};
+use fairaqm_core::{Action, Queue, Reason, Verdict};
 
 use crate::link::*;
 
@@ -11,9 +11,7 @@ fn congested(policer: &str, settings: &[(&str, &str)]) -> Queue {
         ("queue_weight", "1"),
     ];
     let own = [("policer", policer), ("bucket_size", "10kB"), ("gentle", "off")];
-    let mut queue =
-        Queue::new(&config("cpq", &[&red[..], &own, settings].concat()), Capacity::packets(21), 1)
-            .unwrap();
+    let mut queue = sized_queue("cpq", &[&red[..], &own, settings].concat(), 21);
     let mut not_ip = fairaqm_core::Packet::default();
     not_ip.bytes = 100;
     (0..20).for_each(|_| _ = queue.enqueue(0, &not_ip).unwrap());
@@ -23,9 +21,7 @@ const RED: f64 = 0.06;
 
 /// Offers 1000 B and keeps the queue at 20. Also returns the bucket's bytes before the packet.
 fn offer(queue: &mut Queue, now: u64) -> (Verdict, f64) {
-    let mut capable = packet(1, 1000);
-    capable.ecn_capable = true;
-    let verdict = queue.enqueue(now, &capable).unwrap();
+    let verdict = queue.enqueue(now, &capable(1, 1000)).unwrap();
     if verdict.action != Action::Drop {
         queue.remove(now, 20).unwrap();
     }
@@ -99,16 +95,9 @@ fn the_census_counts_the_customers_of_the_last_second() {
 #[test]
 fn aicp_a_stretches_the_thresholds_by_the_fill() {
     for (fill, expected) in [("0", RED), ("0.5", 0.1 * 12.5 / 37.5), ("1", 0.1 * 10.0 / 50.0)] {
-        assert_near(
-            offer(
-                &mut congested("aicp-a", &[("initial_fill", fill), ("police_empty_bucket", "off")]),
-                0,
-            )
-            .0
-            .probability,
-            expected,
-            1e-9,
-        );
+        let settings = [("initial_fill", fill), ("police_empty_bucket", "off")];
+        let verdict = offer(&mut congested("aicp-a", &settings), 0).0;
+        assert_near(verdict.probability, expected, 1e-9);
     }
 }
 

@@ -1,8 +1,8 @@
 //! A queue of which nothing is set but its link.
 
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::Receiver;
 
-use fairaqm_core::{Action, Advice, AdviceCode, Capacity, Config, LinkFacts, Packet, Queue};
+use fairaqm_core::{Action, AdviceCode, Capacity, Config, LinkFacts, Packet, Queue};
 
 use crate::link::*;
 
@@ -17,11 +17,7 @@ fn plain(
     settings: &[(&str, &str)],
     capacity: Capacity,
 ) -> (Queue, Receiver<AdviceCode>) {
-    let mut config = Config::new(scheme).unwrap();
-    settings.iter().for_each(|(name, text)| config.set(name, text).unwrap());
-    let (sender, codes) = channel();
-    let adviser = Box::new(move |advice: &Advice| _ = sender.send(advice.code));
-    (Queue::on_link(&config, capacity, 1, Some(link(10e6)), Some(adviser)).unwrap(), codes)
+    on_link(scheme, settings, capacity, link(10e6))
 }
 
 fn between(source: u8, destination: u8, bytes: u32) -> Packet {
@@ -36,9 +32,7 @@ fn an_unset_buffer_follows_the_rate_and_makes_room_for_marks() {
             queue.set_link(0, link(rate)).unwrap();
             assert_eq!(queue.capacity(), Capacity::packets(packets), "{scheme} at {rate}");
         }
-        let mut capable = packet(1, 1500);
-        capable.ecn_capable = true;
-        queue.enqueue(0, &capable).unwrap();
+        queue.enqueue(0, &capable(1, 1500)).unwrap();
         assert_eq!((queue.capacity().packets, number(&queue, "ecn")), (1000, 1.0));
         queue.set_capacity(0, Capacity::bytes(9000)).unwrap();
         assert_eq!(queue.capacity(), Capacity::bytes(9000));

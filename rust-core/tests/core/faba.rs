@@ -44,12 +44,7 @@ fn spare_share_goes_to_siblings_first() {
 fn byte_mode_shares_bytes_and_packet_mode_packets() {
     let sources = [(packet(0, 1500), 10.0), (packet(1, 500), 10.0)];
     assert_shares(&[], &sources, &[7.5, 2.5]);
-    let mut queue = fairaqm_core::Queue::new(
-        &config("faba", &[("byte_mode", "on")]),
-        fairaqm_core::Capacity::bytes(150_000),
-        1,
-    )
-    .unwrap();
+    let mut queue = in_bytes("faba", &[("byte_mode", "on")], 150_000);
     assert_near(throughputs(&mut queue, &sources, 40)[1], 5.0, 0.05);
 }
 

@@ -40,17 +40,12 @@ fn k_moves_by_one_every_f_packets() {
 
 #[test]
 fn only_the_default_reading_shares_as_table_one_does() {
-    let fast_flow = |count_dropped| {
-        let mut queue =
-            queue("fsreqm", &[("count_dropped", count_dropped), ("expected_flows", "5")]);
-        throughputs(&mut queue, &users(&[5.0, 2.25, 2.25, 2.25, 1.0]), 120)[0]
+    let fast_flow = |settings: &[_], seconds| {
+        let mut queue = queue("fsreqm", &[&[("expected_flows", "5")], settings].concat());
+        throughputs(&mut queue, &users(&[5.0, 2.25, 2.25, 2.25, 1.0]), seconds)[0]
     };
-    assert_near(fast_flow("no"), 2.25, 0.1);
-    let mut printed = queue(
-        "fsreqm",
-        &[("count_dropped", "yes"), ("expected_flows", "5"), ("update_packets", "1e9")],
-    );
-    assert_eq!(throughputs(&mut printed, &users(&[5.0, 2.25, 2.25, 2.25, 1.0]), 20)[0], 0.0);
+    assert_near(fast_flow(&[("count_dropped", "no")], 120), 2.25, 0.1);
+    assert_eq!(fast_flow(&[("count_dropped", "yes"), ("update_packets", "1e9")], 20), 0.0);
 }
 
 #[test]

@@ -1,14 +1,16 @@
 //! Feeds a queue with open-loop arrivals and drains it at a fixed rate.
 
 use std::collections::VecDeque;
+use std::sync::mpsc::{Receiver, channel};
 
 use fairaqm_core::params::Value;
-use fairaqm_core::{Action, Capacity, Config, Packet, Queue, registry};
+use fairaqm_core::{Action, Advice, AdviceCode, Capacity, Config, LinkFacts, Packet, Queue};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 pub const MS: u64 = 1_000_000;
 pub const SECOND: u64 = 1000 * MS;
+pub const AUTO: (&str, &str) = ("tuning", "auto");
 
 /// Queues get a link of 10 Mb/s and their paper's constants, unless the settings say otherwise.
 pub fn config(scheme: &str, settings: &[(&str, &str)]) -> Config {
@@ -24,12 +26,30 @@ pub fn config(scheme: &str, settings: &[(&str, &str)]) -> Config {
 }
 
 pub fn queue(scheme: &str, settings: &[(&str, &str)]) -> Queue {
-    let packets = registry::find(scheme).unwrap().default_packets().unwrap();
+    let packets = fairaqm_core::registry::find(scheme).unwrap().default_packets().unwrap();
     sized_queue(scheme, settings, packets)
 }
 
 pub fn sized_queue(scheme: &str, settings: &[(&str, &str)], packets: u32) -> Queue {
     Queue::new(&config(scheme, settings), Capacity::packets(packets), 1).unwrap()
+}
+
+pub fn in_bytes(scheme: &str, settings: &[(&str, &str)], bytes: u32) -> Queue {
+    Queue::new(&config(scheme, settings), Capacity::bytes(bytes), 1).unwrap()
+}
+
+/// A queue with only these settings, on a link, and the advice that it gives.
+pub fn on_link(
+    scheme: &str,
+    settings: &[(&str, &str)],
+    capacity: Capacity,
+    facts: LinkFacts,
+) -> (Queue, Receiver<AdviceCode>) {
+    let mut config = Config::new(scheme).unwrap();
+    settings.iter().for_each(|(name, text)| config.set(name, text).unwrap());
+    let (sender, codes) = channel();
+    let adviser = Box::new(move |advice: &Advice| _ = sender.send(advice.code));
+    (Queue::on_link(&config, capacity, 1, Some(facts), Some(adviser)).unwrap(), codes)
 }
 
 /// The effective value of a numeric parameter.
@@ -54,6 +74,13 @@ pub fn packet(user: u32, bytes: u32) -> Packet {
         ([192, 0, 2, 1], 80).into(),
         bytes,
     )
+}
+
+/// As [`packet`], and ECN-capable.
+pub fn capable(user: u32, bytes: u32) -> Packet {
+    let mut packet = packet(user, bytes);
+    packet.ecn_capable = true;
+    packet
 }
 
 #[track_caller]

@@ -1,9 +1,10 @@
 //! What a queue makes of the facts about its link.
 
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::Receiver;
 
-use fairaqm_core::params::Value;
-use fairaqm_core::{Advice, AdviceCode, Capacity, Config, LinkFacts, Packet, Queue, ffi};
+use fairaqm_core::{AdviceCode, Capacity, LinkFacts, Packet, Queue, ffi};
+
+use crate::link::*;
 
 fn facts(change: impl FnOnce(&mut LinkFacts)) -> LinkFacts {
     let mut facts = LinkFacts::default();
@@ -13,17 +14,11 @@ fn facts(change: impl FnOnce(&mut LinkFacts)) -> LinkFacts {
 }
 
 fn placed(settings: &[(&str, &str)], facts: LinkFacts) -> (Queue, Receiver<AdviceCode>) {
-    let mut config = Config::new("abc").unwrap();
-    config.set("tuning", "paper").unwrap();
-    settings.iter().for_each(|(name, text)| config.set(name, text).unwrap());
-    let (sender, codes) = channel();
-    let adviser = Box::new(move |advice: &Advice| _ = sender.send(advice.code));
-    (Queue::on_link(&config, Capacity::packets(50), 1, Some(facts), Some(adviser)).unwrap(), codes)
+    on_link("abc", &[&[("tuning", "paper")], settings].concat(), Capacity::packets(50), facts)
 }
 
 fn pace(queue: &Queue) -> (f64, bool) {
-    let Value::Number(rate) = queue.value("link_rate").unwrap() else { panic!("no number") };
-    (rate, queue.value("estimate_link_rate").unwrap() == Value::Number(1.0))
+    (number(queue, "link_rate"), number(queue, "estimate_link_rate") == 1.0)
 }
 
 #[test]

@@ -54,9 +54,7 @@ impl Rig {
 fn codel_signals_at_the_times_of_its_control_law() {
     for ecn in ["off", "on"] {
         let mut rig = Rig::new("codel", &[("ecn", ecn)], 1000);
-        let mut capable = packet(0, 1500);
-        capable.ecn_capable = true;
-        (0..1000).for_each(|_| _ = rig.push(0, 0, &capable));
+        (0..1000).for_each(|_| _ = rig.push(0, 0, &capable(0, 1500)));
         (0..400).for_each(|ms| _ = rig.pull(ms * MS));
         // Above the target from 5 ms on, and then 100 ms over the roots of 1, 1, 2, 3 and 4.
         let times: Vec<_> = rig.signals.iter().map(|signal| signal.0 / MS).collect();
@@ -140,10 +138,9 @@ fn a_full_buffer_costs_the_fattest_class() {
 #[test]
 fn pie_holds_its_target_and_drops_where_marks_do_not() {
     let mut rig = Rig::new("pie", &[("ecn", "on")], 1000);
-    let (mut capable, mut actions, mut lengths) = (packet(0, 1500), Vec::new(), 0);
-    capable.ecn_capable = true;
+    let (mut actions, mut lengths) = (Vec::new(), 0);
     for ms in 0..20_000 {
-        actions.extend([(); 2].map(|()| rig.push(ms * MS, 0, &capable)));
+        actions.extend([(); 2].map(|()| rig.push(ms * MS, 0, &capable(0, 1500))));
         if !rig.queue.is_empty() {
             rig.pull(ms * MS);
         }

@@ -1,17 +1,11 @@
 //! What a queue learns of its traffic: sizes, weights, and who does not heed marks.
 
-use fairaqm_core::{Action, Capacity, Packet, Queue};
+use fairaqm_core::{Action, Queue};
 
 use crate::link::*;
 
-const AUTO: (&str, &str) = ("tuning", "auto");
-
 fn overload(queue: &mut Queue, bytes: u32) -> Vec<f64> {
     throughputs(queue, &[(packet(0, bytes), 12.0), (packet(1, bytes), 3.0)], 20)
-}
-
-fn in_bytes(scheme: &str, settings: &[(&str, &str)], bytes: u32) -> Queue {
-    Queue::new(&config(scheme, settings), Capacity::bytes(bytes), 1).unwrap()
 }
 
 #[test]
@@ -87,19 +81,13 @@ fn auto_shares_bytes_between_packets_of_unlike_size() {
     }
 }
 
-fn capable(user: u32) -> Packet {
-    let mut packet = packet(user, 1500);
-    packet.ecn_capable = true;
-    packet
-}
-
 #[test]
 fn a_user_who_ignores_marks_gets_drops() {
     for scheme in TUNABLE {
         let light = |limit: &[(&str, &str)]| {
             let settings = [&[AUTO, ("classify", "source"), ("ecn", "on")], limit].concat();
-            throughputs(&mut queue(scheme, &settings), &[(capable(0), 20.0), (capable(1), 3.0)], 20)
-                [1]
+            let sources = [(capable(0, 1500), 20.0), (capable(1, 1500), 3.0)];
+            throughputs(&mut queue(scheme, &settings), &sources, 20)[1]
         };
         assert_near(light(&[]), 3.0, 0.1);
         assert!(light(&[("max_marked", "1")]) < 2.0, "{scheme}");
@@ -112,7 +100,7 @@ fn drops_begin_after_three_seconds_and_end_after_three_calm_ones() {
     let mut action_at = |tenth: u64, is_congested: bool| {
         let now = tenth * SECOND / 10;
         queue.set(now, "profile", if is_congested { "0:1" } else { "0:0" }).unwrap();
-        let action = queue.enqueue(now, &capable(0)).unwrap().action;
+        let action = queue.enqueue(now, &capable(0, 1500)).unwrap().action;
         while queue.dequeue(now).is_ok() {}
         action
     };

@@ -1,11 +1,9 @@
 //! `tuning = auto`. Its results under TCP are tested in a simulator, by `tests/test_tuning.py`.
 
 use fairaqm_core::params::Kind;
-use fairaqm_core::{Action, Capacity, Queue, registry};
+use fairaqm_core::{Action, registry};
 
 use crate::link::*;
-
-const AUTO: (&str, &str) = ("tuning", "auto");
 
 #[test]
 fn what_the_user_sets_wins_even_at_its_default() {
@@ -18,12 +16,11 @@ fn what_the_user_sets_wins_even_at_its_default() {
             params.filter(|param| tuned.value(param.name) != paper.value(param.name)).collect();
         assert!(differing.len() >= 2, "{scheme}");
         for param in differing {
-            let mut config = config(scheme, &fast);
-            config.set(param.name, &paper.value_text(param.name).unwrap()).unwrap();
-            let mut queue = Queue::new(&config, Capacity::packets(2000), 1).unwrap();
+            let text = paper.value_text(param.name).unwrap();
+            let mut queue =
+                sized_queue(scheme, &[&fast[..], &[(param.name, &text)]].concat(), 2000);
             assert_eq!(queue.value(param.name), paper.value(param.name), "{}", param.name);
-            config.unset(param.name).unwrap();
-            queue.reconfigure(0, &config).unwrap();
+            queue.reconfigure(0, &config(scheme, &fast)).unwrap();
             assert_eq!(queue.value(param.name), tuned.value(param.name), "{}", param.name);
         }
     }

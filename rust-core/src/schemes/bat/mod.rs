@@ -151,10 +151,7 @@ impl Bat {
                 MIN_RATE.error("the classes' minimum rates add up to more than the link's rate")
             );
         }
-        let (low, high) = (config.number(&LOW_LEVEL), config.number(&HIGH_LEVEL));
-        if low > high {
-            return Err(LOW_LEVEL.error(format!("{low} must not exceed high_level, {high}")));
-        }
+        let (low, high) = config.ordered(&LOW_LEVEL, &HIGH_LEVEL)?;
         let interval = config.nanos(&INTERVAL);
         Ok(Self {
             contracts,

@@ -106,10 +106,7 @@ struct Faba {
 impl Faba {
     fn new(setup: &Setup<'_>, variant: Variant) -> Result<Self> {
         let config = setup.config;
-        let (lambda1, lambda2) = (config.number(&LAMBDA1), config.number(&LAMBDA2));
-        if lambda2 > lambda1 {
-            return Err(LAMBDA2.error(format!("{lambda2} must not exceed lambda1, {lambda1}")));
-        }
+        let (lambda2, lambda1) = config.ordered(&LAMBDA2, &LAMBDA1)?;
         let byte_mode = config.flag(&BYTE_MODE);
         let token =
             if byte_mode { setup.link.mean_packet_size as Tokens * PER_BYTE } else { PER_PACKET };

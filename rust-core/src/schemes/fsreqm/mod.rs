@@ -87,12 +87,7 @@ struct Fsreqm {
 impl Fsreqm {
     fn new(setup: &Setup<'_>) -> Result<Self> {
         let config = setup.config;
-        let (min_queue, max_queue) = (config.number(&MIN_QUEUE), config.number(&MAX_QUEUE));
-        if min_queue > max_queue {
-            return Err(
-                MIN_QUEUE.error(format!("{min_queue} must not exceed max_queue, {max_queue}"))
-            );
-        }
+        let (min_queue, max_queue) = config.ordered(&MIN_QUEUE, &MAX_QUEUE)?;
         let history_size = config.number(&HISTORY) as u32;
         let expected_flows = config.number(&EXPECTED_FLOWS) as u32;
         let weight = |profile: &Profile| profile.config.number(&WEIGHT) / setup.link.least_weight;

@@ -100,8 +100,7 @@ impl Lanes {
             self.new.push_back(slot);
         }
         let ticket = self.ledger.append(&mut lane.line, Note { lane: Some(slot), ..note });
-        self.waiting.packets += 1;
-        self.waiting.bytes += u64::from(note.bytes);
+        self.waiting.add(note.bytes);
         self.resize(slot);
         ticket
     }
@@ -147,8 +146,7 @@ impl Lanes {
     fn unlink(&mut self, ticket: Ticket) {
         let Note { lane: Some(slot), bytes, .. } = self.ledger[ticket] else { return };
         self.ledger.unlink(&mut self.lanes[slot].line, ticket);
-        self.waiting.packets -= 1;
-        self.waiting.bytes -= u64::from(bytes);
+        self.waiting.remove(bytes);
         self.resize(slot);
     }
 
