@@ -77,16 +77,6 @@ Read(FairaqmPacket& facts, const Ipv6Header& header, const Packet* payload)
     }
 }
 
-template <typename IpHeader>
-FairaqmPacket
-DescribeDatagram(const IpHeader& header, const Packet& payload)
-{
-    auto facts = fairaqm::Sized<FairaqmPacket>();
-    facts.bytes = header.GetSerializedSize() + payload.GetSize();
-    Read(facts, header, &payload);
-    return facts;
-}
-
 } // namespace
 
 FairaqmPacket
@@ -111,17 +101,18 @@ FairaqmDescribe(const QueueDiscItem& item, uint32_t bytes, bool withPayload)
     return facts;
 }
 
+template <typename IpHeader>
 FairaqmPacket
-FairaqmDescribe(const Ipv4Header& header, const Packet& payload)
+FairaqmDescribe(const IpHeader& header, const Packet& payload)
 {
-    return DescribeDatagram(header, payload);
+    auto facts = fairaqm::Sized<FairaqmPacket>();
+    facts.bytes = header.GetSerializedSize() + payload.GetSize();
+    Read(facts, header, &payload);
+    return facts;
 }
 
-FairaqmPacket
-FairaqmDescribe(const Ipv6Header& header, const Packet& payload)
-{
-    return DescribeDatagram(header, payload);
-}
+template FairaqmPacket FairaqmDescribe(const Ipv4Header&, const Packet&);
+template FairaqmPacket FairaqmDescribe(const Ipv6Header&, const Packet&);
 
 FairaqmPacket
 FairaqmDescribe(const Packet& datagram)

@@ -24,14 +24,12 @@ namespace ns3
 FairaqmPacket FairaqmDescribe(const QueueDiscItem& item, uint32_t bytes, bool withPayload);
 
 /**
- * @param header The header that the payload will get.
+ * @param header The IPv4 or IPv6 header that the payload will get.
  * @param payload What follows the header.
  * @return The facts of the datagram.
  */
-FairaqmPacket FairaqmDescribe(const Ipv4Header& header, const Packet& payload);
-
-/// @copydoc FairaqmDescribe(const Ipv4Header&, const Packet&)
-FairaqmPacket FairaqmDescribe(const Ipv6Header& header, const Packet& payload);
+template <typename IpHeader>
+FairaqmPacket FairaqmDescribe(const IpHeader& header, const Packet& payload);
 
 /**
  * @param datagram A packet that starts with an IP header.

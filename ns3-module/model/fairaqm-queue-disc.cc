@@ -241,18 +241,12 @@ FairaqmQueueDisc::FollowCapacity()
     if (!IsSameSize(m_capacity, GetMaxSize()) || !IsSameSize(m_capacity, m_fifo->GetMaxSize()))
     {
         SetMaxSize(m_capacity);
-        LimitFifo();
+        // The internal queue takes no limit below its backlog.
+        const uint32_t backlog = bytes > 0 ? m_fifo->GetNBytes() : m_fifo->GetNPackets();
+        m_fifo->SetMaxSize(
+            QueueSize(m_capacity.GetUnit(), std::max(m_capacity.GetValue(), backlog)));
     }
     m_fifoLimit = m_fifo->GetMaxSize();
-}
-
-void
-FairaqmQueueDisc::LimitFifo()
-{
-    const QueueSizeUnit unit = m_capacity.GetUnit();
-    const uint32_t backlog =
-        unit == QueueSizeUnit::PACKETS ? m_fifo->GetNPackets() : m_fifo->GetNBytes();
-    m_fifo->SetMaxSize(QueueSize(unit, std::max(m_capacity.GetValue(), backlog)));
 }
 
 bool

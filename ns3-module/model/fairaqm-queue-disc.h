@@ -124,9 +124,6 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
      */
     void LogVerdict(const FairaqmPacket& facts, const FairaqmVerdict& verdict) const;
 
-    /// Gives the internal queue the disc's capacity, as far as its backlog allows.
-    void LimitFifo();
-
     /// Brings the trace sources up to date.
     void TraceState();
 

@@ -19,27 +19,15 @@ NS_LOG_COMPONENT_DEFINE("Fairaqm");
 namespace
 {
 
-std::set<std::string>&
-SaidWarnings()
-{
-    static std::set<std::string> said;
-    return said;
-}
-
-void
-ForgetWarnings()
-{
-    SaidWarnings().clear();
-}
-
 void
 WarnOnce(const std::string& topic, const std::string& text)
 {
-    if (SaidWarnings().empty())
+    static std::set<std::string> said;
+    if (said.empty())
     {
-        Simulator::ScheduleDestroy(&ForgetWarnings);
+        Simulator::ScheduleDestroy(+[] { said.clear(); });
     }
-    if (SaidWarnings().insert(topic).second)
+    if (said.insert(topic).second)
     {
         std::clog << "fairaqm: warning: " << text << std::endl;
     }

@@ -16,6 +16,8 @@ using namespace ns3::tests;
 namespace
 {
 
+FairaqmSuite g_attributeSuite("fairaqm-attribute");
+
 FAIRAQM_TEST_CASE(UserWins, "Automatic tuning leaves alone what was set, even to its default")
 {
     const std::string paper = Text(MakeDisc("ns3::AbcQueueDisc", {{"Tuning", "paper"}}), "Profile");
@@ -213,16 +215,5 @@ FAIRAQM_TEST_CASE(NameClashes, "No parameter or gauge has a name that ns-3 uses"
     }
     NS_TEST_EXPECT_MSG_EQ(clashes, planted, "rename the others in their scheme's table");
 }
-
-FairaqmSuite<UserWins,
-             LiveChange,
-             Refusal,
-             LiveCapacity,
-             ChosenCapacity,
-             LiveFilter,
-             Units,
-             UseEcn,
-             NameClashes>
-    g_attributeSuite("fairaqm-attribute");
 
 } // namespace

@@ -14,6 +14,8 @@ using namespace ns3::tests;
 namespace
 {
 
+FairaqmSuite g_classifierSuite("fairaqm-classifier");
+
 Ptr<PacketFilter>
 MakeFilter(const std::string& classify)
 {
@@ -86,8 +88,5 @@ FAIRAQM_TEST_CASE(GivenClasses, "With Classify = given, a disc takes its classes
     }
     NS_TEST_EXPECT_MSG_EQ(disc->GetState().at(1), 3, "active flows");
 }
-
-FairaqmSuite<Ipv4Keys, Ipv6Keys, PerUserFqCoDel, GivenClasses> g_classifierSuite(
-    "fairaqm-classifier");
 
 } // namespace

@@ -3,9 +3,7 @@
 
 #include "fairaqm-test-network.h"
 
-#include "ns3/fairaqm-helper.h"
 #include "ns3/net-device-queue-interface.h"
-#include "ns3/pointer.h"
 #include "ns3/simple-net-device-helper.h"
 #include "ns3/socket.h"
 
@@ -14,6 +12,8 @@ using namespace ns3::tests;
 
 namespace
 {
+
+FairaqmSuite g_linkSuite("fairaqm-link");
 
 const std::string BAT = "ns3::BatQueueDisc";
 const std::string LONG_DEVICE_QUEUE = "has a queue of 100p";
@@ -48,8 +48,7 @@ FAIRAQM_TEST_CASE(RateChange, "A disc follows its device's rate, unless LinkRate
     for (auto join : {JoinByWire, JoinSimply})
     {
         Network network(join);
-        network.AssignAddresses();
-        auto disc = FairaqmHelper(BAT).Install(network.bottleneck).Get(0);
+        auto disc = network.SetUp(BAT);
         auto sink = network.Offer(0, "5Mbps");
         Advance(Seconds(0.5));
         network.bottleneck->SetAttribute("DataRate", StringValue("4Mbps"));
@@ -66,15 +65,13 @@ FAIRAQM_TEST_CASE(RateChange, "A disc follows its device's rate, unless LinkRate
         NS_TEST_EXPECT_MSG_EQ(LinkMbps(disc), 3, "the user's");
         Config::Set(path + "/LinkRate", StringValue("0bps"));
         NS_TEST_EXPECT_MSG_EQ(LinkMbps(disc), 2, "handed back");
-        Simulator::Destroy();
     }
 }
 
 FAIRAQM_TEST_CASE(BusRate, "On CSMA the rate is the one that the device sends at")
 {
     Network network(JoinByBus);
-    network.AssignAddresses();
-    auto disc = FairaqmHelper(BAT).Install(network.bottleneck).Get(0);
+    auto disc = network.SetUp(BAT);
     auto sink = network.Offer(0, "2Mbps");
     Advance(Seconds(0.5));
     network.bottleneck->GetChannel()->SetAttribute("DataRate", StringValue("4Mbps"));
@@ -85,10 +82,7 @@ FAIRAQM_TEST_CASE(BusRate, "On CSMA the rate is the one that the device sends at
 FAIRAQM_TEST_CASE(SharedBus, "On a bus with another sender, EstimateLinkRate finds what is left")
 {
     Network network(JoinByBus);
-    network.AssignAddresses();
-    auto disc = FairaqmHelper("ns3::AbcQueueDisc", "EstimateLinkRate", StringValue("true"))
-                    .Install(network.bottleneck)
-                    .Get(0);
+    auto disc = network.SetUp("ns3::AbcQueueDisc", "EstimateLinkRate", StringValue("true"));
     SendUdp(network.server, network.routers.Get(1), {"10.0.0.1", 9}, DataRate("300kbps"));
     auto sink = network.Offer(0, "1.5Mbps");
     Advance(Seconds(2));
@@ -116,7 +110,6 @@ FAIRAQM_TEST_CASE(Parents, "Every disc finds its rate below Prio, Mq and TBF")
             const double mbps = MeasureMbps(network.Offer(0, "1.1Mbps"), Seconds(4));
             NS_TEST_EXPECT_MSG_EQ_TOL(mbps, rate, 0.1 * rate, what);
             NS_TEST_EXPECT_MSG_EQ(LinkMbps(Child(root, 0)), rate, what);
-            Simulator::Destroy();
         }
     }
 }
@@ -135,7 +128,6 @@ FAIRAQM_TEST_CASE(ShaperChange, "A child follows TBF's rate, and is fair without
         NS_TEST_EXPECT_MSG_GT(delivery, PROTECTED, "the light user");
         NS_TEST_EXPECT_MSG_EQ(LinkMbps(Child(root, 0)), 0.9, "followed");
         NS_TEST_EXPECT_MSG_EQ(said.Text(), "", "the device's queue stays empty");
-        Simulator::Destroy();
     }
 }
 
@@ -144,9 +136,7 @@ FAIRAQM_TEST_CASE(LowerBand, "A lower band of Prio estimates what the higher one
     Said said;
     Network network;
     auto root = Family("ns3::PrioQueueDisc", 3, BAT).Install(network.bottleneck).Get(0);
-    PointerValue queue;
-    network.bottleneck->GetAttribute("TxQueue", queue);
-    queue.Get<QueueBase>()->SetMaxSize(QueueSize("1p"));
+    network.DeviceQueue()->SetMaxSize(QueueSize("1p"));
     network.AssignAddresses();
     // A router takes the priority from the TOS, and 0x10 is band 0.
     auto urgent =
@@ -187,7 +177,6 @@ FAIRAQM_TEST_CASE(DeviceQueue, "A long device queue is warned of once, where it 
         Advance(Seconds(0.5));
         NS_TEST_EXPECT_MSG_GT(sink->GetTotalRx(), 50000, "the link is used");
         NS_TEST_EXPECT_MSG_EQ(said.Count(LONG_DEVICE_QUEUE), warnings, said.Text());
-        Simulator::Destroy();
     }
 
     Said said;
@@ -209,18 +198,15 @@ FAIRAQM_TEST_CASE(DefaultDeviceQueue,
     {
         Said said;
         Network network;
-        PointerValue queue;
-        network.bottleneck->GetAttribute("TxQueue", queue);
-        queue.Get<QueueBase>()->SetMaxSize(QueueSize(size));
+        network.DeviceQueue()->SetMaxSize(QueueSize(size));
         TrafficControlHelper helper;
         helper.SetRootQueueDisc("ns3::AbcQueueDisc");
         helper.Install(network.bottleneck);
         Advance(Seconds(0.1));
-        NS_TEST_EXPECT_MSG_EQ(queue.Get<QueueBase>()->GetMaxSize(), QueueSize(shrunk), size);
+        NS_TEST_EXPECT_MSG_EQ(network.DeviceQueue()->GetMaxSize(), QueueSize(shrunk), size);
         const std::string place = "node " + std::to_string(network.routers.Get(1)->GetId()) +
                                   ", device " + std::to_string(network.bottleneck->GetIfIndex());
         NS_TEST_EXPECT_MSG_EQ(said.Count(place), (std::string(size) == shrunk), said.Text());
-        Simulator::Destroy();
     }
 }
 
@@ -240,7 +226,6 @@ FAIRAQM_TEST_CASE(ChildStreams, "AssignStreams reaches the children")
 {
     Said said;
     auto verdicts = [&](int64_t stream) {
-        Simulator::Destroy();
         Network network;
         auto roots =
             Family("ns3::PrioQueueDisc", 3, "ns3::AbcQueueDisc").Install(network.bottleneck);
@@ -267,21 +252,7 @@ FAIRAQM_TEST_CASE(LateInstall, "The helper installs a disc during a run")
         NS_TEST_EXPECT_MSG_GT(mbps, 0.9, isBusy);
         NS_TEST_EXPECT_MSG_GT(disc->GetStats().nTotalDroppedPackets, 0, isBusy);
         NS_TEST_EXPECT_MSG_EQ(said.Count("cannot shrink"), isBusy, said.Text());
-        Simulator::Destroy();
     }
 }
-
-FairaqmSuite<RateChange,
-             BusRate,
-             SharedBus,
-             Parents,
-             ShaperChange,
-             LowerBand,
-             DeviceQueue,
-             DefaultDeviceQueue,
-             NoFlowControl,
-             ChildStreams,
-             LateInstall>
-    g_linkSuite("fairaqm-link");
 
 } // namespace

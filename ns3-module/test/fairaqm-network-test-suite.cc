@@ -4,8 +4,6 @@
 #include "fairaqm-test-network.h"
 
 #include "ns3/fairaqm-edge-meter-helper.h"
-#include "ns3/fairaqm-helper.h"
-#include "ns3/point-to-point-net-device.h"
 #include "ns3/traffic-control-layer.h"
 
 using namespace ns3;
@@ -13,6 +11,8 @@ using namespace ns3::tests;
 
 namespace
 {
+
+FairaqmSuite g_networkSuite("fairaqm-network");
 
 FAIRAQM_TEST_CASE(Helper, "The helper works before and after addresses are assigned")
 {
@@ -34,14 +34,12 @@ FAIRAQM_TEST_CASE(Helper, "The helper works before and after addresses are assig
         NS_TEST_EXPECT_MSG_EQ(layer->GetRootQueueDiscOnDevice(network.bottleneck),
                               discs.Get(0),
                               "the root");
-        auto queue = DynamicCast<PointToPointNetDevice>(network.bottleneck)->GetQueue();
-        NS_TEST_EXPECT_MSG_EQ(queue->GetMaxSize(), QueueSize("1p"), "the device's queue");
+        NS_TEST_EXPECT_MSG_EQ(network.DeviceQueue()->GetMaxSize(),
+                              QueueSize("1p"),
+                              "the device's queue");
         const double delivery = network.LightUsersDelivery();
         NS_TEST_EXPECT_MSG_GT(delivery, PROTECTED, isAddressed);
-        DataRateValue rate;
-        discs.Get(0)->GetAttribute("LinkRate", rate);
-        NS_TEST_EXPECT_MSG_EQ(rate.Get(), DataRate("1Mbps"), "read from the device");
-        Simulator::Destroy();
+        NS_TEST_EXPECT_MSG_EQ(LinkMbps(discs.Get(0)), 1, "read from the device");
     }
 }
 
@@ -97,12 +95,10 @@ FAIRAQM_TEST_CASE(Fragments, "Fragmented UDP is still policed")
     for (auto type : {"ns3::AbcQueueDisc", "ns3::FabaQueueDisc", "ns3::FsreqmQueueDisc"})
     {
         Network network;
-        network.AssignAddresses();
-        FairaqmHelper(type, "Tuning", StringValue("paper")).Install(network.bottleneck);
+        network.SetUp(type, "Tuning", StringValue("paper"));
         const double delivery = network.LightUsersDelivery(4000);
         // FSREQM takes some seconds to find its share on so slow a link.
         NS_TEST_EXPECT_MSG_GT(delivery, 0.7, type);
-        Simulator::Destroy();
     }
 }
 
@@ -111,14 +107,10 @@ FAIRAQM_TEST_CASE(Arp, "ARP passes every disc on CSMA, and flows are told apart 
     for (const auto& type : DISC_TYPES)
     {
         Network network(JoinByBus);
-        network.AssignAddresses();
-        FairaqmHelper(type).Install(network.bottleneck);
+        network.SetUp(type);
         const double delivery = network.LightUsersDelivery();
         NS_TEST_EXPECT_MSG_GT(delivery, (type == "ns3::FabaQueueDisc" ? PROTECTED : 0.1), type);
-        Simulator::Destroy();
     }
 }
-
-FairaqmSuite<Helper, MetersInSeries, RoutersOnly, Fragments, Arp> g_networkSuite("fairaqm-network");
 
 } // namespace

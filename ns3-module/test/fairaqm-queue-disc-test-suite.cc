@@ -16,6 +16,8 @@ using namespace ns3::tests;
 namespace
 {
 
+FairaqmSuite g_queueDiscSuite("fairaqm-queue-disc");
+
 /// Counts the calls of a trace source with these arguments.
 template <typename... Args>
 Callback<void, Args...>
@@ -269,22 +271,15 @@ FAIRAQM_TEST_CASE(Streams, "The same stream gives the same verdicts, and another
 FAIRAQM_TEST_CASE(SameAsStockRed, "The library's RED settles at the queue and loss of ns-3's")
 {
     // A loss of a fifth needs p_b = 1/10, which this law reaches at 30 packets.
-    auto stock = CreateObjectWithAttributes<RedQueueDisc>("MaxSize",
-                                                          StringValue("100p"),
-                                                          "MinTh",
-                                                          StringValue("10"),
-                                                          "MaxTh",
-                                                          StringValue("50"),
-                                                          "LInterm",
-                                                          StringValue("5"),
-                                                          "Gentle",
-                                                          StringValue("false"),
-                                                          "Wait",
-                                                          StringValue("false"),
-                                                          "LinkBandwidth",
-                                                          StringValue("10Mbps"),
-                                                          "MeanPktSize",
-                                                          StringValue("1000"));
+    auto stock = CreateDisc<RedQueueDisc>(ObjectFactory("ns3::RedQueueDisc"),
+                                          {{"MaxSize", "100p"},
+                                           {"MinTh", "10"},
+                                           {"MaxTh", "50"},
+                                           {"LInterm", "5"},
+                                           {"Gentle", "false"},
+                                           {"Wait", "false"},
+                                           {"LinkBandwidth", "10Mbps"},
+                                           {"MeanPktSize", "1000"}});
     stock->AssignStreams(1);
     stock->Initialize();
     auto ours = MakeDisc("ns3::ClassicRedQueueDisc",
@@ -312,18 +307,5 @@ FAIRAQM_TEST_CASE(SameAsStockRed, "The library's RED settles at the queue and lo
         0.05 * drops,
         "early drops");
 }
-
-FairaqmSuite<Capacity,
-             Accounting,
-             Peek,
-             InternalQueue,
-             Ecn,
-             StepMarking,
-             WithoutIp,
-             Idle,
-             ExtremeRates,
-             Streams,
-             SameAsStockRed>
-    g_queueDiscSuite("fairaqm-queue-disc");
 
 } // namespace

@@ -7,6 +7,7 @@
 
 #include "ns3/csma-helper.h"
 #include "ns3/data-rate.h"
+#include "ns3/fairaqm-helper.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-generator.h"
 #include "ns3/ipv4-address-helper.h"
@@ -15,6 +16,7 @@
 #include "ns3/packet-sink-helper.h"
 #include "ns3/packet-sink.h"
 #include "ns3/point-to-point-helper.h"
+#include "ns3/point-to-point-net-device.h"
 #include "ns3/traffic-control-helper.h"
 
 #include <functional>
@@ -65,7 +67,8 @@ MeasureMbps(Ptr<PacketSink> sink, Time duration)
     return 8e-6 * (sink->GetTotalRx() - before) / duration.GetSeconds();
 }
 
-/// Two hosts, two routers and a server. The last link is the bottleneck.
+/// Two hosts, two routers and a server. The last link is the bottleneck. The simulation ends with
+/// the network.
 struct Network
 {
     explicit Network(const Joiner& join = JoinByWire)
@@ -83,6 +86,11 @@ struct Network
         links.push_back(wire.Install(hosts.Get(1), routers.Get(0)));
     }
 
+    ~Network()
+    {
+        Simulator::Destroy();
+    }
+
     void AssignAddresses()
     {
         Ipv4AddressHelper addresses("10.0.0.0", "255.255.255.0");
@@ -92,6 +100,19 @@ struct Network
             addresses.NewNetwork();
         }
         Ipv4GlobalRoutingHelper::PopulateRoutingTables();
+    }
+
+    /// Assigns the addresses, and then has FairaqmHelper install a disc on the bottleneck.
+    template <typename... Args>
+    Ptr<QueueDisc> SetUp(const std::string& type, const Args&... attributes)
+    {
+        AssignAddresses();
+        return FairaqmHelper(type, attributes...).Install(bottleneck).Get(0);
+    }
+
+    Ptr<QueueBase> DeviceQueue() const
+    {
+        return DynamicCast<PointToPointNetDevice>(bottleneck)->GetQueue();
     }
 
     /// Starts UDP from a host to the server.

@@ -18,7 +18,8 @@
 #include <string>
 #include <vector>
 
-/// Defines a test case whose body follows, and which ends with a fresh simulator and defaults.
+/// Adds a test case to the suite above it. Its body follows, and it ends with a fresh simulator
+/// and defaults.
 #define FAIRAQM_TEST_CASE(Name, description)                                                       \
     class Name : public TestCase                                                                   \
     {                                                                                              \
@@ -36,21 +37,31 @@
             Simulator::Destroy();                                                                  \
         }                                                                                          \
     };                                                                                             \
+    [[maybe_unused]] const bool g_has##Name = FairaqmSuite::AddToLatest(new Name);                 \
     void Name::DoRun()
 
 namespace ns3::tests
 {
 
-/// A suite of the given cases. It names no type or duration, whose spelling varies with ns-3.
-template <typename... Cases>
+/// A suite of the cases that follow it. It names no type or duration, whose spelling varies with
+/// ns-3.
 class FairaqmSuite : public TestSuite
 {
   public:
     explicit FairaqmSuite(const std::string& name)
         : TestSuite(name)
     {
-        (AddTestCase(new Cases), ...);
+        s_latest = this;
     }
+
+    static bool AddToLatest(TestCase* test)
+    {
+        s_latest->AddTestCase(test);
+        return true;
+    }
+
+  private:
+    static inline FairaqmSuite* s_latest;
 };
 
 using Attributes = std::vector<std::pair<std::string, std::string>>;
@@ -58,16 +69,24 @@ using Attributes = std::vector<std::pair<std::string, std::string>>;
 #define FAIRAQM_TYPE_NAME(Class, scheme) "ns3::" #Class,
 inline const std::vector<std::string> DISC_TYPES{FAIRAQM_FOR_EACH_QUEUE_DISC(FAIRAQM_TYPE_NAME)};
 
-/// A running disc without a device, before a link of 10 Mb/s unless the attributes say otherwise.
-inline Ptr<FairaqmQueueDisc>
-MakeDisc(const std::string& type, const Attributes& attributes = {}, int64_t stream = 1)
+/// A disc of any type, which is not yet running.
+template <typename Disc>
+Ptr<Disc>
+CreateDisc(ObjectFactory factory, const Attributes& attributes)
 {
-    ObjectFactory factory(type, "LinkRate", StringValue("10Mbps"));
     for (const auto& [name, value] : attributes)
     {
         factory.Set(name, StringValue(value));
     }
-    auto disc = factory.Create<FairaqmQueueDisc>();
+    return factory.Create<Disc>();
+}
+
+/// A running disc without a device, before a link of 10 Mb/s unless the attributes say otherwise.
+inline Ptr<FairaqmQueueDisc>
+MakeDisc(const std::string& type, const Attributes& attributes = {}, int64_t stream = 1)
+{
+    const ObjectFactory factory(type, "LinkRate", StringValue("10Mbps"));
+    auto disc = CreateDisc<FairaqmQueueDisc>(factory, attributes);
     disc->AssignStreams(stream);
     disc->Initialize();
     return disc;
@@ -96,11 +115,10 @@ UdpOverIpv4(uint32_t user, Ipv4Header::EcnType ecn = Ipv4Header::ECN_NotECT)
     return header;
 }
 
-/// A datagram of 1000 bytes.
 inline Ptr<Ipv4QueueDiscItem>
-MakeItem(const Ipv4Header& header, uint16_t sourcePort = 4000)
+MakeItem(const Ipv4Header& header, uint16_t sourcePort = 4000, uint32_t bytes = 1000)
 {
-    return Create<Ipv4QueueDiscItem>(UdpPayload(980, sourcePort), Address(), 0x0800, header);
+    return Create<Ipv4QueueDiscItem>(UdpPayload(bytes - 20, sourcePort), Address(), 0x0800, header);
 }
 
 inline void

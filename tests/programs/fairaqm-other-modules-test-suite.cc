@@ -7,7 +7,6 @@
 #include "ns3/boolean.h"
 #include "ns3/config-store.h"
 #include "ns3/fairaqm-edge-meter-helper.h"
-#include "ns3/fairaqm-helper.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/lte-helper.h"
 #include "ns3/mobility-helper.h"
@@ -23,6 +22,8 @@ using namespace ns3::tests;
 
 namespace
 {
+
+FairaqmSuite g_otherModulesSuite("fairaqm-other-modules");
 
 /// Ad hoc 802.11a at 6 Mb/s, or an 802.11n access point and its station at 65 Mb/s.
 Joiner
@@ -91,14 +92,12 @@ FAIRAQM_TEST_CASE(WifiHelped, "On Wi-Fi the helper moves the backlog into a disc
         const double voiceMs = ProbeMs(network, 0xc0);
         NS_TEST_EXPECT_MSG_EQ((voiceMs < 5), hasQos, voiceMs);
         NS_TEST_EXPECT_MSG_EQ(said.Text(), "", "no warning");
-        Simulator::Destroy();
     }
 }
 
 FAIRAQM_TEST_CASE(WifiAggregates, "The shorter MAC queue leaves 802.11n its aggregates")
 {
     auto throughput = [](bool isHelped) {
-        Simulator::Destroy();
         Network network(JoinByRadio(true, true));
         network.AssignAddresses();
         if (isHelped)
@@ -137,7 +136,6 @@ FAIRAQM_TEST_CASE(WifiUnhelped, "Alone on Wi-Fi, each disc shrinks the queue and
             Advance(Seconds(0));
             NS_TEST_EXPECT_MSG_EQ(said.Count("the device below"), 0, said.Text());
             NS_TEST_EXPECT_MSG_EQ(said.Count("access category"), !isBelowMq, said.Text());
-            Simulator::Destroy();
         }
     }
 }
@@ -254,7 +252,6 @@ RunWithStore(const std::string& mode, const std::string& file, bool isAfterRun =
     {
         store.ConfigureAttributes();
     }
-    Simulator::Destroy();
     return result;
 }
 
@@ -290,8 +287,5 @@ FAIRAQM_TEST_CASE(Store, "A run is the same with the file that ConfigStore has s
     const std::string edited = RunWithStore("Load", file);
     NS_TEST_EXPECT_MSG_NE(edited.find("Gamma=1.25"), edited.npos, edited);
 }
-
-FairaqmSuite<WifiHelped, WifiAggregates, WifiUnhelped, Tunnel, Store> g_otherModulesSuite(
-    "fairaqm-other-modules");
 
 } // namespace

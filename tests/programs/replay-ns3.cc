@@ -40,8 +40,7 @@ main(int argc, char* argv[])
         {
             Ipv4Header header = UdpOverIpv4(user, Ipv4Header::EcnType(ecn));
             header.SetIdentification(pushed++);
-            disc->Enqueue(
-                Create<Ipv4QueueDiscItem>(UdpPayload(bytes - 20, port), Address(), 0x0800, header));
+            disc->Enqueue(MakeItem(header, port, bytes));
         }
         else if (auto item = disc->Dequeue())
         {

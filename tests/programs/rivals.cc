@@ -32,13 +32,8 @@ class Theirs
   public:
     Theirs(const std::string& type, const Settings& settings)
     {
-        ObjectFactory factory(type);
-        factory.Set("MaxSize", StringValue(std::to_string(CAPACITY) + "p"));
-        for (const auto& [name, value] : settings)
-        {
-            factory.Set(name, StringValue(value));
-        }
-        m_disc = factory.Create<QueueDisc>();
+        const ObjectFactory factory(type, "MaxSize", StringValue(std::to_string(CAPACITY) + "p"));
+        m_disc = tests::CreateDisc<QueueDisc>(factory, {settings.begin(), settings.end()});
         if (auto fair = DynamicCast<FqCoDelQueueDisc>(m_disc))
         {
             fair->SetQuantum(1514);
@@ -54,9 +49,7 @@ class Theirs
     void Push(uint64_t now, uint32_t user, uint32_t bytes)
     {
         tests::Advance(NanoSeconds(now) - Simulator::Now());
-        const Ipv4Header header = tests::UdpOverIpv4(user, Ipv4Header::ECN_NotECT);
-        m_disc->Enqueue(
-            Create<Ipv4QueueDiscItem>(tests::UdpPayload(bytes - 20, 1), Address(), 0x0800, header));
+        m_disc->Enqueue(tests::MakeItem(tests::UdpOverIpv4(user), 1, bytes));
     }
 
     Sent Pull(uint64_t now)
