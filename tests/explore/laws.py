@@ -90,8 +90,8 @@ def udp_is_delivered_or_lost(run: Run) -> None:
             require(rate <= group["count"] * peak + slack, f"{got['name']} exceeds its offer")
             share = 1e6 * got["max_min_mbps_per_user"]
             require(share <= peak + slack, f"the share of {got['name']} exceeds its offer")
-        if steady_offer(group) and got["loss"] is not None and got["loss"] < 1:
-            arrived = rate / (1 - got["loss"])
+        if steady_offer(group) and got["loss"] is not None and rate > 0:
+            arrived = rate / (1 - got["underway"]) / (1 - got["loss"])
             require_near(arrived, group["count"] * peak, slack, f"what {got['name']} sent")
 
 
