@@ -54,26 +54,22 @@ const RESERVED_SYSCTLS: [(&str, &str); 4] = [
 ];
 
 impl Engine {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ns3 => "ns3",
-            Self::Inet => "inet",
-            Self::Linux => "linux",
-        }
+    /// The engine with its own stack, which comes first among its platforms.
+    fn own_platform(self) -> &'static Platform {
+        let platform = PLATFORMS.iter().find(|platform| platform.engine == self);
+        platform.expect("each engine has a platform")
     }
 
     pub fn network(self) -> &'static dyn Network {
-        let platform = PLATFORMS.iter().find(|platform| platform.engine == self);
-        platform.expect("each engine has a platform").network
+        self.own_platform().network
     }
 
     pub fn platform(self, scenario: &Scenario) -> Result<&'static Platform> {
         let is_chosen =
             |platform: &&Platform| (platform.engine, platform.choice) == (self, scenario.tcp.stack);
-        PLATFORMS
-            .iter()
-            .find(is_chosen)
-            .with_context(|| format!("tcp.stack: --engine {} has a stack of its own", self.name()))
+        PLATFORMS.iter().find(is_chosen).with_context(|| {
+            format!("tcp.stack: {} has a stack of its own", self.own_platform().options)
+        })
     }
 
     /// Refuses, by name, what this engine cannot do.

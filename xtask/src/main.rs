@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use clap::{Args, Parser};
 use fairaqm::cli::Options;
 use fairaqm::jobs::Worker;
+use serde_json::Value;
 
 /// What only the maintainers of fairaqm run
 #[derive(Parser)]
@@ -53,6 +54,10 @@ pub struct RecordsArguments {
     pub measure_with: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
 }
 
 fn main() -> ExitCode {

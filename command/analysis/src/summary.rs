@@ -61,14 +61,11 @@ impl Metric {
 impl Metrics {
     pub(crate) fn of(runs: impl Iterator<Item = Vec<(&'static str, f64)>>) -> Self {
         let mut metrics: Vec<Metric> = Vec::new();
-        for values in runs {
-            if metrics.is_empty() {
-                metrics = values
-                    .iter()
-                    .map(|(name, _)| Metric { name, runs: Vec::new(), pooled: None })
-                    .collect();
+        for (at, (name, value)) in runs.flat_map(|figures| figures.into_iter().enumerate()) {
+            match metrics.get_mut(at) {
+                Some(metric) => metric.runs.push(value),
+                None => metrics.push(Metric { name, runs: vec![value], pooled: None }),
             }
-            metrics.iter_mut().zip(values).for_each(|(metric, (_, value))| metric.runs.push(value));
         }
         Self(metrics)
     }

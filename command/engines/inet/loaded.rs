@@ -1,20 +1,18 @@
 //! The NED types that come with the libraries of `--load`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 /// As ns-3 has its TypeIds, the process has the folders of all that it has loaded.
-static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static FOLDERS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 pub fn note(library: &Path) {
     FOLDERS.lock().unwrap().extend(library.parent().map(Path::to_owned));
 }
 
-pub fn folders() -> Vec<PathBuf> {
-    let mut folders = FOLDERS.lock().unwrap().clone();
-    folders.sort();
-    folders.dedup();
-    folders
+pub fn folders() -> BTreeSet<PathBuf> {
+    FOLDERS.lock().unwrap().clone()
 }
 
 /// Whether a NED file beside a library declares a module of this name. A type without a package
@@ -25,8 +23,7 @@ pub fn has_type(name: &str) -> bool {
         let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
         words.windows(2).any(|pair| matches!(pair[0], "simple" | "module") && pair[1] == name)
     };
-    let folders = FOLDERS.lock().unwrap();
-    let entries = folders.iter().flat_map(std::fs::read_dir).flatten().flatten();
+    let entries = folders().into_iter().flat_map(std::fs::read_dir).flatten().flatten();
     entries
         .map(|entry| entry.path())
         .filter(|file| file.extension().is_some_and(|ending| ending == "ned"))

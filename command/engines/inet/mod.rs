@@ -11,7 +11,7 @@ mod topology;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Stdio;
 use std::str::{FromStr, SplitAsciiWhitespace};
 
@@ -21,7 +21,6 @@ use fairaqm_scenario::Scenario;
 use fairaqm_simulation::feature::Feature;
 use fairaqm_simulation::measurement::Measurement;
 use fairaqm_simulation::network::{Network, Run};
-use fairaqm_simulation::plan::Plan;
 use fairaqm_simulation::recorder::{Crossing, Recorder, Segment};
 use nix::libc;
 use nix::sys::signal::{Signal, kill};
@@ -57,52 +56,45 @@ impl Network for Inet {
     }
 
     fn simulate(&self, run: Run<'_>) -> Result<Measurement> {
-        simulate(run.scenario, run.plan, run.libraries, run.scratch)
-    }
-}
+        let Run { scenario, plan, libraries, scratch, .. } = run;
+        let topology = Topology::new(scenario, plan);
+        let mut recorder = Recorder::new(scenario, &topology.plan);
+        fs::write(scratch.join("scenario.ned"), topology.ned())?;
+        fs::write(scratch.join("plan.xml"), topology.xml(scenario))?;
+        fs::write(scratch.join("omnetpp.ini"), settings::ini(scenario, &topology))?;
+        let complaints = scratch.join("stderr.txt");
+        let mut command = Installation::find()?.command(libraries);
+        command.current_dir(scratch).stdout(Stdio::piped()).stderr(File::create(&complaints)?);
+        let mut child = die_with_parent(&mut command).spawn().context("cannot run opp_run")?;
+        let mut output = BufReader::new(child.stdout.take().context("opp_run has no output")?);
 
-fn simulate(
-    scenario: &Scenario,
-    plan: Plan,
-    libraries: &[PathBuf],
-    scratch: &Path,
-) -> Result<Measurement> {
-    let topology = Topology::new(scenario, plan);
-    let mut recorder = Recorder::new(scenario, &topology.plan);
-    fs::write(scratch.join("scenario.ned"), topology.ned())?;
-    fs::write(scratch.join("plan.xml"), topology.xml(scenario))?;
-    fs::write(scratch.join("omnetpp.ini"), settings::ini(scenario, &topology))?;
-    let complaints = scratch.join("stderr.txt");
-    let mut command = Installation::find()?.command(libraries);
-    command.current_dir(scratch).stdout(Stdio::piped()).stderr(File::create(&complaints)?);
-    let mut child = die_with_parent(&mut command).spawn().context("cannot run opp_run")?;
-    let mut output = BufReader::new(child.stdout.take().context("opp_run has no output")?);
-
-    let (mut line, mut end) = (String::new(), None);
-    while end.is_none() && output.read_line(&mut line)? > 0 {
-        if let Some(event) = line.strip_prefix('@') {
-            end = record(event, &mut recorder).with_context(|| format!("cannot read `{line}`"))?;
+        let (mut line, mut end) = (String::new(), None);
+        while end.is_none() && output.read_line(&mut line)? > 0 {
+            if let Some(event) = line.strip_prefix('@') {
+                end = record(event, &mut recorder)
+                    .with_context(|| format!("cannot read `{line}`"))?;
+            }
+            line.clear();
         }
-        line.clear();
+        let is_cut_short = end.is_some_and(|now| recorder.is_done(now));
+        if is_cut_short {
+            // OMNeT++ then ends between two events, and so between two records of a capture.
+            kill(Pid::from_raw(child.id().try_into()?), Signal::SIGTERM)?;
+        }
+        std::io::copy(&mut output, &mut std::io::sink())?;
+        let status = child.wait()?;
+        let said = fs::read_to_string(complaints)?;
+        ensure!(
+            !matches!(status.signal(), Some(libc::SIGSEGV | libc::SIGFPE)),
+            "opp_run ended with {status}. A library that was built for another INET or OMNeT++ can \
+             cause that. Build those that you load again\n{}",
+            said.trim()
+        );
+        let end = end.filter(|_| status.success() || is_cut_short);
+        let end = end.with_context(|| format!("opp_run ended with {status}: {}", said.trim()))?;
+        eprint!("{said}");
+        Ok(recorder.finish(end))
     }
-    let is_cut_short = end.is_some_and(|now| recorder.is_done(now));
-    if is_cut_short {
-        // OMNeT++ then ends between two events, and so between two records of a capture.
-        kill(Pid::from_raw(child.id().try_into()?), Signal::SIGTERM)?;
-    }
-    std::io::copy(&mut output, &mut std::io::sink())?;
-    let status = child.wait()?;
-    let said = fs::read_to_string(complaints)?;
-    ensure!(
-        !matches!(status.signal(), Some(libc::SIGSEGV | libc::SIGFPE)),
-        "opp_run ended with {status}. A library that was built for another INET or OMNeT++ can cause \
-         that. Build those that you load again\n{}",
-        said.trim()
-    );
-    let end = end.filter(|_| status.success() || is_cut_short);
-    let end = end.with_context(|| format!("opp_run ended with {status}: {}", said.trim()))?;
-    eprint!("{said}");
-    Ok(recorder.finish(end))
 }
 
 fn next<T: FromStr>(fields: &mut SplitAsciiWhitespace<'_>) -> Result<T> {

@@ -11,22 +11,13 @@ mod ffi {
         filters_by_user: bool,
     }
 
-    /// A tap device that joins a node to a real host.
-    struct TapDevice {
-        node: usize,
-        descriptor: i32,
-        address: String,
-        prefix_length: u8,
-    }
-
-    /// What only ns-3 needs. With taps it runs in real time and makes no traffic itself.
+    /// What only ns-3 needs.
     struct Ns3Setup {
         /// By link.
         discs: Vec<Disc>,
         /// A TypeId, or empty where no edge meters are wanted.
         edge_meter_type: String,
         edge_meter: Vec<Setting>,
-        taps: Vec<TapDevice>,
     }
 
     /// What a user's packet has been through.

@@ -19,9 +19,8 @@ use fairaqm_simulation::feature::Feature;
 use fairaqm_simulation::measurement::Measurement;
 use fairaqm_simulation::network::{Network, Run};
 use fairaqm_simulation::recorder::Recorder;
-use fairaqm_simulation::stack::Tap;
 
-use bridge::{Disc, Ns3Setup, TapDevice};
+use bridge::{Disc, Ns3Setup};
 pub use catalog::Type;
 pub use flags::plugin_flags;
 use observer::Observer;
@@ -100,18 +99,7 @@ impl Network for Ns3 {
 
     fn simulate(&self, Run { scenario, plan, hosts, .. }: Run<'_>) -> Result<Measurement> {
         let (edge_meter_type, edge_meter) = discs::edge_meter(scenario).unwrap_or_default();
-        let device = |Tap { node, descriptor, address, prefix_length }| TapDevice {
-            node,
-            descriptor,
-            address,
-            prefix_length,
-        };
-        let setup = Ns3Setup {
-            discs: discs(scenario)?,
-            edge_meter_type,
-            edge_meter,
-            taps: hosts.iter().flat_map(|hosts| hosts.taps()).map(device).collect(),
-        };
+        let setup = Ns3Setup { discs: discs(scenario)?, edge_meter_type, edge_meter };
         let links = scenario.links().zip(&plan.links);
         let paces =
             links.map(|(link, planned)| Pace::new(link.spec, planned, plan.horizon)).collect();

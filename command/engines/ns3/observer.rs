@@ -28,47 +28,38 @@ fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
 }
 
 /// What the first bytes of an IP packet tell.
-struct Datagram<'a> {
+struct Datagram {
     source: IpAddr,
     bytes: u32,
-    protocol: u8,
-    payload_bytes: u32,
-    payload_start: &'a [u8],
+    segment: Option<Segment>,
 }
 
-impl<'a> Datagram<'a> {
-    fn read(start: &'a [u8]) -> Option<Self> {
+impl Datagram {
+    fn read(start: &[u8]) -> Option<Self> {
         let length_at = |at| field(start, at).map(|bytes| u32::from(u16::from_be_bytes(bytes)));
         let (source, bytes, protocol, header) = match start.first()? >> 4 {
             4 => (field::<4>(start, 12)?.into(), length_at(2)?, start[9], 4 * (start[0] & 15)),
             6 => (field::<16>(start, 8)?.into(), 40 + length_at(4)?, start[6], 40),
             _ => return None,
         };
-        let payload_bytes = bytes.checked_sub(header.into())?;
-        Some(Self {
-            source,
-            bytes,
-            protocol,
-            payload_bytes,
-            payload_start: start.get(header.into()..)?,
-        })
+        let segment = segment(start.get(header.into()..)?, bytes.checked_sub(header.into())?);
+        Some(Self { source, bytes, segment: segment.filter(|_| protocol == TCP) })
     }
+}
 
-    fn segment(&self) -> Option<Segment> {
-        let header = Some(self.payload_start).filter(|_| self.protocol == TCP)?;
-        Some(Segment {
-            port: u16::from_be_bytes(field(header, 0)?),
-            sequence: u32::from_be_bytes(field(header, 4)?),
-            payload_bytes: self.payload_bytes.checked_sub(4 * u32::from(header.get(12)? >> 4))?,
-        })
-    }
+/// A TCP segment of so many bytes, by its header.
+fn segment(header: &[u8], bytes: u32) -> Option<Segment> {
+    Some(Segment {
+        port: u16::from_be_bytes(field(header, 0)?),
+        sequence: u32::from_be_bytes(field(header, 4)?),
+        payload_bytes: bytes.checked_sub(4 * u32::from(header.get(12)? >> 4))?,
+    })
 }
 
 impl Observer<'_> {
     pub fn left(&mut self, now: u64, datagram: &[u8]) {
-        let Some(datagram) = Datagram::read(datagram) else { return };
-        if let Some(segment) = datagram.segment() {
-            self.recorder.segment_left(now, datagram.source, segment);
+        if let Some(Datagram { source, segment: Some(segment), .. }) = Datagram::read(datagram) {
+            self.recorder.segment_left(now, source, segment);
         }
     }
 

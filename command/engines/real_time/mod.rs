@@ -7,7 +7,7 @@ mod namespace;
 mod traffic;
 
 use std::fs::File;
-use std::os::fd::AsRawFd;
+use std::os::fd::IntoRawFd;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, OnceLock};
@@ -19,9 +19,9 @@ use fairaqm_core::units::{Unit, seconds};
 use fairaqm_scenario::address::Subnet;
 use fairaqm_scenario::{Scenario, TcpStack, Traffic};
 use fairaqm_simulation::feature::Feature;
-use fairaqm_simulation::plan::{Plan, Route};
+use fairaqm_simulation::plan::{Plan, Route, Tap};
 use fairaqm_simulation::recorder::Recorder;
-use fairaqm_simulation::stack::{OutsideHosts, Stack, Tap};
+use fairaqm_simulation::stack::{OutsideHosts, Stack};
 use hdrhistogram::Histogram;
 
 use traffic::{Clock, Event, Role};
@@ -106,7 +106,6 @@ fn wait_for_turn() -> Result<File> {
 /// The real hosts of one run.
 struct Hosts {
     _turn: File,
-    taps: Vec<(usize, Subnet, File)>,
     clock: Clock,
     events: Receiver<Event>,
     warmup: Nanos,
@@ -146,7 +145,6 @@ impl Hosts {
             });
             roles.push((node, subnet, Role::user(scenario, plan, group, node)));
         }
-        let mut taps = Vec::new();
         for (node, subnet, role) in roles {
             let context = traffic::Context {
                 clock: clock.clone(),
@@ -157,32 +155,19 @@ impl Hosts {
             let initial_window = role.initial_window().or(scenario.tcp.initial_window);
             let tcp = TcpStack { initial_window, ..scenario.tcp.clone() };
             let tap = namespace::spawn_host(subnet, tcp, move || role.start(context))?;
-            taps.push((node, subnet, tap));
+            plan.taps.push(Tap {
+                node,
+                descriptor: tap.into_raw_fd(),
+                address: subnet.address(1).to_string(),
+                prefix_length: subnet.prefix_length(),
+            });
         }
         let warmup = fairaqm_core::units::nanos(scenario.warmup);
-        Ok(Self {
-            _turn: turn,
-            taps,
-            clock,
-            events,
-            warmup,
-            lags: Histogram::new(2)?,
-            failure: None,
-        })
+        Ok(Self { _turn: turn, clock, events, warmup, lags: Histogram::new(2)?, failure: None })
     }
 }
 
 impl OutsideHosts for Hosts {
-    fn taps(&self) -> Vec<Tap> {
-        let tap = |(node, subnet, file): &(usize, Subnet, File)| Tap {
-            node: *node,
-            descriptor: file.as_raw_fd(),
-            address: subnet.address(1).to_string(),
-            prefix_length: subnet.prefix_length(),
-        };
-        self.taps.iter().map(tap).collect()
-    }
-
     fn tick(&mut self, now: Nanos, lag: Nanos, recorder: &mut Recorder<'_>) -> bool {
         self.clock.0.get_or_init(|| Instant::now() - Duration::from_nanos(now + lag));
         if now >= self.warmup {
@@ -201,8 +186,6 @@ impl OutsideHosts for Hosts {
 
     fn finish(self: Box<Self>) -> Result<f64> {
         let (usual, worst) = (self.lags.value_at_quantile(0.99), self.lags.max());
-        // ns-3 has closed the descriptors.
-        std::mem::forget(self.taps);
         if let Some(error) = self.failure {
             return Err(error);
         }

@@ -5,6 +5,7 @@ use fairaqm_analysis::Summary;
 use fairaqm_analysis::statistics::{Estimate, covariance_ellipse, mean};
 use fairaqm_scenario::queues::Scheme;
 use fairaqm_simulation::distribution::Distribution;
+use itertools::Itertools;
 use maud::{Markup, html};
 use serde_json::json;
 
@@ -20,12 +21,8 @@ pub type Named<'a> = (String, &'a Summary);
 
 /// Shows at a glance which points are fair.
 pub fn shares(points: &[Named<'_>]) -> Result<Option<Plot>> {
-    let mut names: Vec<&str> = Vec::new();
-    for group in points.iter().flat_map(|(_, summary)| &summary.point.scenario.groups) {
-        if !names.contains(&group.name.as_str()) {
-            names.push(&group.name);
-        }
-    }
+    let groups = points.iter().flat_map(|(_, summary)| &summary.point.scenario.groups);
+    let names: Vec<_> = groups.map(|group| group.name.as_str()).unique().collect();
     let dot = |summary: &Summary, name: &str| {
         let at = summary.point.scenario.groups.iter().position(|group| group.name == name)?;
         let runs = |metric| summary.groups[at].get(metric).map(|metric| metric.runs.clone());

@@ -5,6 +5,7 @@ use fairaqm_analysis::figure::{Figure, Of};
 use fairaqm_analysis::statistics::Estimate;
 use fairaqm_analysis::{Concern, Summary};
 use fairaqm_core::units::{self, Unit};
+use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::plot::{Line, LinePlot};
@@ -85,7 +86,7 @@ impl<'a> Sweep<'a> {
             let name = |(axis, case): (&&str, String)| {
                 if QUEUE_AXES.contains(axis) { case } else { format!("{axis} {case}") }
             };
-            cases.map(name).collect::<Vec<_>>().join(", ")
+            cases.map(name).join(", ")
         };
         let points = values.into_iter().zip(summaries).map(|(x, one)| (x, name(one), *one));
         let label = if unit.is_empty() { axis.to_owned() } else { format!("{axis} ({unit})") };
@@ -94,13 +95,7 @@ impl<'a> Sweep<'a> {
 
     /// The cases of the other axes, in one order for all plots.
     fn variants(&self) -> Vec<&str> {
-        let mut names = Vec::new();
-        for (_, name, _) in &self.points {
-            if !names.contains(&name.as_str()) {
-                names.push(name);
-            }
-        }
-        names
+        self.points.iter().map(|(_, name, _)| name.as_str()).unique().collect()
     }
 
     fn line(&self, name: &str, variant: &str, metric: &str, group: Option<&str>) -> Line {

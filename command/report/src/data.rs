@@ -1,6 +1,7 @@
 //! The figures of single runs and single users.
 
 use std::io::Write;
+use std::sync::LazyLock;
 
 use anyhow::Result;
 use fairaqm_analysis::Summary;
@@ -11,57 +12,40 @@ use super::{Table, exact, tidy};
 
 /// One row per run and figure.
 pub fn write_runs(file: &mut dyn Write, summaries: &[&Summary]) -> Result<()> {
-    tidy::write(
-        file,
-        summaries,
-        &["run", "scope", "name", "metric", "value"],
-        |summary, write_row| {
-            for run in 0..summary.runs {
-                for (scope, name, metrics) in summary.scopes() {
-                    for metric in &metrics.0 {
-                        // Copies of the first run are kept only once.
-                        let value = Some(metric.runs[run % metric.runs.len()])
-                            .filter(|value| value.is_finite());
-                        let run = (run + 1).to_string();
-                        write_row(&[
-                            run,
-                            scope.into(),
-                            name.clone(),
-                            metric.name.into(),
-                            exact(value),
-                        ])?;
-                    }
+    let headings = ["run", "scope", "name", "metric", "value"];
+    tidy::write(file, summaries, &headings, |summary, write_row| {
+        for run in 0..summary.runs {
+            for (scope, name, metrics) in summary.scopes() {
+                for metric in &metrics.0 {
+                    // Copies of the first run are kept only once.
+                    let value = metric.runs[run % metric.runs.len()];
+                    let value = exact(value.is_finite().then_some(value));
+                    write_row(&[&(run + 1).to_string(), scope, &name, metric.name, &value])?;
                 }
             }
-            Ok(())
-        },
-    )
+        }
+        Ok(())
+    })
 }
 
 /// One row per user and run.
 pub fn write_users(file: &mut dyn Write, summaries: &[&Summary]) -> Result<()> {
-    let headings = user_headings();
-    tidy::write(
-        file,
-        summaries,
-        &headings.iter().map(String::as_str).collect::<Vec<_>>(),
-        |summary, write_row| {
-            let mut rows = (0..summary.runs).flat_map(|run| user_rows(summary, run, false));
-            rows.try_for_each(|row| write_row(&row))
-        },
-    )
+    tidy::write(file, summaries, &user_headings(), |summary, write_row| {
+        let mut rows = (0..summary.runs).flat_map(|run| user_rows(summary, run, false));
+        rows.try_for_each(|row| write_row(&Vec::from_iter(row.iter().map(String::as_str))))
+    })
 }
 
 pub fn users_of_first_run(summary: &Summary) -> Table {
-    let headings = user_headings();
-    let headings: Vec<_> = headings.iter().map(String::as_str).collect();
-    by_point(&[summary], &headings, |summary| user_rows(summary, 0, true)).without_empty_columns()
+    by_point(&[summary], &user_headings(), |summary| user_rows(summary, 0, true))
+        .without_empty_columns()
 }
 
-fn user_headings() -> Vec<String> {
+fn user_headings() -> Vec<&'static str> {
+    static DROPS: LazyLock<[String; drop_reason::NAMES.len()]> =
+        LazyLock::new(|| drop_reason::NAMES.map(|reason| format!("dropped_{reason}")));
     let first = ["run", "user", "group", "round_trip_ms", "start_seconds", "mbps", "max_min_mbps"];
-    let drops = drop_reason::NAMES.map(|reason| format!("dropped_{reason}"));
-    first.into_iter().chain(["delivered_packets"]).map(str::to_owned).chain(drops).collect()
+    first.into_iter().chain(["delivered_packets"]).chain(DROPS.iter().map(String::as_str)).collect()
 }
 
 /// For people, numbers are rounded and zeros blank.

@@ -41,7 +41,7 @@ fn group(summary: &Summary, index: usize) -> Value {
     object
 }
 
-pub fn point(summary: &Summary) -> Value {
+fn point(summary: &Summary) -> Value {
     let scenario = &summary.point.scenario;
     let labels: Map<_, _> =
         summary.point.labels.iter().map(|(axis, case)| (axis.clone(), json!(case))).collect();
@@ -72,10 +72,11 @@ pub fn point(summary: &Summary) -> Value {
 }
 
 /// Adds the points to a document. The text of each file stands once, under its digest.
-pub fn add_points(document: &mut Value, points: Vec<Value>, summaries: &[&Summary]) {
+pub fn add_points(document: &mut Value, summaries: &[&Summary]) {
     let mut files = Map::new();
     for content in summaries.iter().flat_map(|summary| summary.point.scenario.contents()) {
         files.entry(content.sha256()).or_insert_with(|| content.text().into());
     }
-    (document["points"], document["files"]) = (points.into(), files.into());
+    document["points"] = summaries.iter().copied().map(point).collect();
+    document["files"] = files.into();
 }

@@ -24,11 +24,7 @@ pub fn report<'a>(
     summaries: Vec<&'a Summary>,
     mut json: serde_json::Value,
 ) -> Result<Report<'a>> {
-    json::add_points(
-        &mut json,
-        summaries.iter().map(|summary| json::point(summary)).collect(),
-        &summaries,
-    );
+    json::add_points(&mut json, &summaries);
     let mut folder = Folder::new(name);
     let all_tables = tables::all(&summaries);
     let mut shown: Vec<_> = all_tables.iter().map(|(_, table)| table.text()).collect();

@@ -87,11 +87,9 @@ pub fn write(file: &mut dyn Write, summaries: &[&Summary]) -> Result<()> {
         let runs = if summaries.len() == 1 { summary.measurements.len() } else { 1 };
         for (result_file, run) in summary.result_files.iter().zip(1..=runs) {
             for series in of(&summary.point.scenario, &read_measurement(result_file)?) {
-                let mut row = [&run.to_string(), "", series.scope, &series.name, series.metric, ""]
-                    .map(str::to_owned);
                 for (time, value) in series.points {
-                    (row[1], row[5]) = (digits(time), digits(value));
-                    write_row(&row)?;
+                    let (run, time, value) = (run.to_string(), digits(time), digits(value));
+                    write_row(&[&run, &time, series.scope, &series.name, series.metric, &value])?;
                 }
             }
         }

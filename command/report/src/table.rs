@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use anyhow::Result;
+use itertools::Itertools;
 use maud::{Markup, Render, html};
 
 const TERMINAL_COLUMNS: u16 = 150;
@@ -82,10 +83,8 @@ impl Table {
     }
 
     pub fn markdown(&self) -> String {
-        let line = |cells: &Vec<String>| {
-            let cells: Vec<_> = cells.iter().map(|cell| cell.replace('|', "\\|")).collect();
-            format!("| {} |\n", cells.join(" | "))
-        };
+        let escape = |cell: &String| cell.replace('|', "\\|");
+        let line = |cells: &Vec<String>| format!("| {} |\n", cells.iter().map(escape).join(" | "));
         let rule = format!("{}|\n", "|---".repeat(self.header.len()));
         line(&self.header) + &rule + &self.rows.iter().map(line).collect::<String>()
     }
@@ -93,11 +92,8 @@ impl Table {
     /// Needs only graphicx, with which it shrinks to the width of its column. LaTeX warns where
     /// that leaves it hard to read.
     pub fn latex(&self) -> String {
-        let line = |cells: &Vec<String>| {
-            let cells: Vec<String> =
-                cells.iter().map(|cell| cell.chars().map(in_latex).collect()).collect();
-            format!("{} \\\\\n", cells.join(" & "))
-        };
+        let escape = |cell: &String| cell.chars().map(in_latex).join("");
+        let line = |cells: &Vec<String>| format!("{} \\\\\n", cells.iter().map(escape).join(" & "));
         let rows: String = self.rows.iter().map(line).collect();
         let columns = self.header.len();
         // A paper's reader sees the table without the report.
@@ -145,11 +141,11 @@ fn in_latex(letter: char) -> String {
     }
 }
 
-pub fn write_csv_row<'a>(
+pub fn write_csv_row(
     writer: &mut csv::Writer<impl Write>,
-    cells: impl IntoIterator<Item = &'a String>,
+    cells: impl IntoIterator<Item = impl AsRef<str>>,
 ) -> Result<()> {
-    cells.into_iter().try_for_each(|cell| writer.write_field(&*defuse(cell)))?;
+    cells.into_iter().try_for_each(|cell| writer.write_field(&*defuse(cell.as_ref())))?;
     Ok(writer.write_record(None::<&[u8]>)?)
 }
 

@@ -3,6 +3,7 @@
 use fairaqm_analysis::figure::{Figure, Of};
 use fairaqm_analysis::statistics::Estimate;
 use fairaqm_analysis::{Concern, Metrics, Summary};
+use itertools::Itertools;
 
 use super::table::TOO_WIDE_MARK;
 use super::{Table, exact, show, tidy};
@@ -30,22 +31,14 @@ pub fn figure(metric: &str, estimate: Option<Estimate>) -> String {
 }
 
 pub fn axes<'a>(summaries: &[&'a Summary]) -> Vec<&'a str> {
-    let mut axes = Vec::new();
-    for (axis, _) in summaries.iter().flat_map(|summary| &summary.point.labels) {
-        if !axes.contains(&axis.as_str()) {
-            axes.push(axis);
-        }
-    }
-    axes
+    let labels = summaries.iter().flat_map(|summary| &summary.point.labels);
+    labels.map(|(axis, _)| axis.as_str()).unique().collect()
 }
 
 /// Those along which the points differ.
 pub fn varying_axes<'a>(summaries: &[&'a Summary]) -> Vec<&'a str> {
-    let mut axes = axes(summaries);
-    axes.retain(|axis| {
-        summaries.iter().any(|one| cases(&[axis], one) != cases(&[axis], summaries[0]))
-    });
-    axes
+    let varies = |axis: &&str| !summaries.iter().map(|one| cases(&[axis], one)).all_equal();
+    axes(summaries).into_iter().filter(varies).collect()
 }
 
 /// A point's case on each of the axes.

@@ -27,12 +27,13 @@ pub fn write(
     file: &mut dyn Write,
     summaries: &[&Summary],
     headings: &[&str],
-    write_rows: impl Fn(&Summary, &mut dyn FnMut(&[String]) -> Result<()>) -> Result<()>,
+    write_rows: impl Fn(&Summary, &mut dyn FnMut(&[&str]) -> Result<()>) -> Result<()>,
 ) -> Result<()> {
     let (axes, mut writer) = (axes(summaries), csv::Writer::from_writer(file));
-    write_csv_row(&mut writer, &header(summaries, headings))?;
+    write_csv_row(&mut writer, header(summaries, headings))?;
     for summary in summaries {
         let cases = cases(&axes, summary);
+        let cases: Vec<_> = cases.iter().map(String::as_str).collect();
         write_rows(summary, &mut |row| write_csv_row(&mut writer, cases.iter().chain(row)))?;
     }
     Ok(writer.flush()?)

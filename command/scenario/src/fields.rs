@@ -103,8 +103,9 @@ impl<'a> Fields<'a> {
 
     /// A list of values; a single value counts as a list of one.
     pub fn texts(&self, key: &str) -> Result<Option<Vec<String>>> {
-        let texts =
-            |node| items(node).iter().map(|item| Ok(self.scalar(key, item)?.to_owned())).collect();
+        let texts = |node: &'a Node| {
+            node.items().iter().map(|item| Ok(self.scalar(key, item)?.to_owned())).collect()
+        };
         self.node.get(key).map(texts).transpose()
     }
 
@@ -244,7 +245,7 @@ impl<'a> Fields<'a> {
     }
 
     fn open_tables(&self, key: &str) -> impl Iterator<Item = Result<Self>> {
-        let items = self.node.get(key).map_or(&[][..], items);
+        let items = self.node.get(key).map_or(&[][..], Node::items);
         let table = move |(index, item): (usize, &'a Node)| {
             let number = (items.len() > 1).then(|| (index + 1).to_string());
             let place = item.get("name").map(Node::label).or(number);
@@ -258,12 +259,5 @@ impl<'a> Fields<'a> {
     /// A table of new values for a scenario's keys.
     pub fn assignments(&self, key: &str) -> Result<Vec<Assignment>> {
         Ok(self.open_table(key)?.map_or_else(Vec::new, |table| table.node.assignments()))
-    }
-}
-
-fn items(node: &Node) -> &[Node] {
-    match &node.value {
-        Value::List(items) => items,
-        _ => std::slice::from_ref(node),
     }
 }

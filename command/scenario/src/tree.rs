@@ -81,6 +81,14 @@ impl Node {
         }
     }
 
+    /// A single value or table counts as a list of one.
+    pub(crate) fn items(&self) -> &[Node] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     pub(crate) fn get(&self, key: &str) -> Option<&Node> {
         self.entries().iter().find(|entry| same_name(&entry.0, key)).map(|entry| &entry.1)
     }
@@ -140,14 +148,10 @@ impl Node {
     }
 
     fn group_names(&self) -> Vec<String> {
-        let groups = match &self.value {
-            Value::List(items) => items,
-            _ => std::slice::from_ref(self),
-        };
         let name = |(group, number): (&Self, usize)| {
             group.get("name").map_or_else(|| format!("group{number}"), Self::label)
         };
-        groups.iter().zip(1..).map(name).collect()
+        self.items().iter().zip(1..).map(name).collect()
     }
 
     fn assign_at(&mut self, path: &[&str], new: &Node) -> Result<()> {

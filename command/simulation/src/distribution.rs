@@ -90,21 +90,17 @@ impl Distribution {
 
     /// The least time that `part` of all do not exceed.
     pub fn quantile(&self, part: f64) -> Option<f64> {
-        self.cumulative().find(|(_, reached)| *reached >= part - 1e-12).map(|(time, _)| time)
+        let (all, mut reached) = (self.count() as f64, 0);
+        let bin = self.bins.iter().find(|(_, count)| {
+            reached += count;
+            reached as f64 / all >= part - 1e-12
+        });
+        bin.map(|(time, _)| seconds(*time))
     }
 
     /// The packet delay variation of RFC 5481: the 99.9th percentile, less the least.
     pub fn variation(&self) -> Option<f64> {
         Some(self.quantile(0.999)? - seconds(self.least?))
-    }
-
-    /// Each time, with the part that does not exceed it.
-    pub fn cumulative(&self) -> impl Iterator<Item = (f64, f64)> {
-        let all = self.count() as f64;
-        self.bins.iter().scan(0, move |reached, (time, count)| {
-            *reached += count;
-            Some((seconds(*time), *reached as f64 / all))
-        })
     }
 }
 

@@ -15,9 +15,7 @@ pub trait Network: Sync {
     fn features(&self) -> &'static [Feature];
 
     /// Makes the queues and congestion controls in a user's library known to [`Network::check`].
-    fn load(&self, _library: &Path) -> Result<()> {
-        Ok(())
-    }
+    fn load(&self, library: &Path) -> Result<()>;
 
     /// Refuses, by name, the queues that it lacks.
     fn check(&self, scenario: &Scenario) -> Result<()>;

@@ -41,19 +41,9 @@ pub trait Stack: Sync {
 
 /// Real hosts, which make the traffic themselves while the network keeps pace with the clock.
 pub trait OutsideHosts {
-    fn taps(&self) -> Vec<Tap>;
-
     /// Notes the lag and passes on what the hosts saw. Returns whether the run can still count.
     fn tick(&mut self, now: Nanos, lag: Nanos, recorder: &mut Recorder<'_>) -> bool;
 
     /// The 99th percentile of the lag, in seconds, unless the run is invalid.
     fn finish(self: Box<Self>) -> Result<f64>;
-}
-
-/// A tap device that joins a node to a real host.
-pub struct Tap {
-    pub node: usize,
-    pub descriptor: i32,
-    pub address: String,
-    pub prefix_length: u8,
 }

@@ -5,6 +5,7 @@ use fairaqm_analysis::Summary;
 use fairaqm_analysis::ranking::Criterion;
 use fairaqm_report::verdict::{Verdict, queue_of};
 use fairaqm_report::{Folder, Report, charts, curves, json, points, setup, tables};
+use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::entries::{Entries, enter};
@@ -25,7 +26,7 @@ fn judge<'a>(field: &[&'a Summary], rank_by: &str, watched: &[String]) -> Verdic
 fn case_of(verdict: &Verdict<'_>) -> String {
     let point = &verdict.ranked[0].1.point;
     let labels = point.labels[..point.labels.len() - 1].iter();
-    labels.map(|(axis, case)| format!("{axis}={case}")).collect::<Vec<_>>().join(" ")
+    labels.map(|(axis, case)| format!("{axis}={case}")).join(" ")
 }
 
 fn section(verdict: &Verdict<'_>, folder: &mut Folder) -> Result<Markup> {
@@ -50,12 +51,8 @@ fn section(verdict: &Verdict<'_>, folder: &mut Folder) -> Result<Markup> {
 fn for_curves<'a>(verdicts: &[Verdict<'a>], all: &[&'a Summary]) -> Vec<&'a Summary> {
     let mut shown: Vec<_> = verdicts.iter().flat_map(Verdict::shown).collect();
     shown.sort_by_key(|(rank, summary)| if queue_of(summary) == "fifo" { 0 } else { *rank });
-    let mut queues = Vec::new();
-    for (_, summary) in shown {
-        if queues.len() < MOST_CURVES && !queues.contains(&queue_of(summary)) {
-            queues.push(queue_of(summary));
-        }
-    }
+    let queues = shown.into_iter().map(|(_, summary)| queue_of(summary));
+    let queues: Vec<_> = queues.unique().take(MOST_CURVES).collect();
     all.iter().copied().filter(|summary| queues.contains(&queue_of(summary))).collect()
 }
 
@@ -73,16 +70,11 @@ pub fn run(arguments: &CompareArguments) -> Result<()> {
     json["left_out"] = contest.left_out.clone().into();
     json["rank_by"] = rank_by.clone().into();
     json["verdicts"] = verdicts.iter().map(Verdict::sentence).collect();
-    let point = |(rank, summary): &(usize, &Summary)| {
-        let mut point = json::point(summary);
-        (point["queue"], point["rank"]) = (queue_of(summary).into(), (*rank).into());
-        point
-    };
-    json::add_points(
-        &mut json,
-        verdicts.iter().flat_map(|verdict| &verdict.ranked).map(point).collect(),
-        &ranked,
-    );
+    json::add_points(&mut json, &ranked);
+    for (at, (rank, summary)) in verdicts.iter().flat_map(|verdict| &verdict.ranked).enumerate() {
+        json["points"][at]["queue"] = queue_of(summary).into();
+        json["points"][at]["rank"] = (*rank).into();
+    }
 
     let setup: Vec<_> = title.into_iter().chain(setup::lines(&fields.concat())).collect();
     let mut head: Vec<_> = setup.iter().take(PRINTED_SETUP).cloned().collect();

@@ -1,10 +1,9 @@
 //! Which queues `compare` tries.
 
-use std::collections::HashSet;
-
 use anyhow::{Context, Result};
 use fairaqm_analysis::ranking::Criterion;
 use fairaqm_scenario::{Contender, Document, Entrance, Point, Scenario};
+use itertools::Itertools;
 
 use super::contest::Contest;
 use crate::cli::CompareArguments;
@@ -20,10 +19,8 @@ fn own_queue(base: &Scenario) -> Contender {
 
 /// Whether points have the same scheme with other `params`.
 fn sweeps_params(bases: &[Point]) -> bool {
-    let scheme = |base: &Point| base.scenario.bottlenecks[0].scheme.clone();
-    let label = |base: &Point| own_queue(&base.scenario).label;
-    bases.iter().all(|base| scheme(base) == scheme(&bases[0]))
-        && bases.iter().any(|base| label(base) != label(&bases[0]))
+    bases.iter().map(|base| &base.scenario.bottlenecks[0].scheme).all_equal()
+        && !bases.iter().map(|base| own_queue(&base.scenario).label).all_equal()
 }
 
 /// The queues that `--only` names, each with the settings that follow it.
@@ -41,8 +38,7 @@ fn with_settings(words: Vec<String>) -> Vec<String> {
 /// Each queue once, under the file's tuning.
 fn distinct(queues: Vec<Contender>, has_paper_tuning: bool) -> Vec<Contender> {
     let tune = |queue: Contender| if has_paper_tuning { queue.under_paper_tuning() } else { queue };
-    let mut labels = HashSet::new();
-    queues.into_iter().map(tune).filter(|queue| labels.insert(queue.label.clone())).collect()
+    queues.into_iter().map(tune).unique_by(|queue| queue.label.clone()).collect()
 }
 
 /// Such a `--set` reaches only the file's own queue, which must then be seen.
@@ -51,31 +47,12 @@ fn changes_a_queue(setting: &str) -> bool {
     key.starts_with("bottleneck") && (key.contains("params") || key.contains("scheme"))
 }
 
-/// How the file's own queue takes part.
-enum OwnQueue {
-    /// One of the others, with this label, is the same queue.
-    Present(String),
-    Added(Contender),
-    LeftOut(String),
-}
-
-impl OwnQueue {
-    fn among(others: &[Contender], base: &Scenario, is_swept: bool, is_wanted: bool) -> Self {
-        let mut own = own_queue(base);
-        // One name for all points makes one curve of them.
-        if is_swept {
-            own.label = Contender::as_written().label;
-            return Self::Added(own);
-        }
-        let entrance = Entrance { both_ways: true, follows_ecn: true };
-        let entered = |queue: &Contender| queue.enter(base, entrance).ok();
-        let own_scenario = entered(&own);
-        match others.iter().find(|other| entered(other) == own_scenario) {
-            Some(same) => Self::Present(same.label.clone()),
-            None if is_wanted => Self::Added(own),
-            None => Self::LeftOut(own.label),
-        }
-    }
+/// The one among `others` that is the same queue as `own` in this scenario.
+fn twin<'a>(own: &Contender, others: &'a [Contender], base: &Scenario) -> Option<&'a Contender> {
+    let entrance = Entrance { both_ways: true, follows_ecn: true };
+    let entered = |queue: &Contender| queue.enter(base, entrance).ok();
+    let own_scenario = entered(own);
+    others.iter().find(|other| entered(other) == own_scenario)
 }
 
 pub struct Entries {
@@ -126,18 +103,24 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
         queues.retain(|queue| !is_named(queue));
         queues.extend(named.clone());
         let mut needed: Vec<_> = named.iter().map(|queue| queue.label.clone()).collect();
-        match OwnQueue::among(&queues, &base.scenario, is_swept, wants_own) {
-            OwnQueue::Present(label) => watched.push(label),
-            OwnQueue::Added(own) => {
+        let mut own = own_queue(&base.scenario);
+        // One name for all points makes one curve of them.
+        if is_swept {
+            own.label = as_written.clone();
+        }
+        match twin(&own, &queues, &base.scenario).filter(|_| !is_swept) {
+            Some(same) => watched.push(same.label.clone()),
+            None if is_swept || wants_own => {
                 needed.push(own.label.clone());
                 watched.push(own.label.clone());
                 queues.push(own);
             }
-            OwnQueue::LeftOut(label) if has_params(&base) => contest.note(format!(
-                "the file's own {label} is left out: --only does not name `{as_written}`, and the \
-                 others take none of its `params`"
+            None if has_params(&base) => contest.note(format!(
+                "the file's own {} is left out: --only does not name `{as_written}`, and the \
+                 others take none of its `params`",
+                own.label
             )),
-            OwnQueue::LeftOut(_) => {}
+            None => {}
         }
         let refusals = contest.add(&document, &base, &queues, &scenario.options);
         let is_hopeless = refusals.len() == queues.len();

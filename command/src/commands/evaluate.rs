@@ -3,13 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use fairaqm_analysis::{Metrics, Summary};
-use fairaqm_core::did_you_mean;
 use fairaqm_report::plot::LinePlot;
 use fairaqm_report::verdict::queue_of;
 use fairaqm_report::{Folder, Report, Table, charts, json, points, setup, tables};
 use fairaqm_scenario::{Contender, Document, Point, Scenario, Stack, Traffic};
+use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::contest::Contest;
@@ -77,10 +77,7 @@ fn is_meant(name: &str, wanted: &str) -> bool {
 }
 
 /// In the order of the RFC's sections.
-fn scenarios(
-    folder: Option<&Path>,
-    wanted: Option<Vec<String>>,
-) -> Result<Vec<(String, Document)>> {
+fn scenarios(folder: Option<&Path>, wanted: &[String]) -> Result<Vec<(String, Document)>> {
     let built_in = |(name, text): &(&str, &str)| {
         Ok(((*name).to_owned(), Document::parse(text.as_bytes(), &format!("{name}.toml"))?))
     };
@@ -91,16 +88,7 @@ fn scenarios(
             name.clone(),
         )
     });
-    let Some(wanted) = wanted else { return Ok(all) };
-    if let Some(unknown) =
-        wanted.iter().find(|wanted| !all.iter().any(|(name, _)| is_meant(name, wanted)))
-    {
-        bail!(
-            "--only scenario: `{unknown}` is unknown; {}",
-            did_you_mean(unknown, all.iter().map(|(name, _)| name.as_str()))
-        );
-    }
-    all.retain(|(name, _)| wanted.iter().any(|wanted| is_meant(name, wanted)));
+    super::select(&mut all, |(name, _)| name, is_meant, wanted).context("--only scenario")?;
     Ok(all)
 }
 
@@ -119,7 +107,8 @@ fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
         runs: arguments.options.runs.or(arguments.quick.then_some(1)),
         ..arguments.options.clone()
     };
-    let documents = scenarios(arguments.scenarios.as_deref(), options.take_only("scenario"))?;
+    let wanted = options.take_only("scenario").unwrap_or_default();
+    let documents = scenarios(arguments.scenarios.as_deref(), &wanted)?;
     let labels = arguments
         .queues
         .iter()
@@ -184,13 +173,7 @@ pub fn usual_points(options: &Options) -> Result<Vec<Point>> {
 
 /// The queues of all fields, in one order.
 fn queues_of<'a>(fields: &[Vec<&'a Summary>]) -> Vec<&'a str> {
-    let mut queues = Vec::new();
-    for queue in fields.iter().flatten().map(|summary| queue_of(summary)) {
-        if !queues.contains(&queue) {
-            queues.push(queue);
-        }
-    }
-    queues
+    fields.iter().flatten().copied().map(queue_of).unique().collect()
 }
 
 fn cell(summary: &Summary, direction: &str, metrics: &Metrics) -> String {
@@ -269,12 +252,11 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
     let (mut contest, titles) = enter(arguments)?;
     let outcome = contest.run(options, None, |_| Vec::new())?;
     let summaries: Vec<_> = outcome.summaries.iter().flatten().collect();
-    let json_points: Vec<_> = summaries.iter().map(|summary| json::point(summary)).collect();
     let fields = contest.fields(&outcome);
     let (table, order) = (overview(&fields), queues_of(&fields));
     let mut json = super::output::json_head(options, &outcome);
     json["left_out"] = contest.left_out.clone().into();
-    json::add_points(&mut json, json_points, &summaries);
+    json::add_points(&mut json, &summaries);
     let mut folder = Folder::new("evaluate".to_owned());
     let html = html! {
         p { (LEGEND) }

@@ -12,7 +12,7 @@ use crate::cli::FigureArguments;
 use crate::jobs;
 use crate::papers::figure::{self, PaperFigure};
 use crate::papers::record::CheckedFigure;
-use crate::papers::{analytic, order, select};
+use crate::papers::{analytic, is_meant, order};
 
 enum Source {
     Analytic(analytic::Draw),
@@ -47,7 +47,7 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
         figure::all()?.into_iter().map(|figure| (figure.name, Source::Simulated(figure.into()))),
     );
     sources.sort_by_key(|(name, _)| order(name));
-    let mut sources = select(sources, |source| source.0, &arguments.figures)?;
+    super::select(&mut sources, |source| source.0, is_meant, &arguments.figures)?;
     let (mut requests, mut counts) = (Vec::new(), Vec::new());
     let (mut origins, mut warnings) = (BTreeMap::new(), Vec::new());
     for (_, source) in &mut sources {

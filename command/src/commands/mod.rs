@@ -13,7 +13,8 @@ pub mod run;
 pub mod schemes;
 pub mod validate;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use fairaqm_core::did_you_mean;
 use fairaqm_scenario::{Assignment, Document, Point};
 
 use crate::cli::{Options, ScenarioArguments};
@@ -39,13 +40,24 @@ fn request(document: &Document, point: Point) -> Request {
     Request { point, runs: document.runs.unwrap_or(DEFAULT_RUNS), seed: document.seed.unwrap_or(1) }
 }
 
-impl ScenarioArguments {
-    fn load(&self) -> Result<Document> {
-        let mut document = Document::load(&self.file)?;
-        apply_options(&mut document, &self.options)?;
-        Ok(document)
+/// Keeps the items that the user named; all, where none is named.
+fn select<T>(
+    items: &mut Vec<T>,
+    name_of: fn(&T) -> &str,
+    is_meant: fn(&str, &str) -> bool,
+    wanted: &[String],
+) -> Result<()> {
+    for word in wanted {
+        let is_known = items.iter().any(|item| is_meant(name_of(item), word));
+        ensure!(is_known, "`{word}` is unknown; {}", did_you_mean(word, items.iter().map(name_of)));
     }
+    items.retain(|item| {
+        wanted.is_empty() || wanted.iter().any(|word| is_meant(name_of(item), word))
+    });
+    Ok(())
+}
 
+impl ScenarioArguments {
     fn scenario_name(&self) -> String {
         self.file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }

@@ -16,7 +16,7 @@ pub fn json_head(options: &Options, outcome: &Outcome) -> Value {
         "fairaqm": env!("CARGO_PKG_VERSION"),
         "commit": COMMIT,
         "build": BUILD,
-        "engine": options.engine().name(),
+        "engine": options.engine(),
         "engine_version": outcome.engine_version,
         "seed": outcome.seed,
         "libraries": outcome.libraries,

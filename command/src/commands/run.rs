@@ -1,11 +1,13 @@
 //! `fairaqm run FILE`, for a scenario.
 
 use anyhow::Result;
+use fairaqm_scenario::Document;
 
 use crate::cli::ScenarioArguments;
 
 pub fn run(arguments: &ScenarioArguments) -> Result<()> {
-    let document = arguments.load()?;
+    let mut document = Document::load(&arguments.file)?;
+    super::apply_options(&mut document, &arguments.options)?;
     let requests = document.points()?.into_iter().map(|point| super::request(&document, point));
     let requests: Vec<_> = requests.collect();
     let (alone, options) = (vec![1; requests.len()], &arguments.options);

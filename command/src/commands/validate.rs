@@ -13,8 +13,8 @@ use serde_json::{Value, json};
 use super::paper_run::{origin, stack_for};
 use crate::cli::ValidateArguments;
 use crate::jobs;
+use crate::papers::is_meant;
 use crate::papers::record::{Origin, Record, has_regressed};
-use crate::papers::select;
 use crate::papers::table::{self, Depth};
 
 pub fn run(arguments: &ValidateArguments) -> Result<()> {
@@ -24,7 +24,8 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         (_, true) => Depth::Full,
         _ => Depth::Default,
     };
-    let mut tables = select(table::all()?, |table| table.name, &arguments.tables)?;
+    let mut tables = table::all()?;
+    super::select(&mut tables, |table| table.name, is_meant, &arguments.tables)?;
     tables
         .retain(|table| depth != Depth::Quick || table.is_headline || !arguments.tables.is_empty());
     let (mut points, mut requests, mut warnings) = (Vec::new(), Vec::new(), Vec::new());

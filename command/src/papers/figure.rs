@@ -1,7 +1,5 @@
 //! A published figure: a scenario whose `[paper]` part says what to draw and what to check.
 
-use std::collections::BTreeSet;
-
 use anyhow::{Context, Result};
 use fairaqm_analysis::Summary;
 use fairaqm_core::units;
@@ -9,6 +7,7 @@ use fairaqm_report::charts;
 use fairaqm_report::plot::{Line, LinePlot};
 use fairaqm_report::series;
 use fairaqm_scenario::{Document, Fields, Point};
+use itertools::Itertools;
 
 use super::check::{self, Check, CheckRule};
 use super::quantity::{self, Quantity};
@@ -89,13 +88,9 @@ impl PaperFigure {
 
     /// For each queue that a check is about, the first such point.
     pub fn checked_points(&self) -> Result<Vec<Point>> {
-        let mut points = self.document.points()?;
-        let mut schemes = BTreeSet::new();
-        points.retain(|point| {
-            self.checks.iter().any(|rule| rule.is_about(point))
-                && schemes.insert(point.scenario.bottlenecks[0].scheme.clone())
-        });
-        Ok(points)
+        let is_checked = |point: &Point| self.checks.iter().any(|rule| rule.is_about(point));
+        let points = self.document.points()?.into_iter().filter(is_checked);
+        Ok(points.unique_by(|point| point.scenario.bottlenecks[0].scheme.clone()).collect())
     }
 
     fn plot(&self, subtitle: &str, lines: Vec<Line>) -> LinePlot {

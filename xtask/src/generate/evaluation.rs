@@ -3,25 +3,16 @@
 use anyhow::{Result, bail};
 use fairaqm::papers::record::without_digests;
 use fairaqm_report::Table;
+use itertools::Itertools;
 
 use crate::record::{Cell, Evaluation};
 
-fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let mut found = Vec::new();
-    for name in names {
-        if !found.contains(&name) {
-            found.push(name);
-        }
-    }
-    found
-}
-
 /// Scenarios by queues. `show` gets a cell and its whole row.
 fn table(cells: &[Cell], show: impl Fn(&Cell, &[&Cell]) -> String) -> String {
-    let queues = distinct(cells.iter().map(|cell| cell.queue.as_str()));
+    let queues: Vec<_> = cells.iter().map(|cell| cell.queue.as_str()).unique().collect();
     let header = queues.iter().map(|queue| format!("`{queue}`"));
     let mut table = Table::new(["Scenario".to_owned()].into_iter().chain(header));
-    for scenario in distinct(cells.iter().map(|cell| cell.scenario.as_str())) {
+    for scenario in cells.iter().map(|cell| cell.scenario.as_str()).unique() {
         let row: Vec<_> = cells.iter().filter(|cell| cell.scenario == scenario).collect();
         let of_queue = |queue: &&str| {
             let cell = row.iter().find(|cell| cell.queue == *queue);

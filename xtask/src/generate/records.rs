@@ -1,11 +1,11 @@
 //! The docs' generated blocks, from the committed records.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Result, bail};
 use fairaqm::commands::figures::check_table;
-use fairaqm::papers::record::{self, Record, without_digests};
+use fairaqm::papers::record::{self, Origin, Record, without_digests};
+use itertools::Itertools;
 use serde::de::DeserializeOwned;
 
 use super::cells::Records;
@@ -45,16 +45,14 @@ pub fn block(checkout: &Path, name: &str) -> Result<String> {
 
 fn figures(record: &Record) -> String {
     let checks = || record.figures.iter().flat_map(|figure| &figure.checks);
-    let origins: BTreeSet<_> = (record.settings.values())
-        .map(|origin| {
-            format!("{}, commit {:.7}", without_digests(&origin.engine_version), origin.commit)
-        })
-        .collect();
+    let describe = |origin: &Origin| {
+        format!("{}, commit {:.7}", without_digests(&origin.engine_version), origin.commit)
+    };
     format!(
         "{} of {} checks hold. They ran on {}.\n\n{}",
         checks().filter(|check| check.verdict() == "ok").count(),
         checks().count(),
-        Vec::from_iter(origins).join("; "),
+        record.settings.values().map(describe).sorted().dedup().join("; "),
         check_table(&record.figures).markdown()
     )
 }

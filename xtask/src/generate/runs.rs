@@ -6,9 +6,7 @@ use fairaqm_analysis::statistics::Estimate;
 use fairaqm_report::{Table, show};
 use serde_json::Value;
 
-fn list(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
-}
+use crate::list;
 
 fn text(value: &Value) -> String {
     value.as_str().unwrap_or_default().to_owned()

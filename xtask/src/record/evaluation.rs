@@ -4,6 +4,8 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::list;
+
 #[derive(Serialize, Deserialize)]
 pub struct Evaluation {
     pub format: u32,
@@ -28,10 +30,6 @@ pub struct Cell {
 }
 
 const LEAST_RUNS: u64 = 3;
-
-fn list(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
-}
 
 fn cell(point: &Value, is_reversed: bool) -> Result<Cell> {
     let label = |axis: &str| point["labels"][axis].as_str().context("a point has no label");

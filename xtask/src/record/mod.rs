@@ -4,7 +4,6 @@ mod evaluation;
 mod fingerprint;
 mod redo;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -16,10 +15,11 @@ use fairaqm::papers::table::{self, Depth, PaperTable};
 use fairaqm_engines::{BUILD, Engine};
 use fairaqm_report::print;
 use fairaqm_scenario::{Contender, Document, Point};
+use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::{RecordArguments, RecordsArguments};
+use crate::{RecordArguments, RecordsArguments, list};
 pub use evaluation::{Cell, Evaluation};
 use fingerprint::Subject;
 use redo::Measurer;
@@ -87,10 +87,8 @@ fn plain_points(kind: &Kind, options: &Options) -> Result<Option<(String, Vec<Po
 
 /// The sample has the last point of each queue.
 fn of_points(points: Vec<Point>, result: &Value) -> Result<Subject> {
-    let mut queues = BTreeSet::new();
-    let is_new =
-        |point: &&Point| queues.insert(Contender::of(&point.scenario.bottlenecks[0]).label);
-    let sample = points.iter().rev().filter(is_new).cloned().collect();
+    let queue = |point: &&Point| Contender::of(&point.scenario.bottlenecks[0]).label;
+    let sample = points.iter().rev().unique_by(queue).cloned().collect();
     // The kernel's runs do not repeat, so ns-3's TCP stands in for it.
     let is_inet = Engine::deserialize(&result["engine"]).context("engine")? == Engine::Inet;
     Ok(Subject { engine: if is_inet { Engine::Inet } else { Engine::Ns3 }, points, sample })
@@ -124,7 +122,7 @@ fn add(file: &Path, kept: &Path, kind: &Kind, options: &Options) -> Result<()> {
     let (name, mut result) = (file.display().to_string(), read::<Value>(file)?);
     ensure_own_build(&name, result["build"].as_str().unwrap_or("unknown"))?;
     let subject = of_points(points, &result)?;
-    let ran = result["points"].as_array().into_iter().flatten().map(|point| &point["scenario"]);
+    let ran = list(&result["points"]).iter().map(|point| &point["scenario"]);
     // Through text, as the stored numbers went.
     let written: Vec<_> = subject.points.iter().map(|point| &point.scenario).collect();
     let written: Vec<Value> = serde_json::from_str(&json!(written).to_string())?;

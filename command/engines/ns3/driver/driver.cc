@@ -32,7 +32,7 @@ Tick(Ptr<RealtimeSimulatorImpl> simulator, Observer* observer)
 uint64_t
 Simulate(const Plan& plan, const Ns3Setup& setup, Observer& observer)
 {
-    const bool isRealTime = !setup.taps.empty();
+    const bool isRealTime = !plan.taps.empty();
     if (isRealTime)
     {
         GlobalValue::Bind("SimulatorImplementationType", StringValue("ns3::RealtimeSimulatorImpl"));
@@ -43,7 +43,7 @@ Simulate(const Plan& plan, const Ns3Setup& setup, Observer& observer)
     RngSeedManager::SetRun(plan.run);
 
     Network network = BuildNetwork(plan, setup);
-    AddServers(plan, setup, network);
+    AddServers(plan, network);
     ShapeLinks(plan, network, observer);
     AttachProbes(plan, network, observer);
     if (isRealTime)

@@ -147,7 +147,7 @@ InstallDisc(const Disc& spec, Ptr<NetDevice> device)
 }
 
 void
-AttachTap(const TapDevice& tap, Ptr<Node> node)
+AttachTap(const Tap& tap, Ptr<Node> node)
 {
     auto device = CreateObject<FdNetDevice>();
     device->SetAddress(Mac48Address::Allocate());
@@ -197,7 +197,7 @@ BuildNetwork(const Plan& plan, const Ns3Setup& setup)
     {
         AddWire(plan, setup, network);
     }
-    for (const TapDevice& tap : setup.taps)
+    for (const Tap& tap : plan.taps)
     {
         AttachTap(tap, network.nodes.Get(tap.node));
     }

@@ -55,7 +55,7 @@ constexpr int64_t FIRST_LOSS_STREAM = 1000000;
 constexpr int64_t NOISE_STREAM = 2000000;
 
 Network BuildNetwork(const Plan& plan, const Ns3Setup& setup);
-void AddServers(const Plan& plan, const Ns3Setup& setup, Network& network);
+void AddServers(const Plan& plan, Network& network);
 void ShapeLinks(const Plan& plan, const Network& network, Observer& observer);
 void AttachProbes(const Plan& plan, const Network& network, Observer& observer);
 void SetUpTcp(const Plan& plan, const Network& network);

@@ -49,13 +49,13 @@ Divert(Ptr<NetDevice> device, std::shared_ptr<ServersByUser> servers)
 } // namespace
 
 void
-AddServers(const Plan& plan, const Ns3Setup& setup, Network& network)
+AddServers(const Plan& plan, Network& network)
 {
     for (const Sink& sink : plan.sinks)
     {
         network.servers.push_back({network.nodes.Get(sink.node)});
     }
-    if (plan.tcp.is_nsc || !setup.taps.empty())
+    if (plan.tcp.is_nsc || !plan.taps.empty())
     {
         return;
     }

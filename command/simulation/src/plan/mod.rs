@@ -33,13 +33,11 @@ pub fn expand(scenario: &Scenario, seed: u32, run: u32) -> Plan {
         run,
         duration: nanos(scenario.duration),
         horizon: nanos(scenario.duration + scenario.overrun),
-        timing_noise: Vec::new(),
         sample_interval: nanos(scenario.duration).div_ceil(SAMPLES),
         ipv6: scenario.ipv6,
         bottlenecks: scenario.bottlenecks.len(),
         users: scenario.users(),
         mtu: scenario.groups.iter().map(|group| group.packet_size).fold(1500, u32::max),
-        pcap_prefix: String::new(),
         tcp: TcpSettings {
             is_nsc: false,
             sysctls: Vec::new(),
@@ -53,14 +51,9 @@ pub fn expand(scenario: &Scenario, seed: u32, run: u32) -> Plan {
             counts_acks: tcp.old_linux_acks,
             quick_acks: if tcp.old_linux_acks { 16 } else { 0 },
         },
-        wires: Vec::new(),
         links: scenario.links().map(link).collect(),
-        routes: Vec::new(),
-        blocks: Vec::new(),
-        sinks: Vec::new(),
-        connections: Vec::new(),
-        streams: Vec::new(),
         program_starts: vec![0; scenario.users()],
+        ..Plan::default()
     };
     add_chain(&mut plan, scenario);
     for index in 0..scenario.groups.len() {

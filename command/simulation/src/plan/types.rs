@@ -7,6 +7,7 @@ pub use shared::*;
 #[cxx::bridge(namespace = "fairaqm")]
 mod shared {
     /// A scenario with every address and random choice made.
+    #[derive(Default)]
     struct Plan {
         seed: u32,
         run: u32,
@@ -37,6 +38,16 @@ mod shared {
         streams: Vec<Stream>,
         /// By user; 0 for those who run no program.
         program_starts: Vec<u64>,
+        /// With taps, the network runs in real time and makes no traffic itself.
+        taps: Vec<Tap>,
+    }
+
+    /// A tap device that joins a node to a real host. The network closes its descriptor.
+    struct Tap {
+        node: usize,
+        descriptor: i32,
+        address: String,
+        prefix_length: u8,
     }
 
     #[derive(Clone)]
@@ -45,6 +56,7 @@ mod shared {
         value: String,
     }
 
+    #[derive(Default)]
     struct TcpSettings {
         /// Whether the hosts run NSC's stack, with these sysctls.
         is_nsc: bool,

@@ -9,6 +9,7 @@ use super::underway::is_telling;
 use crate::distribution::Delays;
 use crate::measurement::LinkMeasurement;
 
+#[derive(Default)]
 pub struct LinkRecorder {
     pub measured: LinkMeasurement,
     time: Timeline,
@@ -31,12 +32,8 @@ impl LinkRecorder {
                 ..Default::default()
             },
             time,
-            delays: Delays::default(),
             delay_sums: time.series(),
-            queue_packets: 0,
-            queue_since: 0,
-            frame_at_warmup: (0, 0),
-            frame_at_end: (0, 0),
+            ..Self::default()
         }
     }
 

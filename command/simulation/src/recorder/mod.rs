@@ -43,6 +43,7 @@ pub struct Segment {
     pub payload_bytes: u32,
 }
 
+#[derive(Default)]
 struct GroupRecorder {
     measured: GroupMeasurement,
     first_user: usize,
@@ -113,9 +114,7 @@ impl<'a> Recorder<'a> {
                 first_user: groups.last().map_or(0, |last| last.first_user + last.users),
                 users: group.count,
                 last_link: scenario.path(group).pop().unwrap_or_default(),
-                one_way: Delays::default(),
-                queueing: Delays::default(),
-                variation: (0, 0),
+                ..Default::default()
             });
         }
         let keeps_user_series = plan.run == 1 || plan.users <= FEW_USERS;

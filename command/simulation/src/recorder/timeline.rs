@@ -4,7 +4,7 @@ use fairaqm_core::Nanos;
 
 use crate::plan::SAMPLES;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Timeline {
     pub warmup: Nanos,
     pub duration: Nanos,

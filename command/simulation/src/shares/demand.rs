@@ -21,6 +21,7 @@ pub enum Change {
     Stop(f64),
 }
 
+#[derive(Default)]
 pub struct User {
     pub group: usize,
     pub round_trip: f64,
@@ -127,13 +128,8 @@ pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
                 round_trip,
                 access_rate: scenario.access.rate,
                 connection_rate: window * packet_bits / round_trip,
-                connections: 0,
-                sources: 0,
-                source_rate: 0.0,
-                backlog: 0.0,
                 buffer: if is_udp { BACKLOG_PACKETS * packet_bits } else { 0.0 },
-                service: 0.0,
-                ends: BinaryHeap::new(),
+                ..User::default()
             }
         })
         .collect();
