@@ -6,7 +6,6 @@ import pytest
 from support import Fairaqm, dumbbell, one_link, udp
 
 CUBIC = 'tcp = { variant = "cubic" }'
-AUTO = 'params = { tuning = "auto" }'
 
 
 def short(scheme: str, *users: str, link: str = "") -> str:
@@ -26,18 +25,18 @@ ADVISED = {
     ),
     "`auto` stops at 250 ms": one_link(
         200,
-        f'rate = "4Mbps", delay = "300ms", buffer = "90p", scheme = "abc", {AUTO}',
+        'rate = "4Mbps", delay = "300ms", buffer = "90p", scheme = "abc"',
         "tcp = {}",
         warmup=80,
     ),
     "with nothing but ACKs": short(
-        "abc", f"count = 2, {CUBIC}", link=f'{AUTO}\nreverse = {{ rate = "100kbps" }}'
+        "abc", f"count = 2, {CUBIC}", link='reverse = { rate = "100kbps" }'
     ),
     "less than its target": short("pie", udp(12), link='buffer = "10p"'),
     "no sender is ECN-capable": short("abc", "tcp = {}", link="params.ecn = true"),
     "is ECN-capable, but the queue": short("pie", "tcp = { ecn = true, flows = 4 }"),
     "had only losses to go by": short("abc", 'tcp = { variant = "dctcp" }'),
-    "shares between flows here": short("faba", "tcp = { flows = 8 }", "tcp = {}", link=AUTO),
+    "shares between flows here": short("faba", "tcp = { flows = 8 }", "tcp = {}"),
     "no steady state": one_link(
         40,
         'rate = "2Mbps", delay = "10ms", buffer = "50p"',

@@ -14,6 +14,3 @@ mod real_time;
 pub use job::{BUILD, Job, Library};
 pub use ns3::{Type as Ns3Type, plugin_flags};
 pub use platform::{Engine, PLATFORMS};
-
-/// The checkout that this was built from.
-const CHECKOUT: &str = env!("FAIRAQM_CHECKOUT");

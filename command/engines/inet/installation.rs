@@ -48,7 +48,7 @@ impl Installation {
             "INET_ROOT={} holds no src/libINET.so. Build INET in release mode",
             inet.display()
         );
-        let built_from = || format!("{}/omnetpp-module", crate::CHECKOUT).into();
+        let built_from = || concat!(env!("FAIRAQM_CHECKOUT"), "/omnetpp-module").into();
         let module = PathBuf::from(env::var_os("FAIRAQM_OMNETPP").unwrap_or_else(built_from));
         for file in library_files() {
             ensure!(
