@@ -19,8 +19,8 @@ C_DIRS = $(wildcard benchmarks examples fuzz/cxx ns3-module nsc-adapter omnetpp-
 C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
-.PHONY: build fast ns3 demo test test-platforms test-contrib test-rest lint format generate records omnetpp bench soak fuzz \
-	explore survey dist dist-library dist-source dist-wheel
+.PHONY: build fast ns3 demo test test-python test-rust test-platforms test-contrib test-rest lint format generate \
+	records omnetpp bench soak fuzz explore survey dist dist-library dist-source dist-wheel
 
 build: ns3
 	$(CARGO) build --release --locked --workspace
@@ -44,8 +44,13 @@ test test-platforms: export FAIRAQM_WERROR = 1
 test:
 	@sh scripts/install-system-packages.sh $(TEST_PACKAGES)
 	$(MAKE) lint build
-	$(CARGO) test --release --locked --workspace
+	$(MAKE) -j2 test-python test-rust
+
+test-python:
 	$(PYTEST) -m 'not platforms' --ignore=$(REAL_TIME_TESTS) --numprocesses=auto --dist=loadfile
+
+test-rust:
+	$(CARGO) test --quiet --release --locked --workspace
 	$(XTASK) records . --out $(CARGO_TARGET_DIR)/fingerprints
 
 test-platforms:
@@ -59,6 +64,8 @@ test-contrib:
 	$(PYTEST) tests/test_contrib.py
 
 test-rest:
+	$(CARGO) clippy --release --locked --manifest-path fuzz/Cargo.toml \
+		--target-dir $(CARGO_TARGET_DIR) -- -D warnings
 	$(PYTEST) -m platforms --ignore=tests/test_contrib.py
 
 lint: ns3
@@ -67,8 +74,6 @@ lint: ns3
 	$(WITH_TOOLS) clang-format --dry-run --Werror $(C_FILES) && ruff check && ruff format --check && mypy
 	python3 packaging/notices.py fairaqm >/dev/null
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
-	$(CARGO) clippy --release --locked --manifest-path fuzz/Cargo.toml \
-		--target-dir $(CARGO_TARGET_DIR) -- -D warnings
 
 format:
 	$(CARGO) fmt --all
