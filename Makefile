@@ -19,11 +19,11 @@ C_DIRS = $(wildcard benchmarks examples fuzz/cxx ns3-module nsc-adapter omnetpp-
 C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
-.PHONY: build fast ns3 demo test test-python test-rust test-platforms test-contrib test-rest lint format generate \
+.PHONY: build fast ns3 demo test test-tools test-python test-rust test-platforms test-contrib test-rest lint format generate \
 	records omnetpp bench soak fuzz explore survey dist dist-library dist-source dist-wheel
 
 build: ns3
-	$(CARGO) build --release --locked --workspace
+	MAKEFLAGS= $(CARGO) build --release --locked --workspace
 
 # The command on an ns-3 without assertions: the one in NS3_DIR, or Debian's.
 fast:
@@ -42,15 +42,18 @@ demo: build
 
 test test-platforms: export FAIRAQM_WERROR = 1
 test:
-	@sh scripts/install-system-packages.sh $(TEST_PACKAGES)
-	$(MAKE) lint build
+	$(MAKE) -j2 build test-tools
 	$(MAKE) -j2 test-python test-rust
+
+test-tools:
+	@sh scripts/install-system-packages.sh $(TEST_PACKAGES)
+	@sh scripts/install-tools.sh >/dev/null
 
 test-python:
 	$(PYTEST) -m 'not platforms' --ignore=$(REAL_TIME_TESTS) --numprocesses=auto --dist=loadfile
 
 test-rust:
-	$(CARGO) test --quiet --release --locked --workspace
+	MAKEFLAGS= $(CARGO) test --quiet --release --locked --workspace
 	$(XTASK) records . --out $(CARGO_TARGET_DIR)/fingerprints
 
 test-platforms:
@@ -64,16 +67,16 @@ test-contrib:
 	$(PYTEST) tests/test_contrib.py
 
 test-rest:
-	$(CARGO) clippy --release --locked --manifest-path fuzz/Cargo.toml \
-		--target-dir $(CARGO_TARGET_DIR) -- -D warnings
 	$(PYTEST) -m platforms --ignore=tests/test_contrib.py
 
-lint: ns3
+lint: ns3 test-tools
 	$(CARGO) fmt --all --check
 	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
 	$(WITH_TOOLS) clang-format --dry-run --Werror $(C_FILES) && ruff check && ruff format --check && mypy
 	python3 packaging/notices.py fairaqm >/dev/null
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --release --locked --manifest-path fuzz/Cargo.toml \
+		--target-dir $(CARGO_TARGET_DIR) -- -D warnings
 
 format:
 	$(CARGO) fmt --all
