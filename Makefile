@@ -1,4 +1,4 @@
-# Each target installs what it needs: ns-3 and the tools go into the user's cache.
+# Each target installs what it needs: ns-3, Linux's TCP and the tools go into the user's cache.
 
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
@@ -14,15 +14,16 @@ WITH_TOOLS = tools=$$(sh scripts/install-tools.sh) && PATH=$$tools:$$PATH &&
 PYTEST = $(WITH_TOOLS) FAIRAQM=$(abspath $(FAIRAQM)) MAKEFLAGS= pytest
 # These need an idle machine.
 REAL_TIME_TESTS = tests/test_linux.py
-C_DIRS = $(wildcard benchmarks examples fuzz/cxx ns3-module nsc-adapter omnetpp-module rust-core/tests \
+C_DIRS = $(wildcard benchmarks examples fuzz/cxx ns3-module real-tcp omnetpp-module rust-core/tests \
 	rust-core/include tests command)
 C_FILES = $$(find $(C_DIRS) \( -name '*.c' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' \) \
 	! -name fairaqm.h ! -name '*_m.*' ! -path '*/out/*' ! -path '*/work/*')
 
-.PHONY: build fast ns3 demo test test-tools test-python test-rust test-platforms test-contrib test-rest lint format generate \
+.PHONY: build fast ns3 linux demo test test-tools test-python test-rust test-platforms test-contrib test-rest lint format generate \
 	records omnetpp bench soak fuzz explore survey dist dist-library dist-source dist-wheel
 
 build: ns3
+	@$(MAKE) --silent linux || true
 	MAKEFLAGS= $(CARGO) build --release --locked --workspace
 
 # The command on an ns-3 without assertions: the one in NS3_DIR, or Debian's.
@@ -34,6 +35,10 @@ fast:
 
 ns3:
 	@[ -n "$(NS3_DIR)" ] || sh scripts/fetch-ns3-wheel.sh || sh scripts/find-ns3.sh >/dev/null
+
+# Linux's TCP for the simulators, from the distribution's source package or from LINUX_SOURCE.
+linux:
+	@sh real-tcp/linux/build.sh >/dev/null
 
 # A new folder each time, so that every number comes from a simulation that just ran.
 demo: build

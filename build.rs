@@ -7,7 +7,7 @@ use std::{env, fs};
 use walkdir::WalkDir;
 
 /// All that can change a result.
-const SOURCES: &str = "rust-core/src rust-core/include ns3-module/model ns3-module/helper nsc-adapter command validation/papers";
+const SOURCES: &str = "rust-core/src rust-core/include ns3-module/model ns3-module/helper real-tcp command validation/papers";
 
 fn main() {
     let out = PathBuf::from(env::var("OUT_DIR").unwrap());

@@ -11,6 +11,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from pathlib import Path
@@ -123,16 +124,31 @@ def inet() -> None:
     )
 
 
+def resident_megabytes(process: int) -> float:
+    """Of a process and all its descendants."""
+    try:
+        pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
+        lists = [file.read_text() for file in Path(f"/proc/{process}/task").glob("*/children")]
+    except OSError:
+        return 0
+    children = (int(child) for text in lists for child in text.split())
+    return pages * os.sysconf("SC_PAGESIZE") / 1e6 + sum(map(resident_megabytes, children))
+
+
 def usage(*words: str | Path) -> tuple[float, float]:
-    """The CPU seconds of a program and its children, and the largest one's megabytes."""
+    """The CPU seconds of a program and its descendants, and the most megabytes of them together."""
     with tempfile.TemporaryDirectory() as folder:
         child = subprocess.Popen(
             words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
-        _, status, used = os.wait4(child.pid, 0)
+        megabytes = 0.0
+        while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
+            megabytes = max(megabytes, resident_megabytes(child.pid))
+            time.sleep(0.05)
+    _, status, used = ended
     if status != 0:
         sys.exit(f"{words} failed")
-    return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
+    return used.ru_utime + used.ru_stime, megabytes
 
 
 def command() -> None:
@@ -141,6 +157,7 @@ def command() -> None:
         "run",
         EXAMPLE,
         "--runs=1",
+        "--stack=simulator",
     ]
     cases: dict[str, list[str | Path]] = {
         "hand-written": [build("plain.cc", "fairaqm-ns3")],
@@ -192,7 +209,7 @@ def rates() -> None:
 
 def users() -> None:
     run = [str(Path(sys.argv[1]).resolve()), "run", str(ROOT / "benchmarks/users.toml")]
-    platforms = {"ns-3": "--engine=ns3"}
+    platforms = {"Linux": "--stack=linux", "ns-3": "--stack=simulator"}
     if "NSC_LIBRARY" in os.environ:
         platforms["NSC"] = "--stack=nsc"
     if "INET_ROOT" in os.environ:
@@ -204,7 +221,7 @@ def users() -> None:
         return spent
 
     for name, option in platforms.items():
-        counts = ["10", "1000", "4000"] if name == "ns-3" else ["10", "1000"]
+        counts = ["10", "1000", "4000"] if name in ("Linux", "ns-3") else ["10", "1000"]
         costs = in_turn({count: partial(seconds, option, count) for count in counts}, 3)
         rows = (
             [count, f"{cost:.1f}", f"{cost / costs['10']:.2f}", f"{megabytes[count]:.0f}"]
@@ -214,12 +231,14 @@ def users() -> None:
 
 
 def stacks() -> None:
-    if "NSC_LIBRARY" not in os.environ:
-        print("NSC is skipped: NSC_LIBRARY is not set.\n")
-        return
+    real = {"linux": "Linux"} | ({"nsc": "NSC"} if "NSC_LIBRARY" in os.environ else {})
     fast = ["bottleneck.scheme=fifo", "bottleneck.params={}", "bottleneck.buffer=1000p"]
     cases = {
         "11 users, 10 Mb/s, 25 s": [],
+        "10 users, 100 Mb/s, 20 s": [
+            *(*fast[:2], "bottleneck.rate=100Mbps", "bottleneck.buffer=100p", "duration=20s"),
+            *("users.heavy.tcp.flows=1", "users.light.count=9"),
+        ],
         "110 users, 10 Mb/s, 25 s": ["users.heavy.count=10", "users.light.count=100"],
         "500 users, 100 Mb/s, 5 s": [
             *(*fast, "bottleneck.rate=100Mbps", "duration=5s", "warmup=3s"),
@@ -234,10 +253,17 @@ def stacks() -> None:
 
     rows = []
     for name, settings in cases.items():
-        costs = in_turn({s: partial(seconds, s, settings) for s in ["simulator", "nsc"]}, 3)
-        own, nsc = costs.values()
-        rows.append([name, f"{own:.1f}", f"{nsc:.1f}", f"{nsc / own:.2f}"])
-    table(["CPU seconds", "ns-3's TCP", "NSC", "NSC over ns-3's"], rows)
+        costs = in_turn({s: partial(seconds, s, settings) for s in ["simulator", *real]}, 3)
+        own = costs.pop("simulator")
+        rows.append([name, f"{own:.1f}", *(f"{cost / own:.2f}" for cost in costs.values())])
+    ratios = (f"{name} over ns-3's" for name in real.values())
+    table(["", "CPU seconds on ns-3's TCP", *ratios], rows)
+
+    # One small transfer per user each minute keeps the kernel from falling asleep.
+    idle = ["users.heavy.count=0", "users.light.tcp={transfer='1kB',every='60s'}", "warmup=0s"]
+    lengths = {f"{length}s": [*idle, f"duration={length}s"] for length in (100, 5100)}
+    short, long = in_turn({n: partial(seconds, "linux", s) for n, s in lengths.items()}, 3).values()
+    table(["", "ms of CPU"], [["An idle second on Linux's TCP", f"{(long - short) / 5:.3f}"]])
 
 
 if __name__ == "__main__":

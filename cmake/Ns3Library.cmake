@@ -38,8 +38,9 @@ add_library(fairaqm-ns3 SHARED ${FAIRAQM_NS3_SOURCES})
 fairaqm_hide_core(fairaqm-ns3)
 # Files that share a compilation read ns-3's headers once, and are inlined into each other.
 foreach(source IN LISTS FAIRAQM_NS3_SOURCES)
-  string(REGEX MATCH "nsc-adapter|nsc" part ${source})
-  set_source_files_properties(${source} PROPERTIES UNITY_GROUP module${part})
+  string(REGEX MATCH "/real-tcp/|real-tcp" part ${source})
+  string(MAKE_C_IDENTIFIER "module${part}" group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 set_target_properties(fairaqm-ns3 PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 # Nobody replaces the library's own functions, so its calls to them can be direct.

@@ -9,7 +9,7 @@ limits="-max_total_time=$2 -timeout=20 -max_len=4096 -dict=fuzz/words.dict"
 if [ -f "fuzz/cxx/$1.cc" ]; then
     mkdir -p fuzz/target fuzz/artifacts
     clang++ -std=c++17 -O1 -Wall -Wextra -Werror -fsanitize=fuzzer,undefined -fno-sanitize-recover=all \
-        -fno-sanitize=vptr,function -Insc-adapter "fuzz/cxx/$1.cc" nsc-adapter/*.cc -ldl -o "fuzz/target/$1"
+        -fno-sanitize=vptr,function -Ireal-tcp "fuzz/cxx/$1.cc" real-tcp/*.cc real-tcp/*/*.cc -ldl -o "fuzz/target/$1"
     exec "fuzz/target/$1" "fuzz/corpus/$1" $seeds $limits -artifact_prefix=fuzz/artifacts/
 fi
 exec cargo fuzz run --sanitizer none "$1" "fuzz/corpus/$1" $seeds -- $limits

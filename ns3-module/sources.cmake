@@ -37,7 +37,7 @@ set(FAIRAQM_NS3_TEST_SOURCES
 )
 set(FAIRAQM_NS3_EXAMPLES abc bat cpq faba fsreqm)
 
-# The adapter shares Linux's structures and error numbers with the kernel that it loads.
+# The real stacks share Linux's structures and error numbers with their kernels.
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  include(${CMAKE_CURRENT_LIST_DIR}/nsc.cmake)
+  include(${CMAKE_CURRENT_LIST_DIR}/real-tcp.cmake)
 endif()

@@ -4,7 +4,7 @@
 set -eu
 if [ $# = 0 ]; then
     cd "$(dirname "$0")/.."
-    set -- rust-core/src rust-core/include nsc-adapter omnetpp-module/src command/engines/inet/driver command/engines/include
+    set -- rust-core/src rust-core/include real-tcp omnetpp-module/src command/engines/inet/driver command/engines/include
 fi
 sums=$(find -H "$@" \( -name '*.rs' -o -name '*.cc' -o -name '*.h' -o -name '*.hpp' -o -name '*.msg' \) \
     ! -name '.*' ! -name '*_m.*' ! -name tests.rs -exec cksum {} +)

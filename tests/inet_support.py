@@ -55,14 +55,16 @@ def read_outcome(done: subprocess.CompletedProcess[str], folder: Path) -> Outcom
 
 
 class Inet:
-    def __init__(self, project: Path, folder: Path) -> None:
+    def __init__(self, project: Path, folder: Path, tcp: str = "Tcp") -> None:
+        """`tcp` is the type that "STACK" stands for in a line."""
         self.project = project
+        self.tcp = tcp
         self.folder = shutil.copytree(project / "tests/networks", folder / "networks")
 
     def attempt(self, sections: str, *lines: str, **env: Word) -> subprocess.CompletedProcess[str]:
         """Runs the lines on top of the sections, which are named as for `extends`."""
         ini = ["include omnetpp.ini", "[Config Test]", f"extends = {sections}", *lines]
-        (self.folder / "test.ini").write_text("\n".join(ini) + "\n")
+        (self.folder / "test.ini").write_text("\n".join(ini).replace("STACK", self.tcp) + "\n")
         files = ["--output-scalar-file=run.sca", "--output-vector-file=run.vec"]
         command: list[Word] = [self.project / "tests/run", "-f", "test.ini", "-c", "Test", *files]
         return attempt(*command, cwd=self.folder, **env)

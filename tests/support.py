@@ -8,7 +8,7 @@ import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ROOT / "tests/programs"
@@ -117,11 +117,12 @@ class Fairaqm:
     def attempt(self, *words: Word, **env: Word) -> subprocess.CompletedProcess[str]:
         return attempt(self.binary, *words, cwd=self.folder, **env)
 
-    def start(self, *words: Word) -> subprocess.Popen[bytes]:
+    def start(self, *words: Word, stderr: IO[str] | None = None) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
             [self.binary, *words],
             cwd=self.folder,
             stdout=subprocess.PIPE,
+            stderr=stderr,
             # A shell's background job inherits an ignored SIGINT.
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )

@@ -140,11 +140,14 @@ def test_a_record_takes_no_run_of_another_build(fairaqm: Fairaqm) -> None:
     assert "run it again" in xtask(fairaqm).refusal("record", "new.json", "--add=old.json")
 
 
-def test_without_nsc_validate_says_which_stack_it_ran(
+def test_validate_takes_the_nearest_stack_at_hand_and_names_it(
     fairaqm: Fairaqm, monkeypatch: pytest.MonkeyPatch
 ) -> None:
     monkeypatch.delenv("NSC_LIBRARY", raising=False)
     only = "--only=gamma=3", "--only=delay=5ms", "--only=population=1/10"
     report = fairaqm.json("validate", "abc/2", "--runs=1", *only)
+    assert report["settings"]["abc/2"]["tcp"]["stack"] == "linux" and not report["warnings"]
+    monkeypatch.setenv("FAIRAQM_LINUX", "/missing")
+    report = fairaqm.json("validate", "abc/2", "--runs=1", *only)
     assert report["settings"]["abc/2"]["tcp"]["stack"] == "simulator"
-    assert "NSC_LIBRARY is not set" in report["warnings"][0]
+    assert "Linux's is not built" in report["warnings"][0]

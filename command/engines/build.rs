@@ -1,4 +1,4 @@
-//! Compiles the ns-3 module and the scenario driver.
+//! Compiles the ns-3 module and the scenario driver, and has Linux's TCP built.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -12,15 +12,15 @@ const NS3_MODULES: &[&str] =
     &["core", "network", "internet", "point-to-point", "traffic-control", "fd-net-device"];
 const MODULE_DIRS: [&str; 2] = ["ns3-module/model", "ns3-module/helper"];
 const DRIVER_DIR: &str = "command/engines/ns3/driver";
-const NSC_DIR: &str = "nsc-adapter";
-const BRIDGES: [&str; 3] = ["../simulation/src/plan/types.rs", "ns3/bridge.rs", "nsc.rs"];
+const REAL_TCP_DIR: &str = "real-tcp";
+const BRIDGES: [&str; 3] = ["../simulation/src/plan/types.rs", "ns3/bridge.rs", "real_tcp.rs"];
 /// All that can change what a simulation measures.
 const RESULT_SOURCES: &[&str] = &[
     "rust-core/src",
     "rust-core/include",
     MODULE_DIRS[0],
     MODULE_DIRS[1],
-    NSC_DIR,
+    REAL_TCP_DIR,
     "command/scenario/src",
     "command/simulation/src",
     "command/engines",
@@ -32,6 +32,7 @@ fn main() {
     // Clippy links nothing.
     if !cfg!(clippy) {
         compile(&ns3, &out);
+        build_linux();
     }
     println!("cargo::rustc-link-search=native={}", ns3["lib_dir"]);
     println!("cargo::metadata=lib_dir={}", ns3["lib_dir"]);
@@ -96,6 +97,16 @@ fn find_ns3() -> HashMap<String, String> {
         .collect()
 }
 
+/// The command runs without it, so a failure is only told.
+fn build_linux() {
+    println!("cargo::rerun-if-env-changed=LINUX_SOURCE");
+    let script = watched("real-tcp/linux/build.sh");
+    let built = Command::new("sh").arg(script).output().expect("sh runs");
+    for line in String::from_utf8_lossy(&built.stderr).lines().filter(|_| !built.status.success()) {
+        println!("cargo::warning={line}");
+    }
+}
+
 /// The files below a folder with one of these endings, in a fixed order.
 fn files(folder: PathBuf, endings: &[&str]) -> Vec<PathBuf> {
     let all = WalkDir::new(folder)
@@ -143,22 +154,28 @@ fn compile(ns3: &HashMap<String, String>, out: &Path) {
     if ns3["include_dir"] != "/usr/include" {
         build.flag("-isystem").flag(&ns3["include_dir"]);
     }
-    let (nsc_module, module): (Vec<_>, Vec<_>) =
+    let (tcp_module, module): (Vec<_>, Vec<_>) =
         (MODULE_DIRS.iter().flat_map(|dir| files(watched(dir), &["cc"])))
-            .partition(|file| file.file_name().unwrap().to_string_lossy().contains("nsc"));
+            .partition(|file| file.file_name().unwrap().to_string_lossy().contains("real-tcp"));
     println!("cargo::rerun-if-env-changed=FAIRAQM_WERROR");
     build
         .std(&format!("c++{}", ns3["standard"]))
         .include(out.join("include"))
         .includes(
-            ["rust-core/include", MODULE_DIRS[0], DRIVER_DIR, "command/engines/include", NSC_DIR]
-                .map(watched),
+            [
+                "rust-core/include",
+                MODULE_DIRS[0],
+                DRIVER_DIR,
+                "command/engines/include",
+                REAL_TCP_DIR,
+            ]
+            .map(watched),
         )
         .files([
             unit(&out.join("module.cc"), &module),
-            unit(&out.join("nsc-module.cc"), &nsc_module),
+            unit(&out.join("tcp-module.cc"), &tcp_module),
             unit(&out.join("driver.cc"), &files(watched(DRIVER_DIR), &["cc"])),
-            unit(&out.join("nsc.cc"), &files(watched(NSC_DIR), &["cc"])),
+            unit(&out.join("real-tcp.cc"), &files(watched(REAL_TCP_DIR), &["cc"])),
         ])
         .warnings_into_errors(env::var_os("FAIRAQM_WERROR").is_some())
         .debug(false)

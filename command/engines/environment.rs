@@ -7,8 +7,18 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 /// These find programs and files, whose versions are in a run's key. `NS_LOG` only prints.
-const PASSED_ON: [&str; 7] =
-    ["PATH", "LD_LIBRARY_PATH", "TMPDIR", "INET_ROOT", "FAIRAQM_OMNETPP", "NSC_LIBRARY", "NS_LOG"];
+const PASSED_ON: &[&str] = &[
+    "PATH",
+    "LD_LIBRARY_PATH",
+    "TMPDIR",
+    "HOME",
+    "XDG_CACHE_HOME",
+    "INET_ROOT",
+    "FAIRAQM_OMNETPP",
+    "FAIRAQM_LINUX",
+    "NSC_LIBRARY",
+    "NS_LOG",
+];
 const NS3_DEFAULTS: [&str; 2] = ["NS_ATTRIBUTE_DEFAULT", "NS_GLOBAL_VALUE"];
 
 /// Gives a simulation's process, and so all that it starts, no variables but those of our choice.

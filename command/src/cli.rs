@@ -117,8 +117,9 @@ pub struct Options {
     /// Where the simulations run [default: ns3]
     #[arg(long, value_enum, ignore_case = true)]
     pub engine: Option<Engine>,
-    /// Whose TCP the hosts run; nsc is Linux's, from NSC_LIBRARY [default: the file's, or simulator]
-    #[arg(long, value_parser = ["simulator", "nsc"], ignore_case = true)]
+    /// Whose TCP the hosts run: today's Linux, the simulator's model, or Linux 2.6 from NSC_LIBRARY
+    /// [default: the file's, or linux]
+    #[arg(long, value_parser = ["linux", "simulator", "nsc"], ignore_case = true)]
     pub stack: Option<String>,
     /// A shared library with queues or congestion controls of your own
     #[arg(long, value_name = "FILE")]

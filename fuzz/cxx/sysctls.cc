@@ -1,11 +1,25 @@
 // SPDX-License-Identifier: MIT
-// Any text as NSC's sysctls. With NSC_LIBRARY they reach the kernel; without it, only the parser.
+// Any text as sysctls. They reach each real stack that is at hand.
 
-#include "fairaqm-nsc.h"
+#include "fairaqm-real-tcp.h"
 
 #include <cstdlib>
 
-using namespace fairaqm::nsc;
+using namespace fairaqm::real;
+
+static std::string
+Refusal(Kind kind, const Sysctls& sysctls)
+{
+    try
+    {
+        Check(kind, sysctls);
+        return "";
+    }
+    catch (const Error& error)
+    {
+        return error.what();
+    }
+}
 
 extern "C" int
 LLVMFuzzerTestOneInput(const char* text, size_t size)
@@ -24,8 +38,10 @@ LLVMFuzzerTestOneInput(const char* text, size_t size)
     {
         spelled += name + "=" + value + ";";
     }
-    // The verdict must not depend on what the kernel was told before.
-    if (ParseSysctls(spelled) != sysctls || Check(sysctls).error != Check(sysctls).error)
+    // The verdict must not depend on what the kernel was told before, and none may crash.
+    if (ParseSysctls(spelled) != sysctls ||
+        Refusal(Kind::NSC, sysctls) != Refusal(Kind::NSC, sysctls) ||
+        Refusal(Kind::LINUX, sysctls).find("has ended") != std::string::npos)
     {
         std::abort();
     }

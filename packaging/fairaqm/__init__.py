@@ -1,9 +1,13 @@
 """fairaqm's queue discs for ns-3's Python bindings."""
 
+import os
 from pathlib import Path
 
 PREFIX = Path(__file__).resolve().parent
 LIBRARY = PREFIX / "lib/libfairaqm-discs.so"
+
+# The command and the library both look for Linux's TCP there.
+os.environ.setdefault("FAIRAQM_LINUX", str(PREFIX / "bin/fairaqm-linux"))
 
 
 def load() -> None:

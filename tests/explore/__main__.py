@@ -13,6 +13,7 @@ from .trial import failure_of
 
 parser = argparse.ArgumentParser(prog="explore", description=__doc__)
 parser.add_argument("--engine", choices=["ns3", "inet"], default="ns3")
+parser.add_argument("--stack", choices=["linux", "simulator", "nsc"], help="[default: a mix]")
 parser.add_argument("--seconds", type=float, default=600)
 parser.add_argument("--count", type=int, default=sys.maxsize, help="the most scenarios")
 parser.add_argument("--seed", type=int, default=int(time.time()), help="that of the first scenario")
@@ -26,7 +27,7 @@ def work(_: int) -> list[bool]:
     passes = []
     while time.monotonic() < deadline and (seed := next(seeds, None)) is not None:
         with tempfile.TemporaryDirectory() as folder:
-            failure = failure_of(options.engine, seed, Path(folder))
+            failure = failure_of(options.engine, seed, Path(folder), options.stack)
         if failure:
             print(failure, flush=True)
         passes.append(failure is None)

@@ -16,6 +16,7 @@ VARIANTS = {
     "ns3": ["reno", "newreno", "cubic", "bbr", "dctcp", "vegas"],
     "inet": ["reno", "dctcp"],
     "nsc": ["reno", "cubic"],
+    "linux": ["reno", "cubic", "bbr", "dctcp", "vegas"],
 }
 # INET has these with neither SACK nor ECN.
 PLAIN_VARIANTS = ["newreno", "tahoe", "vegas", "westwood"]
@@ -32,11 +33,12 @@ def seconds(time: float) -> str:
 class Draw:
     """`rate` and `duration` set the scale of all else."""
 
-    def __init__(self, engine: str, seed: int, *, may_use_nsc: bool) -> None:
+    def __init__(self, engine: str, seed: int, stacks: Sequence[str]) -> None:
         self.random = random.Random(seed)
         self.case = Case(engine)
-        has_nsc = self.chance(0.15) and may_use_nsc
-        self.stack = "nsc" if has_nsc else engine
+        stack = stacks[int(self.random.random() * len(stacks))]
+        has_nsc = stack == "nsc"
+        self.stack = engine if stack == "simulator" else stack
         sizes = [300, 576, 1500, 1500, 9000]
         self.packet = self.one_of([min(size, 1500) if has_nsc else size for size in sizes])
         self.has_sack = self.chance(0.8)
@@ -49,9 +51,8 @@ class Draw:
             "runs": 1,
             "seed": self.random.randint(1, 1000),
         }
-        if has_nsc:
-            self.case.keys["tcp"] = {"stack": "nsc"}
-        elif self.chance(0.2):
+        self.case.keys["tcp"] = {"stack": stack}
+        if not has_nsc and self.chance(0.2):
             self.case.keys["ip"] = "v6"
 
     def chance(self, part: float) -> bool:
@@ -188,7 +189,9 @@ class Draw:
 
     def hosts(self) -> None:
         tcp = {"sack": self.has_sack} | self.some(0.1, timestamps=False)
-        if self.stack != "nsc":
+        if self.stack == "linux":
+            tcp |= self.some(0.1, initial_window=2, min_rto="1s")
+        elif self.stack != "nsc":
             tcp |= self.some(
                 0.1, initial_window=2, min_rto="1s", delayed_ack="0s", old_linux_acks=True
             )

@@ -16,7 +16,7 @@ MOST_PACKETS = 400_000
 
 class Ordinary(Draw):
     def __init__(self, seed: int) -> None:
-        super().__init__("ns3", seed, may_use_nsc=False)
+        super().__init__("ns3", seed, ["linux"])
         self.packets = MOST_PACKETS + 1.0
         while self.packets > MOST_PACKETS:
             self.case = Case("ns3")

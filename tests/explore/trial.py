@@ -20,8 +20,13 @@ KINDS: list[tuple[Callable[[Draw], Case], list[laws.Law]]] = [
 ]
 
 
-def check(engine: str, seed: int, bench: Bench) -> None:
-    draw = Draw(engine, seed, may_use_nsc="NSC_LIBRARY" in os.environ)
+def stacks_at_hand() -> list[str]:
+    """Each as often as it is to be drawn."""
+    return ["nsc" if "NSC_LIBRARY" in os.environ else "linux", *["linux"] * 3, *["simulator"] * 2]
+
+
+def check(engine: str, seed: int, bench: Bench, stacks: list[str]) -> None:
+    draw = Draw(engine, seed, stacks)
     kind, own_laws = KINDS[seed % len(KINDS)]
     case = kind(draw)
     point = bench.run(case)
@@ -46,10 +51,10 @@ def check(engine: str, seed: int, bench: Bench) -> None:
         twins.require_same(point, bench.run(twin), name.replace("_", " "))
 
 
-def failure_of(engine: str, seed: int, folder: Path) -> str | None:
+def failure_of(engine: str, seed: int, folder: Path, stack: str | None = None) -> str | None:
     bench = Bench(folder)
     try:
-        check(engine, seed, bench)
+        check(engine, seed, bench, [stack] if stack else stacks_at_hand())
     except Violation as violation:
         return "\n".join([f"Seed {seed}: {violation}", *map(str, bench.cases)])
     return None

@@ -7,7 +7,7 @@ use fairaqm_scenario::spelling::{
     lower_camel, ned_literal, ned_text, ned_type, ned_value, upper_camel,
 };
 use fairaqm_scenario::{Buffer, Scenario, Setting};
-use fairaqm_simulation::plan::{Plan, Sink};
+use fairaqm_simulation::plan::{Hosts, Plan, Sink};
 
 use super::lines::Lines;
 use super::loaded;
@@ -133,26 +133,32 @@ impl Ini {
         self.set(&app, "initialWindow", sink.initial_window);
         match sink.variant.as_str() {
             "" => return,
-            _ if plan.tcp.is_nsc => self.add_nsc(&tcp, sink, plan),
+            _ if plan.tcp.hosts != Hosts::Simulator => self.add_real_tcp(&tcp, sink, plan),
             "lwip" => return self.set_text(&tcp, "typename", "TcpLwip"),
             class => self.set_text(&app, "tcpAlgorithmClass", class),
         }
         // INET counts the timestamp option as part of the segment size.
         self.set(&tcp, "mss", sink.packet_bytes - if plan.ipv6 { 60 } else { 40 });
         // Linux sizes its window by itself.
-        let is_fixed = sink.has_fixed_window || !plan.tcp.is_nsc;
+        let is_fixed = sink.has_fixed_window || plan.tcp.hosts == Hosts::Simulator;
         self.set(&tcp, "advertisedWindow", if is_fixed { sink.receive_buffer } else { 0 });
         self.set(&tcp, "ecnWillingness", sink.ecn);
     }
 
-    fn add_nsc(&mut self, tcp: &str, sink: &Sink, plan: &Plan) {
+    fn add_real_tcp(&mut self, tcp: &str, sink: &Sink, plan: &Plan) {
         let sysctls: Vec<_> = plan
             .tcp
             .sysctls
             .iter()
             .map(|sysctl| format!("{}={}", sysctl.name, sysctl.value))
             .collect();
-        self.set_text(tcp, "typename", "fairaqm.NscTcp");
+        if plan.tcp.hosts == Hosts::Nsc {
+            self.set_text(tcp, "typename", "fairaqm.NscTcp");
+        } else {
+            self.set_text(tcp, "typename", "fairaqm.LinuxTcp");
+            self.set(tcp, "initialWindow", sink.initial_window);
+            self.set(tcp, "mtu", format!("{}B", plan.mtu));
+        }
         self.set_text(tcp, "congestionControl", &sink.variant);
         self.set(tcp, "bufferLimit", format!("{}B", plan.tcp.socket_buffer));
         self.set(tcp, "nagleEnabled", false);

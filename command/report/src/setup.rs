@@ -3,7 +3,7 @@
 use fairaqm_analysis::Summary;
 use fairaqm_core::units::Unit;
 use fairaqm_scenario::{
-    Buffer, Contender, Group, Link, Scenario, Sizes, Source, Span, Stack, Step, Tcp, Traffic,
+    Buffer, Contender, Group, Link, Scenario, Sizes, Source, Span, Step, Tcp, Traffic,
 };
 
 use super::tables;
@@ -110,7 +110,11 @@ pub fn lines(summaries: &[&Summary]) -> Vec<String> {
     let Some(first) = summaries.first() else { return Vec::new() };
     let (scenario, mut axes) = (&first.point.scenario, tables::varying_axes(summaries));
     let names_queue = !tables::axes(summaries).contains(&"queue");
-    let stack = if scenario.tcp.stack == Stack::Nsc { ", with Linux's TCP by NSC" } else { "" };
+    let stack = match scenario.tcp.stack {
+        _ if !summaries.iter().any(|summary| summary.point.scenario.has_tcp()) => String::new(),
+        _ if first.measurements[0].lag_seconds.is_some() => ", with this machine's TCP".to_owned(),
+        stack => format!(", with {}", stack.describe()),
+    };
     let mut lines = vec![format!(
         "{} of {}, measured after {}, seed {}{stack}",
         if first.runs == 1 { "One run".to_owned() } else { format!("{} runs", first.runs) },

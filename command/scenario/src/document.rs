@@ -91,13 +91,13 @@ impl Document {
         self.paper.as_ref()
     }
 
-    /// Whether the key `tuning` is `paper` at a point of the sweep.
-    pub fn has_paper_tuning(&self, point: &Point) -> Result<bool> {
+    /// What a key is set to at a point of the sweep, if anything.
+    pub fn written(&self, point: &Point, key: &str) -> Result<Option<String>> {
         let mut root = self.root.clone();
         for (axis, (_, case)) in self.axes.iter().zip(&point.labels) {
             axis.changes_of(case).try_for_each(|change| root.assign(change))?;
         }
-        Ok(root.get("tuning").is_some_and(|node| fairaqm_core::same_name(&node.label(), "paper")))
+        Ok(key.split('.').try_fold(&root, Node::get).map(Node::label))
     }
 
     /// Every point of the sweep, checked.

@@ -6,7 +6,7 @@ use fairaqm_core::units::Unit;
 use crate::*;
 
 impl TcpStack {
-    /// Linux's, which its stacks do not let anyone change.
+    /// Linux's own values.
     pub const MIN_RTO: f64 = 0.2;
     pub const DELAYED_ACK: f64 = 0.04;
 }
@@ -37,12 +37,14 @@ pub(crate) fn tcp_stack(
 ) -> Result<TcpStack> {
     let stack = match fields.chosen("stack")?.as_deref() {
         Some("nsc") => Stack::Nsc,
-        _ => Stack::Simulator,
+        Some("simulator") => Stack::Simulator,
+        _ => Stack::Linux,
     };
     let initial_window = fields.value("initial_window")?.map(|segments| segments as u32);
     let socket_buffer = fields.value("socket_buffer")?;
     Ok(TcpStack {
         stack,
+        lacks_linux: false,
         initial_window: initial_window.or((stack != Stack::Nsc).then_some(10)),
         min_rto: fields.value("min_rto")?.unwrap_or(TcpStack::MIN_RTO),
         delayed_ack: fields.value("delayed_ack")?.unwrap_or(TcpStack::DELAYED_ACK),

@@ -36,6 +36,9 @@ pub struct Scenario {
 pub struct TcpStack {
     #[serde(default)]
     pub stack: Stack,
+    /// Whether the simulator's TCP stands in for Linux's, which was not built.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub lacks_linux: bool,
     /// `None` leaves it to a real stack.
     pub initial_window: Option<u32>,
     pub min_rto: f64,
@@ -57,8 +60,10 @@ pub struct TcpStack {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Stack {
+    /// Stored scenarios that name no stack ran this.
     #[default]
     Simulator,
+    Linux,
     Nsc,
 }
 
@@ -252,6 +257,10 @@ pub struct Program {
 }
 
 impl Scenario {
+    pub fn has_tcp(&self) -> bool {
+        self.groups.iter().any(|group| group.tcp().is_some())
+    }
+
     pub fn users(&self) -> usize {
         self.groups.iter().map(|group| group.count).sum()
     }
@@ -310,6 +319,16 @@ pub struct Link<'a> {
     pub hop: usize,
     pub is_reversed: bool,
     pub spec: &'a Bottleneck,
+}
+
+impl Stack {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Simulator => "the simulator's TCP",
+            Self::Linux => "Linux's TCP",
+            Self::Nsc => "Linux's TCP by NSC",
+        }
+    }
 }
 
 impl Link<'_> {

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 use fairaqm_analysis::ranking::Criterion;
+use fairaqm_core::same_name;
 use fairaqm_scenario::{Contender, Document, Entrance, Point, Scenario};
 use itertools::Itertools;
 
@@ -75,7 +76,8 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
     let named: Vec<_> = named.iter().map(|label| Contender::parse(label)).collect::<Result<_>>()?;
     super::apply_options(&mut document, &scenario.options)?;
     scenario.options.libraries()?;
-    let (mut contest, bases) = (Contest::both_ways(), document.points()?);
+    let (mut contest, bases) =
+        (Contest::both_ways(), super::stack::points(&document, &scenario.options)?);
     let mut watched = vec!["fifo".to_owned()];
     let is_swept = sweeps_params(&bases);
     if is_swept {
@@ -88,7 +90,8 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
         || scenario.options.set.iter().any(|setting| changes_a_queue(setting));
     for base in bases {
         Criterion::parse(&arguments.rank_by, &base.scenario).context("--rank-by")?;
-        let has_paper_tuning = document.has_paper_tuning(&base)?;
+        let has_paper_tuning =
+            document.written(&base, "tuning")?.is_some_and(|tuning| same_name(&tuning, "paper"));
         let named = distinct(named.clone(), has_paper_tuning);
         watched.extend(named.iter().map(|queue| queue.label.clone()));
         let unnamed = if chosen.is_some() { Vec::new() } else { Contender::all() };

@@ -120,7 +120,7 @@ fn enter(arguments: &EvaluateArguments) -> Result<(Contest, Vec<String>)> {
     for (name, mut document) in documents {
         let is_sound_as_written = document.points().is_ok();
         super::apply_options(&mut document, &options).context(name.clone())?;
-        let points = match document.points() {
+        let points = match super::stack::points(&document, &options) {
             // One `--set` need not suit all, as a duration that ends before a group starts.
             Err(why) if is_sound_as_written => {
                 contest.leave_out(&name, &why);

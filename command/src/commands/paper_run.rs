@@ -16,19 +16,24 @@ pub fn stack_for(
     options: &Options,
     notes: &mut Vec<String>,
 ) -> Stack {
-    match options.stack.as_deref() {
-        Some(stack) if stack.eq_ignore_ascii_case("nsc") => Stack::Nsc,
-        None if choices.prefers_nsc && options.engine() != Engine::Linux => {
-            if std::env::var_os("NSC_LIBRARY").is_some() {
-                return Stack::Nsc;
-            }
-            notes.push(format!(
-                "{name} runs on the simulator's TCP, as NSC_LIBRARY is not set. Its paper ran Linux's"
-            ));
-            Stack::Simulator
-        }
-        _ => Stack::Simulator,
+    if let Some(stack) = &options.stack {
+        return serde_json::from_value(stack.to_lowercase().into())
+            .expect("the option was checked");
     }
+    if options.engine() == Engine::Linux {
+        return Stack::Linux;
+    }
+    let is_at_hand = |stack: &&Stack| match stack {
+        Stack::Nsc => std::env::var_os("NSC_LIBRARY").is_some(),
+        _ => !super::stack::is_linux_missing(),
+    };
+    let found = choices.nearest.iter().find(is_at_hand);
+    if found.is_none() && !choices.nearest.is_empty() {
+        notes.push(format!(
+            "{name} runs on the simulator's TCP, as Linux's is not built. Its paper ran Linux's"
+        ));
+    }
+    found.copied().unwrap_or(Stack::Simulator)
 }
 
 /// Of a table or figure, by its first point.

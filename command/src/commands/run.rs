@@ -8,7 +8,9 @@ use crate::cli::ScenarioArguments;
 pub fn run(arguments: &ScenarioArguments) -> Result<()> {
     let mut document = Document::load(&arguments.file)?;
     super::apply_options(&mut document, &arguments.options)?;
-    let requests = document.points()?.into_iter().map(|point| super::request(&document, point));
+    let requests = super::stack::points(&document, &arguments.options)?
+        .into_iter()
+        .map(|point| super::request(&document, point));
     let requests: Vec<_> = requests.collect();
     let (alone, options) = (vec![1; requests.len()], &arguments.options);
     let outcome =

@@ -6,7 +6,6 @@ use anyhow::{Result, ensure};
 use fairaqm_report::cells::{self, Cell};
 use fairaqm_report::plot::{Line, LinePlot};
 use fairaqm_report::{self as report, Folder, Report};
-use fairaqm_scenario::Stack;
 use maud::html;
 use serde_json::{Value, json};
 
@@ -83,10 +82,10 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
     let describe = |table: &table::PaperTable| {
         let origin = &origins[table.name];
         format!(
-            "{}, at {} depth, with the {} TCP: {}",
+            "{}, at {} depth, with {}: {}",
             table.name,
             depth.name(),
-            if origin.tcp.stack == Stack::Nsc { "NSC" } else { "simulator's" },
+            origin.tcp.stack.describe(),
             table.title
         )
     };

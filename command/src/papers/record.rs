@@ -81,6 +81,8 @@ impl Origin {
         match (self.engine, self.tcp.stack) {
             (Engine::Inet, Stack::Nsc) => "NSC in INET",
             (_, Stack::Nsc) => "NSC",
+            (Engine::Ns3, Stack::Linux) => "Linux",
+            (Engine::Inet, Stack::Linux) => "Linux in INET",
             (Engine::Ns3, _) => "ns-3",
             (Engine::Inet, _) => "INET",
             (Engine::Linux, _) => "the kernel",

@@ -3,38 +3,42 @@
 use anyhow::Result;
 use fairaqm_engines::Engine;
 use fairaqm_scenario::{Assignment, Document, Fields, Stack};
+use serde_json::json;
 
-pub const KEYS: [&str; 4] = ["prefers_nsc", "ns3", "inet", "nsc"];
+pub const KEYS: [&str; 5] = ["nearest", "ns3", "inet", "real", "nsc"];
 
 pub struct StackChoices {
-    /// Whether the paper ran Linux's TCP.
-    pub prefers_nsc: bool,
+    /// The real stacks that are nearer to the paper's than a simulator's TCP, the nearest first.
+    pub nearest: Vec<Stack>,
     in_ns3: Vec<Assignment>,
     in_inet: Vec<Assignment>,
+    /// For both real stacks in simulated time.
+    in_real: Vec<Assignment>,
     in_nsc: Vec<Assignment>,
 }
 
 impl StackChoices {
     pub fn read(fields: &Fields<'_>) -> Result<Self> {
+        let nearest = fields.texts("nearest")?.unwrap_or_default();
         Ok(Self {
-            prefers_nsc: fields.flag("prefers_nsc")?.unwrap_or(false),
+            nearest: serde_json::from_value(nearest.into())?,
             in_ns3: fields.assignments("ns3")?,
             in_inet: fields.assignments("inet")?,
+            in_real: fields.assignments("real")?,
             in_nsc: fields.assignments("nsc")?,
         })
     }
 
     pub fn apply(&self, document: &mut Document, engine: Engine, stack: Stack) -> Result<()> {
-        let changes = match engine {
-            _ if stack == Stack::Nsc => &self.in_nsc[..],
-            Engine::Ns3 => &self.in_ns3,
-            Engine::Inet => &self.in_inet,
-            Engine::Linux => &[],
+        let changes: &[&[Assignment]] = match (engine, stack) {
+            (Engine::Linux, _) => &[],
+            (_, Stack::Nsc) => &[&self.in_real, &self.in_nsc],
+            (_, Stack::Linux) => &[&self.in_real],
+            (Engine::Ns3, _) => &[&self.in_ns3],
+            (Engine::Inet, _) => &[&self.in_inet],
         };
-        let nsc = (stack == Stack::Nsc)
-            .then(|| Assignment::parse_from("tcp.stack=nsc", "--stack"))
-            .transpose()?;
-        changes.iter().chain(&nsc).try_for_each(|change| document.assign(change))
+        let choice = Assignment::parse_from(&format!("tcp.stack={}", json!(stack)), "--stack")?;
+        changes.concat().iter().chain([&choice]).try_for_each(|change| document.assign(change))
     }
 }
 
@@ -50,7 +54,8 @@ mod tests {
 
     #[test]
     fn a_papers_tables_and_figures_run_one_tcp() {
-        for (engine, stack) in [(Engine::Ns3, Stack::Simulator), (Engine::Ns3, Stack::Nsc)] {
+        for stack in [Stack::Simulator, Stack::Linux, Stack::Nsc] {
+            let engine = Engine::Ns3;
             let mut chosen = BTreeMap::new();
             let mut check = |name: &'static str, choices: &StackChoices, points: Vec<Point>| {
                 for scenario in points.iter().map(|point| &point.scenario) {
@@ -58,8 +63,12 @@ mod tests {
                         // The buffer may follow the path.
                         let hosts =
                             fairaqm_scenario::TcpStack { socket_buffer: 0, ..scenario.tcp.clone() };
-                        let own =
-                            (choices.prefers_nsc, hosts, tcp.variant.clone(), tcp.params.clone());
+                        let own = (
+                            choices.nearest.clone(),
+                            hosts,
+                            tcp.variant.clone(),
+                            tcp.params.clone(),
+                        );
                         let first = chosen.entry(name.split('/').next()).or_insert(own.clone());
                         assert_eq!(own, *first, "{name}");
                     }

@@ -32,7 +32,7 @@ const SCENARIOS: [(&str, &str); 4] = [
     ("agreement-ns3", "validation/agreement.toml"),
     ("agreement-inet", "validation/agreement.toml"),
     ("abc-over-pie", "examples/abc-over-pie.toml"),
-    ("linux-bbr-and-cubic", "examples/bbr-and-cubic.toml"),
+    ("linux-bbr-and-cubic", "validation/bbr-and-cubic.toml"),
 ];
 
 /// What a record is of.

@@ -18,9 +18,13 @@ use fairaqm_simulation::shares::lasting_rates;
 use super::Summary;
 use link::Link;
 
+const WITHOUT_LINUX: &str = "this ran on the simulator's model of TCP, as Linux's TCP was not built. \
+    Ranks may differ between the two";
+
 pub fn of(summary: &Summary) -> Vec<String> {
     let scenario = &summary.point.scenario;
     let mut warnings = unused_group_values(scenario);
+    warnings.extend(scenario.tcp.lacks_linux.then(|| WITHOUT_LINUX.to_owned()));
     for number in 0..summary.links.len() {
         let link = Link::new(summary, number);
         let place = match summary.links.len() {

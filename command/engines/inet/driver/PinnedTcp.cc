@@ -97,6 +97,7 @@ class Pinned : public Algorithm
     {
         noteLoneFin();
         Algorithm::receivedDataAck(firstAcknowledged);
+        keepOneSegment();
     }
 
     void receiveSeqChanged() override
@@ -118,6 +119,7 @@ class Pinned : public Algorithm
     bool sendData(bool sendCommandInvoked) override
     {
         auto &state = *this->state;
+        keepOneSegment();
         if (!this->conn->isSendQueueEmpty() && simTime() - state.time_last_data_sent > state.rexmit_timeout) {
             state.snd_cwnd = std::min(state.snd_cwnd, initialWindow * state.snd_mss);
             state.time_last_data_sent = simTime();
@@ -185,6 +187,16 @@ class Pinned : public Algorithm
     }
 
   private:
+    /// INET halves a window at each echo of congestion, down to one byte.
+    void keepOneSegment()
+    {
+        auto &state = *this->state;
+        if (state.snd_cwnd < state.snd_mss) {
+            state.snd_cwnd = state.snd_mss;
+            this->conn->emit(cComponent::registerSignal("cwnd"), state.snd_cwnd);
+        }
+    }
+
     /// INET leaves a FIN without data off SACK's scoreboard, and then reads past its end, at times
     /// for ever.
     void noteLoneFin()

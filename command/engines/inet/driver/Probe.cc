@@ -148,7 +148,7 @@ class Probe : public cSimpleModule, public cListener
         }
     }
 
-    /// NscTcp names the connection in the details, the local port first.
+    /// A real TCP names the connection in the details, the local port first.
     void receiveSignal(cComponent *source, simsignal_t, intval_t bytes, cObject *details) override
     {
         noteWindow(source, details ? atoi(details->getName()) : 0, bytes);

@@ -55,7 +55,7 @@ AddServers(const Plan& plan, Network& network)
     {
         network.servers.push_back({network.nodes.Get(sink.node)});
     }
-    if (plan.tcp.is_nsc || !plan.taps.empty())
+    if (plan.tcp.hosts != Hosts::Simulator || !plan.taps.empty())
     {
         return;
     }

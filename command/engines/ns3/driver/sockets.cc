@@ -6,7 +6,7 @@
 #include "ns3/boolean.h"
 #include "ns3/config.h"
 #include "ns3/double.h"
-#include "ns3/fairaqm-nsc-helper.h"
+#include "ns3/fairaqm-real-tcp-helper.h"
 #include "ns3/object-factory.h"
 #include "ns3/rtt-estimator.h"
 #include "ns3/string.h"
@@ -122,32 +122,37 @@ CreateNs3Socket(const TcpSettings& tcp, Ptr<Node> node, const Sink& sink)
 
 /// ECN is a setting of a whole host. A sink that has it still serves senders that do not.
 void
-InstallNsc(const Plan& plan, const Network& network)
+InstallRealTcp(const Plan& plan, const Network& network)
 {
-    std::map<size_t, bool> hasEcn;
+    std::map<size_t, Sink> hosts;
     for (const Connection& connection : plan.connections)
     {
-        hasEcn[connection.node] = plan.sinks[connection.sink].ecn;
+        hosts.try_emplace(connection.node, plan.sinks[connection.sink]);
     }
     for (const Sink& sink : plan.sinks)
     {
-        hasEcn[sink.node] |= sink.ecn;
+        hosts.try_emplace(sink.node, sink).first->second.ecn |= sink.ecn;
     }
-    for (const auto& [node, ecn] : hasEcn)
+    const bool isNsc = plan.tcp.hosts == Hosts::Nsc;
+    for (const auto& [node, sink] : hosts)
     {
-        NscHelper nsc;
-        nsc.SetAttribute("BufferLimit", UintegerValue(plan.tcp.socket_buffer));
-        nsc.SetSysctl("net.ipv4.tcp_ecn", ecn ? "1" : "0");
+        auto tcp = isNsc ? RealTcpHelper(NscHelper()) : RealTcpHelper(LinuxTcpHelper());
+        tcp.SetAttribute("BufferLimit", UintegerValue(plan.tcp.socket_buffer));
+        if (!isNsc)
+        {
+            tcp.SetAttribute("InitialWindow", UintegerValue(sink.initial_window));
+        }
+        tcp.SetSysctl("net.ipv4.tcp_ecn", sink.ecn ? "1" : "0");
         for (const Setting& sysctl : plan.tcp.sysctls)
         {
-            nsc.SetSysctl(std::string(sysctl.name), std::string(sysctl.value));
+            tcp.SetSysctl(std::string(sysctl.name), std::string(sysctl.value));
         }
-        nsc.Install(network.nodes.Get(node));
+        tcp.Install(network.nodes.Get(node));
     }
 }
 
 Ptr<Socket>
-CreateNscSocket(Ptr<Node> node, const Sink& sink)
+CreateRealSocket(Ptr<Node> node, const Sink& sink)
 {
     Ptr<Socket> socket = Socket::CreateSocket(node, TcpSocketFactory::GetTypeId());
     socket->SetAttribute("CongestionControl", StringValue(std::string(sink.variant)));
@@ -165,7 +170,7 @@ CreateNscSocket(Ptr<Node> node, const Sink& sink)
 void
 SetUpTcp(const Plan& plan, const Network& network)
 {
-    plan.tcp.is_nsc ? InstallNsc(plan, network) : PinTcp(plan.tcp);
+    plan.tcp.hosts == Hosts::Simulator ? PinTcp(plan.tcp) : InstallRealTcp(plan, network);
 }
 
 Ptr<Socket>
@@ -175,7 +180,8 @@ CreateSocket(const Plan& plan, Ptr<Node> node, const Sink& sink)
     {
         return Socket::CreateSocket(node, UdpSocketFactory::GetTypeId());
     }
-    return plan.tcp.is_nsc ? CreateNscSocket(node, sink) : CreateNs3Socket(plan.tcp, node, sink);
+    return plan.tcp.hosts == Hosts::Simulator ? CreateNs3Socket(plan.tcp, node, sink)
+                                              : CreateRealSocket(node, sink);
 }
 
 } // namespace fairaqm

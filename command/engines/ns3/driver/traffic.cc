@@ -172,6 +172,9 @@ class TcpSource : public SimpleRefCount<TcpSource>
         }
         else
         {
+            const uint32_t room =
+                std::min(m_plan.tcp.socket_buffer / 8, m_socket->GetTxAvailable());
+            m_chunkBytes = std::clamp(room / m_segmentBytes, 1U, CHUNK_SEGMENTS) * m_segmentBytes;
             m_socket->SetSendCallback(MakeCallback(&TcpSource::Fill, Self()));
             Fill(m_socket, 0);
         }
@@ -191,9 +194,7 @@ class TcpSource : public SimpleRefCount<TcpSource>
 
     void Fill(Ptr<Socket>, uint32_t)
     {
-        uint32_t segments =
-            std::clamp(m_plan.tcp.socket_buffer / m_segmentBytes / 8, 1U, CHUNK_SEGMENTS);
-        while (Write(std::min<uint64_t>(m_remaining, segments * m_segmentBytes)))
+        while (Write(std::min(m_remaining, m_chunkBytes)))
         {
         }
         if (m_remaining == 0)
@@ -241,6 +242,7 @@ class TcpSource : public SimpleRefCount<TcpSource>
     const Connection& m_connection;
     const uint32_t m_segmentBytes;
     uint64_t m_remaining;
+    uint64_t m_chunkBytes{0};
     uint64_t m_owed{0};
     uint32_t m_window{0};
     bool m_canDiscard{false};

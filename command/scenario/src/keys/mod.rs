@@ -66,7 +66,7 @@ pub(crate) const SCENARIO: Kind = Table(&[&[
 ]]);
 
 const TCP_STACK: &[Key] = &[
-    key("stack", Choice(&["simulator", "nsc"])),
+    key("stack", Choice(&["linux", "simulator", "nsc"])),
     INITIAL_WINDOW,
     key("min_rto", Quantity(Time, 1e-3, 60.0)),
     key("delayed_ack", Quantity(Time, 0.0, 0.5)),

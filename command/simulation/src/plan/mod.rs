@@ -39,7 +39,7 @@ pub fn expand(scenario: &Scenario, seed: u32, run: u32) -> Plan {
         users: scenario.users(),
         mtu: scenario.groups.iter().map(|group| group.packet_size).fold(1500, u32::max),
         tcp: TcpSettings {
-            is_nsc: false,
+            hosts: Hosts::Simulator,
             sysctls: Vec::new(),
             min_rto: nanos(tcp.min_rto),
             delayed_ack: nanos(tcp.delayed_ack),

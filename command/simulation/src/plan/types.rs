@@ -56,10 +56,17 @@ mod shared {
         value: String,
     }
 
+    /// Whose TCP the simulator's hosts run.
+    enum Hosts {
+        Simulator,
+        Linux,
+        Nsc,
+    }
+
     #[derive(Default)]
     struct TcpSettings {
-        /// Whether the hosts run NSC's stack, with these sysctls.
-        is_nsc: bool,
+        hosts: Hosts,
+        /// For a real stack.
         sysctls: Vec<Setting>,
         min_rto: u64,
         delayed_ack: u64,
@@ -173,5 +180,11 @@ mod shared {
         start: u64,
         gap: f64,
         packets: u64,
+    }
+}
+
+impl Default for Hosts {
+    fn default() -> Self {
+        Self::Simulator
     }
 }
