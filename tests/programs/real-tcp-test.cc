@@ -30,14 +30,14 @@ EveryCongestionControlDeliversThroughLoss()
     for (const std::string& name : names)
     {
         const auto transfer = [&name](bool bySysctl) {
-            Pair pair(bySysctl ? "net.ipv4.tcp_congestion_control=" + name : "");
+            SocketOptions options;
+            options.congestionControl = bySysctl ? "" : name;
+            Pair pair(bySysctl ? "net.ipv4.tcp_congestion_control=" + name : "", options);
             int64_t end = 0;
             pair.network.tap = [&, count = 0](Frame&) mutable {
                 end = pair.network.now;
                 return ++count % 293 != 0;
             };
-            SocketOptions options;
-            options.congestionControl = bySysctl ? "" : name;
             pair.sender.Open(pair.client, {CLIENT, 0}, 3'000'000, options);
             pair.network.RunUntil(60 * SECOND);
             CHECK_EQUAL(pair.Receiver().read, 3'000'000);
@@ -47,7 +47,7 @@ EveryCongestionControlDeliversThroughLoss()
         };
         const int64_t end = transfer(true);
         // Chosen for the socket, lp already sees the SYN-ACK, and halves its window.
-        CHECK(transfer(false) == end || name == "lp");
+        Expect(transfer(false) == end || name == "lp", name + " differs by socket", __LINE__);
         byEnd.emplace(end, name);
     }
     CHECK(byEnd.size() > 6);
@@ -145,7 +145,10 @@ OptionsSetTheSegmentAndTheWindow()
             pair.network.RunUntil(SECOND);
             const uint64_t before = pair.Receiver().read;
             pair.network.RunUntil(SECOND + 20 * DELAY);
-            CHECK_EQUAL(pair.Receiver().read - before, 10 * options.receiveWindow);
+            // Today's Linux may hold the ACK of a window's last segment until the next comes.
+            const uint64_t read = pair.Receiver().read - before;
+            CHECK(read <= 10 * options.receiveWindow &&
+                  read >= 10 * (options.receiveWindow - (IS_NSC ? 0 : segmentSize)));
             CHECK_EQUAL(pair.sender.socket->SegmentSize(), segmentSize);
             CHECK_EQUAL(pair.Receiver().socket->Remote().port, 4321);
             CHECK(pair.sender.socket->SmoothedRtt() >= 2 * DELAY);

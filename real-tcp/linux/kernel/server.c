@@ -6,6 +6,7 @@
 #include <kern_util.h>
 #include <linux/sched/debug.h>
 #include <linux/sched/stat.h>
+#include <linux/swap.h>
 #include <os.h>
 #include <uapi/linux/sched/types.h>
 
