@@ -151,13 +151,15 @@ def test_the_wait_for_a_trace_is_queueing(fairaqm: Fairaqm) -> None:
     assert point["delay_mean_ms"] == pytest.approx(250, abs=30) and point["max_min_distance"] < 0.02
 
 
-def test_a_load_counts_headers_and_handshakes(fairaqm: Fairaqm, engine: str) -> None:
+@pytest.mark.parametrize("stack", ["linux", "simulator"])
+def test_a_load_counts_headers_and_handshakes(fairaqm: Fairaqm, engine: str, stack: str) -> None:
     user = 'tcp = { load = "0.7Mbps", transfer = "300B" }'
-    point = fairaqm.point(one_link(15, 'rate = "1Mbps", delay = "10ms"', user), engine)
+    text = one_link(15, 'rate = "1Mbps", delay = "10ms"', user)
+    point = fairaqm.point(text, engine, f"--stack={stack}")
     (group,) = point["groups"]
     assert group["max_min_mbps_per_user"] == pytest.approx(0.7, rel=0.08)
     # A transfer has 512 bytes. INET sends its FIN alone, and 4 bytes more in its SYN.
-    more = 1 if "ns3" in engine else 556 / 512
+    more = 1 if "ns3" in engine or stack == "linux" else 556 / 512
     assert group["mbps"] == pytest.approx(more * group["max_min_mbps_per_user"], rel=0.01)
     assert point["warnings"] == []
 

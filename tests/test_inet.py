@@ -181,7 +181,7 @@ def test_lwips_share_is_what_its_window_allows(omnetpp: Path, fairaqm: Fairaqm) 
     ],
 )
 def test_what_inet_lacks_is_refused_by_name(fairaqm: Fairaqm, setting: str, words: str) -> None:
-    assert words in fairaqm.refusal("run", EXAMPLE, INET, "--set", setting)
+    assert words in fairaqm.refusal("run", EXAMPLE, INET, "--stack=simulator", "--set", setting)
 
 
 def test_a_missing_inet_gets_advice(fairaqm: Fairaqm) -> None:

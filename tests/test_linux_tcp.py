@@ -112,8 +112,8 @@ def test_it_is_the_default_and_results_name_it(fairaqm: Fairaqm, engine: str) ->
     report = fairaqm.json("run", fairaqm.scenario(BULK), "--runs=1", engine)
     assert report["engine_version"].startswith("Linux 6.12.")
     assert report["points"][0]["scenario"]["tcp"]["stack"] == "linux"
-    said = fairaqm.attempt("run", fairaqm.scenario(BULK), "--runs=1", engine).stdout
-    assert "with Linux's TCP" in said
+    said = fairaqm.attempt("run", fairaqm.scenario(BULK), "--runs=1", engine).stderr
+    assert "Simulator: Linux 6.12." in said
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,7 @@ def test_what_only_a_simulator_has_takes_all_points_there(fairaqm: Fairaqm, axis
     assert "--stack simulator" in fairaqm.refusal("run", file, "--stack=linux")
     points = fairaqm.json("run", file, "--runs=1")["points"]
     assert {point["scenario"]["tcp"]["stack"] for point in points} == {"simulator"}
-    assert "with the simulator's TCP" in fairaqm.attempt("run", file, "--runs=1").stdout
+    assert "runs on the simulator's TCP" in fairaqm.attempt("run", file, "--runs=1").stderr
 
 
 def test_without_the_kernel_each_result_says_so(

@@ -147,7 +147,8 @@ def test_sources_keep_their_rates(fairaqm: Fairaqm, platform: list[str]) -> None
     ]
     paced, windowed, stopped, constant = rates(fairaqm.point(dumbbell("fifo", *users), *platform))
     assert paced == pytest.approx(1, rel=0.05)
-    assert windowed == pytest.approx(4 * 576 * 8 / 0.1 / 1e6, rel=0.05)
+    # Linux holds back the ACK of a segment that comes alone, for 40 ms.
+    assert 4 * 576 * 8 / 0.14e6 < windowed < 1.05 * 4 * 576 * 8 / 0.1e6
     assert stopped == 0
     assert constant == pytest.approx(2, rel=0.02)
 

@@ -11,7 +11,7 @@ import pytest
 from support import ROOT, Fairaqm, dumbbell, rates, udp
 
 RELEASED = ROOT / "tests/released/format-1"
-AS_RELEASED = "--set=access.timing_noise=0s", "--set=tuning=paper"
+AS_RELEASED = "--set=access.timing_noise=0s", "--set=tuning=paper", "--stack=simulator"
 
 
 def test_every_scenario_of_the_evaluation_can_be_copied_out_and_run(fairaqm: Fairaqm) -> None:

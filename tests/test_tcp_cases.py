@@ -13,10 +13,16 @@ def compared(fairaqm: Fairaqm, text: str, queues: str, runs: int) -> dict[str, A
     return {point["queue"]: point for point in points}
 
 
+def windows(fairaqm: Fairaqm, after: float) -> list[float]:
+    (series,) = fairaqm.out.rglob("series.csv")
+    rows = [row for row in csv.DictReader(series.open()) if float(row["seconds"]) > after]
+    return [float(row["value"]) for row in rows if row["metric"] == "cwnd_bytes"]
+
+
 def test_a_lone_bbr_flow_keeps_no_round_trip_of_queue(fairaqm: Fairaqm, engine: str) -> None:
     link = 'rate = "10Mbps", delay = "20ms", buffer = "600p"'
     point = fairaqm.point(one_link(30, link, 'tcp = { variant = "bbr" }'), engine)
-    assert point["utilization"] > 0.9 and point["queue_delay_ms"] < 10
+    assert point["utilization"] > 0.9 and point["delay_median_ms"] < 10
 
 
 def test_dctcp_slows_down_on_loss(fairaqm: Fairaqm, engine: str) -> None:
@@ -53,15 +59,17 @@ def test_marks_leave_a_window_of_one_segment(fairaqm: Fairaqm, engine: str, stac
     link = 'rate = "5Mbps", delay = "5ms", buffer = "100p", scheme = "codel", params.ecn = true'
     text = one_link(15, link, "count = 30, tcp = { ecn = true }")
     fairaqm.point(text, engine, f"--stack={stack}")
-    (series,) = fairaqm.out.rglob("series.csv")
-    rows = [row for row in csv.DictReader(series.open()) if float(row["seconds"]) > 5]
-    windows = [float(row["value"]) for row in rows if row["metric"] == "cwnd_bytes"]
-    assert len(windows) > 1000 and min(windows) >= 1448
+    seen = windows(fairaqm, after=5)
+    assert len(seen) > 1000 and min(seen) >= 1448
 
 
-def test_a_lost_retransmission_costs_no_timeout(fairaqm: Fairaqm) -> None:
-    link = 'rate = "6Mbps", delay = "25ms", buffer = "60p"'
+@pytest.mark.parametrize(("stack", "times_out"), [("linux", False), ("simulator", True)])
+def test_a_lost_retransmission_costs_no_timeout(
+    fairaqm: Fairaqm, stack: str, times_out: bool
+) -> None:
+    if times_out and fairaqm.simulator() != "ns-3.44":
+        pytest.skip("the fault was measured on ns-3.44")
+    link = 'rate = "6Mbps", delay = "25ms", buffer = "60p", scheme = "fqcodel/user"'
     text = one_link(30, link, "count = 2, tcp = {}", 'count = 2, udp = { rate = "2.5Mbps" }')
-    points = compared(fairaqm, text, "fqcodel/user,abc", runs=4)
-    assert rates(points["fqcodel/user"])[0] > 1.38
-    assert points["fqcodel/user"]["rank"] < points["abc"]["rank"]
+    fairaqm.point(text, f"--stack={stack}")
+    assert (min(windows(fairaqm, after=15)) <= 1448) == times_out

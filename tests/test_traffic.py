@@ -36,7 +36,9 @@ def test_old_linux_delays_none_of_its_first_acks(fairaqm: Fairaqm, engine: str) 
     """A window of one segment waits for the delayed ACK of each segment but the last."""
     text = dumbbell("fifo", f'tcp = {{ window = 1, transfer = "{11 * 1448}B" }}', seconds=4)
     slow, quick = (
-        fairaqm.point(text, engine, f"--set=tcp.old_linux_acks={old}")["groups"][0]
+        fairaqm.point(text, engine, "--stack=simulator", f"--set=tcp.old_linux_acks={old}")[
+            "groups"
+        ][0]
         for old in ("false", "true")
     )
     assert slow["finish_seconds"] - quick["finish_seconds"] == pytest.approx(10 * 0.04, abs=0.05)

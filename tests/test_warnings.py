@@ -19,7 +19,9 @@ def warning_with(words: str, warnings: list[str]) -> str:
 
 
 ADVISED = {
-    "`bottleneck.params.tuning": short("bat/paper", f'rtt = "80ms", {CUBIC}'),
+    "`bottleneck.params.tuning": dumbbell(
+        "bat/paper", f'rtt = "80ms", {CUBIC}', seconds=16, top='tcp.stack = "simulator"'
+    ),
     "dropped at its full buffer of 5 packets": one_link(
         120, 'rate = "2Mbps", delay = "100ms", buffer = "5p"', "tcp = {}"
     ),

@@ -53,7 +53,6 @@ Machine::Machine(uint64_t seed, unsigned megabytes)
                  // The kernel's own clock stands still until ours takes over.
                  "time-travel=inf-cpu",
                  "time-travel-start=0",
-                 "console=stderr",
                  "loglevel=1"})
 {
     if (ReadReply() != WIRE_VERSION)

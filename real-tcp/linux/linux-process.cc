@@ -157,9 +157,11 @@ Process::Stop()
 std::string
 Process::ReadLog() const
 {
-    std::string text(SHOWN_LOG_BYTES, '\0');
+    std::string text(std::max<off_t>(lseek(m_log, 0, SEEK_END), 0), '\0');
     text.resize(std::max<ssize_t>(pread(m_log, text.data(), text.size(), 0), 0));
-    return text;
+    // A kernel that panics prints all its messages since the boot first.
+    const size_t panic = text.find("Kernel panic");
+    return text.substr(panic == std::string::npos ? 0 : panic, SHOWN_LOG_BYTES);
 }
 
 void

@@ -1,18 +1,18 @@
 //! What a group's traffic amounts to on the wire.
 
 use crate::data::SizeDistribution;
-use crate::{Group, Scenario, Source, Step, Traffic};
-
-/// What a SYN's options take beyond those of any other segment.
-const SYN_OPTION_BYTES: f64 = 4.0;
+use crate::{Group, Scenario, Source, Stack, Step, Traffic};
 
 impl Scenario {
     /// What a transfer over one connection sends: its packets with their headers, and the SYN and
-    /// the two segments without data that open and close it.
+    /// the segments without data that open and close it.
     pub fn wire_bytes(&self, group: &Group, bytes: f64) -> f64 {
         let header = f64::from(self.header_bytes(group));
         let segments = (bytes / (f64::from(group.packet_size) - header)).ceil();
-        bytes + (segments + 3.0) * header + SYN_OPTION_BYTES
+        // Linux sends its FIN alone, and its SYN has more options.
+        let (empty_segments, syn_option_bytes) =
+            if self.tcp.stack == Stack::Simulator { (3.0, 4.0) } else { (4.0, 8.0) };
+        bytes + (segments + empty_segments) * header + syn_option_bytes
     }
 
     /// The mean of that for a group's transfers, each over all its connections.

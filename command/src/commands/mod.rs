@@ -11,7 +11,7 @@ mod precision;
 pub mod rerun;
 pub mod run;
 pub mod schemes;
-mod stack;
+pub mod stack;
 pub mod validate;
 
 use anyhow::{Result, ensure};

@@ -2,7 +2,7 @@
 
 use std::sync::Once;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use fairaqm_engines::Engine;
 use fairaqm_scenario::{Document, Point, Scenario, Stack};
 
@@ -41,13 +41,14 @@ pub fn points(document: &Document, options: &Options) -> Result<Vec<Point>> {
         |stack| open.iter().find_map(|scenario| check_hosts(engine, stack, scenario).err());
     if has_tcp && !lacks_linux {
         match refusal(Stack::Linux) {
-            // Where neither can run it, Linux's refusal is the one to read.
-            Some(why) if refusal(Stack::Simulator).is_none() => {
-                eprintln!(
+            None => return Ok(points),
+            Some(why) => match refusal(Stack::Simulator) {
+                None => eprintln!(
                     "fairaqm: note: this runs on the simulator's TCP and not Linux's: {why:#}"
-                );
-            }
-            _ => return Ok(points),
+                ),
+                Some(other) if other.to_string() == why.to_string() => return Ok(points),
+                Some(other) => bail!("{why:#}\nThe simulator's TCP cannot either: {other:#}"),
+            },
         }
     }
     for scenario in open {

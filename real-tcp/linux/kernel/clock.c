@@ -113,5 +113,7 @@ start_clock(void)
     {
         panic("the kernel has no precise timers");
     }
+    /* TCP takes a time of 0 s for none, and would not reuse a port that was closed then. */
+    advance_clock(NSEC_PER_SEC);
     epoch = now;
 }

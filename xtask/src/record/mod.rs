@@ -75,9 +75,18 @@ fn of_paper(name: &str, origin: &Origin, record: &Record) -> Result<Subject> {
 }
 
 /// The name and the points of a record that is not of the papers.
-fn plain_points(kind: &Kind, options: &Options) -> Result<Option<(String, Vec<Point>)>> {
+fn plain_points(
+    kind: &Kind,
+    result: &Value,
+    options: &Options,
+) -> Result<Option<(String, Vec<Point>)>> {
+    let engine = Engine::deserialize(&result["engine"]).ok();
+    let options = &Options { engine, ..options.clone() };
     Ok(match kind {
-        Kind::Scenario(file) => Some((file.display().to_string(), Document::load(file)?.points()?)),
+        Kind::Scenario(file) => {
+            let points = fairaqm::commands::stack::points(&Document::load(file)?, options)?;
+            Some((file.display().to_string(), points))
+        }
         Kind::Evaluation => {
             Some(("the evaluation".to_owned(), fairaqm::commands::evaluate::usual_points(options)?))
         }
@@ -116,10 +125,10 @@ fn add_papers(file: &Path, kept: &Path, options: &Options) -> Result<()> {
 
 /// Takes the result in `file` into the record `kept`.
 fn add(file: &Path, kept: &Path, kind: &Kind, options: &Options) -> Result<()> {
-    let Some((title, points)) = plain_points(kind, options)? else {
+    let (name, mut result) = (file.display().to_string(), read::<Value>(file)?);
+    let Some((title, points)) = plain_points(kind, &result, options)? else {
         return add_papers(file, kept, options);
     };
-    let (name, mut result) = (file.display().to_string(), read::<Value>(file)?);
     ensure_own_build(&name, result["build"].as_str().unwrap_or("unknown"))?;
     let subject = of_points(points, &result)?;
     let ran = list(&result["points"]).iter().map(|point| &point["scenario"]);
@@ -135,8 +144,8 @@ fn add(file: &Path, kept: &Path, kind: &Kind, options: &Options) -> Result<()> {
 }
 
 fn entries(file: &Path, kind: &Kind, options: &Options) -> Result<Vec<Entry>> {
-    if let Some((name, points)) = plain_points(kind, options)? {
-        let result: Value = read(file)?;
+    let result: Value = read(file)?;
+    if let Some((name, points)) = plain_points(kind, &result, options)? {
         let kept = Option::deserialize(&result["fingerprint"])?;
         return Ok(vec![Entry { name, kept, subject: of_points(points, &result)? }]);
     }
@@ -153,7 +162,10 @@ impl Entry {
     fn is_stale(&self, file: &Path, options: &Options) -> Result<bool> {
         let name = format!("{} in {}", self.name, file.file_name().unwrap_or_default().display());
         let kept = self.kept.as_ref().with_context(|| format!("{name} has no fingerprint"))?;
-        if self.subject.engine_version().as_ref() != Some(&kept.engine_version) {
+        // A version is as in "Linux 6.12.1 with ns-3.44". Another TCP makes a record stale.
+        let simulator = |version: &str| version.rsplit(" with ").next().map(str::to_owned);
+        let here = self.subject.engine_version();
+        if here.as_deref().and_then(simulator) != simulator(&kept.engine_version) {
             print(&format!("skipped {name}, which needs {}", kept.engine_version))?;
             return Ok(false);
         }
