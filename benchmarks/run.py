@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build/bench"
 EXAMPLE = ROOT / "examples/heavy-and-light.toml"
 SCHEMES = ["abc", "faba", "bat", "cpq", "fsreqm"]
+RIVALS = ["Codel", "Pie", "FqCodel", "FqCodelNested", "Drr"]
 ROUNDS = 5
 
 
@@ -97,7 +98,8 @@ def core() -> None:
 
 def discs() -> None:
     program = build("discs.cc", "fairaqm-ns3")
-    names = ["Fifo", "Red", "FqCoDel", *(scheme.title() for scheme in SCHEMES)]
+    rivals = ["Csfq", *(f"Fairaqm{name}" for name in RIVALS)]
+    names = ["Fifo", "Red", "FqCoDel", *(scheme.title() for scheme in SCHEMES), *rivals]
     costs = in_turn({name: partial(number, program, f"ns3::{name}QueueDisc") for name in names})
     relative("ns per packet", costs, "Red", "FqCoDel")
 
@@ -117,8 +119,7 @@ def inet() -> None:
         )
         return float(said.split("ns per packet: ")[1].split()[0])
 
-    rivals = ["Codel", "Pie", "FqCodel", "Drr"]
-    names = ["DropTail", "RedDropper", *(scheme.title() for scheme in SCHEMES), *rivals]
+    names = ["DropTail", "RedDropper", *(scheme.title() for scheme in SCHEMES), "Csfq", *RIVALS]
     relative(
         "ns per packet", in_turn({name: partial(cost, name) for name in names}, 3), "RedDropper"
     )

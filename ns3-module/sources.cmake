@@ -10,6 +10,7 @@ set(FAIRAQM_NS3_SOURCES
     model/fairaqm-packet-facts.cc
     model/fairaqm-packet-filter.cc
     model/fairaqm-parameter.cc
+    model/fairaqm-queue-disc-scheduling.cc
     model/fairaqm-queue-disc.cc
     model/fairaqm-schemes.cc
     model/fairaqm-settings.cc

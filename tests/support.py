@@ -19,7 +19,7 @@ XTASK = BINARY.with_name("xtask")
 CARGO_TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
 WARNINGS = ["-Wall", "-Wextra", "-Werror"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-SCHEMES = ["abc", "faba", "sfed", "bat", "cpq", "fsreqm", "choke", "fred", "classic-red"]
+SCHEMES = ["abc", "faba", "sfed", "bat", "cpq", "fsreqm", "choke", "fred", "classic-red", "csfq"]
 
 Word = str | Path
 

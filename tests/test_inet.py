@@ -47,7 +47,7 @@ def test_the_examples_record_the_throughput_of_each_class(omnetpp: Path, tmp_pat
     assert len(numbers) == 5 and all(f"\n{number}\t" in text for number in numbers)
 
 
-@pytest.mark.parametrize("scheme", [*SCHEMES, "codel", "pie", "fq-codel", "drr"])
+@pytest.mark.parametrize("scheme", [*SCHEMES, "codel", "pie", "fq-codel", "fq-codel-nested", "drr"])
 def test_an_example_of_inet_needs_only_the_typename(
     omnetpp: Path, scheme: str, tmp_path: Path
 ) -> None:

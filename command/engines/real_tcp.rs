@@ -41,13 +41,24 @@ pub struct RealTcp {
 
 pub static LINUX: RealTcp = RealTcp {
     hosts: Hosts::Linux,
-    features: &[Reverse, Window, Sysctl, TimingNoise, Ipv6, JumboPackets, InitialWindow, MinRto],
+    features: &[
+        Reverse,
+        Window,
+        Sysctl,
+        TimingNoise,
+        Ipv6,
+        JumboPackets,
+        InitialWindow,
+        MinRto,
+        Households,
+        OwnReceivers,
+    ],
     version: OnceLock::new(),
 };
 
 pub static NSC: RealTcp = RealTcp {
     hosts: Hosts::Nsc,
-    features: &[Reverse, Window, Sysctl, TimingNoise],
+    features: &[Reverse, Window, Sysctl, TimingNoise, Households, OwnReceivers],
     version: OnceLock::new(),
 };
 

@@ -65,6 +65,9 @@ pub struct CompareArguments {
     /// The figure to rank by: a point's, such as max_min_distance, or a group's, such as web.finish_seconds
     #[arg(long, value_name = "FIGURE", default_value = "worst_harm")]
     pub rank_by: String,
+    /// Try the queues at this bottleneck alone, counted from 1. The others keep the file's own
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub at: Option<u32>,
     #[command(flatten)]
     pub scenario: ScenarioArguments,
 }

@@ -11,6 +11,8 @@
 #include <deque>
 #include <functional>
 #include <type_traits>
+#include <utility>
+#include <vector>
 
 namespace ns3
 {
@@ -40,11 +42,7 @@ class FairaqmDequeStore : public Base
     bool Push(const Ptr<QueueDiscItem>& item, uint32_t bytes)
     {
         m_entries.emplace_back(item, bytes);
-        this->m_nTotalReceivedBytes += bytes;
-        ++this->m_nTotalReceivedPackets;
-        this->m_nBytes.Set(this->m_nBytes.Get() + bytes);
-        this->m_nPackets.Set(this->m_nPackets.Get() + 1);
-        m_pushed(item);
+        CountIn(item, bytes);
         return true;
     }
 
@@ -61,9 +59,26 @@ class FairaqmDequeStore : public Base
         {
             m_entries.erase(entry);
         }
-        this->m_nBytes.Set(this->m_nBytes.Get() - bytes);
-        this->m_nPackets.Set(this->m_nPackets.Get() - 1);
-        m_popped(item);
+        CountOut(item, bytes);
+        return item;
+    }
+
+    void Put(uint32_t ticket, const Ptr<QueueDiscItem>& item, uint32_t bytes)
+    {
+        m_ticketed.resize(std::max<size_t>(m_ticketed.size(), ticket + 1));
+        m_ticketed[ticket] = {item, bytes};
+        CountIn(item, bytes);
+    }
+
+    Ptr<QueueDiscItem> Find(uint32_t ticket) const
+    {
+        return m_ticketed[ticket].first;
+    }
+
+    Ptr<QueueDiscItem> Take(uint32_t ticket)
+    {
+        Ptr<QueueDiscItem> item = std::exchange(m_ticketed[ticket].first, nullptr);
+        CountOut(item, m_ticketed[ticket].second);
         return item;
     }
 
@@ -78,7 +93,24 @@ class FairaqmDequeStore : public Base
     }
 
   private:
+    void CountIn(const Ptr<QueueDiscItem>& item, uint32_t bytes)
+    {
+        this->m_nTotalReceivedBytes += bytes;
+        ++this->m_nTotalReceivedPackets;
+        this->m_nBytes.Set(this->m_nBytes.Get() + bytes);
+        this->m_nPackets.Set(this->m_nPackets.Get() + 1);
+        m_pushed(item);
+    }
+
+    void CountOut(const Ptr<QueueDiscItem>& item, uint32_t bytes)
+    {
+        this->m_nBytes.Set(this->m_nBytes.Get() - bytes);
+        this->m_nPackets.Set(this->m_nPackets.Get() - 1);
+        m_popped(item);
+    }
+
     std::deque<std::pair<Ptr<QueueDiscItem>, uint32_t>> m_entries;
+    std::vector<std::pair<Ptr<QueueDiscItem>, uint32_t>> m_ticketed;
     TracedCallback<Ptr<const QueueDiscItem>> m_pushed;
     TracedCallback<Ptr<const QueueDiscItem>> m_popped;
 };
@@ -103,6 +135,23 @@ class FairaqmListStore : public Base
         return this->DoDequeue(std::next(this->begin(), position));
     }
 
+    void Put(uint32_t ticket, const Ptr<QueueDiscItem>& item, uint32_t)
+    {
+        this->DoEnqueue(this->end(), item);
+        m_places.resize(std::max<size_t>(m_places.size(), ticket + 1));
+        m_places[ticket] = std::prev(this->end());
+    }
+
+    Ptr<QueueDiscItem> Find(uint32_t ticket) const
+    {
+        return *m_places[ticket];
+    }
+
+    Ptr<QueueDiscItem> Take(uint32_t ticket)
+    {
+        return this->DoDequeue(m_places[ticket]);
+    }
+
     bool HasItems() const
     {
         return !this->IsEmpty();
@@ -112,6 +161,9 @@ class FairaqmListStore : public Base
     {
         return this->DoPeek(this->begin());
     }
+
+  private:
+    std::vector<typename Base::ConstIterator> m_places;
 };
 
 /// Picks the store by whether a subclass can reach the counts.
@@ -126,8 +178,9 @@ using FairaqmStore = std::remove_pointer_t<decltype(FairaqmStoreChooser::Choose(
     static_cast<FairaqmStoreChooser*>(nullptr)))>;
 
 /**
- * A FIFO that can also give up a packet from its middle. Its disc calls Push and Pop. Queue's
- * interface is for a user who reaches in, as to flush it.
+ * A FIFO that can also give up a packet from its middle. Its disc calls Push and Pop, or Put and
+ * Take where the scheme names each packet by a ticket. Queue's interface is for a user who reaches
+ * in, as to flush it.
  */
 class FairaqmFifo final : public FairaqmStore
 {
@@ -155,7 +208,7 @@ class FairaqmFifo final : public FairaqmStore
 
     Ptr<QueueDiscItem> Dequeue() override
     {
-        if (!HasItems())
+        if (IsEmpty())
         {
             return nullptr;
         }

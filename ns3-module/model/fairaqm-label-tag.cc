@@ -27,6 +27,12 @@ FairaqmLabelTag::GetLabel() const
     return m_label;
 }
 
+void
+FairaqmLabelTag::SetLabel(double label)
+{
+    m_label = label;
+}
+
 bool
 FairaqmLabelTag::IsWrappedIn(uint32_t bytes) const
 {

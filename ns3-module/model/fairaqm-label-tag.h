@@ -34,6 +34,9 @@ class FairaqmLabelTag : public Tag
     /// @return The meter's reading.
     double GetLabel() const;
 
+    /// @param label The reading with which a queue passes the packet on.
+    void SetLabel(double label);
+
     /**
      * @param bytes The size of the datagram that carries the tag now.
      * @return Whether the metered one has been wrapped in it, as by a tunnel.

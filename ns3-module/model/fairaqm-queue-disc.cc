@@ -148,6 +148,10 @@ FairaqmQueueDisc::FairaqmQueueDisc(const char* scheme, const LogComponent* log)
       m_random(CreateObject<UniformRandomVariable>()),
       m_state(fairaqm::Describe(scheme).gauge_count)
 {
+    for (uint32_t index = 0; fairaqm_scheduler_name(index); ++index)
+    {
+        m_isScheduler |= std::strcmp(fairaqm_scheduler_name(index), scheme) == 0;
+    }
     if (const auto info = fairaqm::Describe(scheme); *info.edge_meter)
     {
         m_tagType = FairaqmLabelTag::GetTypeOf(info.edge_meter);
@@ -258,6 +262,9 @@ FairaqmQueueDisc::CheckConfig()
     m_hasFilters = GetNPacketFilters() > 0;
     m_askedCapacity = GetCapacity();
     m_fifo = CreateObject<FairaqmFifo>([this] {
+        NS_ABORT_MSG_IF(m_isScheduler,
+                        GetTypeName() << " orders its packets itself: call Dequeue on the disc, "
+                                         "not on its internal queue");
         Require(fairaqm_queue_remove(m_core.get(), Simulator::Now().GetNanoSeconds(), 0));
     });
     AddInternalQueue(m_fifo);
@@ -380,6 +387,10 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     {
         facts.class_id = Classify(item);
     }
+    if (m_isScheduler)
+    {
+        return Admit(item, facts);
+    }
     auto verdict = fairaqm::Sized<FairaqmVerdict>();
     {
         const FairaqmSpeaker speaker(m_link.get());
@@ -419,11 +430,27 @@ FairaqmQueueDisc::DoEnqueue(Ptr<QueueDiscItem> item)
     {
         Require(fairaqm_queue_remove(m_core.get(), now, m_fifo->GetNPackets()));
     }
+    if (isEnqueued && facts.has_activity)
+    {
+        Relabel(*item->GetPacket(), facts.activity);
+    }
     if (m_isStateTraced)
     {
         TraceState();
     }
     return isEnqueued;
+}
+
+void
+FairaqmQueueDisc::Relabel(Packet& packet, double label) const
+{
+    double next = 0;
+    Require(fairaqm_queue_relabel(m_core.get(), label, &next));
+    if (FairaqmLabelTag tag(m_tagType); next != label && packet.PeekPacketTag(tag))
+    {
+        tag.SetLabel(next);
+        packet.ReplacePacketTag(tag);
+    }
 }
 
 void
@@ -441,6 +468,10 @@ FairaqmQueueDisc::LogVerdict([[maybe_unused]] const FairaqmPacket& facts,
 Ptr<QueueDiscItem>
 FairaqmQueueDisc::DoDequeue()
 {
+    if (m_isScheduler)
+    {
+        return SendChosen();
+    }
     if (!m_fifo->HasItems())
     {
         return nullptr;
@@ -458,6 +489,10 @@ FairaqmQueueDisc::DoDequeue()
 Ptr<const QueueDiscItem>
 FairaqmQueueDisc::DoPeek()
 {
+    if (m_isScheduler)
+    {
+        return Choose() ? m_fifo->Find(*m_chosen) : nullptr;
+    }
     return m_fifo->Peek();
 }
 

@@ -9,6 +9,7 @@
 #include "ns3/random-variable-stream.h"
 #include "ns3/traced-value.h"
 
+#include <optional>
 #include <vector>
 
 struct FairaqmPacket;
@@ -25,9 +26,10 @@ class LogComponent;
 /**
  * @ingroup fairaqm
  *
- * The base of all the module's queue discs: one FIFO, with every decision left to the library.
- * Each scheme adds its parameters as attributes and its state as trace sources. Attributes can
- * change during a run. A change that is refused prints its reason and leaves the disc as it was.
+ * The base of all the module's queue discs: one internal queue, with every decision left to the
+ * library. Each scheme adds its parameters as attributes and its state as trace sources. Attributes
+ * can change during a run. A change that is refused prints its reason and leaves the disc as it
+ * was.
  */
 class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
 {
@@ -54,6 +56,7 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     static constexpr const char* POLICED_DROP = "policed";       //!< Beyond CPQ's allowance
     static constexpr const char* OVER_SHARE_DROP = "over-share"; //!< Beyond the flow's share
     static constexpr const char* MATCHED_DROP = "matched";       //!< By CHOKe's comparison
+    static constexpr const char* DELAYED_DROP = "delayed";       //!< By CoDel, for its wait
 
   protected:
     /**
@@ -119,10 +122,37 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     void FollowCapacity();
 
     /**
+     * Takes in an arrival, for a scheme that chooses the next packet itself.
+     * @param item The arrival.
+     * @param facts What the scheme reads of it.
+     * @return Whether it is still queued.
+     */
+    bool Admit(const Ptr<QueueDiscItem>& item, const FairaqmPacket& facts);
+
+    /// @return Whether such a scheme has chosen the next packet, now or at an earlier peek.
+    bool Choose();
+
+    /// @return The packet that such a scheme sends next, or null.
+    Ptr<QueueDiscItem> SendChosen();
+
+    /**
+     * @param tickets The queued packets to drop.
+     * @param reason Why they are dropped.
+     */
+    void Discard(const std::vector<uint32_t>& tickets, const char* reason);
+
+    /**
      * @param facts An arrival.
      * @param verdict What becomes of it.
      */
     void LogVerdict(const FairaqmPacket& facts, const FairaqmVerdict& verdict) const;
+
+    /**
+     * Writes the label that the scheme passes a packet on with.
+     * @param packet A packet that was just enqueued.
+     * @param label The label that it came with.
+     */
+    void Relabel(Packet& packet, double label) const;
 
     /// Brings the trace sources up to date.
     void TraceState();
@@ -142,6 +172,8 @@ class FairaqmQueueDisc : public QueueDisc, public FairaqmSettings
     TypeId m_tagType;                     //!< The tags of the scheme's edge meter, if it has one
     uint32_t m_labelKind{0};              //!< The library's number for the labels in them
     uint32_t m_signalsToExamine{100};     //!< How many more drops and marks the library is shown
+    bool m_isScheduler{false};            //!< Whether the scheme chooses the next packet
+    std::optional<uint32_t> m_chosen;     //!< The ticket of the packet that it has chosen
     bool m_hasFilters{false};             //!< Whether the classes are given
     std::vector<TracedValue<double>> m_state; //!< The scheme's gauges
     bool m_isStateTraced{false};              //!< Whether anyone listens to them

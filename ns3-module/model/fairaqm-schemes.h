@@ -17,11 +17,17 @@
     X(FsreqmQueueDisc, "fsreqm")                                                                   \
     X(ChokeQueueDisc, "choke")                                                                     \
     X(FredQueueDisc, "fred")                                                                       \
-    X(ClassicRedQueueDisc, "classic-red")
+    X(ClassicRedQueueDisc, "classic-red")                                                          \
+    X(CsfqQueueDisc, "csfq")                                                                       \
+    X(FairaqmCodelQueueDisc, "codel")                                                              \
+    X(FairaqmPieQueueDisc, "pie")                                                                  \
+    X(FairaqmFqCodelQueueDisc, "fq-codel")                                                         \
+    X(FairaqmFqCodelNestedQueueDisc, "fq-codel-nested")                                            \
+    X(FairaqmDrrQueueDisc, "drr")
 
 /// Calls X with each edge meter's name in ns-3 and in the library. The name Activity gives
 /// ActivityMeter, ActivityMeterHelper and ActivityTag.
-#define FAIRAQM_FOR_EACH_EDGE_METER(X) X(Activity, "activity")
+#define FAIRAQM_FOR_EACH_EDGE_METER(X) X(Activity, "activity") X(Rate, "rate")
 
 namespace ns3
 {

@@ -26,6 +26,7 @@ simple ActivityMeter extends PacketMarkerBase like ITrafficConditioner
         string rules @mutable = default(""); // Rules that give traffic its own class or per-class values, such as `src=10.1.0.0/16 -> weight=2; proto=udp -> class=media`. The first match wins.
         int maxFlows = default(65536); // The most classes that have a record of their own. Further ones share one record. Allowed: 1 to 100000000, whole.
         @scheme(activity);
+        string sharesWith = default(""); // The path of a meter whose settings and accounts this one uses, for a class that enters by several interfaces.
         @class(EdgeMeter);
         @signal[activity](type=double);
         @statistic[activity](title="activity"; record=mean,max,vector?);

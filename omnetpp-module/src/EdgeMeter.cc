@@ -23,6 +23,10 @@ class EdgeMeter : public queueing::PacketMarkerBase
             meter.reset(created);
             field = LabelField::of(schemeOf(this));
             labelSignal = registerSignal(Spell(schemeOf(this), Spelling::LowerCamel).c_str());
+            const char *path = par("sharesWith");
+            keeper = *path ? check_and_cast<EdgeMeter *>(getModuleByPath(path)) : this;
+            if (strcmp(schemeOf(keeper), schemeOf(this)) != 0)
+                throw cRuntimeError("sharesWith: %s is another kind of meter", path);
             if (par("classify").stdstringValue() == "given")
                 throw cRuntimeError("classify: a meter is given no classes; use rules");
         }
@@ -43,7 +47,7 @@ class EdgeMeter : public queueing::PacketMarkerBase
             return;
         datagram.facts.bytes = datagram.ipBytes;
         double label = 0;
-        require(fairaqm_meter_measure(meter.get(), nowInNanoseconds(), &datagram.facts, &label));
+        require(fairaqm_meter_measure(keeper->meter.get(), nowInNanoseconds(), &datagram.facts, &label));
         datagram.setLabel(packet, *field, label);
         emit(labelSignal, label);
     }
@@ -51,6 +55,8 @@ class EdgeMeter : public queueing::PacketMarkerBase
   private:
     Settings settings{this};
     Handle<FairaqmMeter> meter;
+    /// The meter whose accounts count.
+    EdgeMeter *keeper = nullptr;
     const LabelField *field = nullptr;
     simsignal_t labelSignal = SIMSIGNAL_NULL;
 };

@@ -198,6 +198,11 @@ void FairQueue::pushPacket(Packet *packet, QueueingGate *gate)
         return refuse(packet, verdict.reason);
     if (verdict.action == FAIRAQM_ACTION_MARK)
         mark(packet, datagram, verdict.reason);
+    if (double label = 0; datagram.facts.has_activity) {
+        require(fairaqm_queue_relabel(core.get(), datagram.facts.activity, &label));
+        if (label != datagram.facts.activity)
+            datagram.setLabel(packet, *labelField, label);
+    }
     // Last, as the collector may pull at once.
     PacketQueue::pushPacket(packet, gate);
 }

@@ -3,6 +3,7 @@
 #include "LabelField.h"
 
 #include "ActivityTag_m.h"
+#include "RateTag_m.h"
 #include "fairaqm.hpp"
 
 #include <map>
@@ -40,6 +41,7 @@ const LabelField *LabelField::of(const char *scheme)
 {
     static const std::map<std::string, LabelField> fields{
         field<ActivityTag, &ActivityTag::getActivity, &ActivityTag::setActivity>("activity"),
+        field<RateTag, &RateTag::getRate, &RateTag::setRate>("rate"),
     };
     const FairaqmSchemeInfo info = Describe(scheme);
     const std::string meter = info.default_packets > 0 ? info.edge_meter : info.name;

@@ -865,6 +865,14 @@ FairaqmStatus fairaqm_queue_enqueue(struct FairaqmQueue *queue,
                                     struct FairaqmVerdict *verdict);
 
 /**
+ * Call it after a verdict that lets a labelled packet in. Turns the packet's label into the one that
+ * it is to go on with, which matters only where a further queue reads it.
+ */
+FairaqmStatus fairaqm_queue_relabel(const struct FairaqmQueue *queue,
+                                    double label,
+                                    double *new_label);
+
+/**
  * Reports that the packet at the head left for the link.
  */
 FairaqmStatus fairaqm_queue_dequeue(struct FairaqmQueue *queue, uint64_t now_ns);

@@ -53,6 +53,8 @@ pub(crate) struct Needs {
     pub measures_size: bool,
     /// Whether the least weight in use is found even without `tuning = auto`.
     pub scales_weights: bool,
+    /// Whether it tells flows apart, whatever makes a class.
+    pub reads_flows: bool,
 }
 
 impl Needs {
@@ -64,6 +66,7 @@ impl Needs {
             edge_meter: None,
             measures_size: false,
             scales_weights: false,
+            reads_flows: false,
         }
     }
 }

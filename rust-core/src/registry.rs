@@ -15,9 +15,11 @@ pub static ENTRIES: &[&Entry] = &[
     &schemes::choke::ENTRY,
     &schemes::fred::ENTRY,
     &schemes::classic_red::ENTRY,
+    &schemes::csfq::ENTRY,
     &schemes::abc::meter::ENTRY,
     &schemes::fsreqm::estimator::ENTRY,
     &schemes::class_number::ENTRY,
+    &schemes::csfq::METER,
 ];
 
 /// The queues that choose the next packet themselves.
@@ -26,6 +28,7 @@ pub static SCHEDULERS: &[&Entry] = &[
     &schemes::rivals::PIE,
     &schemes::rivals::FQ_CODEL,
     &schemes::rivals::DRR,
+    &schemes::rivals::FQ_CODEL_NESTED,
 ];
 
 /// The FIFO schemes.

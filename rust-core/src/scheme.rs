@@ -85,6 +85,11 @@ pub(crate) trait Scheme: Send {
         Vec::new()
     }
 
+    /// The label with which the arrival just judged goes on.
+    fn relabel(&self, label: f64) -> f64 {
+        label
+    }
+
     /// The present value of a parameter that it adapts as it runs.
     fn adapted(&self, _param: &Param) -> Option<f64> {
         None

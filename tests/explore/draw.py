@@ -11,7 +11,7 @@ from .case import Case, Table
 
 T = TypeVar("T")
 TUNABLE = ["abc", "faba", "bat", "cpq", "fsreqm"]
-STOCK = ["red", "pie", "codel", "fqcodel", "drr"]
+STOCK = ["red", "pie", "codel", "fqcodel", "fqcodel/nested", "drr"]
 VARIANTS = {
     "ns3": ["reno", "newreno", "cubic", "bbr", "dctcp", "vegas"],
     "inet": ["reno", "dctcp"],
@@ -99,9 +99,9 @@ class Draw:
     def queue(self) -> Table:
         scheme = self.one_of(["fifo"] * 3 + SCHEMES + STOCK)
         packets = round(self.spread(500, 5000) if self.chance(0.2) else self.spread(8, 200))
-        is_in_bytes = self.chance(0.3) and scheme not in ["fqcodel", "drr"]
+        is_in_bytes = self.chance(0.3)
         buffer = f"{packets * self.packet}B" if is_in_bytes else f"{packets}p"
-        cannot_mark = ["fifo", "drr", *["red"] * (self.case.engine == "inet")]
+        cannot_mark = ["fifo", "drr"]
         params = self.some(0.3, ecn=True) if scheme not in cannot_mark else {}
         if scheme in TUNABLE:
             params |= self.some(0.4, tuning="paper", classify="source")
@@ -167,17 +167,32 @@ class Draw:
         start = [seconds(0), seconds(0.5 * self.duration)]
         return self.some(0.2, start=start, stop=seconds(0.8 * self.duration))
 
+    def kind(self, rate: float, udp_part: float) -> Table:
+        return {"udp": self.udp(rate)} if self.chance(udp_part) else {"tcp": self.tcp(rate)}
+
+    def household(self, rate: float, udp_part: float) -> Table:
+        count = self.one_of([2, 3])
+        kinds = [self.kind(rate / count, udp_part) | self.presence() for _ in range(count)]
+        # These settings belong to a user's host.
+        for kind in kinds:
+            if "tcp" in kind:
+                kind["tcp"] = {k: v for k, v in kind["tcp"].items() if k not in ["ecn", "window"]}
+                if self.stack != "ns3" and kind["tcp"]["variant"] == "dctcp":
+                    kind["tcp"]["variant"] = "reno"
+        return {"traffic": kinds}
+
     def group(self, hops: int, udp_part: float) -> Table:
         count = self.one_of([1, 1, 2, 20])
         rate = self.rate * self.spread(0.1, 1.5) / count
-        group: Table = {"udp": self.udp(rate)} if self.chance(udp_part) else {"tcp": self.tcp(rate)}
+        is_household = self.chance(0.25)
+        group = self.household(rate, udp_part) if is_household else self.kind(rate, udp_part)
         size = self.packet if self.chance(0.8) else max(200, self.packet // 3)
         least_rtt = 0.011 * hops * self.duration
         first = self.random.randint(1, hops)
         return (
             group
             | {"count": count, "packet_size": f"{size}B"}
-            | self.presence()
+            | ({} if is_household else self.presence())
             | self.some(
                 0.2,
                 weight=self.one_of([0.5, 2, 10]),
@@ -213,7 +228,7 @@ class Draw:
         links = [self.link() for _ in range(self.one_of([1, 1, 1, 2, 3]))]
         users = [self.group(len(links), udp_part) for _ in range(self.one_of([1, 2, 2, 3]))]
         self.hosts()
-        if any(link["scheme"] == "abc" for link in links):
+        if any(link["scheme"] in ["abc", "csfq"] for link in links):
             self.case.keys |= self.some(0.3, edge_meters=True)
         self.case.keys |= self.some(0.1, overrun="0s")
         return self.finish(links, users)

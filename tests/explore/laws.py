@@ -9,11 +9,19 @@ from .case import Table, require, require_near
 FRAMING = {"ns3": 2, "inet": 7}
 
 
+def kinds_of(point: Table) -> Iterator[Table]:
+    """The figures of each kind of traffic, under its full name."""
+    for group in point["groups"]:
+        listed = group.get("traffic", [])
+        kinds = (one | {"name": f"{group['name']}.{one['name']}"} for one in listed)
+        yield from kinds if listed else [group]
+
+
 class Run:
     def __init__(self, point: Table, engine: str) -> None:
         self.point, self.scenario, self.framing = point, point["scenario"], FRAMING[engine]
         self.seconds: float = self.scenario["duration"] - self.scenario["warmup"]
-        self.groups = list(zip(self.scenario["groups"], point["groups"], strict=True))
+        self.groups = list(zip(self.scenario["groups"], kinds_of(point), strict=True))
         self.packet_bits: int = 8 * max(group["packet_size"] for group, _ in self.groups)
         # What one packet at an end of the measured time does to a rate.
         self.grain = max(self.packet_bits, 12_000) / self.seconds
@@ -81,6 +89,13 @@ def every_group_with_a_share_has_a_harm(run: Run) -> None:
         if got["max_min_mbps_per_user"]:
             require(got["harm"] is not None, f"{got['name']} has a share and no harm")
             require(0 <= got["harm"] <= run.point["worst_harm"] <= 1, f"harm of {got['name']}")
+
+
+def a_household_is_the_sum_of_its_kinds(run: Run) -> None:
+    for whole in run.point["groups"]:
+        for figure in ["mbps", "max_min_mbps_per_user"] if whole.get("traffic") else []:
+            parts = sum(kind[figure] for kind in whole["traffic"])
+            require_near(whole[figure], parts, 1e-6 * parts, f"{figure} of {whole['name']}")
 
 
 def udp_is_delivered_or_lost(run: Run) -> None:
@@ -178,7 +193,7 @@ def small_transfers_send_their_load(run: Run) -> None:
     prompt = 3 * (link["delay"] + 1e-3) + 5 * run.packet_bits / link["rate"]
     require(got["finish_median_seconds"] <= prompt, f"most transfers took more than {prompt} s")
     rate, share = 1e6 * got["mbps"], 1e6 * got["max_min_mbps_per_user"]
-    # ns-3's TCP sends its FIN with the last data, and the others may send it alone.
+    # ns-3's TCP sends its FIN with the last data, and the others may not.
     is_ns3 = run.framing == FRAMING["ns3"] and run.scenario["tcp"]["stack"] == "simulator"
     fins = 0 if is_ns3 else 8 * 76 * count / run.seconds
     slack = share * (0.02 + 6 / count)
@@ -190,6 +205,7 @@ Law = Callable[[Run], None]
 GENERAL: list[Law] = [
     no_link_exceeds_its_capacity,
     every_group_with_a_share_has_a_harm,
+    a_household_is_the_sum_of_its_kinds,
     udp_is_delivered_or_lost,
     no_application_reads_more_than_arrived,
     delay_is_queueing_transmission_and_propagation,

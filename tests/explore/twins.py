@@ -25,10 +25,20 @@ def by_type_name(case: Case) -> bool:
     return bool(ours)
 
 
+def kinds(case: Case) -> list[Table]:
+    return [kind for group in case.keys["users"] for kind in group.get("traffic", [group])]
+
+
+def traffic_as_list(case: Case) -> bool:
+    plain = [group for group in case.keys["users"] if "traffic" not in group]
+    for group in plain:
+        group["traffic"] = [{key: group.pop(key) for key in ["tcp", "udp"] if key in group}]
+    return bool(plain)
+
+
 def buffer_in_bytes(case: Case) -> bool:
-    users = case.keys["users"]
-    sizes = {group["packet_size"] for group in users}
-    if len(sizes) > 1 or any("tcp" in group for group in users):
+    sizes = {group["packet_size"] for group in case.keys["users"]}
+    if len(sizes) > 1 or any("tcp" in kind for kind in kinds(case)):
         return False
     size = int(sizes.pop().removesuffix("B"))
     # The schemes turn bytes into packets of 1500.
@@ -54,7 +64,7 @@ def rate_as_steps(case: Case) -> bool:
 
 def overrun_doubled(case: Case) -> bool:
     case.keys["overrun"] = f"{2 * float(case.keys['duration'].removesuffix('s'))}s"
-    return any({"transfer", "sizes"} & group.get("tcp", {}).keys() for group in case.keys["users"])
+    return any({"transfer", "sizes"} & kind.get("tcp", {}).keys() for kind in kinds(case))
 
 
 def require_same(first: Table, second: Table, what: str) -> None:
@@ -80,6 +90,7 @@ def rate_as_trace(case: Case) -> bool:
 
 EXACT: list[Callable[[Case], bool]] = [
     by_type_name,
+    traffic_as_list,
     buffer_in_bytes,
     weights_scaled,
     rate_as_steps,

@@ -140,7 +140,7 @@ pub static FIGURES: &[Figure] = {
         figure(Point, "jain", "", 3, "Jain's index of the users' rates: 1 where all are equal, and 1/n where one of n has everything. Users whose share is 0 are left out")
             .more().column("Jain"),
         figure(Point, "weighted_jain", "", 3, "Jain's index of the rates over the weights").more().column("weighted Jain"),
-        part(Point, "loss", "The part of all users' packets that a bottleneck dropped or lost").less().column("loss"),
+        part(Point, "loss", "The part of all users' packets that a bottleneck or a user's own link dropped or lost").less().column("loss"),
         part(Point, "resent", "The part of all TCP data that had been sent before").less(),
         part(Point, "underway", "The part of the packets in the delays that had not arrived at the end"),
         part(Point, "marked", "The mean over the bottlenecks of that direction").less(),
@@ -157,9 +157,9 @@ pub static FIGURES: &[Figure] = {
         rate(Rates, "max_min_mbps_per_user", "The fair share").column("max-min share"),
         rate(Rates, "goodput_mbps_per_user", "What the receiving application read. Data that waits behind a loss counts when it is read, so data from the warm-up can lift this above the rate")
             .more().column("goodput"),
-        part(Rates, "loss", "The part of its packets that a bottleneck dropped or lost").less().column("loss"),
+        part(Rates, "loss", "The part of its packets that a bottleneck or a user's own link dropped or lost").less().column("loss"),
         part(Rates, "resent", "The part of its TCP data that had been sent before").less().column("resent"),
-        harm(Rates, "harm", "Its [harm](#harm)").column("harm").curve("harm"),
+        harm(Rates, "harm", "Its [harm](#harm). That of users with several kinds of traffic is the greatest of theirs").column("harm").curve("harm"),
 
         delay(Delays, "delay_mean_ms", "The mean time from the sender's interface to the receiver").less().column("mean one-way ms").curve("one-way delay (ms)"),
         delay(Delays, "delay_median_ms", "The median of that time").less().column("median ms"),

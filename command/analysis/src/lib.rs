@@ -2,6 +2,7 @@
 
 pub mod figure;
 mod harm;
+mod households;
 pub mod ranking;
 mod run;
 pub mod statistics;
@@ -10,4 +11,5 @@ mod transfers;
 mod warnings;
 
 pub use harm::Concern;
+pub use households::{Scope, whole};
 pub use summary::{Metric, Metrics, Summary};

@@ -1,6 +1,6 @@
 //! Which queues can be told apart, and which of them is better.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use fairaqm_core::{did_you_mean, same_name};
 use fairaqm_scenario::Scenario;
 
@@ -13,7 +13,8 @@ const ERROR_RATE: f64 = 0.05;
 
 /// The figure to rank by: a point's, or a group's.
 pub struct Criterion {
-    pub group: Option<usize>,
+    /// The name of users, or of one of their kinds of traffic.
+    pub group: Option<String>,
     pub figure: &'static Figure,
 }
 
@@ -21,7 +22,14 @@ impl Criterion {
     pub fn parse(text: &str, scenario: &Scenario) -> Result<Self> {
         let (group, figure) = text.rsplit_once('.').map_or((None, text), |(a, b)| (Some(a), b));
         let group = group.map(|name| find_group(name, scenario)).transpose()?;
-        let scopes: &[Of] = match group.map(|at| scenario.groups[at].has_transfers()) {
+        let has_transfers = |name: &String| {
+            let mut own = scenario
+                .groups
+                .iter()
+                .filter(|group| [&*group.name, group.users_name()].contains(&&**name));
+            own.any(|group| group.has_transfers())
+        };
+        let scopes: &[Of] = match group.as_ref().map(has_transfers) {
             None => &[Of::Point],
             Some(false) => &[Of::Rates, Of::Delays],
             Some(true) => &[Of::Rates, Of::Delays, Of::Transfers],
@@ -36,7 +44,8 @@ impl Criterion {
 
     /// The point's figures, or the group's.
     pub fn metrics<'a>(&self, summary: &'a Summary) -> &'a Metrics {
-        self.group.map_or(&summary.overall, |at| &summary.groups[at])
+        let scope = self.group.as_ref().and_then(|name| summary.scope_named(name));
+        scope.map_or(&summary.overall, |scope| scope.metrics)
     }
 
     /// By run, with less being better. Copies of a run count as runs, and agree.
@@ -65,16 +74,16 @@ impl Criterion {
     }
 }
 
-fn find_group(name: &str, scenario: &Scenario) -> Result<usize> {
-    let names = scenario.groups.iter().map(|group| group.name.as_str());
-    let at = names.clone().position(|other| other == name);
-    let at = at.or_else(|| name.parse::<usize>().ok()?.checked_sub(1)).unwrap_or(usize::MAX);
-    ensure!(
-        at < scenario.groups.len(),
-        "there is no group `{name}`; {}",
-        did_you_mean(name, names)
-    );
-    Ok(at)
+/// By its name, or by the number of its table.
+fn find_group(name: &str, scenario: &Scenario) -> Result<String> {
+    let mut tables = scenario.user_groups().map(|group| group.users_name());
+    let kinds = scenario.groups.iter().filter(|group| group.household.is_some());
+    let names = tables.clone().chain(kinds.map(|kind| kind.name.as_str()));
+    let numbered = || tables.nth(name.parse::<usize>().ok()?.checked_sub(1)?);
+    let found = names.clone().find(|other| *other == name).or_else(numbered);
+    found
+        .map(str::to_owned)
+        .with_context(|| format!("there is no group `{name}`; {}", did_you_mean(name, names)))
 }
 
 /// The variance of the differences between two queues, which met the same traffic run by run.

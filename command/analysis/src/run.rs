@@ -1,9 +1,12 @@
 //! The figures of one run.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use fairaqm_core::fairness::jain;
 use fairaqm_scenario::{Scenario, Traffic};
 use fairaqm_simulation::distribution::Distribution;
-use fairaqm_simulation::measurement::{Measurement, UserMeasurement};
+use fairaqm_simulation::measurement::{GroupMeasurement, Measurement, UserMeasurement};
 
 use super::harm::harm;
 use crate::statistics::mean;
@@ -13,6 +16,14 @@ type Figures = Vec<(&'static str, f64)>;
 pub struct Run<'a> {
     pub scenario: &'a Scenario,
     pub measurement: &'a Measurement,
+}
+
+/// A user, or the users of a class, who have one fair share.
+#[derive(Default)]
+struct Party {
+    weight: f64,
+    bytes: f64,
+    fair_bytes: f64,
 }
 
 fn total<'a>(
@@ -60,17 +71,24 @@ impl Run<'_> {
         let groups = self.scenario.groups.iter().zip(&self.measurement.groups);
         let worst_harm =
             groups.clone().map(|(group, measured)| harm(group, measured)).fold(f64::NAN, f64::max);
-        let weighted = groups
-            .filter(|(group, _)| group.is_reversed == is_reversed)
-            .flat_map(|(group, measured)| measured.users.iter().map(|user| (group.weight, user)));
-        let users = weighted.clone().map(|(_, user)| user);
-        let present = weighted.filter(|(_, user)| user.fair_bytes > 0.0);
+        let own = groups
+            .zip(self.scenario.parties())
+            .filter(|((group, _), _)| group.is_reversed == is_reversed);
+        let users = own.clone().flat_map(|((_, measured), _)| &measured.users);
+        let mut parties = BTreeMap::<usize, Party>::new();
+        for ((group, measured), numbers) in own.clone() {
+            for (user, number) in measured.users.iter().zip(numbers) {
+                let party = parties.entry(number).or_default();
+                party.weight = group.weight;
+                party.bytes += user.delivered_bytes as f64;
+                party.fair_bytes += user.fair_bytes;
+            }
+        }
+        let present = parties.values().filter(|party| party.fair_bytes > 0.0);
         let index = |value: fn(f64, f64) -> f64| {
-            jain(present.clone().map(|(weight, user)| value(user.delivered_bytes as f64, weight)))
-                .unwrap_or(f64::NAN)
+            jain(present.clone().map(|party| value(party.bytes, party.weight))).unwrap_or(f64::NAN)
         };
-        let distance =
-            users.clone().map(|user| (user.delivered_bytes as f64 - user.fair_bytes).abs());
+        let distance = parties.values().map(|party| (party.bytes - party.fair_bytes).abs());
         let mut figures = vec![
             ("jain", index(|bytes, _| bytes)),
             ("weighted_jain", index(|bytes, weight| bytes / weight)),
@@ -107,15 +125,17 @@ impl Run<'_> {
         groups.map(of_group).sum()
     }
 
-    pub fn group(&self, index: usize) -> Figures {
-        let group = &self.measurement.groups[index];
+    /// Of some kinds of traffic of the same users, which `group` has added up.
+    pub fn group(&self, kinds: Range<usize>, group: &GroupMeasurement) -> Figures {
+        let harms =
+            kinds.clone().map(|at| harm(&self.scenario.groups[at], &self.measurement.groups[at]));
         let rates = group.users.iter().map(|user| self.mbps(user.delivered_bytes as f64));
         let mut figures = vec![
             ("mbps_per_user", mean(rates.clone())),
             ("mbps", rates.clone().fold(0.0, |sum, rate| sum + rate)),
             ("least_user_mbps", rates.clone().fold(f64::NAN, f64::min)),
             ("most_user_mbps", rates.fold(f64::NAN, f64::max)),
-            ("goodput_mbps_per_user", self.goodput(index..index + 1) / group.users.len() as f64),
+            ("goodput_mbps_per_user", self.goodput(kinds.clone()) / group.users.len() as f64),
             (
                 "max_min_mbps_per_user",
                 mean(group.users.iter().map(|user| self.mbps(user.fair_bytes))),
@@ -126,9 +146,9 @@ impl Run<'_> {
             ("jitter_ms", 1e3 * group.jitter_seconds.unwrap_or(f64::NAN)),
             ("delay_variation_ms", 1e3 * group.queueing.variation().unwrap_or(f64::NAN)),
             ("delay_mean_ms", mean_ms(&group.one_way)),
-            ("harm", harm(&self.scenario.groups[index], group)),
+            ("harm", harms.fold(f64::NAN, f64::max)),
         ];
-        if self.scenario.groups[index].has_transfers() {
+        if self.scenario.groups[kinds].iter().any(|kind| kind.has_transfers()) {
             let times = group.transfers().map(|(_, time)| time);
             figures.extend([
                 ("finish_seconds", mean(times.clone())),
@@ -146,8 +166,7 @@ impl Run<'_> {
         figures
     }
 
-    pub fn user(&self, group: usize, index: usize) -> Figures {
-        let user = &self.measurement.groups[group].users[index];
+    pub fn user(&self, user: &UserMeasurement) -> Figures {
         vec![
             ("mbps", self.mbps(user.delivered_bytes as f64)),
             ("max_min_mbps", self.mbps(user.fair_bytes)),

@@ -1,5 +1,6 @@
 //! From the measurements of a point's runs to the figures that are reported.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use fairaqm_scenario::{Phases, Point};
@@ -9,7 +10,7 @@ use fairaqm_simulation::measurement::Measurement;
 use crate::figure::{Bound, Figure};
 use crate::run::Run;
 use crate::statistics::Estimate;
-use crate::{Concern, warnings};
+use crate::{Concern, warnings, whole};
 
 /// A figure, with its value in each run: NaN where it has none.
 pub struct Metric {
@@ -36,7 +37,10 @@ pub struct Summary {
     /// The same for the way back, where users send both ways.
     pub reverse: Option<Metrics>,
     pub phases: Vec<(String, Metrics)>,
+    /// By kind of traffic, as the scenario has them.
     pub groups: Vec<Metrics>,
+    /// For each table with a `traffic` list, its figures and those of each whole user.
+    pub(crate) households: Vec<(Metrics, Vec<Metrics>)>,
     /// By group and user.
     pub users: Vec<Vec<Metrics>>,
     pub links: Vec<Metrics>,
@@ -129,22 +133,28 @@ impl Summary {
         }
         let scenario = &point.scenario;
         let runs = || measurements.iter().map(|measurement| Run { scenario, measurement });
-        let group = |at: usize| {
-            let measured = measurements.iter().map(|run| &run.groups[at]);
-            let metrics = Metrics::of(runs().map(|run| run.group(at)))
-                .with_delays(measured.clone().map(|group| &group.one_way));
-            if !scenario.groups[at].has_transfers() {
-                return metrics;
-            }
-            metrics.with_finish_times(
-                measured.map(|group| Distribution::of(group.transfers().map(|(_, time)| time))),
+        let of_kinds = |kinds: Range<usize>| {
+            let measured =
+                Vec::from_iter(measurements.iter().map(|run| whole(&run.groups[kinds.clone()])));
+            let mut metrics = Metrics::of(
+                runs().zip(&measured).map(|(run, group)| run.group(kinds.clone(), group)),
             )
+            .with_delays(measured.iter().map(|group| &group.one_way));
+            if scenario.groups[kinds.clone()].iter().any(|kind| kind.has_transfers()) {
+                metrics = metrics.with_finish_times(
+                    measured
+                        .iter()
+                        .map(|group| Distribution::of(group.transfers().map(|(_, time)| time))),
+                );
+            }
+            let user = |at: usize| {
+                Metrics::of(runs().zip(&measured).map(|(run, group)| run.user(&group.users[at])))
+            };
+            (metrics, Vec::from_iter((0..scenario.groups[kinds.start].count).map(user)))
         };
-        let users = |at: usize| {
-            (0..scenario.groups[at].count)
-                .map(|user| Metrics::of(runs().map(|run| run.user(at, user))))
-                .collect()
-        };
+        let (groups, users) = (0..scenario.groups.len()).map(|at| of_kinds(at..at + 1)).unzip();
+        let listed =
+            scenario.households().filter(|kinds| scenario.groups[kinds.start].household.is_some());
         let link = |at: usize| {
             Metrics::of(runs().map(|run| run.link(at)))
                 .with_delays(measurements.iter().map(|run| &run.links[at].delays))
@@ -160,8 +170,9 @@ impl Summary {
             overall: direction(scenario.is_mainly_reversed()),
             reverse: is_two_way.then(|| direction(true)),
             phases: Phases::of(scenario).names.into_iter().enumerate().map(phase).collect(),
-            groups: (0..scenario.groups.len()).map(group).collect(),
-            users: (0..scenario.groups.len()).map(users).collect(),
+            groups,
+            households: listed.map(of_kinds).collect(),
+            users,
             links: (0..scenario.links().count()).map(link).collect(),
             warnings: Vec::new(),
             result_files: Vec::new(),
@@ -185,8 +196,9 @@ impl Summary {
     }
 
     fn of_two_groups(&self, metric: &str, function: fn(&[f64]) -> f64) -> Option<Estimate> {
-        let [first, second] = &self.groups[..] else { return None };
-        let rates = [first.get(metric)?.runs.clone(), second.get(metric)?.runs.clone()];
+        let [first, second] = &self.user_scopes()[..] else { return None };
+        let rates =
+            [first.metrics.get(metric)?.runs.clone(), second.metrics.get(metric)?.runs.clone()];
         Estimate::of_function(&rates, function)
     }
 
@@ -211,11 +223,10 @@ impl Summary {
     /// The overall figures, the groups', the links' and the phases', each with the kind and name of its scope.
     pub fn scopes(&self) -> impl Iterator<Item = (&'static str, String, &Metrics)> {
         let scenario = &self.point.scenario;
-        let groups = scenario
-            .groups
-            .iter()
-            .zip(&self.groups)
-            .map(|(group, metrics)| ("group", group.name.clone(), metrics));
+        let groups = self
+            .group_scopes()
+            .into_iter()
+            .map(|scope| (scope.label(), scope.name.to_owned(), scope.metrics));
         let links = scenario
             .links()
             .zip(&self.links)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fairaqm_simulation::distribution::Distribution;
 use fairaqm_simulation::measurement::GroupMeasurement;
 
-use super::{Metrics, Summary};
+use super::{Metrics, Scope, Summary, whole};
 use crate::statistics::mean;
 
 const SIZE_CLASSES: [(&str, Range<u64>); 5] = [
@@ -22,8 +22,11 @@ fn times(group: &GroupMeasurement, sizes: &Range<u64>) -> Vec<f64> {
 
 impl Summary {
     /// The classes of size in which a group has transfers.
-    pub fn finish_by_size(&self, group: usize) -> Vec<(&'static str, Metrics)> {
-        let runs = self.measurements.iter().map(|run| &run.groups[group]);
+    pub fn finish_by_size(&self, scope: &Scope<'_>) -> Vec<(&'static str, Metrics)> {
+        let wholes = Vec::from_iter(
+            self.measurements.iter().map(|run| whole(&run.groups[scope.groups.clone()])),
+        );
+        let runs = wholes.iter().map(|run| &**run);
         let class = |(name, sizes): (&'static str, Range<u64>)| {
             let figures = |run: &GroupMeasurement| {
                 let unfinished = run.unfinished_bytes.iter().filter(|bytes| sizes.contains(bytes));

@@ -21,7 +21,7 @@ use fairaqm_scenario::Scenario;
 use fairaqm_simulation::feature::Feature;
 use fairaqm_simulation::measurement::Measurement;
 use fairaqm_simulation::network::{Network, Run};
-use fairaqm_simulation::recorder::{Crossing, Recorder, Segment};
+use fairaqm_simulation::recorder::{Crossing, Recorder, Segment, Source};
 use nix::libc;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -101,6 +101,10 @@ fn next<T: FromStr>(fields: &mut SplitAsciiWhitespace<'_>) -> Result<T> {
     fields.next().and_then(|field| field.parse().ok()).context("a field is missing or malformed")
 }
 
+fn source(fields: &mut SplitAsciiWhitespace<'_>) -> Result<Source> {
+    Ok(Source { address: next(fields)?, sink_port: next(fields)? })
+}
+
 /// Returns the event's time where the run ends with it.
 fn record(event: &str, recorder: &mut Recorder<'_>) -> Result<Option<Nanos>> {
     let fields = &mut event.split_ascii_whitespace();
@@ -109,29 +113,30 @@ fn record(event: &str, recorder: &mut Recorder<'_>) -> Result<Option<Nanos>> {
         "queue" => recorder.queue_changed(next(fields)?, now, next(fields)?),
         "entered" => {
             let (link, packet) = (next(fields)?, next(fields)?);
-            recorder.entered(link, now, packet, Some(next(fields)?), next(fields)?);
+            recorder.entered(link, now, packet, Some(source(fields)?), next(fields)?);
         }
         "sent" => recorder.sent(next(fields)?, now, next(fields)?, next(fields)?, next(fields)?),
         "dropped" => {
-            let (link, packet, source) = (next(fields)?, next(fields)?, next(fields)?);
+            let (link, packet, source) = (next(fields)?, next(fields)?, source(fields)?);
             recorder.dropped(link, now, packet, Some(source), fields.next().unwrap_or_default());
         }
         "part-full" => recorder.part_overflowed(next(fields)?, next(fields)?),
         "marked" => recorder.marked(next(fields)?, now),
         "crossed" => {
             let (link, frame_bytes) = (next(fields)?, next(fields)?);
-            let (source, bytes) = (next(fields)?, next(fields)?);
+            let (source, bytes) = (source(fields)?, next(fields)?);
             let journey = next(fields).ok().zip(next(fields).ok());
             recorder.crossed(link, now, frame_bytes, Some(Crossing { source, bytes, journey }));
         }
-        "lost" => recorder.lost(next(fields)?, now, next(fields)?, Some(next(fields)?)),
+        "lost" => recorder.lost(next(fields)?, now, next(fields)?, Some(source(fields)?)),
+        "refused" => recorder.dropped_at_access(now, source(fields)?),
         "segment" => {
-            let (source, port) = (next(fields)?, next(fields)?);
+            let (source, port) = (source(fields)?, next(fields)?);
             let segment = Segment { port, sequence: next(fields)?, payload_bytes: next(fields)? };
             recorder.segment_left(now, source, segment);
         }
         "window" => recorder.window_sampled(next(fields)?, now, next(fields)?),
-        "received" => recorder.received(now, next(fields)?, next(fields)?, next(fields)?),
+        "received" => recorder.received(now, source(fields)?, next(fields)?, next(fields)?),
         "sampled" => {
             let link = next(fields)?;
             recorder.sampled(link, &fields.map(str::parse).collect::<Result<Vec<_>, _>>()?);

@@ -20,12 +20,7 @@ pub fn check_queue(scenario: &Scenario, link: usize) -> Result<()> {
     let queue = Resolved::new(scenario, link);
     match queue.scheme {
         Scheme::Stock(stock) if stock.name == "red" => {
-            for option in ["gentle", "wait", "ecn"] {
-                ensure!(
-                    queue.number(option) == 0.0,
-                    "INET's red cannot be run with `{option}`; use classic-red"
-                );
-            }
+            ensure!(queue.number("wait") == 0.0, "INET's red cannot be run with `wait`");
             Ok(())
         }
         Scheme::Foreign(name) => {
@@ -75,13 +70,20 @@ impl Ini {
         self.set(module, "dataCapacity", format!("{bits}b"));
     }
 
-    fn add_queue(&mut self, interface: &str, scenario: &Scenario, link: usize, mtu: u32) {
+    fn add_queue(&mut self, interface: &str, scenario: &Scenario, link: usize) {
         let module = &format!("{interface}.queue");
         let queue = Resolved::new(scenario, link);
         let bottleneck = queue.link;
         // A generator of its own, so that one scheme's draws do not shift the traffic's.
         self.set(&format!("{module}**"), "rng-0", 1);
+        let is_plain = queue.number("gentle") + queue.number("ecn") == 0.0;
         match queue.scheme {
+            Scheme::Stock(stock) if stock.name == "red" && !is_plain => {
+                self.set_text(module, "typename", "fairaqm.ClassicRedQueue");
+                let mut settings = queue.settings.clone();
+                settings.retain(|(param, _)| !matches!(param.name, "wait" | "tuning"));
+                self.set_ours(module, &settings);
+            }
             Scheme::Ours(entry) => {
                 self.set_text(module, "typename", &format!("fairaqm.{}", ned_type(entry.name)));
                 self.set_ours(module, &queue.settings);
@@ -112,21 +114,14 @@ impl Ini {
                 self.set(&limit, "link", link);
                 self.set_capacity(&limit, bottleneck.buffer);
             }
-            Scheme::Stock(stock) if stock.name == "fifo" => {}
-            // INET has no other, so these are ours.
-            Scheme::Stock(stock) => {
-                let name = if stock.name == "fqcodel" { "fq-codel" } else { stock.name };
-                self.set_text(module, "typename", &format!("fairaqm.{}", ned_type(name)));
-                self.set_ours(module, &queue.settings);
-                if queue.scheme.param("classify").is_some() {
-                    self.set(module, "quantum", format!("{mtu}B"));
-                }
-            }
+            Scheme::Stock(_) => {}
         }
         self.set_capacity(module, bottleneck.buffer);
     }
 
-    fn add_host(&mut self, node: &str, sink: &Sink, plan: &Plan) {
+    /// A host's kinds of TCP agree in all that is set here.
+    fn add_host(&mut self, node: &str, kinds: &[Sink], plan: &Plan) {
+        let sink = kinds.iter().find(|sink| !sink.variant.is_empty()).unwrap_or(&kinds[0]);
         let (app, tcp) = (format!("{node}.app[0]"), format!("{node}.tcp"));
         self.set(node, "numApps", 1);
         self.set(&app, "plan", r#"xmldoc("plan.xml", "/plan/*[@id=$PARENTMODULE_NAME]")"#);
@@ -135,7 +130,7 @@ impl Ini {
             "" => return,
             _ if plan.tcp.hosts != Hosts::Simulator => self.add_real_tcp(&tcp, sink, plan),
             "lwip" => return self.set_text(&tcp, "typename", "TcpLwip"),
-            class => self.set_text(&app, "tcpAlgorithmClass", class),
+            _ => {}
         }
         // INET counts the timestamp option as part of the segment size.
         self.set(&tcp, "mss", sink.packet_bytes - if plan.ipv6 { 60 } else { 40 });
@@ -159,7 +154,6 @@ impl Ini {
             self.set(tcp, "initialWindow", sink.initial_window);
             self.set(tcp, "mtu", format!("{}B", plan.mtu));
         }
-        self.set_text(tcp, "congestionControl", &sink.variant);
         self.set(tcp, "bufferLimit", format!("{}B", plan.tcp.socket_buffer));
         self.set(tcp, "nagleEnabled", false);
         self.set(tcp, "sysctls", ned_text(&sysctls.join("; ")));
@@ -178,7 +172,7 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
     let (plan, mut ini) = (&network.plan, Ini::default());
     for (link, planned) in plan.links.iter().enumerate() {
         let [near, _] = network.ends(planned);
-        ini.add_queue(near, scenario, link, plan.mtu);
+        ini.add_queue(near, scenario, link);
         if !plan.pcap_prefix.is_empty() {
             ini.add_capture(near, &format!("link{}.pcap", link + 1));
         }
@@ -189,21 +183,28 @@ pub fn ini(scenario: &Scenario, network: &Topology) -> String {
         ini.set(&format!("{far}.queue"), "packetCapacity", wire.buffer_packets);
         ini.set(&format!("{near}.queue"), "packetCapacity", wire.buffer_packets);
         let is_access = plan.access_wires().contains(&index);
-        if is_access && plan.timing_noise[plan.user_of(wire.from)] > 0 {
+        if is_access && plan.hosts[plan.user_of(wire.from)].timing_noise > 0 {
             let noise = format!("{near}.egressTC");
             ini.set_text(&noise, "typename", "fairaqm.driver.TimingNoise");
-            ini.set(&noise, "most", format!("{}ns", plan.timing_noise[plan.user_of(wire.from)]));
+            ini.set(
+                &noise,
+                "most",
+                format!("{}ns", plan.hosts[plan.user_of(wire.from)].timing_noise),
+            );
             ini.set(&noise, "rng-0", 2);
         }
         if let Some(meter) = edge_meter.as_ref().filter(|_| is_access) {
             let type_name = format!("fairaqm.{}Meter", upper_camel(meter.name));
             ini.set_text(&format!("{far}.ingressTC"), "typename", &type_name);
             ini.set_ours(&format!("{far}.ingressTC"), &meter.settings);
+            // The users of a class have one account, wherever they enter.
+            let first = format!("Scenario.{}.ingressTC", network.interfaces[plan.bottlenecks][1]);
+            ini.set_text(&format!("{far}.ingressTC"), "sharesWith", &first);
         }
     }
-    for (node, group) in network.groups.iter().enumerate() {
-        match group {
-            Some(group) => ini.add_host(&format!("n{node}"), &plan.sinks[*group], plan),
+    for (node, user) in network.users.iter().enumerate() {
+        match user {
+            Some(user) => ini.add_host(&format!("n{node}"), network.sinks_of(*user), plan),
             None => ini.set(&format!("n{node}"), "forwarding", true),
         }
     }

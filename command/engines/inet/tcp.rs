@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use fairaqm_scenario::Scenario;
 use fairaqm_simulation::feature::Feature;
 use fairaqm_simulation::plan::Plan;
@@ -38,6 +38,8 @@ impl Stack for InetTcp {
             OldAcks,
             Window,
             TimingNoise,
+            Households,
+            OwnReceivers,
         ]
     }
 
@@ -56,6 +58,9 @@ impl Stack for InetTcp {
             let key = format!("users.{}.tcp.variant", group.name);
             match tcp.variant.as_str() {
                 "reno" | "dctcp" => {}
+                "lwip" if group.household.is_some() => {
+                    bail!("{key}: lwip does not go in a `traffic` list")
+                }
                 "lwip" => ensure!(
                     group.packet_size == LWIP_PACKET_BYTES
                         && !(scenario.ipv6

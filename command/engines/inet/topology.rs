@@ -11,21 +11,18 @@ pub struct Topology {
     pub plan: Plan,
     /// The interfaces of each wire: at `from`, and at `to`.
     pub interfaces: Vec<[String; 2]>,
-    /// By node, the group whose source or sink it is.
-    pub groups: Vec<Option<usize>>,
+    /// By node, the user that it is, or whose receiver it is.
+    pub users: Vec<Option<usize>>,
     /// By node.
     wire_counts: Vec<usize>,
 }
 
 impl Topology {
-    /// INET has one set of TCP settings per host, so each sink gets a host of its own.
+    /// INET has one address per interface, so each receiver gets a host of its own.
     pub fn new(scenario: &Scenario, mut plan: Plan) -> Self {
-        plan.give_sinks_hosts(scenario);
-        let mut groups = vec![None; plan.bottlenecks + 1];
-        for (index, group) in scenario.groups.iter().enumerate() {
-            groups.extend([Some(index)].repeat(group.count));
-        }
-        groups.extend((0..scenario.groups.len()).map(Some));
+        let receivers = plan.give_receivers_hosts(scenario);
+        let mut users = vec![None; plan.bottlenecks + 1];
+        users.extend((0..plan.users).chain(receivers).map(Some));
         // Unlike IPv4, INET's IPv6 derives no route from an interface's address.
         for (wire, link) in
             plan.wires.iter().enumerate().skip(plan.bottlenecks).filter(|_| plan.ipv6)
@@ -33,14 +30,20 @@ impl Topology {
             let network = link.from_address.clone();
             plan.routes.push(Route { node: link.to, network, prefix_length: 128, wire });
         }
-        let mut used = vec![0; groups.len()];
+        let mut used = vec![0; users.len()];
         let mut next_interface = |node: usize| {
             used[node] += 1;
             format!("n{node}.ppp[{}]", used[node] - 1)
         };
         let interfaces =
             plan.wires.iter().map(|wire| [wire.from, wire.to].map(&mut next_interface));
-        Self { interfaces: interfaces.collect(), plan, groups, wire_counts: used }
+        Self { interfaces: interfaces.collect(), plan, users, wire_counts: used }
+    }
+
+    /// A user's kinds of traffic.
+    pub fn sinks_of(&self, user: usize) -> &[Sink] {
+        let host = &self.plan.hosts[user];
+        &self.plan.sinks[host.first_sink..][..host.sinks]
     }
 
     /// A link's interfaces: the one that sends, and the one that receives.
@@ -90,8 +93,8 @@ impl Topology {
                 route interface=(interface) network=(network) length=(prefix_length) via=(via) {}
             }
             @for (number, link) in plan.links.iter().enumerate() { (self.link(link, &Resolved::new(scenario, number))) }
-            @for (node, group) in self.groups.iter().enumerate() {
-                @if let Some(group) = group { (self.host(node, &plan.sinks[*group])) }
+            @for (node, user) in self.users.iter().enumerate() {
+                @if let Some(user) = user { (self.host(node, *user)) }
             }
         } };
         xml.into_string()
@@ -108,22 +111,29 @@ impl Topology {
         } }
     }
 
-    fn host(&self, node: usize, sink: &Sink) -> Markup {
+    fn host(&self, node: usize, user: usize) -> Markup {
         let plan = &self.plan;
         let (id, interface) = (format!("n{node}"), format!("n{node}.ppp[0]"));
-        let (own, tcp) = (&plan.wires[node - 1].from_address, u8::from(!sink.variant.is_empty()));
+        let own = &plan.wires[node - 1].from_address;
+        // lwIP is a module, and no algorithm.
+        let algorithm = |sink: &Sink| sink.variant.replace("lwip", "");
         if plan.user_of(node) >= plan.users {
-            return html! {
-                sink id=(id) interface=(interface) own=(own) address=(sink.address) port=(sink.port) payload=(sink.payload_bytes) tcp=(tcp) {}
-            };
+            return html! { sink id=(id) interface=(interface) own=(own) {
+                @for sink in self.sinks_of(user) {
+                    listener sinkPort=(sink.port) tcp=(u8::from(!sink.variant.is_empty())) algorithm=(algorithm(sink)) {}
+                }
+            } };
         }
-        html! { user id=(id) interface=(interface) own=(own) address=(sink.address) port=(sink.port) payload=(sink.payload_bytes) tcp=(tcp) {
+        html! { user id=(id) interface=(interface) own=(own) address=(plan.hosts[user].receiver) {
             @for (number, flow) in plan.connections.iter().enumerate().filter(|(_, flow)| flow.node == node) {
+                @let sink = &plan.sinks[flow.sink];
                 connection port=(flow.source_port) start=(flow.start) stop=(flow.stop) bytes=(flow.bytes) gap=(flow.mean_gap)
-                    random=(u8::from(flow.has_random_gaps)) number=(number) watched=(u8::from(flow.is_watched)) {}
+                    random=(u8::from(flow.has_random_gaps)) number=(number) watched=(u8::from(flow.is_watched))
+                    sinkPort=(sink.port) payload=(sink.payload_bytes) algorithm=(algorithm(sink)) {}
             }
             @for stream in plan.streams.iter().filter(|stream| stream.node == node) {
-                stream jitter=(stream.jitter) overrun=(plan.duration) {
+                @let sink = &plan.sinks[stream.sink];
+                stream jitter=(stream.jitter) overrun=(plan.duration) sinkPort=(sink.port) payload=(sink.payload_bytes) {
                     @for burst in &stream.bursts { burst start=(burst.start) gap=(burst.gap) packets=(burst.packets) {} }
                 }
             }

@@ -41,8 +41,17 @@ mod ffi {
     extern "Rust" {
         type Observer<'a>;
         fn left(&mut self, now: u64, datagram: &[u8]);
+        fn dropped_at_access(&mut self, now: u64, datagram: &[u8]);
         fn queue_changed(&mut self, link: usize, now: u64, packets: u32);
-        fn entered(&mut self, link: usize, now: u64, packet: u64, source: &[u8], waited: u64);
+        fn entered(
+            &mut self,
+            link: usize,
+            now: u64,
+            packet: u64,
+            source: &[u8],
+            sink_port: u16,
+            waited: u64,
+        );
         /// A link starts on a frame. Returns all its wait, with that for the link to come back.
         fn sent(
             &mut self,
@@ -52,7 +61,15 @@ mod ffi {
             sojourn: u64,
             frame_bytes: u32,
         ) -> u64;
-        fn dropped(&mut self, link: usize, now: u64, packet: u64, source: &[u8], reason: &[u8]);
+        fn dropped(
+            &mut self,
+            link: usize,
+            now: u64,
+            packet: u64,
+            source: &[u8],
+            sink_port: u16,
+            reason: &[u8],
+        );
         fn marked(&mut self, link: usize, now: u64);
         /// Returns when a link with steps or a trace has sent the frame that it starts on.
         fn delivery_time(&mut self, link: usize, now: u64, frame_bytes: u32) -> u64;
@@ -66,7 +83,14 @@ mod ffi {
         );
         fn lost(&mut self, link: usize, now: u64, frame_bytes: u32, datagram: &[u8]);
         /// Returns whether the simulation is to go on.
-        fn received(&mut self, now: u64, source: &[u8], source_port: u16, bytes: u32) -> bool;
+        fn received(
+            &mut self,
+            now: u64,
+            source: &[u8],
+            source_port: u16,
+            sink_port: u16,
+            bytes: u32,
+        ) -> bool;
         fn sampled(&mut self, link: usize, gauges: &[f64]);
         fn window_sampled(&mut self, connection: usize, now: u64, bytes: u32);
         /// Returns whether the simulation is to go on.

@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 use fairaqm_core::params::{Kind, Param};
 use fairaqm_core::units::{Unit, nanos};
 use fairaqm_scenario::queues::{Resolved, Scheme};
-use fairaqm_scenario::spelling::upper_camel;
+use fairaqm_scenario::spelling::{ns3_type, upper_camel};
 use fairaqm_scenario::{Buffer, Scenario, Setting};
 use fairaqm_simulation::plan::Setting as Attribute;
 
@@ -40,12 +40,19 @@ fn max_size(buffer: Buffer) -> String {
     }
 }
 
-/// Any disc by its TypeId. It is told of the link where it has the usual attributes for that.
-fn foreign_disc(queue: &Resolved<'_>) -> Result<Disc> {
+/// Any disc by its TypeId. It is told of the link where it has the usual attributes for that. `salt`
+/// goes into its hash, so that the same flows do not collide in every run.
+fn foreign_disc(queue: &Resolved<'_>, users: usize, salt: u32) -> Result<Disc> {
     let name = queue.scheme.name();
     let disc = Type::find("ns3::QueueDisc", name)
         .map_err(|error| if name.contains(':') { error } else { anyhow!(Scheme::unknown(name)) })?;
-    let mut attributes = disc.settings(queue.foreign_settings())?;
+    let is_filter = |(name, text): &(&str, &str)| {
+        *name == "classify" && disc.has("Flows") && matches!(*text, "source" | "flow")
+    };
+    let filters_by_user =
+        queue.foreign_settings().any(|setting| is_filter(&setting) && setting.1 == "source");
+    let mut attributes =
+        disc.settings(queue.foreign_settings().filter(|setting| !is_filter(setting)))?;
     anyhow::ensure!(
         attributes.iter().all(|attribute| attribute.name != "MaxSize"),
         "MaxSize: set the bottleneck's `buffer` instead"
@@ -54,78 +61,51 @@ fn foreign_disc(queue: &Resolved<'_>) -> Result<Disc> {
         ("MaxSize", max_size(queue.link.buffer)),
         ("LinkBandwidth", format!("{:.0}bps", queue.link.rate)),
         ("LinkDelay", format!("{}ns", nanos(queue.link.delay))),
+        ("Perturbation", salt.to_string()),
+        ("Flows", (users + 2).max(1024).to_string()),
     ] {
-        if disc.has(name) && attributes.iter().all(|attribute| attribute.name != name) {
+        let is_wanted = name != "Flows" || filters_by_user;
+        if is_wanted && disc.has(name) && attributes.iter().all(|attribute| attribute.name != name)
+        {
             attributes.push(Attribute::new(name, value));
         }
     }
-    Ok(Disc { type_id: disc.name, attributes, filters_by_user: false })
+    Ok(Disc { type_id: disc.name, attributes, filters_by_user })
 }
 
-pub fn disc(scenario: &Scenario, link: usize) -> Result<Disc> {
-    let queue = Resolved::new(scenario, link);
-    let bottleneck = queue.link;
-    let renamed = |ours: &str, theirs: &str| {
-        let found = queue.settings.iter().find(|(param, _)| param.name == ours);
-        Attribute::new(
-            theirs,
-            found.map(|(param, setting)| value_text(param, setting)).unwrap_or_default(),
-        )
-    };
-    let threshold_unit = match bottleneck.buffer {
+fn red_attributes(queue: &Resolved<'_>) -> Vec<Attribute> {
+    let link = queue.link;
+    let threshold_unit = match link.buffer {
         Buffer::Packets(_) => 1.0,
         Buffer::Bytes(_) => queue.number("mean_packet_size"),
     };
-    let filters_by_user =
-        matches!(queue.scheme, Scheme::Stock(_)) && queue.is("classify", "source");
-    let queues = Attribute::new("Flows", (scenario.users() + 2).max(1024));
-    let (class, mut attributes) = match queue.scheme {
+    let flag = |name: &str| queue.number(name) != 0.0;
+    vec![
+        Attribute::new("MinTh", threshold_unit * queue.number("min_threshold")),
+        Attribute::new("MaxTh", threshold_unit * queue.number("max_threshold")),
+        Attribute::new("LInterm", queue.number("max_probability").recip()),
+        Attribute::new("LinkBandwidth", format!("{:.0}bps", link.rate)),
+        Attribute::new("LinkDelay", format!("{}ns", nanos(link.delay))),
+        Attribute::new("QW", queue.number("queue_weight")),
+        Attribute::new("Gentle", flag("gentle")),
+        Attribute::new("Wait", flag("wait")),
+        Attribute::new("MeanPktSize", queue.number("mean_packet_size")),
+        Attribute::new("UseEcn", flag("ecn")),
+    ]
+}
+
+pub fn disc(scenario: &Scenario, link: usize, salt: u32) -> Result<Disc> {
+    let queue = Resolved::new(scenario, link);
+    let (type_id, mut attributes) = match queue.scheme {
         Scheme::Ours(entry) => {
-            (upper_camel(entry.name), queue.settings.iter().map(our_attribute).collect())
+            (ns3_type(entry), queue.settings.iter().map(our_attribute).collect())
         }
-        Scheme::Foreign(_) => return foreign_disc(&queue),
-        Scheme::Stock(stock) => {
-            let (class, attributes) = match stock.name {
-                "red" => (
-                    "Red",
-                    vec![
-                        Attribute::new("MinTh", threshold_unit * queue.number("min_threshold")),
-                        Attribute::new("MaxTh", threshold_unit * queue.number("max_threshold")),
-                        Attribute::new("LInterm", queue.number("max_probability").recip()),
-                        Attribute::new("LinkBandwidth", format!("{:.0}bps", bottleneck.rate)),
-                        Attribute::new("LinkDelay", format!("{}ns", nanos(bottleneck.delay))),
-                        renamed("queue_weight", "QW"),
-                        renamed("gentle", "Gentle"),
-                        renamed("wait", "Wait"),
-                        renamed("mean_packet_size", "MeanPktSize"),
-                        renamed("ecn", "UseEcn"),
-                    ],
-                ),
-                "pie" => (
-                    "Pie",
-                    vec![renamed("target_delay", "QueueDelayReference"), renamed("ecn", "UseEcn")],
-                ),
-                "codel" => {
-                    ("CoDel", vec![renamed("target_delay", "Target"), renamed("ecn", "UseEcn")])
-                }
-                "fqcodel" => (
-                    "FqCoDel",
-                    vec![queues, renamed("target_delay", "Target"), renamed("ecn", "UseEcn")],
-                ),
-                // CoDel's clock wraps at 2199 s, so this is as near to never as it goes.
-                "drr" => (
-                    "FqCoDel",
-                    vec![
-                        queues,
-                        Attribute::new("Target", "2000s"),
-                        Attribute::new("DropBatchSize", 1),
-                    ],
-                ),
-                _ => ("Fifo", Vec::new()),
-            };
-            (class.to_owned(), attributes)
+        Scheme::Foreign(_) => return foreign_disc(&queue, scenario.users(), salt),
+        Scheme::Stock(stock) if stock.name == "red" => {
+            ("ns3::RedQueueDisc".to_owned(), red_attributes(&queue))
         }
+        Scheme::Stock(_) => ("ns3::FifoQueueDisc".to_owned(), Vec::new()),
     };
-    attributes.push(Attribute::new("MaxSize", max_size(bottleneck.buffer)));
-    Ok(Disc { type_id: format!("ns3::{class}QueueDisc"), attributes, filters_by_user })
+    attributes.push(Attribute::new("MaxSize", max_size(queue.link.buffer)));
+    Ok(Disc { type_id, attributes, filters_by_user: false })
 }

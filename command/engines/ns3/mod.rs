@@ -14,7 +14,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use fairaqm_scenario::queues::Scheme;
-use fairaqm_scenario::{Scenario, Setting, Stack};
+use fairaqm_scenario::{Scenario, Setting, Stack, limits};
 use fairaqm_simulation::feature::Feature;
 use fairaqm_simulation::measurement::Measurement;
 use fairaqm_simulation::network::{Network, Run};
@@ -32,9 +32,9 @@ const COSTLY_WINDOW: f64 = 300.0;
 
 pub struct Ns3;
 
-fn discs(scenario: &Scenario) -> Result<Vec<Disc>> {
+fn discs(scenario: &Scenario, salt: u32) -> Result<Vec<Disc>> {
     let disc = |(number, link): (usize, fairaqm_scenario::Link<'_>)| {
-        discs::disc(scenario, number).with_context(|| format!("bottleneck {}", link.name()))
+        discs::disc(scenario, number, salt).with_context(|| format!("bottleneck {}", link.name()))
     };
     scenario.links().enumerate().map(disc).collect()
 }
@@ -69,7 +69,7 @@ fn ensure_same_ns3(library: &[u8]) -> Result<()> {
 
 impl Network for Ns3 {
     fn features(&self) -> &'static [Feature] {
-        &[Feature::RateSteps, Feature::Trace, Feature::RandomLoss]
+        &[Feature::RateSteps, Feature::Trace, Feature::RandomLoss, Feature::UnlikeSegments]
     }
 
     fn load(&self, library: &Path) -> Result<()> {
@@ -79,7 +79,7 @@ impl Network for Ns3 {
     }
 
     fn check(&self, scenario: &Scenario) -> Result<()> {
-        discs(scenario).map(drop)
+        discs(scenario, 0).map(drop)
     }
 
     fn version(&self) -> Result<String> {
@@ -99,7 +99,8 @@ impl Network for Ns3 {
 
     fn simulate(&self, Run { scenario, plan, hosts, .. }: Run<'_>) -> Result<Measurement> {
         let (edge_meter_type, edge_meter) = discs::edge_meter(scenario).unwrap_or_default();
-        let setup = Ns3Setup { discs: discs(scenario)?, edge_meter_type, edge_meter };
+        let salt = plan.seed.wrapping_mul(limits::RUNS).wrapping_add(plan.run);
+        let setup = Ns3Setup { discs: discs(scenario, salt)?, edge_meter_type, edge_meter };
         let links = scenario.links().zip(&plan.links);
         let paces =
             links.map(|(link, planned)| Pace::new(link.spec, planned, plan.horizon)).collect();

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use fairaqm_simulation::recorder::{Crossing, Recorder, Segment};
+use fairaqm_simulation::recorder::{Crossing, Recorder, Segment, Source};
 use fairaqm_simulation::stack::OutsideHosts;
 
 use super::pace::Pace;
@@ -16,11 +16,10 @@ pub struct Observer<'a> {
     pub paces: Vec<Pace<'a>>,
 }
 
-fn address(bytes: &[u8]) -> Option<IpAddr> {
-    <[u8; 4]>::try_from(bytes)
-        .map(IpAddr::from)
-        .or(<[u8; 16]>::try_from(bytes).map(IpAddr::from))
-        .ok()
+fn source_of(bytes: &[u8], sink_port: u16) -> Option<Source> {
+    let ipv4 = <[u8; 4]>::try_from(bytes).map(IpAddr::from);
+    let address = ipv4.or(<[u8; 16]>::try_from(bytes).map(IpAddr::from)).ok()?;
+    Some(Source { address, sink_port })
 }
 
 fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
@@ -29,7 +28,7 @@ fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
 
 /// What the first bytes of an IP packet tell.
 struct Datagram {
-    source: IpAddr,
+    source: Source,
     bytes: u32,
     segment: Option<Segment>,
 }
@@ -37,13 +36,18 @@ struct Datagram {
 impl Datagram {
     fn read(start: &[u8]) -> Option<Self> {
         let length_at = |at| field(start, at).map(|bytes| u32::from(u16::from_be_bytes(bytes)));
-        let (source, bytes, protocol, header) = match start.first()? >> 4 {
+        let (address, bytes, protocol, header) = match start.first()? >> 4 {
             4 => (field::<4>(start, 12)?.into(), length_at(2)?, start[9], 4 * (start[0] & 15)),
             6 => (field::<16>(start, 8)?.into(), 40 + length_at(4)?, start[6], 40),
             _ => return None,
         };
         let segment = segment(start.get(header.into()..)?, bytes.checked_sub(header.into())?);
-        Some(Self { source, bytes, segment: segment.filter(|_| protocol == TCP) })
+        let sink_port = field(start, usize::from(header) + 2).map_or(0, u16::from_be_bytes);
+        Some(Self {
+            source: Source { address, sink_port },
+            bytes,
+            segment: segment.filter(|_| protocol == TCP),
+        })
     }
 }
 
@@ -63,12 +67,26 @@ impl Observer<'_> {
         }
     }
 
+    pub fn dropped_at_access(&mut self, now: u64, datagram: &[u8]) {
+        if let Some(Datagram { source, .. }) = Datagram::read(datagram) {
+            self.recorder.dropped_at_access(now, source);
+        }
+    }
+
     pub fn queue_changed(&mut self, link: usize, now: u64, packets: u32) {
         self.recorder.queue_changed(link, now, packets);
     }
 
-    pub fn entered(&mut self, link: usize, now: u64, packet: u64, source: &[u8], waited: u64) {
-        self.recorder.entered(link, now, packet, address(source), waited);
+    pub fn entered(
+        &mut self,
+        link: usize,
+        now: u64,
+        packet: u64,
+        source: &[u8],
+        sink_port: u16,
+        waited: u64,
+    ) {
+        self.recorder.entered(link, now, packet, source_of(source, sink_port), waited);
     }
 
     pub fn sent(
@@ -85,8 +103,22 @@ impl Observer<'_> {
         waited
     }
 
-    pub fn dropped(&mut self, link: usize, now: u64, packet: u64, source: &[u8], reason: &[u8]) {
-        self.recorder.dropped(link, now, packet, address(source), &String::from_utf8_lossy(reason));
+    pub fn dropped(
+        &mut self,
+        link: usize,
+        now: u64,
+        packet: u64,
+        source: &[u8],
+        sink_port: u16,
+        reason: &[u8],
+    ) {
+        self.recorder.dropped(
+            link,
+            now,
+            packet,
+            source_of(source, sink_port),
+            &String::from_utf8_lossy(reason),
+        );
     }
 
     pub fn marked(&mut self, link: usize, now: u64) {
@@ -119,8 +151,15 @@ impl Observer<'_> {
         self.recorder.lost(link, now, frame_bytes, datagram.map(|datagram| datagram.source));
     }
 
-    pub fn received(&mut self, now: u64, source: &[u8], source_port: u16, bytes: u32) -> bool {
-        if let Some(source) = address(source) {
+    pub fn received(
+        &mut self,
+        now: u64,
+        source: &[u8],
+        source_port: u16,
+        sink_port: u16,
+        bytes: u32,
+    ) -> bool {
+        if let Some(source) = source_of(source, sink_port) {
             self.recorder.received(now, source, source_port, bytes);
         }
         !self.recorder.is_done(now)

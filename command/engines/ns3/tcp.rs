@@ -64,6 +64,9 @@ impl Stack for Ns3Tcp {
             AlwaysEct,
             VariantParams,
             TimingNoise,
+            Households,
+            UnlikeStarts,
+            OwnReceivers,
         ]
     }
 

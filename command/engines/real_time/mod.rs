@@ -20,7 +20,7 @@ use fairaqm_scenario::address::Subnet;
 use fairaqm_scenario::{Scenario, TcpStack, Traffic};
 use fairaqm_simulation::feature::Feature;
 use fairaqm_simulation::plan::{Plan, Route, Tap};
-use fairaqm_simulation::recorder::Recorder;
+use fairaqm_simulation::recorder::{Recorder, Source};
 use fairaqm_simulation::stack::{OutsideHosts, Stack};
 use hdrhistogram::Histogram;
 
@@ -176,7 +176,13 @@ impl OutsideHosts for Hosts {
         for event in self.events.try_iter() {
             match event {
                 Event::Received { at, from, bytes } => {
-                    recorder.received(at, from.ip(), from.port(), bytes)
+                    // Each user has one kind of traffic here, so no port need tell which.
+                    recorder.received(
+                        at,
+                        Source { address: from.ip(), sink_port: 0 },
+                        from.port(),
+                        bytes,
+                    )
                 }
                 Event::Failed(error) => self.failure = self.failure.take().or(Some(error)),
             }

@@ -124,7 +124,7 @@ impl Role {
         let client = match &group.traffic {
             Traffic::Program(program) => Some(Program {
                 argv: argv(&program.client, sink, node),
-                start: Some(plan.program_starts[plan.user_of(node)]),
+                start: Some(plan.hosts[plan.user_of(node)].program_start),
                 stop: group.stop.map(nanos),
             }),
             _ => None,

@@ -1,8 +1,8 @@
 //! The plots of simulated points.
 
 use anyhow::Result;
-use fairaqm_analysis::Summary;
 use fairaqm_analysis::statistics::{Estimate, covariance_ellipse, mean};
+use fairaqm_analysis::{Summary, whole};
 use fairaqm_scenario::queues::Scheme;
 use fairaqm_simulation::distribution::Distribution;
 use itertools::Itertools;
@@ -21,15 +21,15 @@ pub type Named<'a> = (String, &'a Summary);
 
 /// Shows at a glance which points are fair.
 pub fn shares(points: &[Named<'_>]) -> Result<Option<Plot>> {
-    let groups = points.iter().flat_map(|(_, summary)| &summary.point.scenario.groups);
-    let names: Vec<_> = groups.map(|group| group.name.as_str()).unique().collect();
+    let scopes = points.iter().flat_map(|(_, summary)| summary.group_scopes());
+    let names: Vec<_> = scopes.map(|scope| scope.name).unique().collect();
     let dot = |summary: &Summary, name: &str| {
-        let at = summary.point.scenario.groups.iter().position(|group| group.name == name)?;
-        let runs = |metric| summary.groups[at].get(metric).map(|metric| metric.runs.clone());
+        let scope = summary.scope_named(name)?;
+        let runs = |metric| scope.metrics.get(metric).map(|metric| metric.runs.clone());
         let rates = [runs("mbps_per_user")?, runs("max_min_mbps_per_user")?];
         // Of one run: a mean over the runs would hide that some users fare worse in each.
-        let users =
-            summary.measurements[0].groups[at].users.iter().filter(|user| user.fair_bytes > 0.0);
+        let measured = whole(&summary.measurements[0].groups[scope.groups.clone()]);
+        let users = measured.users.iter().filter(|user| user.fair_bytes > 0.0);
         Some(Dot {
             group: Estimate::of_function(&rates, |means| means[0] / means[1])?,
             users: users.map(|user| user.delivered_bytes as f64 / user.fair_bytes).collect(),
@@ -109,11 +109,10 @@ pub fn delay_over_time(title: &str, points: &[Named<'_>]) -> LinePlot {
 
 fn rates_over_time(summary: &Summary, all: &[Series]) -> LinePlot {
     let mut groups = lines(all, "group", "mbps_per_user");
-    for user in all {
-        let is_one_of_few = || (2..=MAX_SINGLE_LINES).contains(&summary.users[user.owner].len());
-        if user.scope == "user" && is_one_of_few() {
-            groups[user.owner].companions.push(user.points.clone());
-        }
+    for (line, users) in groups.iter_mut().zip(summary.user_scopes()) {
+        let own = all.iter().filter(|one| one.scope == "user" && one.owner == users.groups.start);
+        let is_few = (2..=MAX_SINGLE_LINES).contains(&users.users.len());
+        line.companions.extend(own.filter(|_| is_few).map(|user| user.points.clone()));
     }
     time_plot(summary, "Throughput per user; single users in thin lines", "Mb/s per user", groups)
 }
@@ -145,6 +144,15 @@ pub fn details(summary: &Summary, folder: &mut Folder) -> Result<Markup> {
     };
     let mut plots = vec![
         ("throughput", rates_over_time(summary, &all)),
+        (
+            "traffic",
+            time_plot(
+                summary,
+                "Throughput by kind of traffic",
+                "Mb/s per user",
+                lines(&all, "traffic", "mbps_per_user"),
+            ),
+        ),
         ("queue", of_links("Queue, by bottleneck", "queue (packets)", "queue_packets")),
         ("delay", of_links("Queueing delay, by bottleneck", "queueing delay (ms)", "delay_ms")),
         (

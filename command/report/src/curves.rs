@@ -48,10 +48,12 @@ struct Sample<'a> {
 impl<'a> Sample<'a> {
     fn of(x: f64, summary: &'a Summary, metric: &str, group: Option<&str>) -> Option<Self> {
         let name = |at: usize| summary.point.scenario.groups[at].name.as_str();
-        let mut groups = tables::present_groups(summary);
-        groups.retain(|at| group.is_none_or(|group| group == name(*at)));
-        let metrics =
-            if group.is_some() { &summary.groups[*groups.first()?] } else { &summary.overall };
+        let scope =
+            group.map(|group| summary.scope_named(group).filter(|scope| !scope.users.is_empty()));
+        let (groups, metrics) = match scope {
+            Some(scope) => scope.map(|scope| (scope.groups.collect(), scope.metrics))?,
+            None => (tables::present_groups(summary), &summary.overall),
+        };
         let harmed = groups.into_iter().filter(|_| matches!(metric, "harm" | "worst_harm"));
         Some(Self {
             x,
@@ -129,19 +131,19 @@ impl<'a> Sweep<'a> {
     /// Each with the name of its file.
     fn plots(&self) -> Vec<(String, LinePlot)> {
         let (variants, mut plots) = (self.variants(), Vec::new());
-        let groups = &self.points[0].2.point.scenario.groups;
+        let groups = &self.points[0].2.group_scopes();
         for (metric, label) in curves(&[Of::Rates, Of::Delays, Of::Transfers]) {
             if let [only] = variants[..] {
                 let lines = groups
                     .iter()
-                    .map(|group| self.line(&group.name, only, metric, Some(&group.name)));
+                    .map(|group| self.line(group.name, only, metric, Some(group.name)));
                 plots.push((
                     format!("groups {metric}"),
                     self.plot(&format!("By group: {label}"), label, lines),
                 ));
                 continue;
             }
-            for name in groups.iter().map(|group| &group.name) {
+            for name in groups.iter().map(|group| group.name) {
                 let lines =
                     variants.iter().map(|variant| self.line(variant, variant, metric, Some(name)));
                 plots.push((

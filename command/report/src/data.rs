@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::LazyLock;
 
 use anyhow::Result;
-use fairaqm_analysis::Summary;
+use fairaqm_analysis::{Summary, whole};
 use fairaqm_simulation::drop_reason;
 
 use super::tables::{by_point, user_name};
@@ -28,7 +28,7 @@ pub fn write_runs(file: &mut dyn Write, summaries: &[&Summary]) -> Result<()> {
     })
 }
 
-/// One row per user and run.
+/// One row per user and run, and one more for each entry of its `traffic` list.
 pub fn write_users(file: &mut dyn Write, summaries: &[&Summary]) -> Result<()> {
     tidy::write(file, summaries, &user_headings(), |summary, write_row| {
         let mut rows = (0..summary.runs).flat_map(|run| user_rows(summary, run, false));
@@ -45,7 +45,12 @@ fn user_headings() -> Vec<&'static str> {
     static DROPS: LazyLock<[String; drop_reason::NAMES.len()]> =
         LazyLock::new(|| drop_reason::NAMES.map(|reason| format!("dropped_{reason}")));
     let first = ["run", "user", "group", "round_trip_ms", "start_seconds", "mbps", "max_min_mbps"];
-    first.into_iter().chain(["delivered_packets"]).chain(DROPS.iter().map(String::as_str)).collect()
+    first
+        .into_iter()
+        .chain(["delivered_packets"])
+        .chain(DROPS.iter().map(String::as_str))
+        .chain(["traffic"])
+        .collect()
 }
 
 /// For people, numbers are rounded and zeros blank.
@@ -59,19 +64,20 @@ fn user_rows(summary: &Summary, nth: usize, is_for_people: bool) -> Vec<Vec<Stri
     let run = &summary.measurements[nth % summary.measurements.len()];
     let mbps = |bytes: f64| Some(8e-6 * bytes / run.seconds);
     let mut rows = Vec::new();
-    for (group, measured) in summary.point.scenario.groups.iter().zip(&run.groups) {
-        for (at, user) in measured.users.iter().enumerate() {
+    for scope in summary.group_scopes() {
+        let group = summary.point.scenario.groups[scope.groups.start].users_name();
+        for (at, user) in whole(&run.groups[scope.groups]).users.iter().enumerate() {
             let figures = [
                 Some(1e3 * user.round_trip_seconds),
                 user.start_seconds,
                 mbps(user.delivered_bytes as f64),
                 mbps(user.fair_bytes),
             ];
-            let mut row =
-                vec![(nth + 1).to_string(), user_name(&group.name, at), group.name.clone()];
+            let mut row = vec![(nth + 1).to_string(), user_name(group, at), group.to_owned()];
             row.extend(figures.map(number));
             row.push(user.delivered_packets.to_string());
             row.extend(user.dropped_by_reason.iter().map(count));
+            row.push(scope.kind.unwrap_or_default().to_owned());
             rows.push(row);
         }
     }

@@ -1,7 +1,7 @@
 //! Points as JSON, with all that it takes to simulate them again.
 
 use fairaqm_analysis::statistics::Estimate;
-use fairaqm_analysis::{Metrics, Summary};
+use fairaqm_analysis::{Metrics, Scope, Summary};
 use serde_json::{Map, Value, json};
 
 use super::tables::is_too_wide;
@@ -24,19 +24,23 @@ fn with_metrics(mut object: Value, metrics: &Metrics) -> Value {
     object
 }
 
-fn group(summary: &Summary, index: usize) -> Value {
-    let group = &summary.point.scenario.groups[index];
-    let cares_about = summary.concern(index).figure().name;
-    let head = json!({"name": group.name, "users": group.count, "cares_about": cares_about});
-    let mut object = with_metrics(head, &summary.groups[index]);
+fn group(summary: &Summary, scope: &Scope<'_>) -> Value {
+    let cares_about = summary.concern_of(scope).figure().name;
+    let name = scope.kind.unwrap_or(scope.name);
+    let head = json!({"name": name, "users": scope.users.len(), "cares_about": cares_about});
+    let mut object = with_metrics(head, scope.metrics);
     for figure in ["mbps", "max_min_mbps"] {
         object[format!("user_{figure}")] =
-            summary.users[index].iter().map(|user| json!(user.mean(figure))).collect();
+            scope.users.iter().map(|user| json!(user.mean(figure))).collect();
     }
-    if group.has_transfers() {
-        let classes = summary.finish_by_size(index).into_iter();
+    if summary.has_transfers(scope) {
+        let classes = summary.finish_by_size(scope).into_iter();
         object["finish_by_size"] =
             classes.map(|(name, metrics)| with_metrics(json!({"sizes": name}), &metrics)).collect();
+    }
+    if scope.kind.is_none() {
+        object["traffic"] =
+            summary.kinds_of(scope).iter().map(|kind| group(summary, kind)).collect();
     }
     object
 }
@@ -45,7 +49,7 @@ fn point(summary: &Summary) -> Value {
     let scenario = &summary.point.scenario;
     let labels: Map<_, _> =
         summary.point.labels.iter().map(|(axis, case)| (axis.clone(), json!(case))).collect();
-    let groups: Value = (0..scenario.groups.len()).map(|index| group(summary, index)).collect();
+    let groups: Value = summary.user_scopes().iter().map(|users| group(summary, users)).collect();
     let head = json!({
         "labels": labels,
         "runs": summary.runs,

@@ -30,8 +30,8 @@ pub fn report<'a>(
     let mut shown: Vec<_> = all_tables.iter().map(|(_, table)| table.text()).collect();
     if let [only] = summaries[..] {
         let users = only.point.scenario.users();
-        let has_unlike_users =
-            users > tables::present_groups(only).len() && users <= MAX_USERS_ON_SCREEN;
+        let has_unlike_users = only.point.scenario.user_groups().any(|group| group.count > 1)
+            && users <= MAX_USERS_ON_SCREEN;
         shown.extend(has_unlike_users.then(|| data::users_of_first_run(only).text()));
     }
     let short = tables::short(&summaries).filter(|_| summaries.len() > 1);

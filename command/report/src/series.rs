@@ -3,8 +3,7 @@
 use std::io::Write;
 
 use anyhow::Result;
-use fairaqm_analysis::Summary;
-use fairaqm_scenario::Scenario;
+use fairaqm_analysis::{Summary, whole};
 use fairaqm_scenario::queues::Scheme;
 use fairaqm_simulation::measurement::Measurement;
 use fairaqm_simulation::result_file::read_measurement;
@@ -13,9 +12,9 @@ use super::tables::user_name;
 use super::tidy;
 
 pub struct Series {
-    /// `bottleneck`, `group`, `user` or `connection`.
+    /// `bottleneck`, `group`, `user`, `traffic`, `user-traffic` or `connection`.
     pub scope: &'static str,
-    /// The number of its link or group.
+    /// The number of its link, or of its first group.
     pub owner: usize,
     pub name: String,
     pub metric: &'static str,
@@ -24,11 +23,11 @@ pub struct Series {
 }
 
 pub fn of_first_run(summary: &Summary) -> Vec<Series> {
-    of(&summary.point.scenario, &summary.measurements[0])
+    of(summary, &summary.measurements[0])
 }
 
-fn of(scenario: &Scenario, run: &Measurement) -> Vec<Series> {
-    let mut all = Vec::new();
+fn of(summary: &Summary, run: &Measurement) -> Vec<Series> {
+    let (scenario, mut all) = (&summary.point.scenario, Vec::new());
     let step = run.series_step_seconds;
     let mut add = |scope, owner, name: &str, metric, values: &mut dyn Iterator<Item = f64>| {
         let points = values.zip(0..).map(|(value, at)| ((f64::from(at) + 0.5) * step, value));
@@ -56,20 +55,28 @@ fn of(scenario: &Scenario, run: &Measurement) -> Vec<Series> {
             add(gauge.name, &mut values.iter().copied());
         }
     }
-    for (at, (group, measured)) in scenario.groups.iter().zip(&run.groups).enumerate() {
+    for scope in summary.group_scopes() {
+        let (at, measured) = (scope.groups.start, whole(&run.groups[scope.groups.clone()]));
         let rates = measured.delivered_bytes_series.iter().map(mbps);
-        add("group", at, &group.name, "mbps", &mut rates.clone());
+        add(scope.label(), at, scope.name, "mbps", &mut rates.clone());
         add(
-            "group",
+            scope.label(),
             at,
-            &group.name,
+            scope.name,
             "mbps_per_user",
-            &mut rates.map(|rate| rate / group.count as f64),
+            &mut rates.map(|rate| rate / scope.users.len() as f64),
         );
+        let has_own_connections = scope.kind.is_some() || scenario.groups[at].household.is_none();
         for (user, measured) in measured.users.iter().enumerate() {
-            let name = user_name(&group.name, user);
-            add("user", at, &name, "mbps", &mut measured.delivered_bytes_series.iter().map(mbps));
-            for window in &measured.windows {
+            let name = user_name(scope.name, user);
+            add(
+                scope.user_label(),
+                at,
+                &name,
+                "mbps",
+                &mut measured.delivered_bytes_series.iter().map(mbps),
+            );
+            for window in measured.windows.iter().filter(|_| has_own_connections) {
                 let before = std::iter::repeat_n(f64::NAN, window.first_sample);
                 let mut bytes = before.chain(window.bytes.iter().map(|bytes| f64::from(*bytes)));
                 add("connection", at, &format!("{name}:{}", window.port), "cwnd_bytes", &mut bytes);
@@ -86,7 +93,7 @@ pub fn write(file: &mut dyn Write, summaries: &[&Summary]) -> Result<()> {
     tidy::write(file, summaries, &headings, |summary, write_row| {
         let runs = if summaries.len() == 1 { summary.measurements.len() } else { 1 };
         for (result_file, run) in summary.result_files.iter().zip(1..=runs) {
-            for series in of(&summary.point.scenario, &read_measurement(result_file)?) {
+            for series in of(summary, &read_measurement(result_file)?) {
                 for (time, value) in series.points {
                     let (run, time, value) = (run.to_string(), digits(time), digits(value));
                     write_row(&[&run, &time, series.scope, &series.name, series.metric, &value])?;

@@ -91,6 +91,8 @@ fn group(scenario: &Scenario, group: &Group) -> String {
     let others = [
         (group.packet_size != 1500).then(|| format!("packets of {}B", group.packet_size)),
         (group.weight != 1.0).then(|| format!("weight {}", group.weight)),
+        group.access.map(|line| format!("a plan of {}", rate(line.rate))),
+        group.class().map(|class| format!("class {class}")),
         group.rtt.map(|rtt| format!("a round trip of {}", span(rtt))),
         (group.start.max > scenario.warmup).then(|| format!("from {}", span(group.start))),
         group.stop.map(|stop| format!("until {}", time(stop))),

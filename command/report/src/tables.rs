@@ -147,8 +147,12 @@ fn phases(summaries: &[&Summary]) -> Table {
 pub fn two_categories(summaries: &[&Summary]) -> Table {
     let headings = ["goodput I", "goodput II", "II over I", "loss I", "loss II"];
     by_point(summaries, &headings, |summary| {
-        let of_both =
-            |metric| summary.groups.iter().map(move |group| figure(metric, group.estimate(metric)));
+        let of_both = |metric| {
+            summary
+                .user_scopes()
+                .into_iter()
+                .map(move |users| figure(metric, users.metrics.estimate(metric)))
+        };
         let ratio = summary.goodput_ratio().map(|ratio| figure("goodput_ratio", Some(ratio)));
         Vec::from_iter(ratio.map(|ratio| {
             of_both("goodput_mbps_per_user").chain([ratio]).chain(of_both("loss")).collect()
@@ -158,9 +162,9 @@ pub fn two_categories(summaries: &[&Summary]) -> Table {
 
 fn groups(summaries: &[&Summary], columns: &[Column]) -> Table {
     by_point(summaries, &headings(&["group", "users"], columns), |summary| {
-        let groups = summary.point.scenario.groups.iter().zip(&summary.groups);
-        groups
-            .map(|(group, metrics)| row(&[&group.name, &group.count.to_string()], metrics, columns))
+        let scopes = summary.group_scopes().into_iter();
+        scopes
+            .map(|scope| row(&[scope.name, &scope.users.len().to_string()], scope.metrics, columns))
             .collect()
     })
 }
@@ -169,13 +173,17 @@ fn transfers(summaries: &[&Summary]) -> Table {
     let columns = &columns(Of::Transfers);
     by_point(summaries, &headings(&["group", "sizes"], columns), |summary| {
         let mut rows = Vec::new();
-        for (at, group) in summary.point.scenario.groups.iter().enumerate() {
-            let classes = summary.finish_by_size(at);
+        let scopes = summary.group_scopes().into_iter();
+        // The transfers of users with a `traffic` list are those of its entries.
+        for group in
+            scopes.filter(|scope| scope.kind.is_some() || summary.kinds_of(scope).is_empty())
+        {
+            let classes = summary.finish_by_size(&group);
             if classes.len() > 1 {
-                rows.push(row(&[&group.name, "all"], &summary.groups[at], columns));
+                rows.push(row(&[group.name, "all"], group.metrics, columns));
             }
             rows.extend(
-                classes.iter().map(|(sizes, metrics)| row(&[&group.name, sizes], metrics, columns)),
+                classes.iter().map(|(sizes, metrics)| row(&[group.name, sizes], metrics, columns)),
             );
         }
         rows
@@ -222,11 +230,11 @@ pub fn csv(summaries: &[&Summary]) -> Table {
             );
         };
         summary.scopes().for_each(|(scope, name, metrics)| add(scope, &name, metrics));
-        for (at, group) in summary.point.scenario.groups.iter().enumerate() {
-            for (user, metrics) in summary.users[at].iter().enumerate() {
-                add("user", &user_name(&group.name, user), metrics);
+        for group in summary.group_scopes() {
+            for (user, metrics) in group.users.iter().enumerate() {
+                add(group.user_label(), &user_name(group.name, user), metrics);
             }
-            for (sizes, metrics) in summary.finish_by_size(at) {
+            for (sizes, metrics) in summary.finish_by_size(&group) {
                 add("sizes", &format!("{} {sizes}", group.name), &metrics);
             }
         }

@@ -67,8 +67,7 @@ impl<'a> Verdict<'a> {
 
     fn heading(&self) -> String {
         let figure = self.criterion.figure.name.replace('_', " ");
-        let groups = &self.ranked[0].1.point.scenario.groups;
-        self.criterion.group.map_or(figure.clone(), |at| format!("{}'s {figure}", groups[at].name))
+        self.criterion.group.as_ref().map_or(figure.clone(), |name| format!("{name}'s {figure}"))
     }
 
     fn value(&self, summary: &Summary) -> String {

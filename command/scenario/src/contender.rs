@@ -1,6 +1,7 @@
 //! A queue as the command line names it, to be put in place of a scenario's own.
 
 use anyhow::{Error, Result, bail, ensure};
+use fairaqm_core::same_name;
 
 use crate::queues::{self, Scheme};
 use crate::{Assignment, Bottleneck, Fields, Node, Params, Scenario, Setting, links};
@@ -15,9 +16,11 @@ pub struct Contender {
 }
 
 /// Where and how a contender takes the place of a scenario's queues.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Entrance {
     pub both_ways: bool,
+    /// The index of the one bottleneck that it takes, where it does not take all.
+    pub at: Option<usize>,
     /// Whether it marks where a sender is ECN-capable, unless its name says otherwise.
     pub follows_ecn: bool,
 }
@@ -30,8 +33,13 @@ const PAPER: (&str, &str, &str) = ("paper", "tuning", "paper");
 impl Contender {
     pub fn parse(label: &str) -> Result<Self> {
         let mut settings = label.split(',');
-        let mut words = settings.next().unwrap_or_default().split('/');
-        let scheme = Scheme::find(words.next().unwrap_or_default()).map_err(Error::msg)?;
+        let mut words: Vec<_> =
+            settings.next().unwrap_or_default().split('/').map(str::trim).collect();
+        // One queue has a slash in its name.
+        let long = Scheme::all()
+            .find(|long| words.len() > 1 && same_name(&words[..2].join("/"), long.name()));
+        let scheme = long.map_or_else(|| Scheme::find(words[0]), Ok).map_err(Error::msg)?;
+        words.drain(..scheme.name().split('/').count());
         let mut node = Node::empty_table();
         let mut set = |setting: &str| {
             node.assign(&Assignment::parse_from(&format!("params.{setting}"), label)?)
@@ -41,14 +49,22 @@ impl Contender {
                 .into_iter()
                 .find(|short| short.0.eq_ignore_ascii_case(word.trim()))
             else {
-                bail!("{label}: `/{word}` is unknown; a name may end in /user and /paper");
+                bail!(
+                    "{label}: `/{word}` is unknown; a name may end in /user and /paper, and fqcodel in /nested"
+                );
             };
+            // ns-3's own round robins take a filter that tells users apart.
+            let is_filtered = name == PER_USER.1 && scheme.name().starts_with("ns3::Fq");
             ensure!(
-                !matches!(scheme, Scheme::Foreign(_)),
+                is_filtered || !matches!(scheme, Scheme::Foreign(_)),
                 "{label}: `/{word}` goes only with a short name, such as `cpq`. A type takes its own \
                  parameters, as NAME,KEY=VALUE"
             );
-            ensure!(scheme.param(name).is_some(), "{label}: {} has no `{name}`", scheme.name());
+            ensure!(
+                is_filtered || scheme.param(name).is_some(),
+                "{label}: {} has no `{name}`",
+                scheme.name()
+            );
             set(&format!("{name}={value}"))?;
         }
         settings.try_for_each(set)?;
@@ -63,7 +79,9 @@ impl Contender {
         for scheme in Scheme::all() {
             let mut own = vec![scheme.name().to_owned()];
             for (word, name, value) in [PER_USER, PAPER] {
-                if scheme.default(name).is_some_and(|default| default != Setting::from(value)) {
+                let differs =
+                    scheme.default(name).is_some_and(|default| default != Setting::from(value));
+                if differs && matches!(scheme, Scheme::Ours(_)) {
                     own.extend(own.clone().iter().map(|label| format!("{label}/{word}")));
                 }
             }
@@ -124,8 +142,10 @@ impl Contender {
     pub fn enter(&self, base: &Scenario, entrance: Entrance) -> Result<Scenario> {
         let mut scenario = base.clone();
         let Some(name) = &self.scheme else { return Ok(scenario) };
-        scenario.edge_meters &= Scheme::edge_meter(name).is_some();
-        let links = base.links().enumerate();
+        let links = base
+            .links()
+            .enumerate()
+            .filter(|(_, link)| entrance.at.is_none_or(|at| at == link.hop));
         for (number, link) in links.filter(|(_, link)| entrance.both_ways || !link.is_reversed) {
             let forward = &mut scenario.bottlenecks[link.hop];
             let spec = match forward.reverse.as_deref_mut() {
@@ -142,6 +162,8 @@ impl Contender {
                 spec.params.extend(Self::ecn(name));
             }
         }
+        scenario.edge_meters &=
+            scenario.bottlenecks.iter().any(|link| Scheme::edge_meter(&link.scheme).is_some());
         for link in 0..scenario.links().count() {
             queues::check(&scenario, link).map_err(Error::msg)?;
         }

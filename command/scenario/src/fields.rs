@@ -12,6 +12,7 @@ use crate::keys::{self, Kind};
 use crate::tree::{Assignment, COMMAND_LINE, Node, Value};
 use crate::{Buffer, Span, Step};
 
+#[derive(Clone)]
 pub struct Fields<'a> {
     node: &'a Node,
     /// Ends in a dot, unless it is empty.

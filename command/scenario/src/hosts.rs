@@ -58,13 +58,22 @@ pub(crate) fn tcp_stack(
     })
 }
 
-/// The most that one UDP user sends.
-fn offered_rate(groups: &[Group]) -> f64 {
+/// The most UDP that one user sends.
+pub(crate) fn offered_rate(groups: &[Group]) -> f64 {
     let offered_by = |group: &Group| match &group.traffic {
         Traffic::Udp(udp) => Step::peak_rate(&udp.steps) * udp.flows as f64,
         _ => 0.0,
     };
-    groups.iter().map(offered_by).fold(0.0, f64::max)
+    let users = households::households_of(groups);
+    users.map(|kinds| groups[kinds].iter().map(offered_by).sum()).fold(0.0, f64::max)
+}
+
+pub(crate) fn access_buffer(fields: &Fields<'_>) -> Result<Option<u32>> {
+    match fields.buffer("buffer")? {
+        Some(Buffer::Bytes(_)) => Err(fields.error("buffer", "must be in packets, such as 50p")),
+        Some(Buffer::Packets(packets)) => Ok(Some(packets)),
+        None => Ok(None),
+    }
 }
 
 pub(crate) fn default_access_rate(links: &[Bottleneck], groups: &[Group]) -> f64 {
@@ -79,17 +88,12 @@ pub(crate) fn access(
     let access = Access {
         rate: fields.value("rate")?.unwrap_or_else(|| default_access_rate(links, groups)),
         delay: fields.value("delay")?.unwrap_or(1e-4),
-        buffer_packets: match fields.buffer("buffer")? {
-            Some(Buffer::Packets(packets)) => packets,
-            Some(Buffer::Bytes(_)) => {
-                return Err(fields.error("buffer", "must be in packets, such as 50p"));
-            }
-            None => 1000,
-        },
+        buffer_packets: access_buffer(fields)?.unwrap_or(1000),
         timing_noise: fields.value("timing_noise")?.unwrap_or(0.0),
         fits_noise: !fields.has("timing_noise"),
     };
-    let offered = offered_rate(groups);
+    let without_plan = groups.iter().filter(|group| group.access.is_none());
+    let offered = offered_rate(&Vec::from_iter(without_plan.cloned()));
     if offered > access.rate {
         let problem = format!("is below the {} that a UDP user sends", Unit::Rate.format(offered));
         return Err(fields.error("rate", problem));

@@ -35,17 +35,20 @@ pub(crate) fn tune(link: &mut Bottleneck, fields: &Fields<'_>, tuning: &str) -> 
     }
 }
 
-/// Data that flows against the chain meets a FIFO like the forward buffer, unless it is told more.
-pub(crate) fn add_default_reverse(link: &mut Bottleneck) {
-    let fifo = Bottleneck {
-        scheme: "fifo".to_owned(),
-        params: Params::new(),
+/// Data that flows against the chain meets the same queue, unless the file names another for it.
+pub(crate) fn carry_reverse_data(link: &mut Bottleneck, fields: &Fields<'_>) -> Result<()> {
+    let steady = Bottleneck {
         steps: Steps::default(),
         trace: None,
         loss: 0.0,
+        reverse: None,
         ..link.clone()
     };
-    link.reverse.get_or_insert(Box::new(fifo));
+    let reverse = link.reverse.get_or_insert(Box::new(steady));
+    if !fields.section("reverse")?.is_some_and(|fields| fields.has("scheme")) {
+        (reverse.scheme, reverse.params) = (link.scheme.clone(), link.params.clone());
+    }
+    Ok(())
 }
 
 fn direction(

@@ -24,6 +24,9 @@ pub struct Scenario {
     pub ipv6: bool,
     pub edge_meters: bool,
     pub stop_when_finished: bool,
+    /// Whether users send to one address, and not each to its own. Only stored scenarios do.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub shares_receivers: bool,
     pub tcp: TcpStack,
     pub access: Access,
     /// A chain; data flows from the first to the last.
@@ -141,10 +144,25 @@ pub struct Span {
     pub max: f64,
 }
 
-/// Users who are alike.
+/// A user's link to the first router on its path.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Line {
+    pub rate: f64,
+    pub buffer_packets: u32,
+}
+
+/// One kind of traffic of users who are alike. The kinds of one `[[users]]` table follow each
+/// other, and agree in all that describes the users themselves.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Group {
+    /// Such as `home.call`, for a kind in a `traffic` list.
     pub name: String,
+    /// The name of the users, where they have such a list.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub household: Option<String>,
+    /// The users' plan, where they have one of their own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub access: Option<Line>,
     pub count: usize,
     pub weight: f64,
     /// The index of the first bottleneck crossed.
@@ -262,7 +280,7 @@ impl Scenario {
     }
 
     pub fn users(&self) -> usize {
-        self.groups.iter().map(|group| group.count).sum()
+        self.households().map(|kinds| self.groups[kinds.start].count).sum()
     }
 
     /// Each direction that has a queue: the bottlenecks, then the reverse ones. A link's number

@@ -3,12 +3,12 @@
 use fairaqm_core::params::{Kind, Param, Value};
 use fairaqm_core::registry::{self, Entry, Gauge};
 use fairaqm_core::units::Unit;
-use fairaqm_core::{Advice, Adviser, Config, LinkFacts, Queue, did_you_mean, same_name};
+use fairaqm_core::{Advice, Adviser, Config, LinkFacts, Queue, Scheduler, did_you_mean, same_name};
 
-use crate::spelling::{lower_camel, upper_camel};
-use crate::{Bottleneck, Buffer, Group, Params, Scenario, Setting, address};
+use crate::spelling::{lower_camel, ned_type, ns3_type, upper_camel};
+use crate::{Bottleneck, Group, Params, Scenario, Setting, address, red};
 
-/// A queue of the simulator's own, or of ours where it lacks that one.
+/// A queue of the simulator's own.
 #[derive(Debug)]
 pub struct Stock {
     pub name: &'static str,
@@ -17,57 +17,19 @@ pub struct Stock {
 }
 
 const FINDS_USERS: (&str, &str) = ("classify", "user");
-const ECN: Param =
-    Param::flag("ecn", false).help("Mark ECN-capable packets rather than drop them.");
-const CLASSIFY: Param = Param::choice("classify", "flow", &["flow", "source"])
-    .help("A queue per 5-tuple, or per user.");
-const TARGET_DELAY: Param = Param::quantity("target_delay", "15ms", Unit::Time, 1e-6, 10.0)
-    .help("The queueing delay to hold.");
 
 pub const STOCK: &[Stock] = &[
     Stock { name: "fifo", summary: "The simulator's drop-tail queue.", params: &[] },
     Stock {
         name: "red",
-        summary: "The simulator's RED, with the thresholds and defaults of `classic-red`.",
-        params: &[
-            Param::number("min_threshold", "0", 0.0, 1e9)
-                .help("In packets. 0 is a quarter of the buffer."),
-            Param::number("max_threshold", "0", 0.0, 1e9)
-                .help("In packets. 0 is half of the buffer."),
-            Param::number("max_probability", "0.02", 1e-9, 1.0)
-                .help("The probability at `max_threshold`."),
-            Param::number("queue_weight", "0.002", 1e-9, 1.0)
-                .help("The weight of each sample in the average."),
-            Param::flag("gentle", false)
-                .help("Rise to 1 at twice `max_threshold` rather than at once."),
-            Param::flag("wait", false)
-                .help("Wait 1/p packets after each drop, which lowers the loss rate."),
-            Param::quantity("mean_packet_size", "1500B", Unit::Bytes, 1.0, 65_535.0)
-                .help("Converts idle time and a buffer in bytes into packets."),
-            ECN,
-        ],
-    },
-    Stock {
-        name: "pie",
-        summary: "PIE: ns-3's, or our PieQueue in INET.",
-        params: &[TARGET_DELAY, ECN],
-    },
-    Stock {
-        name: "codel",
-        summary: "CoDel: ns-3's, or our CodelQueue in INET.",
-        params: &[TARGET_DELAY.with_default("5ms"), ECN],
-    },
-    Stock {
-        name: "fqcodel",
-        summary: "FqCoDel per flow or per user: ns-3's, or our FqCodelQueue in INET.",
-        params: &[CLASSIFY, TARGET_DELAY.with_default("5ms"), ECN],
-    },
-    Stock {
-        name: "drr",
-        summary: "Deficit round robin per user: ns-3's FqCoDel with CoDel off, or our DrrQueue in INET.",
-        params: &[CLASSIFY.with_default("source")],
+        summary: "The simulator's RED. INET's has neither `gentle` nor `ecn`, so `classic-red` stands in for those.",
+        params: red::PARAMS,
     },
 ];
+
+fn ours() -> impl Iterator<Item = &'static Entry> {
+    registry::queues().chain(registry::SCHEDULERS.iter().copied())
+}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Scheme<'a> {
@@ -80,7 +42,8 @@ pub enum Scheme<'a> {
 
 impl<'a> Scheme<'a> {
     pub fn all() -> impl Iterator<Item = Self> {
-        registry::queues().map(Self::Ours).chain(STOCK.iter().map(Self::Stock))
+        let rivals = registry::SCHEDULERS.iter().copied().map(Self::Ours);
+        registry::queues().map(Self::Ours).chain(STOCK.iter().map(Self::Stock)).chain(rivals)
     }
 
     pub fn find(name: &'a str) -> Result<Self, String> {
@@ -110,6 +73,8 @@ impl<'a> Scheme<'a> {
 
     pub fn name(self) -> &'a str {
         match self {
+            Self::Ours(Entry { name: "fq-codel", .. }) => "fqcodel",
+            Self::Ours(Entry { name: "fq-codel-nested", .. }) => "fqcodel/nested",
             Self::Ours(entry) => entry.name,
             Self::Stock(stock) => stock.name,
             Self::Foreign(name) => name,
@@ -128,9 +93,14 @@ impl<'a> Scheme<'a> {
         self.params().into_iter().find(|param| param.name == name)
     }
 
+    /// Whether it is one of the five schemes.
+    pub fn is_published(self) -> bool {
+        matches!(self, Self::Ours(_)) && self.param("tuning").is_some()
+    }
+
     /// The state that the scheme of this name reports on every simulator.
     pub fn gauges(name: &str) -> &'static [Gauge] {
-        registry::queues().find(|entry| entry.name == name).map_or(&[], |entry| entry.gauges)
+        ours().find(|entry| Scheme::Ours(entry).name() == name).map_or(&[], |entry| entry.gauges)
     }
 
     /// The meter whose labels the scheme of this name reads.
@@ -151,15 +121,15 @@ impl<'a> Scheme<'a> {
         let Self::Foreign(type_name) = self else {
             return self.param(name).map(|param| (name.to_owned(), param));
         };
-        let (entry, key) = match type_name.trim_start_matches("ns3::").strip_suffix("QueueDisc") {
-            Some(scheme) => {
-                let entry = registry::queues().find(|entry| same_name(scheme, entry.name));
-                (entry?, upper_camel(name))
-            }
-            None => {
-                let scheme = type_name.strip_prefix("fairaqm.")?.strip_suffix("Queue")?;
-                (registry::find(scheme).ok()?, lower_camel(name))
-            }
+        let is_disc = |entry: &&Entry| {
+            ns3_type(entry)
+                .eq_ignore_ascii_case(&format!("ns3::{}", type_name.trim_start_matches("ns3::")))
+        };
+        let is_module =
+            |entry: &&Entry| type_name.strip_prefix("fairaqm.") == Some(&ned_type(entry.name));
+        let (entry, key) = match ours().find(is_disc) {
+            Some(entry) => (entry, upper_camel(name)),
+            None => (ours().find(is_module)?, lower_camel(name)),
         };
         Self::Ours(entry).param(name).map(|param| (key, param))
     }
@@ -254,8 +224,14 @@ impl<'a> Resolved<'a> {
         }
         match scheme {
             Scheme::Ours(_) => add_group_rules(&mut params, scheme, scenario),
-            Scheme::Foreign(_) => {}
-            Scheme::Stock(stock) => add_stock_defaults(&mut params, stock, bottleneck.buffer),
+            Scheme::Stock(Stock { name: "red", .. }) => red::fill_in(&mut params, bottleneck),
+            _ => {}
+        }
+        // A turn of a round robin is one of the largest packets.
+        if scheme.param("quantum").is_some() {
+            let largest =
+                scenario.groups.iter().map(|group| group.packet_size).fold(1500, u32::max);
+            params.entry("quantum".to_owned()).or_insert(Setting::Number(largest.into()));
         }
         let settings =
             scheme.params().into_iter().filter_map(|p| Some((p, params.remove(p.name)?)));
@@ -276,8 +252,8 @@ impl<'a> Resolved<'a> {
             links.find_map(|(at, link)| Some((at, Scheme::edge_meter(&link.scheme)?)))?;
         let bytes =
             scenario.groups.iter().map(|group| group.count as f64 * f64::from(group.packet_size));
-        let queue =
-            Self::new(scenario, link).with_packets_of(bytes.sum::<f64>() / scenario.users() as f64);
+        let senders: usize = scenario.groups.iter().map(|group| group.count).sum();
+        let queue = Self::new(scenario, link).with_packets_of(bytes.sum::<f64>() / senders as f64);
         let mut settings =
             if queue.is("tuning", "auto") { queue.effective() } else { queue.settings };
         settings.retain(|(param, _)| meter.params().any(|own| own.name == param.name));
@@ -291,8 +267,11 @@ impl<'a> Resolved<'a> {
         advice.try_iter().collect()
     }
 
-    /// One of our queues, as it starts on this link; `None` for any other.
-    fn build(&self, adviser: Option<Adviser>) -> Option<fairaqm_core::Result<Queue>> {
+    /// Starts one of our queues on this link, and returns its values; `None` for any other.
+    fn build(
+        &self,
+        adviser: Option<Adviser>,
+    ) -> Option<fairaqm_core::Result<Vec<(&'static Param, Setting)>>> {
         let Scheme::Ours(entry) = self.scheme else { return None };
         let build = || {
             let mut config = Config::new(entry.name)?;
@@ -302,19 +281,39 @@ impl<'a> Resolved<'a> {
             let mut facts = LinkFacts::default();
             facts.rate = self.link.first_rate().ceil();
             facts.is_inexact = self.link.trace.is_some();
-            let mut queue =
-                Queue::on_link(&config, self.link.buffer.into(), 0, Some(facts), adviser)?;
-            self.packet_bytes.map_or(Ok(()), |bytes| queue.learn_packet_size(0, bytes))?;
-            Ok(queue)
+            macro_rules! values_of {
+                ($kind:ty) => {{
+                    let mut queue = <$kind>::on_link(
+                        &config,
+                        self.link.buffer.into(),
+                        0,
+                        Some(facts),
+                        adviser,
+                    )?;
+                    self.packet_bytes.map_or(Ok(()), |bytes| queue.learn_packet_size(0, bytes))?;
+                    entry
+                        .params()
+                        .map(|param| Ok((param, queue.value(param.name)?.into())))
+                        .collect()
+                }};
+            }
+            if entry.is_scheduler() { values_of!(Scheduler) } else { values_of!(Queue) }
         };
         Some(build())
     }
 
     /// Every parameter with the value that it has at the start, derived and tuned ones too.
     pub fn effective(&self) -> Vec<(&'static Param, Setting)> {
-        let Some(Ok(queue)) = self.build(None) else { return self.settings.clone() };
-        let value = |param: &'static Param| Some((param, queue.value(param.name).ok()?.into()));
-        self.scheme.params().into_iter().filter_map(value).collect()
+        self.build(None).and_then(Result::ok).unwrap_or_else(|| self.settings.clone())
+    }
+
+    /// The delay that a rival aims at, or 0 for any other queue.
+    pub fn target_delay(&self) -> f64 {
+        let is_rival = matches!(self.scheme, Scheme::Ours(entry) if entry.is_scheduler());
+        match self.get("target_delay").cloned().or(self.scheme.default("target_delay")) {
+            Some(Setting::Number(seconds)) if is_rival => seconds,
+            _ => 0.0,
+        }
     }
 
     /// The settings of a foreign queue, as text.
@@ -364,7 +363,7 @@ fn group_terms<'g>(
 
 fn add_group_rules(params: &mut Params, scheme: Scheme<'_>, scenario: &Scenario) {
     let mut rules = Vec::new();
-    for (index, group) in scenario.groups.iter().enumerate() {
+    for (index, group) in scenario.user_groups().enumerate().filter(|(_, group)| group.count > 0) {
         let terms: Vec<_> =
             group_terms(scenario, group, scheme).into_iter().filter_map(|term| term.1).collect();
         let (network, length) = address::group_prefix(scenario.ipv6, index);
@@ -380,43 +379,24 @@ fn add_group_rules(params: &mut Params, scheme: Scheme<'_>, scenario: &Scenario)
     }
 }
 
-fn add_stock_defaults(params: &mut Params, stock: &Stock, buffer: Buffer) {
-    for param in stock.params {
-        let default = || param.parse(param.default).expect("defaults are valid").into();
-        params.entry(param.name.to_owned()).or_insert_with(default);
-    }
-    if let Some(&Setting::Number(packet_size)) = params.get("mean_packet_size") {
-        for (name, part) in [("min_threshold", 0.25), ("max_threshold", 0.5)] {
-            if params[name] == Setting::Number(0.0) {
-                params.insert(name.to_owned(), Setting::Number(part * buffer.packets(packet_size)));
-            }
-        }
-    }
-}
-
 /// Builds the queue once, so that what is wrong with it shows before any simulation.
 pub fn check(scenario: &Scenario, link: usize) -> Result<(), String> {
     let queue = Resolved::new(scenario, link);
     if let Some(built) = queue.build(None) {
         return built.map(drop).map_err(|error| error.to_string());
     }
-    match (queue.scheme, queue.link.buffer) {
-        (Scheme::Stock(Stock { name: name @ ("fqcodel" | "drr"), .. }), Buffer::Bytes(_)) => {
-            Err(format!("{name} needs a buffer in packets"))
-        }
-        (Scheme::Stock(Stock { name: "red", .. }), _)
-            if queue.number("min_threshold") >= queue.number("max_threshold") =>
-        {
-            Err("min_threshold must be below max_threshold".to_owned())
-        }
-        _ => Ok(()),
+    if queue.scheme.name() == "red"
+        && queue.number("min_threshold") >= queue.number("max_threshold")
+    {
+        return Err("min_threshold must be below max_threshold".to_owned());
     }
+    Ok(())
 }
 
 /// A note on each per-group value that no queue on the group's path takes into account.
 pub fn unused_group_values(scenario: &Scenario) -> Vec<String> {
     let mut notes = Vec::new();
-    for group in &scenario.groups {
+    for group in scenario.user_groups() {
         let schemes: Vec<_> = scenario
             .path(group)
             .into_iter()
@@ -430,7 +410,11 @@ pub fn unused_group_values(scenario: &Scenario) -> Vec<String> {
                 } else {
                     "has no use for"
                 };
-                notes.push(format!("{} {lack} `{name}` of `{}`", schemes[0].name(), group.name));
+                notes.push(format!(
+                    "{} {lack} `{name}` of `{}`",
+                    schemes[0].name(),
+                    group.users_name()
+                ));
             }
         }
     }

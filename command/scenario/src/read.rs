@@ -1,9 +1,6 @@
 //! From a tree of values to a checked scenario.
 
 use anyhow::{Result, ensure};
-use fairaqm_core::params::Param;
-use fairaqm_core::registry;
-use fairaqm_core::units::Unit;
 
 use crate::data::Files;
 use crate::queues::Scheme;
@@ -19,26 +16,47 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
     check_warmup(warmup, duration).map_err(|why| top.error("warmup", why))?;
     let link_tables = tables(&top, "bottleneck", limits::BOTTLENECKS)?;
     let group_tables = tables(&top, "users", limits::GROUPS)?;
-    let sizes: Vec<_> = group_tables.iter().map(packet_size).collect::<Result<_>>()?;
-    let largest_packet = sizes.into_iter().max().unwrap_or_default();
+    let mut kind_tables = Vec::new();
+    for table in &group_tables {
+        kind_tables.extend(users::kinds(table)?.into_iter().map(|kind| (kind, table)));
+    }
+    if kind_tables.len() > limits::GROUPS {
+        let problem = format!(
+            "there are {} kinds of traffic; the most is {}",
+            kind_tables.len(),
+            limits::GROUPS
+        );
+        return Err(top.error("users", problem));
+    }
+    let sizes = kind_tables.iter().map(|(kind, table)| users::packet_size(kind, table));
+    let largest_packet = sizes.collect::<Result<Vec<_>>>()?.into_iter().max().unwrap_or_default();
     let link = |fields| links::read(fields, files, largest_packet);
     let mut bottlenecks: Vec<_> = link_tables.iter().map(link).collect::<Result<_>>()?;
     let tuning = top.chosen("tuning")?;
     for (link, fields) in bottlenecks.iter_mut().zip(&link_tables) {
         links::tune(link, fields, tuning.as_deref().unwrap_or("auto"))?;
     }
+    let around = users::Surroundings { links: &bottlenecks, warmup, duration, files };
     let mut groups: Vec<Group> = Vec::new();
-    for fields in &group_tables {
-        let group = group(fields, groups.len(), &bottlenecks, warmup, duration, files)?;
-        if groups.iter().any(|other| other.name == group.name) {
-            return Err(
-                fields.error("name", format!("`{}` is taken by an earlier group", group.name))
-            );
+    for (index, fields) in group_tables.iter().enumerate() {
+        let earlier = groups.len();
+        for group in users::read(fields, index, &around)? {
+            let names = |group: &Group| [group.users_name().to_owned(), group.name.clone()];
+            let mut taken = groups[..earlier]
+                .iter()
+                .flat_map(names)
+                .chain(groups[earlier..].iter().map(|kind| kind.name.clone()));
+            if let Some(name) = taken.find(|name| names(&group).contains(name)) {
+                return Err(fields.error("name", format!("`{name}` is taken by an earlier group")));
+            }
+            groups.push(group);
         }
-        if group.is_reversed {
-            bottlenecks[group.first..=group.last].iter_mut().for_each(links::add_default_reverse);
+    }
+    for (hop, (link, fields)) in bottlenecks.iter_mut().zip(&link_tables).enumerate() {
+        if groups.iter().any(|group| group.is_reversed && (group.first..=group.last).contains(&hop))
+        {
+            links::carry_reverse_data(link, fields)?;
         }
-        groups.push(group);
     }
     let empty = Node::empty_table();
     let access = hosts::access(&top.section_or("access", &empty)?, &bottlenecks, &groups)?;
@@ -51,6 +69,7 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         ipv6: top.chosen("ip")?.is_some_and(|version| version == "v6"),
         edge_meters: top.flag("edge_meters")?.unwrap_or(false),
         stop_when_finished: top.flag("stop_when_finished")?.unwrap_or(false),
+        shares_receivers: false,
         tcp: hosts::tcp_stack(&top.section_or("tcp", &empty)?, &bottlenecks, &groups, &access)?,
         access,
         bottlenecks,
@@ -60,8 +79,10 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
         scenario.fit_timing_noise();
     }
     check_whole(&top, &scenario)?;
-    for (group, fields) in scenario.groups.iter().zip(&group_tables) {
-        check_packet_size(&scenario, group).map_err(|why| fields.error("packet_size", why))?;
+    for (group, (kind, table)) in scenario.groups.iter().zip(&kind_tables) {
+        let sizer = users::giver("packet_size", kind, table);
+        check_packet_size(&scenario, group).map_err(|why| sizer.error("packet_size", why))?;
+        scenario.check_class(group).map_err(|why| table.error("params", why))?;
     }
     for (number, link) in scenario.links().enumerate() {
         if link.spec.capacity_bytes(warmup, duration) <= 0.0 {
@@ -167,67 +188,4 @@ fn check_whole(top: &Fields<'_>, scenario: &Scenario) -> Result<()> {
         );
     }
     Ok(())
-}
-
-fn packet_size(group: &Fields<'_>) -> Result<u32> {
-    Ok(group.value("packet_size")?.unwrap_or(1500.0) as u32)
-}
-
-fn group(
-    fields: &Fields<'_>,
-    index: usize,
-    links: &[Bottleneck],
-    warmup: f64,
-    duration: f64,
-    files: &Files<'_>,
-) -> Result<Group> {
-    const CLASS: Param = Param::text("class", "");
-    let mut per_class: Vec<_> = registry::queues().flat_map(|entry| entry.params()).collect();
-    per_class.retain(|param| param.per_class && param.name != "weight");
-    per_class.push(&CLASS);
-    per_class.sort_by_key(|param| param.name);
-    per_class.dedup_by_key(|param| param.name);
-
-    let crosses = fields.span("crosses", links.len() as f64)?;
-    let traffic = traffic::read(fields, files)?;
-    let start = fields.span("start", duration)?;
-    let group = Group {
-        name: fields.text("name")?.unwrap_or_else(|| format!("group{}", index + 1)),
-        count: fields.value("count")?.unwrap_or(1.0) as usize,
-        weight: fields.value("weight")?.unwrap_or(1.0),
-        first: crosses.map_or(0, |span| span.min as usize - 1),
-        last: crosses.map_or(links.len(), |span| span.max as usize) - 1,
-        is_reversed: fields.chosen("direction")?.is_some_and(|way| way == "reverse"),
-        rtt: fields.span("rtt", f64::MAX)?,
-        start: start.unwrap_or_else(|| traffic::default_start(&traffic, warmup)),
-        stop: fields.value_up_to("stop", duration)?,
-        packet_size: packet_size(fields)?,
-        params: links::params(fields, &per_class)?,
-        traffic,
-    };
-    if group.name.trim().is_empty()
-        || group.name.len() > 200
-        || group.name.contains(char::is_control)
-    {
-        return Err(fields.error("name", "needs 1 to 200 bytes of text without control characters"));
-    }
-    if let Some(Setting::Text(class)) = group.params.get("class")
-        && class.contains(|c: char| c.is_whitespace() || c == ';')
-    {
-        return Err(
-            fields.error("params", format!("class `{class}` cannot hold spaces or semicolons"))
-        );
-    }
-    check_start(&group, duration).map_err(|why| fields.error("start", why))?;
-    let least_rtt =
-        2.0 * links[group.first..=group.last].iter().map(|link| link.delay).sum::<f64>();
-    if let Some(rtt) = group.rtt.filter(|rtt| rtt.min < least_rtt - 1e-12) {
-        let [rtt, least] = [rtt.min, least_rtt].map(|time| Unit::Time.format(time));
-        return Err(
-            fields.error("rtt", format!("{rtt} is less than the bottlenecks' round trip, {least}"))
-        );
-    }
-    let key = if fields.has("tcp") { "tcp" } else { "udp" };
-    traffic::check_flows(&group, duration).map_err(|why| fields.error(key, why))?;
-    Ok(group)
 }

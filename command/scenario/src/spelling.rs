@@ -1,6 +1,7 @@
 //! How the simulators spell the core's names and values.
 
 use fairaqm_core::params::Param;
+use fairaqm_core::registry::Entry;
 use fairaqm_core::units;
 
 use crate::Setting;
@@ -19,6 +20,12 @@ pub fn lower_camel(name: &str) -> String {
 /// `fq-codel` as `FqCodelQueue`.
 pub fn ned_type(scheme: &str) -> String {
     format!("{}Queue", upper_camel(scheme))
+}
+
+/// `abc` as `ns3::AbcQueueDisc`. ns-3 has the rivals' plain names itself.
+pub fn ns3_type(entry: &Entry) -> String {
+    let prefix = if entry.is_scheduler() { "Fairaqm" } else { "" };
+    format!("ns3::{prefix}{}QueueDisc", upper_camel(entry.name))
 }
 
 /// A value as NED and ini files take it.

@@ -1,7 +1,6 @@
 //! Checking a scenario that comes from a result, where no reader has vouched for it.
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
-use fairaqm_core::same_name;
 use serde_json::{Value, json};
 
 use crate::data::{SizeDistribution, Trace};
@@ -85,42 +84,23 @@ fn check_group(scenario: &Scenario, group: &Group) -> Result<()> {
         }
         _ => {}
     }
-    traffic::check_flows(group, scenario.duration)
+    scenario.check_class(group)
 }
 
-/// In edition 0, `paper` was the default tuning and held each class of BAT to the link's rate, and
-/// `auto` spared no short queue.
-fn state_first_defaults(link: &mut Bottleneck) {
-    link.state_default("tuning", "paper".into());
-    let number = |name: &str| match link.params.get(name) {
-        Some(Setting::Number(number)) if *number != 0.0 => Some(*number),
-        _ => None,
+/// The kinds of traffic of one table must tell the same of their users.
+fn check_household(scenario: &Scenario, kinds: &[Group]) -> Result<()> {
+    let users = |kind: &Group| {
+        let Group { count, weight, first, last, is_reversed, rtt, access, .. } = *kind;
+        (count, weight, first, last, is_reversed, rtt, access, kind.params.clone())
     };
-    let is_auto = |(key, value): (&String, &Setting)| {
-        same_name(key, "tuning") && matches!(value, Setting::Text(text) if same_name(text, "auto"))
-    };
-    let is_steady = link.trace.is_none() && link.steps.is_empty();
-    if link.params.iter().any(is_auto) {
-        link.state_default("min_backlog", Setting::Number(0.0));
-    } else if link.scheme == "bat" && is_steady && number("estimate_link_rate").is_none() {
-        let rate = number("max_rate").or(number("link_rate")).unwrap_or(link.rate.ceil());
-        link.params.insert("max_rate".to_owned(), Setting::Number(rate));
-    }
-    link.reverse.iter_mut().for_each(|reverse| state_first_defaults(reverse));
+    ensure!(
+        kinds.iter().all(|kind| users(kind) == users(&kinds[0])),
+        "its kinds of traffic differ in their users"
+    );
+    traffic::check_flows(kinds, scenario.duration)
 }
 
 impl Scenario {
-    /// Goes up where a default of a queue changes.
-    pub(crate) const EDITION: u32 = 1;
-
-    /// Writes down the defaults that a stored scenario ran with, where they have changed since.
-    pub fn keep_stored_meaning(&mut self) {
-        if self.edition == 0 {
-            self.bottlenecks.iter_mut().for_each(state_first_defaults);
-            self.edition = 1;
-        }
-    }
-
     /// Fails where a stored scenario is not one that a file could have given.
     pub fn check_stored(&self) -> Result<()> {
         ensure!(self.edition == Self::EDITION, "its `edition` needs a later fairaqm");
@@ -137,6 +117,10 @@ impl Scenario {
         }
         for group in &self.groups {
             check_group(self, group).with_context(|| format!("group `{}`", group.name))?;
+        }
+        for kinds in self.households().map(|kinds| &self.groups[kinds]) {
+            check_household(self, kinds)
+                .with_context(|| format!("group `{}`", kinds[0].users_name()))?;
         }
         check_at_most("the count of users", self.users() as f64, limits::USERS as f64)?;
         let default_rate = hosts::default_access_rate(&self.bottlenecks, &self.groups);

@@ -1,8 +1,11 @@
 //! Reading what a group sends.
 
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 
 use crate::data::{Files, SizeDistribution};
+use crate::households::households_of;
 use crate::{Fields, Group, Program, Sizes, Source, Span, Spread, Step, Tcp, Traffic, Udp, limits};
 
 pub(crate) fn read(group: &Fields<'_>, files: &Files<'_>) -> Result<Traffic> {
@@ -10,13 +13,20 @@ pub(crate) fn read(group: &Fields<'_>, files: &Files<'_>) -> Result<Traffic> {
         (Some(fields), None, None) => tcp(&fields, files).map(Traffic::Tcp),
         (None, Some(fields), None) => udp(&fields).map(Traffic::Udp),
         (None, None, Some(fields)) => program(&fields).map(Traffic::Program),
-        _ => Err(group.error("tcp", "a group needs exactly one of tcp, udp and program")),
+        _ => Err(group.error(
+            "tcp",
+            "a group needs exactly one of tcp, udp and program, or a `traffic` list of them",
+        )),
     }
 }
 
 /// TCP flows start at random, so that they do not move in step; transfers once they count.
-pub(crate) fn default_start(traffic: &Traffic, warmup: f64) -> Span {
+pub(crate) fn default_start(traffic: &Traffic, warmup: f64, end: f64) -> Span {
     match traffic {
+        // Each has a phase of its own, and yet time for a transfer.
+        Traffic::Tcp(Tcp { source: Source::Transfer { every: Some(every), .. }, .. }) => {
+            Span { min: warmup, max: warmup + every.min((end - warmup).max(0.0) / 2.0) }
+        }
         Traffic::Tcp(Tcp { source: Source::Transfer { .. }, .. }) => {
             Span { min: warmup, max: warmup }
         }
@@ -52,14 +62,21 @@ pub(crate) fn flows_per_user(group: &Group, duration: f64) -> f64 {
 
 /// Whether the groups' connections and bursts stay within the limits for so long.
 pub(crate) fn can_last(groups: &[Group], seconds: f64) -> bool {
-    let flows = groups.iter().map(|group| (group.count as f64, flows_per_user(group, seconds)));
+    let of_user = |kinds: Range<usize>| {
+        (
+            groups[kinds.start].count as f64,
+            groups[kinds].iter().map(|kind| flows_per_user(kind, seconds)).sum::<f64>(),
+        )
+    };
+    let flows = households_of(groups).map(of_user);
     flows.clone().all(|(_, flows)| flows <= limits::FLOWS_PER_USER as f64)
         && flows.map(|(users, flows)| users * flows).sum::<f64>()
             <= limits::FLOWS_WITH_OVERRUN as f64
 }
 
-pub(crate) fn check_flows(group: &Group, duration: f64) -> Result<()> {
-    let (flows, most) = (flows_per_user(group, duration), limits::FLOWS_PER_USER);
+pub(crate) fn check_flows(kinds: &[Group], duration: f64) -> Result<()> {
+    let flows: f64 = kinds.iter().map(|kind| flows_per_user(kind, duration)).sum();
+    let most = limits::FLOWS_PER_USER;
     ensure!(flows <= most as f64, "a user may have at most {most} connections or bursts");
     Ok(())
 }

@@ -176,7 +176,9 @@ impl Node {
                 items.iter_mut().try_for_each(|item| item.assign_at(rest, new))
             }
             Value::List(items) => {
+                let named = |item: &Self| item.get("name").is_some_and(|name| name.label() == key);
                 let at = key.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+                let at = at.or_else(|| items.iter().position(named));
                 if let Some(item) = at.and_then(|at| items.get_mut(at)) {
                     return item.assign_at(rest, new);
                 }

@@ -3,10 +3,21 @@
 use fairaqm_core::Reason;
 
 /// The core's reasons come first.
-pub const NAMES: [&str; 9] =
-    ["overflow", "early", "forced", "policed", "over_share", "matched", "delayed", "other", "wire"];
+pub const NAMES: [&str; 10] = [
+    "overflow",
+    "early",
+    "forced",
+    "policed",
+    "over_share",
+    "matched",
+    "delayed",
+    "other",
+    "wire",
+    "access",
+];
 const OTHER: usize = 7;
 pub const WIRE: usize = 8;
+pub const ACCESS: usize = 9;
 
 /// The place in [`NAMES`] of what a queue of this scheme calls a drop.
 pub fn number(scheme: &str, text: &str) -> usize {

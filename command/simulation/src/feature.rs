@@ -22,6 +22,10 @@ pub enum Feature {
     OldAcks,
     Sysctl,
     TimingNoise,
+    Households,
+    UnlikeSegments,
+    UnlikeStarts,
+    OwnReceivers,
 }
 
 /// A feature, how a scenario asks for it, and whether one does.
@@ -41,6 +45,15 @@ fn any_group(scenario: &Scenario, test: fn(&Group) -> bool) -> bool {
 
 fn any_tcp(scenario: &Scenario, test: fn(&Tcp) -> bool) -> bool {
     scenario.groups.iter().filter_map(Group::tcp).any(test)
+}
+
+/// Whether any user has two kinds of TCP that differ in something.
+fn any_unlike<T: PartialEq>(scenario: &Scenario, value: fn(&Group, &Tcp) -> T) -> bool {
+    scenario.households().any(|kinds| {
+        let mut values =
+            scenario.groups[kinds].iter().filter_map(|kind| Some(value(kind, kind.tcp()?)));
+        values.next().is_some_and(|first| values.any(|other| other != first))
+    })
 }
 
 const fn request(
@@ -78,6 +91,13 @@ pub const REQUESTS: &[Request] = {
         request(OldAcks, "`tcp.old_linux_acks`", |s| s.tcp.old_linux_acks),
         request(TimingNoise, "an `access.timing_noise` of your own",
             |s| s.access.timing_noise > 0.0 && !s.access.fits_noise),
+        request(Households, "a `traffic` list", |s| any_group(s, |group| group.household.is_some())),
+        request(UnlikeSegments, "one user's kinds of TCP with unlike `packet_size` or `window`",
+            |s| any_unlike(s, |group, tcp| (group.packet_size, tcp.window))),
+        request(UnlikeStarts, "one user's kinds of TCP with unlike `ecn` or `initial_window`",
+            |s| any_unlike(s, |_, tcp| (tcp.ecn, tcp.initial_window))),
+        request(OwnReceivers, "`classify = \"destination\"`", |s| !s.shares_receivers
+            && any_link(s, |link| link.params.get("classify") == Some(&"destination".into()))),
         request(Sysctl, "`tcp.sysctl`", |s| !s.tcp.sysctl.is_empty()),
     ]
 };

@@ -68,6 +68,7 @@ pub fn run(arguments: &CompareArguments) -> Result<()> {
 
     let mut json = super::output::json_head(options, &outcome);
     json["left_out"] = contest.left_out.clone().into();
+    json["at"] = arguments.at.into();
     json["rank_by"] = rank_by.clone().into();
     json["verdicts"] = verdicts.iter().map(Verdict::sentence).collect();
     json::add_points(&mut json, &ranked);
@@ -82,6 +83,7 @@ pub fn run(arguments: &CompareArguments) -> Result<()> {
         (setup.len() > PRINTED_SETUP).then(|| "The report has the rest of the set-up".to_owned()),
     );
     head.extend(options.overrides());
+    head.extend(arguments.at.map(|at| format!("The queues are tried at bottleneck {at} alone")));
     let screen = |verdict: &Verdict<'_>| {
         format!("{}\n{}\n\n{}", case_of(verdict), verdict.screen(), verdict.sentence())
     };

@@ -9,8 +9,8 @@ use crate::jobs::{Outcome, Request};
 
 #[derive(Default)]
 pub struct Contest {
-    /// Whether the queues also take the way back.
-    both_ways: bool,
+    /// Which links the queues take.
+    place: Entrance,
     requests: Vec<Request>,
     /// How many queues meet on each scenario.
     field_sizes: Vec<usize>,
@@ -18,8 +18,8 @@ pub struct Contest {
 }
 
 impl Contest {
-    pub fn both_ways() -> Self {
-        Self { both_ways: true, ..Self::default() }
+    pub fn at(place: Entrance) -> Self {
+        Self { place, ..Self::default() }
     }
 
     /// Enters the queues that can run here, and returns why the others cannot.
@@ -33,8 +33,8 @@ impl Contest {
         let (before, mut refusals) = (self.requests.len(), Vec::new());
         for queue in queues {
             let enter = |follows_ecn| {
-                let scenario = queue
-                    .enter(&base.scenario, Entrance { both_ways: self.both_ways, follows_ecn })?;
+                let scenario =
+                    queue.enter(&base.scenario, Entrance { follows_ecn, ..self.place })?;
                 options.engine().check(&scenario).map(|()| scenario)
             };
             // Only the simulator knows whether some queues can mark.

@@ -1,6 +1,6 @@
 //! Which queues `compare` tries.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use fairaqm_analysis::ranking::Criterion;
 use fairaqm_core::same_name;
 use fairaqm_scenario::{Contender, Document, Entrance, Point, Scenario};
@@ -10,9 +10,10 @@ use super::contest::Contest;
 use crate::cli::CompareArguments;
 
 /// The file's own queues, under their name where one describes them.
-fn own_queue(base: &Scenario) -> Contender {
-    let queues: Vec<_> = base.links().map(|link| Contender::of(link.spec)).collect();
-    let (forward, reverse) = queues.split_at(base.bottlenecks.len());
+fn own_queue(base: &Scenario, at: Option<usize>) -> Contender {
+    let links = base.links().filter(|link| at.is_none_or(|at| at == link.hop));
+    let queues: Vec<_> = links.map(|link| Contender::of(link.spec)).collect();
+    let (forward, reverse) = queues.split_at(at.map_or(base.bottlenecks.len(), |_| 1));
     let is_one = forward.iter().all(|queue| *queue == queues[0])
         && reverse.iter().all(|queue| *queue == queues[0] || queue.label == "fifo");
     if is_one { queues[0].clone() } else { Contender::as_written() }
@@ -21,7 +22,7 @@ fn own_queue(base: &Scenario) -> Contender {
 /// Whether points have the same scheme with other `params`.
 fn sweeps_params(bases: &[Point]) -> bool {
     bases.iter().map(|base| &base.scenario.bottlenecks[0].scheme).all_equal()
-        && !bases.iter().map(|base| own_queue(&base.scenario).label).all_equal()
+        && !bases.iter().map(|base| own_queue(&base.scenario, None).label).all_equal()
 }
 
 /// The queues that `--only` names, each with the settings that follow it.
@@ -49,8 +50,13 @@ fn changes_a_queue(setting: &str) -> bool {
 }
 
 /// The one among `others` that is the same queue as `own` in this scenario.
-fn twin<'a>(own: &Contender, others: &'a [Contender], base: &Scenario) -> Option<&'a Contender> {
-    let entrance = Entrance { both_ways: true, follows_ecn: true };
+fn twin<'a>(
+    own: &Contender,
+    others: &'a [Contender],
+    base: &Scenario,
+    place: Entrance,
+) -> Option<&'a Contender> {
+    let entrance = Entrance { follows_ecn: true, ..place };
     let entered = |queue: &Contender| queue.enter(base, entrance).ok();
     let own_scenario = entered(own);
     others.iter().find(|other| entered(other) == own_scenario)
@@ -76,8 +82,10 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
     let named: Vec<_> = named.iter().map(|label| Contender::parse(label)).collect::<Result<_>>()?;
     super::apply_options(&mut document, &scenario.options)?;
     scenario.options.libraries()?;
+    let at = arguments.at.map(|number| number as usize - 1);
+    let place = Entrance { both_ways: true, follows_ecn: false, at };
     let (mut contest, bases) =
-        (Contest::both_ways(), super::stack::points(&document, &scenario.options)?);
+        (Contest::at(place), super::stack::points(&document, &scenario.options)?);
     let mut watched = vec!["fifo".to_owned()];
     let is_swept = sweeps_params(&bases);
     if is_swept {
@@ -89,6 +97,11 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
         || !own_names.is_empty()
         || scenario.options.set.iter().any(|setting| changes_a_queue(setting));
     for base in bases {
+        let hops = base.scenario.bottlenecks.len();
+        ensure!(
+            at.is_none_or(|at| at < hops),
+            "--at: the bottlenecks are numbered from 1 to {hops}"
+        );
         Criterion::parse(&arguments.rank_by, &base.scenario).context("--rank-by")?;
         let has_paper_tuning =
             document.written(&base, "tuning")?.is_some_and(|tuning| same_name(&tuning, "paper"));
@@ -96,8 +109,7 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
         watched.extend(named.iter().map(|queue| queue.label.clone()));
         let unnamed = if chosen.is_some() { Vec::new() } else { Contender::all() };
         let mut queues = distinct(unnamed, has_paper_tuning);
-        let entrance = Entrance { both_ways: true, follows_ecn: false };
-        let entered = |queue: &Contender| queue.enter(&base.scenario, entrance).ok();
+        let entered = |queue: &Contender| queue.enter(&base.scenario, place).ok();
         let is_named = |queue: &Contender| {
             let is_same =
                 |other: &Contender| entered(other).is_some_and(|one| Some(one) == entered(queue));
@@ -106,12 +118,12 @@ pub fn enter(arguments: &CompareArguments) -> Result<Entries> {
         queues.retain(|queue| !is_named(queue));
         queues.extend(named.clone());
         let mut needed: Vec<_> = named.iter().map(|queue| queue.label.clone()).collect();
-        let mut own = own_queue(&base.scenario);
+        let mut own = own_queue(&base.scenario, place.at);
         // One name for all points makes one curve of them.
         if is_swept {
             own.label = as_written.clone();
         }
-        match twin(&own, &queues, &base.scenario).filter(|_| !is_swept) {
+        match twin(&own, &queues, &base.scenario, place).filter(|_| !is_swept) {
             Some(same) => watched.push(same.label.clone()),
             None if is_swept || wants_own => {
                 needed.push(own.label.clone());

@@ -114,7 +114,7 @@ impl Stored {
         }
         scenario
             .attach_files(|sha256| self.files.get(sha256).cloned().context("`files` lacks it"))?;
-        scenario.keep_stored_meaning();
+        scenario.keep_stored_meaning(head.engine != Engine::Inet);
         scenario.check_stored().context("scenario")?;
         let (runs, seed) =
             (options.runs.unwrap_or(runs), options.seed.or(seed).unwrap_or(head.seed));

@@ -24,9 +24,11 @@ pub struct Description {
 
 pub fn descriptions() -> Vec<Description> {
     let describe = |entry: &&'static Entry| {
-        let (name, kind) = match entry.name {
-            name if entry.is_scheduler() => (ned_type(name), "inet"),
-            name => (name.to_owned(), if entry.is_queue() { "queue" } else { "meter" }),
+        let name = Scheme::Ours(entry).name().to_owned();
+        let kind = match entry.is_queue() {
+            _ if entry.is_scheduler() => "rival",
+            true => "queue",
+            false => "meter",
         };
         let (summary, paper, gauges) = (entry.summary, entry.paper, entry.gauges);
         Description { name, kind, summary, paper, params: entry.params().collect(), gauges }
@@ -102,14 +104,21 @@ fn describe_type(ns3_type: &Ns3Type, as_json: bool) -> String {
 
 pub fn run(name: Option<&str>, libraries: &[PathBuf], as_json: bool) -> Result<()> {
     libraries.iter().try_for_each(|path| Library::load(path, Engine::Ns3).map(drop))?;
-    // The endings of a queue's name only set parameters.
-    let name = name.and_then(|name| name.split(['/', ',']).next());
+    // The endings of a queue's name only set parameters, unless they are part of the name.
+    let name = name.and_then(|name| {
+        let known = |name: &&str| Scheme::all().any(|scheme| same_name(name, scheme.name()));
+        let ends = name.match_indices(['/', ',']).map(|(at, _)| at).chain([name.len()]);
+        ends.map(|end| &name[..end]).filter(known).last().or(name.split(['/', ',']).next())
+    });
     if let Some(type_id) = name.filter(|name| name.contains(':')) {
         return report::print(describe_type(&Ns3Type::find_any(type_id)?, as_json).trim_end());
     }
     let mut shown = descriptions();
     if let Some(name) = name {
         let short = name.trim_start_matches("fairaqm.");
+        let is_module = |entry: &&&Entry| ned_type(entry.name) == short;
+        let module = ENTRIES.iter().chain(SCHEDULERS).find(is_module);
+        let short = module.map_or(short, |entry| Scheme::Ours(entry).name());
         shown.retain(|description| same_name(short, &description.name));
         ensure!(
             !shown.is_empty() || !name.contains('.'),

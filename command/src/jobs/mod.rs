@@ -142,7 +142,9 @@ pub fn execute(requests: Vec<Request>, options: &Options) -> Result<Outcome> {
             measurements.push(measurement);
             result_files.push(store.result_file(&job));
         }
-        Some(Summary { result_files, ..Summary::new(request.point, request.seed, measurements) })
+        let mut summary = Summary::new(request.point, request.seed, measurements);
+        summary.result_files = result_files;
+        Some(summary)
     };
     let summaries = requests.into_iter().map(&mut summarize).collect();
     let engine_version = if versions.is_empty() {

@@ -83,8 +83,7 @@ pub fn all() -> Result<Vec<PaperTable>> {
 }
 
 fn under_fifo(scenario: &Scenario) -> Result<Scenario> {
-    let entrance = Entrance { both_ways: false, follows_ecn: false };
-    let mut scenario = Contender::parse("fifo")?.enter(scenario, entrance)?;
+    let mut scenario = Contender::parse("fifo")?.enter(scenario, Entrance::default())?;
     // FIFO reads neither, so points that differ only in them can share their runs.
     for group in &mut scenario.groups {
         (group.weight, group.params) = (1.0, Params::new());

@@ -46,6 +46,19 @@ pub(crate) const fn meter_params(mode: &'static str) -> [Param; 5] {
     [METER_CLASSIFY.with_default(mode), IPV4_PREFIX, IPV6_PREFIX, RULES, MAX_FLOWS]
 }
 
+#[inline(always)]
+fn flow_fields(packet: &Packet) -> u64 {
+    let ports = u64::from(packet.source_port) << 16 | u64::from(packet.destination_port);
+    ports << 12 | u64::from(packet.protocol) << 4 | packet.version as u64
+}
+
+/// The key of a packet's 5-tuple, within its class's profile.
+#[inline]
+pub(crate) fn flow_in(class: ClassKey, packet: &Packet) -> ClassKey {
+    let [source, destination] = [packet.source, packet.destination].map(u128::from_be_bytes);
+    ClassKey::new(source, destination, flow_fields(packet), class.profile() as u16)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Mode {
     Flow,
@@ -132,11 +145,7 @@ impl Classifier {
         let destination = u128::from_be_bytes(packet.destination) & mask;
         let version = packet.version as u64;
         let (source, destination, fields) = match self.mode {
-            Mode::Flow => {
-                let ports =
-                    u64::from(packet.source_port) << 16 | u64::from(packet.destination_port);
-                (source, destination, ports << 12 | u64::from(packet.protocol) << 4 | version)
-            }
+            Mode::Flow => (source, destination, flow_fields(packet)),
             Mode::Source => (source, 0, version),
             Mode::Destination => (0, destination, version),
             Mode::Dscp => (0, 0, packet.dscp.into()),

@@ -100,6 +100,20 @@ pub unsafe extern "C" fn fairaqm_queue_enqueue(
     })
 }
 
+/// Call it after a verdict that lets a labelled packet in. Turns the packet's label into the one that
+/// it is to go on with, which matters only where a further queue reads it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fairaqm_queue_relabel(
+    queue: *const FairaqmQueue,
+    label: f64,
+    new_label: *mut f64,
+) -> FairaqmStatus {
+    guard(|| unsafe {
+        output(new_label, "new_label")?.write(any(queue)?.relabel(label));
+        Ok(())
+    })
+}
+
 /// Reports that the packet at the head left for the link.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fairaqm_queue_dequeue(

@@ -110,12 +110,18 @@ impl<K: Kind + ?Sized> QueueOf<K> {
 
     /// Whether verdicts depend on anything behind the IP header. If not, callers may skip it.
     pub fn reads_payload(&self) -> bool {
-        self.plan.classifier.as_ref().is_some_and(Classifier::reads_payload)
+        self.entry.needs().is_some_and(|needs| needs.reads_flows)
+            || self.plan.classifier.as_ref().is_some_and(Classifier::reads_payload)
     }
 
     /// Whether verdicts depend on [`Packet::label`].
     pub fn reads_label(&self) -> bool {
         self.label_kind.is_some()
+    }
+
+    /// The label with which the packet that was just enqueued, with this label, is to go on.
+    pub fn relabel(&self, label: f64) -> f64 {
+        self.kind.scheme().relabel(label)
     }
 
     /// A readable name for the class of a packet.

@@ -6,6 +6,7 @@ pub(crate) mod choke;
 pub(crate) mod class_number;
 pub(crate) mod classic_red;
 pub(crate) mod cpq;
+pub(crate) mod csfq;
 pub(crate) mod faba;
 pub(crate) mod fred;
 pub(crate) mod fsreqm;

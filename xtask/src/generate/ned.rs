@@ -170,7 +170,8 @@ import inet.queueing.contract.ITrafficConditioner;
 simple {name}Meter extends PacketMarkerBase like ITrafficConditioner
 {{
     parameters:
-{}        @class(EdgeMeter);
+{}        string sharesWith = default(""); // The path of a meter whose settings and accounts this one uses, for a class that enters by several interfaces.
+        @class(EdgeMeter);
         @signal[{signal}](type=double);
         @statistic[{signal}](title="{signal}"; record=mean,max,vector?);
 }}

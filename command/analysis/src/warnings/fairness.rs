@@ -1,5 +1,7 @@
 //! One of the fair schemes that left users far from their shares.
 
+use std::collections::BTreeMap;
+
 use fairaqm_scenario::{Group, Setting, Source, Traffic};
 
 use super::link::Link;
@@ -12,19 +14,24 @@ const WELL_ABOVE: f64 = 1.02;
 
 pub fn of(summary: &Summary) -> Option<String> {
     let links = (0..summary.links.len()).map(|number| Link::new(summary, number));
-    let is_fair =
-        |link: &Link<'_>| link.queue.scheme.param("tuning").is_some() && link.signals() > 0.0;
+    let is_fair = |link: &Link<'_>| link.queue.scheme.is_published() && link.signals() > 0.0;
     let links: Vec<_> = links.filter(is_fair).collect();
     let distances =
         summary.directions().filter_map(|(_, figures)| figures.mean("max_min_distance"));
     let distance = distances.reduce(f64::max).filter(|distance| *distance > FAR)?;
     let name = links.first()?.queue.scheme.name();
-    let groups = summary.point.scenario.groups.iter().zip(&summary.users);
-    let parts: Vec<_> = groups
-        .flat_map(|(group, users)| users.iter().map(move |user| (group, user)))
-        .filter_map(|(group, user)| Some((group, user.mean("mbps")? / user.mean("max_min_mbps")?)))
-        .filter(|(_, part)| part.is_finite())
-        .collect();
+    let (scenario, mut parties) = (&summary.point.scenario, BTreeMap::new());
+    for ((group, users), numbers) in
+        scenario.groups.iter().zip(&summary.users).zip(scenario.parties())
+    {
+        for (user, number) in users.iter().zip(numbers) {
+            let (_, got, share) = parties.entry(number).or_insert((group, 0.0, 0.0));
+            *got += user.mean("mbps")?;
+            *share += user.mean("max_min_mbps")?;
+        }
+    }
+    let parts = parties.into_values().map(|(group, got, share)| (group, got / share));
+    let parts: Vec<_> = parts.filter(|(_, part)| part.is_finite()).collect();
     let by_part = |a: &&(&Group, f64), b: &&(&Group, f64)| a.1.total_cmp(&b.1);
     let (least, most) = (parts.iter().min_by(by_part)?, parts.iter().max_by(by_part)?);
     // Where nobody got more than its share, the link was idle, which has a warning of its own.
@@ -33,9 +40,9 @@ pub fn of(summary: &Summary) -> Option<String> {
         format!(
             "{name} left users far from their shares, at a distance of {distance:.2}: one of `{}` got \
              {:.0}% of its share, and one of `{}` {:.0}%{}",
-            least.0.name,
+            least.0.users_name(),
             100.0 * least.1,
-            most.0.name,
+            most.0.users_name(),
             100.0 * most.1,
             cause.unwrap_or_default()
         )

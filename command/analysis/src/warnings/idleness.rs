@@ -124,7 +124,7 @@ fn longer_queue(link: &Link<'_>, round_trip: f64, product: f64) -> Vec<(String, 
     let is_beyond_auto = span > AUTO_SPAN;
     let is_by_hand =
         queue.link.params.keys().any(|name| !["tuning", "classify", "ecn"].contains(&&**name));
-    if queue.scheme.param("tuning").is_none()
+    if !queue.scheme.is_published()
         || is_by_hand
         || (is_beyond_auto && queue.scheme.param("profile").is_none())
     {

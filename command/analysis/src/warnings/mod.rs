@@ -55,9 +55,23 @@ fn advise(settings: &[(String, String)]) -> String {
 /// One of a group's keys, as `--set` takes it. A name with a dot would not do there.
 fn group_key(scenario: &Scenario, group: &Group, name: &str) -> String {
     let is_plain =
-        group.name.chars().all(|letter| letter.is_alphanumeric() || "-_".contains(letter));
-    let number = scenario.groups.iter().take_while(|other| other.name != group.name).count() + 1;
-    format!("users.{}.{name}", if is_plain { group.name.clone() } else { number.to_string() })
+        |name: &&str| name.chars().all(|letter| letter.is_alphanumeric() || "-_".contains(letter));
+    let step = |name: &str, before: usize| {
+        Some(name).filter(is_plain).map_or((before + 1).to_string(), str::to_owned)
+    };
+    let users = group.users_name();
+    let mut key = format!(
+        "users.{}",
+        step(users, scenario.user_groups().take_while(|other| other.users_name() != users).count())
+    );
+    if let Some(kind) = group.kind() {
+        let kinds = scenario.groups.iter().filter(|other| other.household == group.household);
+        key += &format!(
+            ".traffic.{}",
+            step(kind, kinds.take_while(|other| other.name != group.name).count())
+        );
+    }
+    format!("{key}.{name}")
 }
 
 fn quoted(value: impl std::fmt::Display) -> String {

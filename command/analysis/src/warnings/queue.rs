@@ -47,10 +47,8 @@ fn buffer(link: &Link<'_>) -> Option<String> {
         return Some(format!("{name} has no MaxSize, so `{key}` has no effect"));
     }
     let packet_seconds = 8.0 * link.packet_bytes() / link.queue.link.rate;
-    let (holds, target) =
-        (link.buffer_packets() * packet_seconds, link.queue.number("target_delay"));
-    let is_stock = link.queue.scheme.param("tuning").is_none();
-    (is_stock && holds < target && link.drops_when_full()).then(|| {
+    let (holds, target) = (link.buffer_packets() * packet_seconds, link.queue.target_delay());
+    (holds < target && link.drops_when_full()).then(|| {
         format!(
             "{name} dropped at its full buffer, which holds {:.1} ms, less than its target of {:.1} ms. {}",
             1e3 * holds,

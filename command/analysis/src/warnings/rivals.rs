@@ -1,4 +1,4 @@
-//! A stock queue that the scenario holds back or favours, so that a comparison would be wrong.
+//! A rival that the scenario holds back or favours, so that a comparison would be wrong.
 
 use fairaqm_scenario::{Group, Source, Traffic};
 
@@ -9,10 +9,10 @@ pub fn of(link: &Link<'_>) -> impl Iterator<Item = String> {
 }
 
 fn short_target(link: &Link<'_>) -> Option<String> {
-    let (name, target) = (link.queue.scheme.name(), link.queue.number("target_delay"));
+    let (name, target) = (link.queue.scheme.name(), link.queue.target_delay());
     let largest = link.groups().map(|group| group.packet_size).max()?;
     let packet_seconds = 8.0 * f64::from(largest) / link.queue.link.rate;
-    (matches!(name, "codel" | "fqcodel") && target < packet_seconds && link.signals() > 0.0).then(|| {
+    (name.contains("codel") && target < packet_seconds && link.signals() > 0.0).then(|| {
         format!(
             "{name}'s target of {:.1} ms is below the {:.1} ms that one packet takes on this link. It is \
              meant to be at least that, which `target_delay` sets",
@@ -24,6 +24,7 @@ fn short_target(link: &Link<'_>) -> Option<String> {
 
 fn too_few_packets(link: &Link<'_>) -> Option<String> {
     let (name, is_per_user) = (link.queue.scheme.name(), link.queue.is("classify", "source"));
+    let is_per_user = is_per_user && name != "fqcodel/nested";
     let queues = |group: &Group| match &group.traffic {
         Traffic::Tcp(tcp) if !is_per_user && matches!(tcp.source, Source::Bulk) => {
             group.count * tcp.flows
@@ -33,10 +34,10 @@ fn too_few_packets(link: &Link<'_>) -> Option<String> {
     };
     let queues: usize = link.groups().map(queues).sum();
     let is_short = link.buffer_packets() < queues as f64 && link.drops_when_full();
-    (matches!(name, "fqcodel" | "drr") && is_short).then(|| {
+    (link.queue.scheme.param("quantum").is_some() && is_short).then(|| {
         format!(
             "{name} dropped at its full buffer, which has fewer packets ({:.0}) than it has queues to \
-             serve ({queues}). Its own default is 10240p",
+             serve ({queues}). FqCoDel's own default is 10240p",
             link.buffer_packets()
         )
     })

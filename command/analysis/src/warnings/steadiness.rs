@@ -120,7 +120,9 @@ fn is_steady(scenario: &Scenario) -> bool {
     let is_steady = |group: &Group| {
         let is_once = group.has_transfers() && scenario.offered_rate(group) == Some(0.0);
         let has_left = group.stop.is_some_and(|stop| stop <= scenario.warmup);
-        has_left || (group.start.max <= scenario.warmup && group.stop.is_none() && !is_once)
+        // Each user of a repeated transfer starts at a phase of its own.
+        let start = if group.has_transfers() { group.start.min } else { group.start.max };
+        has_left || (start <= scenario.warmup && group.stop.is_none() && !is_once)
     };
     scenario.links().all(|link| link.spec.is_constant()) && scenario.groups.iter().all(is_steady)
 }

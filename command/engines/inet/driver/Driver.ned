@@ -53,7 +53,6 @@ simple Traffic like IApp
 {
     parameters:
         xml plan;
-        string tcpAlgorithmClass = default("");
         int initialWindow;
         double minRto @unit(s);
         double delayedAck @unit(s);

@@ -15,7 +15,7 @@ namespace fairaqm {
 
 namespace {
 
-std::string sourceOf(const Datagram &datagram)
+std::string addressOf(const Datagram &datagram)
 {
     const uint8_t *bytes = datagram.facts.source;
     if (datagram.facts.ip_version != 6) {
@@ -26,6 +26,13 @@ std::string sourceOf(const Datagram &datagram)
         text += opp_stringf(at ? ":%x" : "%x", bytes[at] << 8 | bytes[at + 1]);
     }
     return text;
+}
+
+/// The sender's address, and the port that tells its kinds of traffic apart.
+std::string sourceOf(const Packet *packet)
+{
+    const Datagram datagram(packet, FAIRAQM_READS_PAYLOAD);
+    return addressOf(datagram) + " " + std::to_string(datagram.facts.destination_port);
 }
 
 bool isMarked(const Packet *packet)
@@ -198,10 +205,12 @@ class Probe : public cSimpleModule, public cListener
                           journeys[packet->getTreeId()] = {int64_t(nowInNanoseconds()), 0, false};
                           const Datagram datagram(packet, 0);
                           if (const auto segment = segmentIn(packet, datagram)) {
-                              report("segment", sourceOf(datagram), segment->port, segment->sequence,
+                              report("segment", sourceOf(packet), segment->port, segment->sequence,
                                      segment->payloadBytes);
                           }
                       });
+        listenToQueue(submoduleOf(user, "interface", "queue"), packetDroppedSignal,
+                      [](Packet *packet) { report("refused", sourceOf(packet)); });
         for (const cXMLElement *flow : user->getChildrenByTagName("connection")) {
             if (integerOf(flow, "watched")) {
                 windows[{moduleOf(user, "id"), integerOf(flow, "port")}] = {integerOf(flow, "number"),
@@ -222,7 +231,7 @@ class Probe : public cSimpleModule, public cListener
                 return;
             }
             const auto journey = journeys.find(packet->getTreeId());
-            report("entered", link, packet->getTreeId(), sourceOf(Datagram(packet, 0)),
+            report("entered", link, packet->getTreeId(), sourceOf(packet),
                    journey == journeys.end() ? 0 : journey->second.waited);
         });
         listen(queue, packetPushEndedSignal,
@@ -239,7 +248,7 @@ class Probe : public cSimpleModule, public cListener
             stays.erase(packet->getTreeId());
             // A compound queue repeats the drops of its parts.
             if (std::exchange(lastDropped, packet->getTreeId()) != packet->getTreeId()) {
-                report("dropped", link, packet->getTreeId(), sourceOf(Datagram(packet, 0)), reasons.latest);
+                report("dropped", link, packet->getTreeId(), sourceOf(packet), reasons.latest);
             }
         };
         for (cModule *module : {queue, submoduleOf(element, "sender", "egressTC")}) {
@@ -257,7 +266,7 @@ class Probe : public cSimpleModule, public cListener
                                             frame->getDataLength() - PPP_HEADER_LENGTH - PPP_TRAILER_LENGTH));
             const bool isIpv6 = frame->peekAtFront<PppHeader>()->getProtocol() == PPP_IPV6;
             packet.addTag<PacketProtocolTag>()->setProtocol(isIpv6 ? &Protocol::ipv6 : &Protocol::ipv4);
-            report("lost", link, frame->getByteLength(), sourceOf(Datagram(&packet, 0)));
+            report("lost", link, frame->getByteLength(), sourceOf(&packet));
         });
     }
 
@@ -285,10 +294,10 @@ class Probe : public cSimpleModule, public cListener
         const int64_t frameBytes = datagram.ipBytes + bytesOf(PPP_HEADER_LENGTH + PPP_TRAILER_LENGTH);
         const auto found = journeys.find(packet->getTreeId());
         if (found == journeys.end()) {
-            report("crossed", link, frameBytes, sourceOf(datagram), datagram.ipBytes);
+            report("crossed", link, frameBytes, sourceOf(packet), datagram.ipBytes);
         }
         else {
-            report("crossed", link, frameBytes, sourceOf(datagram), datagram.ipBytes, found->second.leftAt,
+            report("crossed", link, frameBytes, sourceOf(packet), datagram.ipBytes, found->second.leftAt,
                    found->second.waited);
         }
     }

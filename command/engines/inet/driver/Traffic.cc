@@ -28,8 +28,8 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
             return;
         }
         plan = par("plan");
-        if (!strcmp(plan->getTagName(), "sink")) {
-            at(0, [this] { listen(); });
+        for (const cXMLElement *listener : plan->getChildrenByTagName("listener")) {
+            at(0, [this, listener] { listen(listener); });
         }
         for (const cXMLElement *connection : plan->getChildrenByTagName("connection")) {
             at(timeOf(connection, "start"), [this, connection] { connect(connection); });
@@ -77,7 +77,8 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
 
     void socketDataArrived(TcpSocket *socket, Packet *packet, bool) override
     {
-        report("received", socket->getRemoteAddress(), socket->getRemotePort(), packet->getByteLength());
+        report("received", socket->getRemoteAddress(), socket->getLocalPort(), socket->getRemotePort(),
+               packet->getByteLength());
         auto found = supplies.find({socket->getRemoteAddress(), socket->getRemotePort()});
         if (found != supplies.end() && (found->second.unread -= packet->getByteLength()) < CHUNK_BYTES) {
             found->second.sender->refill(found->second);
@@ -88,7 +89,8 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
     void socketDataArrived(UdpSocket *, Packet *packet) override
     {
         report("received", packet->getTag<L3AddressInd>()->getSrcAddress(),
-               packet->getTag<L4PortInd>()->getSrcPort(), packet->getByteLength());
+               packet->getTag<L4PortInd>()->getDestPort(), packet->getTag<L4PortInd>()->getSrcPort(),
+               packet->getByteLength());
         delete packet;
     }
 
@@ -153,29 +155,29 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
 
     UdpSocket *addUdpSocket() { return adopt(new UdpSocket()); }
 
-    TcpSocket *addTcpSocket(int port)
+    TcpSocket *addTcpSocket(int port, const cXMLElement *kind)
     {
         TcpSocket *socket = adopt(new TcpSocket());
-        socket->setTCPAlgorithmClass(par("tcpAlgorithmClass"));
+        socket->setTCPAlgorithmClass(kind->getAttribute("algorithm"));
         socket->bind(L3Address(plan->getAttribute("own")), port);
         return socket;
     }
 
-    void listen()
+    void listen(const cXMLElement *listener)
     {
-        if (integerOf(plan, "tcp")) {
-            addTcpSocket(integerOf(plan, "port"))->listen();
+        if (integerOf(listener, "tcp")) {
+            addTcpSocket(integerOf(listener, "sinkPort"), listener)->listen();
         }
         else {
-            addUdpSocket()->bind(integerOf(plan, "port"));
+            addUdpSocket()->bind(integerOf(listener, "sinkPort"));
         }
     }
 
     void connect(const cXMLElement *connection)
     {
-        TcpSocket *socket = addTcpSocket(integerOf(connection, "port"));
+        TcpSocket *socket = addTcpSocket(integerOf(connection, "port"), connection);
         socket->setUserData(const_cast<cXMLElement *>(connection));
-        socket->connect(destination(), integerOf(plan, "port"));
+        socket->connect(destination(), integerOf(connection, "sinkPort"));
         if (timeOf(connection, "stop") > 0) {
             at(timeOf(connection, "stop"), [socket] { socket->abort(); });
         }
@@ -200,7 +202,7 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
         if (socket->getState() != TcpSocket::CONNECTED) {
             return;
         }
-        const int64_t bytes = std::min(unwritten, integerOf(plan, "payload"));
+        const int64_t bytes = std::min(unwritten, integerOf(connection, "payload"));
         socket->send(makeData(bytes));
         if (bytes == unwritten) {
             return socket->close();
@@ -227,7 +229,9 @@ class Traffic : public cSimpleModule, public TcpSocket::ICallback, public UdpSoc
         const double slot = sent + std::stod(burst->getParentNode()->getAttribute("jitter")) * dblrand();
         const SimTime offset(int64_t(slot * std::stod(burst->getAttribute("gap"))), SIMTIME_NS);
         at(timeOf(burst, "start") + offset, [this, socket, burst, sent] {
-            socket->sendTo(makeData(integerOf(plan, "payload")), destination(), integerOf(plan, "port"));
+            const cXMLElement *stream = burst->getParentNode();
+            socket->sendTo(makeData(integerOf(stream, "payload")), destination(),
+                           integerOf(stream, "sinkPort"));
             scheduleDatagram(socket, burst, sent + 1);
         });
     }

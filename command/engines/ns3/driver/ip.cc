@@ -39,21 +39,26 @@ InstallStacks(const Plan& plan, const NodeContainer& nodes)
 
 /// Unlike the address helpers, this puts no FqCoDel on the device.
 void
-AssignAddress(Ptr<NetDevice> device, const rust::String& text, uint8_t prefixLength)
+AssignAddresses(Ptr<NetDevice> device, const std::set<rust::String>& texts, uint8_t prefixLength)
 {
-    const std::string address(text);
     if (auto ipv4 = device->GetNode()->GetObject<Ipv4>())
     {
         uint32_t interface = ipv4->AddInterface(device);
-        ipv4->AddAddress(interface,
-                         {Ipv4Address(address.c_str()), Ipv4Mask(~0U << (32 - prefixLength))});
+        for (rust::String text : texts)
+        {
+            ipv4->AddAddress(interface,
+                             {Ipv4Address(text.c_str()), Ipv4Mask(~0U << (32 - prefixLength))});
+        }
         ipv4->SetUp(interface);
     }
     else
     {
         auto ipv6 = device->GetNode()->GetObject<Ipv6>();
         uint32_t interface = ipv6->AddInterface(device);
-        ipv6->AddAddress(interface, {Ipv6Address(address.c_str()), Ipv6Prefix(prefixLength)});
+        for (rust::String text : texts)
+        {
+            ipv6->AddAddress(interface, {Ipv6Address(text.c_str()), Ipv6Prefix(prefixLength)});
+        }
         ipv6->SetUp(interface);
     }
 }

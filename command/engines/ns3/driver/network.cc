@@ -4,7 +4,6 @@
 #include "parts.h"
 
 #include "ns3/drop-tail-queue.h"
-#include "ns3/fairaqm-edge-meter.h"
 #include "ns3/fairaqm-helper.h"
 #include "ns3/fd-net-device.h"
 #include "ns3/net-device-queue-interface.h"
@@ -70,7 +69,7 @@ MakeEdgeMeter(const Ns3Setup& setup)
 }
 
 void
-AddWire(const Plan& plan, const Ns3Setup& setup, Network& network)
+AddWire(const Plan& plan, Network& network)
 {
     const size_t number = network.wires.size();
     const Wire& wire = plan.wires[number];
@@ -80,17 +79,16 @@ AddWire(const Plan& plan, const Ns3Setup& setup, Network& network)
     const auto to = MakeDevice(plan, wire, wire.reverse_rate, channel);
     network.wires.emplace_back(NetDeviceContainer(from), NetDeviceContainer(to));
     network.nodes.Get(wire.from)->AddDevice(from);
-    AssignAddress(from, wire.from_address, wire.prefix_length);
+    AssignAddresses(from, {wire.from_address}, wire.prefix_length);
     if (number < plan.bottlenecks)
     {
         network.nodes.Get(wire.to)->AddDevice(to);
-        AssignAddress(to, wire.to_address, wire.prefix_length);
+        AssignAddresses(to, {wire.to_address}, wire.prefix_length);
         return;
     }
     // The router's end of a host's wire lies behind its fan.
     const Ptr<Fan> fan = FanOf(plan, network, wire.to);
-    const bool isMetered = !setup.edge_meter_type.empty() && number < plan.bottlenecks + plan.users;
-    const Ptr<FairaqmEdgeMeter> meter = isMetered ? MakeEdgeMeter(setup) : nullptr;
+    const Ptr<FairaqmEdgeMeter> meter = network.meter;
     to->SetNode(fan->GetNode());
     to->SetReceiveCallback(NetDevice::ReceiveCallback(
         [=](Ptr<NetDevice>, Ptr<const Packet> datagram, uint16_t protocol, const Address&) {
@@ -155,7 +153,7 @@ AttachTap(const Tap& tap, Ptr<Node> node)
     device->SetAttribute("RxQueueSize", StringValue("100000"));
     device->SetFileDescriptor(tap.descriptor);
     node->AddDevice(device);
-    AssignAddress(device, tap.address, tap.prefix_length);
+    AssignAddresses(device, {tap.address}, tap.prefix_length);
 }
 
 Ptr<PcapFileWrapper>
@@ -182,7 +180,7 @@ FanOf(const Plan& plan, Network& network, size_t router)
     {
         fan = Fan::On(network.nodes.Get(router));
         // No packet bears this address.
-        AssignAddress(fan, plan.ipv6 ? "fd01::1" : "192.0.2.1", plan.ipv6 ? 64 : 30);
+        AssignAddresses(fan, {plan.ipv6 ? "fd01::1" : "192.0.2.1"}, plan.ipv6 ? 64 : 30);
     }
     return fan;
 }
@@ -193,9 +191,10 @@ BuildNetwork(const Plan& plan, const Ns3Setup& setup)
     Network network;
     network.nodes.Create(plan.wires.size() + 1);
     InstallStacks(plan, network.nodes);
+    network.meter = setup.edge_meter_type.empty() ? nullptr : MakeEdgeMeter(setup);
     while (network.wires.size() < plan.wires.size())
     {
-        AddWire(plan, setup, network);
+        AddWire(plan, network);
     }
     for (const Tap& tap : plan.taps)
     {

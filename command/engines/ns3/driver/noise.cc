@@ -65,7 +65,7 @@ AddTimingNoise(const Plan& plan, const Network& network)
         CreateObjectWithAttributes<UniformRandomVariable>("Stream", IntegerValue(NOISE_STREAM));
     for (size_t user = 0; user < plan.users; ++user)
     {
-        const uint64_t most = plan.timing_noise[user];
+        const uint64_t most = plan.hosts[user].timing_noise;
         if (most == 0)
         {
             continue;

@@ -9,6 +9,7 @@
 #include "fan.h"
 
 #include "ns3/abort.h"
+#include "ns3/fairaqm-edge-meter.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
 #include "ns3/pcap-file-wrapper.h"
@@ -17,6 +18,7 @@
 #include "ns3/socket.h"
 
 #include <map>
+#include <set>
 #include <vector>
 
 namespace fairaqm
@@ -30,9 +32,11 @@ struct Network
     /// One per link.
     ns3::QueueDiscContainer discs;
     std::vector<ns3::Ptr<ns3::PcapFileWrapper>> captures;
+    /// One for all users, as those of a class have one account.
+    ns3::Ptr<ns3::FairaqmEdgeMeter> meter;
     /// By router, the interface to all its hosts.
     std::map<size_t, ns3::Ptr<Fan>> fans;
-    /// By sink, the nodes that answer to its address.
+    /// By sink, the nodes that answer to its users.
     std::vector<std::vector<ns3::Ptr<ns3::Node>>> servers;
 
     ns3::Ptr<ns3::NetDevice> Sender(const Link& link) const
@@ -63,7 +67,9 @@ void AddTimingNoise(const Plan& plan, const Network& network);
 void StartTraffic(const Plan& plan, const Network& network, Observer& observer);
 
 void InstallStacks(const Plan& plan, const ns3::NodeContainer& nodes);
-void AssignAddress(ns3::Ptr<ns3::NetDevice> device, const rust::String& text, uint8_t prefixLength);
+void AssignAddresses(ns3::Ptr<ns3::NetDevice> device,
+                     const std::set<rust::String>& texts,
+                     uint8_t prefixLength);
 void AddRoute(ns3::Ptr<ns3::NetDevice> device, const std::string& network, uint8_t prefixLength);
 /// The fan of a router, which gets one where it has none.
 ns3::Ptr<Fan> FanOf(const Plan& plan, Network& network, size_t router);

@@ -7,6 +7,7 @@
 #include "ns3/fairaqm-queue-disc.h"
 #include "ns3/tag.h"
 
+#include <algorithm>
 #include <cstring>
 #include <utility>
 
@@ -84,6 +85,9 @@ AttachToUser(Ptr<NetDevice> device, Observer* observer)
         frame->AddPacketTag(tag);
         observer->left(tag.journey.left_at, Headers(*frame));
     });
+    Listen<Ptr<const Packet>>(device, "MacTxDrop", [=](Ptr<const Packet> frame) {
+        observer->dropped_at_access(Now(), Headers(*frame));
+    });
 }
 
 /// A drop that a user's disc does not report would be missing from the loss and the harm.
@@ -148,21 +152,30 @@ void
 AttachToLink(const Plan& plan, const Network& network, size_t link, Observer* observer)
 {
     Ptr<QueueDisc> disc = network.discs.Get(link);
+    const bool readsPorts = std::any_of(plan.hosts.begin(), plan.hosts.end(), [](const Host& host) {
+        return host.sinks > 1;
+    });
     Listen<uint32_t, uint32_t>(disc, "PacketsInQueue", [=](uint32_t, uint32_t packets) {
         observer->queue_changed(link, Now(), packets);
     });
     Listen<Ptr<const QueueDiscItem>>(disc, "Enqueue", [=](Ptr<const QueueDiscItem> item) {
-        const FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), false);
+        const FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), readsPorts);
         JourneyTag tag;
         item->GetPacket()->PeekPacketTag(tag);
-        observer->entered(link, Now(), NameOf(*item), SourceIn(facts), tag.journey.waited);
+        observer->entered(link,
+                          Now(),
+                          NameOf(*item),
+                          SourceIn(facts),
+                          facts.destination_port,
+                          tag.journey.waited);
     });
     const auto noteDrop = [=](Ptr<const QueueDiscItem> item, const char* reason) {
-        const FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), false);
+        const FairaqmPacket facts = FairaqmDescribe(*item, item->GetSize(), readsPorts);
         observer->dropped(link,
                           Now(),
                           NameOf(*item),
                           SourceIn(facts),
+                          facts.destination_port,
                           {reinterpret_cast<const uint8_t*>(reason), std::strlen(reason)});
     };
     for (const char* trace : {"DropBeforeEnqueue", "DropAfterDequeue"})

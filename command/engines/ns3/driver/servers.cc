@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: MIT
-// ns-3's TCP searches all of a node's sockets for each segment. So where a router ends the traffic
-// of many users, further nodes answer to its address, each for a few of them.
+// The nodes at which the users' traffic ends. ns-3 searches all of a node's sockets and addresses
+// for each segment, so each of them serves only a few users.
 
 #include "parts.h"
-
-#include <utility>
 
 using namespace ns3;
 
@@ -19,12 +17,12 @@ constexpr size_t USERS_PER_SERVER = 16;
 using ServersByUser = std::unordered_map<Subnet, Ptr<Fan>>;
 
 Ptr<Fan>
-AddServer(const Plan& plan, const Sink& sink, Ptr<Fan> router)
+AddServer(const Plan& plan, const std::set<rust::String>& addresses, Ptr<Fan> router)
 {
     const auto node = CreateObject<Node>();
     InstallStacks(plan, NodeContainer(node));
     const Ptr<Fan> server = Fan::On(node);
-    AssignAddress(server, sink.address, plan.wires[0].prefix_length);
+    AssignAddresses(server, addresses, plan.ipv6 ? 128 : 32);
     AddRoute(server, plan.ipv6 ? "::" : "0.0.0.0", 0);
     server->otherwise = [router](Ptr<Packet> datagram, uint16_t protocol) {
         router->Receive(datagram, protocol);
@@ -51,37 +49,30 @@ Divert(Ptr<NetDevice> device, std::shared_ptr<ServersByUser> servers)
 void
 AddServers(const Plan& plan, Network& network)
 {
-    for (const Sink& sink : plan.sinks)
-    {
-        network.servers.push_back({network.nodes.Get(sink.node)});
-    }
-    if (plan.tcp.hosts != Hosts::Simulator || !plan.taps.empty())
-    {
-        return;
-    }
+    network.servers.resize(plan.sinks.size());
     std::map<size_t, std::shared_ptr<ServersByUser>> byRouter;
-    size_t users = 0;
-    size_t lastNode = 0;
-    Ptr<Fan> server;
-    for (const Connection& connection : plan.connections)
+    for (size_t first = 0, end = 0; first < plan.users && plan.taps.empty(); first = end)
     {
-        // A server's BBR sockets share their draws, so the overrun must not change who shares one.
-        if (connection.start >= plan.duration ||
-            std::exchange(lastNode, connection.node) == connection.node ||
-            ++users <= USERS_PER_SERVER)
+        const Host& host = plan.hosts[first];
+        std::set<rust::String> addresses;
+        while (end < std::min(plan.users, first + USERS_PER_SERVER) &&
+               plan.hosts[end].first_sink == host.first_sink)
         {
-            continue;
+            addresses.insert(plan.hosts[end++].receiver);
         }
-        const Sink& sink = plan.sinks[connection.sink];
-        std::vector<Ptr<Node>>& servers = network.servers[connection.sink];
-        if (servers.size() == 1 || users % USERS_PER_SERVER == 1)
+        const size_t router = plan.sinks[host.first_sink].node;
+        const Ptr<Fan> server = AddServer(plan, addresses, FanOf(plan, network, router));
+        for (size_t kind = 0; kind < host.sinks; ++kind)
         {
-            server = AddServer(plan, sink, FanOf(plan, network, sink.node));
-            servers.push_back(server->GetNode());
+            network.servers[host.first_sink + kind].push_back(server->GetNode());
         }
-        auto& byUser = byRouter[sink.node];
+        auto& byUser = byRouter[router];
         byUser = byUser ? byUser : std::make_shared<ServersByUser>();
-        (*byUser)[SubnetOf(std::string(plan.wires[connection.node - 1].from_address))] = server;
+        for (size_t user = first; user < end; ++user)
+        {
+            (*byUser)[SubnetOf(std::string(plan.wires[plan.bottlenecks + user].from_address))] =
+                server;
+        }
     }
     for (const auto& [router, servers] : byRouter)
     {

@@ -7,6 +7,7 @@
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/fairaqm-real-tcp-helper.h"
+#include "ns3/node-list.h"
 #include "ns3/object-factory.h"
 #include "ns3/rtt-estimator.h"
 #include "ns3/string.h"
@@ -120,22 +121,29 @@ CreateNs3Socket(const TcpSettings& tcp, Ptr<Node> node, const Sink& sink)
     return socket;
 }
 
-/// ECN is a setting of a whole host. A sink that has it still serves senders that do not.
+/// ECN and the initial window are settings of a whole host, in which its kinds of TCP agree.
 void
 InstallRealTcp(const Plan& plan, const Network& network)
 {
-    std::map<size_t, Sink> hosts;
+    std::map<uint32_t, size_t> sinksByNode;
     for (const Connection& connection : plan.connections)
     {
-        hosts.try_emplace(connection.node, plan.sinks[connection.sink]);
+        sinksByNode.emplace(network.nodes.Get(connection.node)->GetId(), connection.sink);
     }
-    for (const Sink& sink : plan.sinks)
+    for (size_t sink = 0; sink < plan.sinks.size(); ++sink)
     {
-        hosts.try_emplace(sink.node, sink).first->second.ecn |= sink.ecn;
+        for (const Ptr<Node>& server : network.servers[sink])
+        {
+            if (!plan.sinks[sink].variant.empty())
+            {
+                sinksByNode.emplace(server->GetId(), sink);
+            }
+        }
     }
     const bool isNsc = plan.tcp.hosts == Hosts::Nsc;
-    for (const auto& [node, sink] : hosts)
+    for (const auto& [node, number] : sinksByNode)
     {
+        const Sink& sink = plan.sinks[number];
         auto tcp = isNsc ? RealTcpHelper(NscHelper()) : RealTcpHelper(LinuxTcpHelper());
         tcp.SetAttribute("BufferLimit", UintegerValue(plan.tcp.socket_buffer));
         if (!isNsc)
@@ -147,7 +155,7 @@ InstallRealTcp(const Plan& plan, const Network& network)
         {
             tcp.SetSysctl(std::string(sysctl.name), std::string(sysctl.value));
         }
-        tcp.Install(network.nodes.Get(node));
+        tcp.Install(NodeList::GetNode(node));
     }
 }
 

@@ -30,8 +30,17 @@ SocketAddress(const Plan& plan, const std::string& host, uint16_t port)
     return InetSocketAddress(host.empty() ? "0.0.0.0" : host.c_str(), port);
 }
 
+/// Where the user at a node sends a kind of traffic to.
+Address
+ReceiverOf(const Plan& plan, size_t node, const Sink& sink)
+{
+    return SocketAddress(plan,
+                         std::string(plan.hosts[node - plan.bottlenecks - 1].receiver),
+                         sink.port);
+}
+
 void
-Drain(Observer* observer, Ptr<Socket> socket)
+Drain(Observer* observer, uint16_t sinkPort, Ptr<Socket> socket)
 {
     Address from;
     for (Ptr<Packet> data; (data = socket->RecvFrom(from)) && data->GetSize() > 0;)
@@ -52,7 +61,7 @@ Drain(Observer* observer, Ptr<Socket> socket)
             peer.GetIpv6().Serialize(host);
             port = peer.GetPort();
         }
-        if (!observer->received(Now(), {host, width}, port, data->GetSize()))
+        if (!observer->received(Now(), {host, width}, port, sinkPort, data->GetSize()))
         {
             Simulator::Stop();
         }
@@ -66,13 +75,13 @@ CloseAfterPeer(Ptr<Socket> socket)
 }
 
 void
-Accept(const Plan* plan, Observer* observer, Ptr<Socket> socket, const Address&)
+Accept(const Plan* plan, Observer* observer, uint16_t sinkPort, Ptr<Socket> socket, const Address&)
 {
     if (plan->tcp.quick_acks > 0 && plan->tcp.delayed_ack > 0)
     {
         SendQuickAcks(socket, plan->tcp.quick_acks);
     }
-    socket->SetRecvCallback(MakeBoundCallback(Drain, observer));
+    socket->SetRecvCallback(MakeBoundCallback(Drain, observer, sinkPort));
     // Not ShutdownSend: a half-closed receiver ignores CWR, and so echoes congestion for good.
     socket->SetCloseCallbacks(MakeCallback(CloseAfterPeer), {});
 }
@@ -84,12 +93,12 @@ OpenSink(const Plan& plan, const Sink& sink, Ptr<Node> node, Observer* observer)
     socket->Bind(SocketAddress(plan, "", sink.port));
     if (sink.variant.empty())
     {
-        socket->SetRecvCallback(MakeBoundCallback(Drain, observer));
+        socket->SetRecvCallback(MakeBoundCallback(Drain, observer, sink.port));
         return;
     }
     socket->Listen();
     socket->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
-                              MakeBoundCallback(Accept, &plan, observer));
+                              MakeBoundCallback(Accept, &plan, observer, sink.port));
 }
 
 /// Lives as long as its socket's callbacks or its events refer to it.
@@ -121,7 +130,7 @@ class TcpSource : public SimpleRefCount<TcpSource>
         }
         m_socket->Bind(SocketAddress(m_plan, "", m_connection.source_port));
         m_socket->SetConnectCallback(MakeCallback(&TcpSource::Begin, Self()), {});
-        const Address peer = SocketAddress(m_plan, std::string(sink.address), sink.port);
+        const Address peer = ReceiverOf(m_plan, m_connection.node, sink);
         NS_ABORT_MSG_IF(m_socket->Connect(peer) != 0, "a user's TCP refuses to open a connection");
         m_socket->ShutdownRecv();
         if (m_connection.stop)
@@ -264,7 +273,7 @@ class UdpSource : public SimpleRefCount<UdpSource>
     {
         const Sink& sink = m_plan.sinks[m_stream.sink];
         m_socket = CreateSocket(m_plan, node, sink);
-        m_socket->Connect(SocketAddress(m_plan, std::string(sink.address), sink.port));
+        m_socket->Connect(ReceiverOf(m_plan, m_stream.node, sink));
         m_payloadBytes = sink.payload_bytes;
         ScheduleNext();
     }

@@ -31,7 +31,7 @@ pub(crate) enum Kind {
 }
 
 pub(crate) const BUFFER_PACKETS: Kind = Quantity(Count, 1.0, limits::BUFFER);
-pub(crate) const BUFFER_BYTES: Kind = Quantity(Bytes, 1500.0, limits::BUFFER);
+pub(crate) const BUFFER_BYTES: Kind = Quantity(Bytes, LEAST_PACKET_BYTES as f64, limits::BUFFER);
 const TIME: Kind = Quantity(Time, 0.0, limits::SECONDS);
 const PERIOD: Kind = Quantity(Time, 1e-6, limits::SECONDS);
 const TRANSFER: Kind = Quantity(Bytes, 1.0, 1e15);
@@ -59,7 +59,7 @@ pub(crate) const SCENARIO: Kind = Table(&[&[
     key("tcp", Table(&[TCP_STACK])),
     key("access", Table(&[ACCESS])),
     key("bottleneck", Table(&[DIRECTION, BOTH_DIRECTIONS])).stored(&["bottlenecks"]),
-    key("users", Table(&[GROUP])).stored(&["groups"]),
+    key("users", Table(&[USERS, KIND])).stored(&["groups"]),
     key("runs", Quantity(Count, 1.0, limits::RUNS as f64)),
     key("seed", Quantity(Count, 1.0, limits::SEED as f64)),
     key("sweep", Open),
@@ -99,17 +99,28 @@ const DIRECTION: &[Key] = &[
     key("params", Open),
 ];
 
-const GROUP: &[Key] = &[
-    key("name", Text),
+const USERS: &[Key] = &[
     key("count", Quantity(Count, 0.0, limits::USERS as f64)),
     key("weight", Quantity(Number, 1e-6, 1e6)),
     key("crosses", Quantity(Count, 1.0, limits::BOTTLENECKS as f64)),
     key("direction", Choice(&["forward", "reverse"])),
     key("rtt", Quantity(Time, 0.0, 100.0)),
+    key("params", Open),
+    key("access", Table(&[LINE])),
+    key("traffic", Table(&[KIND])).stored(&[]),
+];
+
+const LINE: &[Key] = &[
+    key("rate", RATE),
+    key("buffer", BUFFER_PACKETS).needs(&["rate"]).stored(&["buffer_packets"]),
+];
+
+/// A kind of traffic, which stands in its users' own table or in their `traffic` list.
+const KIND: &[Key] = &[
+    key("name", Text),
     key("start", TIME),
     key("stop", TIME),
     key("packet_size", Quantity(Bytes, LEAST_PACKET_BYTES as f64, PACKET_BYTES as f64)),
-    key("params", Open),
     key("tcp", Table(&[TCP])).stored(&["traffic.tcp"]),
     key("udp", Table(&[UDP])).stored(&["traffic.udp"]),
     key("program", Table(&[&[key("client", Texts), key("server", Texts)]])),

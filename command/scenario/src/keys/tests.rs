@@ -16,7 +16,7 @@ const USERS: [&str; 7] = [
     "tcp = { transfer = '1kB', every = '1s', window = 9, initial_window = 2 }",
     "tcp = { transfer = '1kB', load = '1kbps' }",
     "tcp = { on = '1s', off = '1s', pareto = 2, rate = '1kbps' }",
-    "tcp.http = '1s', rtt = '1s', stop = '8s'",
+    "tcp.http = '1s', rtt = '1s', stop = '8s', access.rate = '1Mbps'",
     "tcp.telnet = '1s', direction = 'reverse'",
     "udp = { rate = '1kbps', on = '1s', off = '1s', pareto = 2 }",
     "udp = { rate = '1Tbps', flows = 9 }",

@@ -80,14 +80,16 @@ impl<'a> Sender<'a> {
         }
     }
 
+    /// The user's connections begin at `first`.
     pub fn add_connections(
         &mut self,
         all: &mut Vec<Connection>,
+        first: usize,
         node: usize,
         tcp: &Tcp,
         random: &mut Random,
     ) {
-        let (first, mut late_random, mut late) = (all.len(), self.late_random.clone(), Vec::new());
+        let (mut late_random, mut late) = (self.late_random.clone(), Vec::new());
         let mean_gap = match tcp.source {
             Source::Telnet { gap } => gap,
             _ => tcp.rate.map_or(0.0, |rate| 8.0 * f64::from(self.group.packet_size) / rate),

@@ -8,8 +8,8 @@ use std::net::IpAddr;
 use std::ops::Range;
 
 use fairaqm_core::units::nanos;
-use fairaqm_scenario::address::{Subnet, group_prefix};
-use fairaqm_scenario::{Bottleneck, Scenario, Traffic, limits};
+use fairaqm_scenario::address::Subnet;
+use fairaqm_scenario::{Bottleneck, Scenario, Traffic};
 use rand::SeedableRng;
 
 use flows::{Random, Sender, draw};
@@ -17,7 +17,7 @@ pub use types::*;
 
 /// Time series have so many points, whatever the duration.
 pub const SAMPLES: u64 = 200;
-const FIRST_SINK_PORT: u16 = 5000;
+pub const FIRST_SINK_PORT: u16 = 5000;
 /// Acknowledgements return over a queue that is never short of room.
 const REVERSE_BUFFER_PACKETS: u32 = 10_000;
 
@@ -52,12 +52,11 @@ pub fn expand(scenario: &Scenario, seed: u32, run: u32) -> Plan {
             quick_acks: if tcp.old_linux_acks { 16 } else { 0 },
         },
         links: scenario.links().map(link).collect(),
-        program_starts: vec![0; scenario.users()],
         ..Plan::default()
     };
     add_chain(&mut plan, scenario);
-    for index in 0..scenario.groups.len() {
-        add_group(&mut plan, scenario, index);
+    for (block, kinds) in scenario.households().enumerate() {
+        add_users(&mut plan, scenario, block, kinds);
     }
     let is_endless =
         |connection: &&mut Connection| connection.bytes == 0 && connection.start < plan.duration;
@@ -76,23 +75,27 @@ impl Plan {
         self.bottlenecks..self.bottlenecks + self.users
     }
 
-    /// Moves each sink from its router to a host, for stacks whose settings hold for a whole host.
-    pub fn give_sinks_hosts(&mut self, scenario: &Scenario) {
-        for (index, group) in scenario.groups.iter().enumerate() {
-            let subnet = Subnet::of_user(self.ipv6, limits::GROUPS, index);
-            let router = self.sinks[index].node;
-            self.add_block(router, (subnet.address(0), subnet.prefix_length()));
-            let host = self.add_host(router, subnet, SINK_WIRE_RATE, 0, REVERSE_BUFFER_PACKETS);
-            (self.sinks[index].node, self.sinks[index].address) =
-                (host, subnet.address(2).to_string());
-            if group.is_reversed {
-                self.route_back(
-                    &subnet.address(0).to_string(),
-                    subnet.prefix_length(),
-                    group.first..group.last + 1,
-                );
+    /// The number of one kind of traffic of the user at a node.
+    pub fn sender_of(&self, node: usize, sink: usize) -> usize {
+        self.sinks[sink].first_sender + self.user_of(node) - self.sinks[sink].first_user
+    }
+
+    /// Gives each receiver a host behind its router. Returns, for each, a user who sends to it.
+    pub fn give_receivers_hosts(&mut self, scenario: &Scenario) -> Vec<usize> {
+        let mut users = Vec::new();
+        for (block, kinds) in scenario.households().enumerate() {
+            let (group, sink) = (&scenario.groups[kinds.start], self.sinks[kinds.start].clone());
+            for user in 0..group.count {
+                let own = if scenario.shares_receivers { 0 } else { user };
+                let subnet = Subnet::of_user(self.ipv6, block, own).far_end();
+                self.hosts[sink.first_user + user].receiver = subnet.address(2).to_string();
+                if own == user {
+                    self.add_host(sink.node, subnet, SINK_WIRE_RATE, 0, REVERSE_BUFFER_PACKETS);
+                    users.push(sink.first_user + user);
+                }
             }
         }
+        users
     }
 
     fn add_block(&mut self, router: usize, (network, prefix_length): (IpAddr, u8)) {
@@ -176,43 +179,68 @@ fn add_chain(plan: &mut Plan, scenario: &Scenario) {
     }
 }
 
-fn add_group(plan: &mut Plan, scenario: &Scenario, index: usize) {
-    let (group, access) = (&scenario.groups[index], &scenario.access);
-    plan.sinks.push(sink(scenario, index));
-    if group.is_reversed {
-        let subnet = Subnet::of_bottleneck(plan.ipv6, group.first);
+/// Adds the users of one `[[users]]` table, whose addresses are in `block`.
+fn add_users(plan: &mut Plan, scenario: &Scenario, block: usize, kinds: Range<usize>) {
+    let (users, first_user) = (&scenario.groups[kinds.start], plan.hosts.len());
+    for kind in kinds.clone() {
+        let first_sender = scenario.groups[..kind].iter().map(|group| group.count).sum();
+        plan.sinks.push(Sink { first_user, first_sender, ..sink(scenario, kind) });
+    }
+    let (own, path) = (Subnet::of_user(plan.ipv6, block, 0), users.first..users.last + 1);
+    let (network, prefix_length) = if users.is_reversed { own.far_end() } else { own }.block();
+    plan.route_back(&network.to_string(), prefix_length, path.clone());
+    if users.is_reversed {
+        let subnet = Subnet::of_bottleneck(plan.ipv6, users.first);
         plan.route_back(
             &subnet.address(0).to_string(),
             subnet.prefix_length(),
-            group.first + 1..group.last + 1,
+            path.start + 1..path.end,
         );
-    } else {
-        let (network, prefix_length) = group_prefix(plan.ipv6, index);
-        plan.route_back(&network.to_string(), prefix_length, group.first..group.last + 1);
     }
-    let router = if group.is_reversed { group.last + 1 } else { group.first };
-    plan.add_block(router, group_prefix(plan.ipv6, index));
-    plan.timing_noise.extend(vec![nanos(scenario.timing_noise(group)); group.count]);
+    let router = if users.is_reversed { users.last + 1 } else { users.first };
+    plan.add_block(router, own.block());
+    // One TCP serves all of a host's connections.
+    let of_tcp = scenario.groups[kinds.clone()].iter().filter(|kind| kind.tcp().is_some());
+    let timing_noise = of_tcp.map(|kind| nanos(scenario.timing_noise(kind))).min().unwrap_or(0);
     // A stream per group: changing one group leaves the others' draws as they were.
-    let seed = u64::from(plan.seed) << 32 | u64::from(plan.run) << 16 | index as u64;
-    let random = &mut Random::seed_from_u64(seed);
-    let mut sender = Sender::new(scenario, index, Random::seed_from_u64(!seed));
-    for user in 0..group.count {
-        let delay_for = |rtt| (draw(rtt, random) - scenario.core_rtt(group)).max(0.0) / 2.0;
-        let delay = nanos(group.rtt.map_or(access.delay, delay_for));
-        let subnet = Subnet::of_user(plan.ipv6, index, user);
+    let start = |kind: usize| {
+        let seed = u64::from(plan.seed) << 32 | u64::from(plan.run) << 16 | kind as u64;
+        (Sender::new(scenario, kind, Random::seed_from_u64(!seed)), Random::seed_from_u64(seed))
+    };
+    let mut senders: Vec<_> = kinds.clone().map(start).collect();
+    let line = scenario.line_of(users);
+    for user in 0..users.count {
+        let delay_for =
+            |rtt| (draw(rtt, &mut senders[0].1) - scenario.core_rtt(users)).max(0.0) / 2.0;
+        let delay = nanos(users.rtt.map_or(scenario.access.delay, delay_for));
+        let subnet = Subnet::of_user(plan.ipv6, block, user);
         let node =
-            plan.add_host(router, subnet, access.rate.round() as u64, delay, access.buffer_packets);
-        match &group.traffic {
-            Traffic::Tcp(tcp) => sender.add_connections(&mut plan.connections, node, tcp, random),
-            Traffic::Udp(udp) => {
-                plan.streams.extend((0..udp.flows).map(|_| sender.stream(node, udp, random)))
-            }
-            Traffic::Program(_) => {
-                let user = plan.user_of(node);
-                plan.program_starts[user] = nanos(draw(group.start, random));
+            plan.add_host(router, subnet, line.rate.round() as u64, delay, line.buffer_packets);
+        let receiver = if scenario.shares_receivers {
+            plan.sinks[kinds.start].address.clone()
+        } else {
+            subnet.far_end().address(2).to_string()
+        };
+        let mut host = Host {
+            first_sink: kinds.start,
+            sinks: kinds.len(),
+            receiver,
+            timing_noise,
+            program_start: 0,
+        };
+        let first = plan.connections.len();
+        for (group, (sender, random)) in scenario.groups[kinds.clone()].iter().zip(&mut senders) {
+            match &group.traffic {
+                Traffic::Tcp(tcp) => {
+                    sender.add_connections(&mut plan.connections, first, node, tcp, random)
+                }
+                Traffic::Udp(udp) => {
+                    plan.streams.extend((0..udp.flows).map(|_| sender.stream(node, udp, random)))
+                }
+                Traffic::Program(_) => host.program_start = nanos(draw(group.start, random)),
             }
         }
+        plan.hosts.push(host);
     }
 }
 
@@ -228,6 +256,8 @@ fn sink(scenario: &Scenario, index: usize) -> Sink {
     Sink {
         node: hop + end,
         address: Subnet::of_bottleneck(scenario.ipv6, hop).address(1 + end as u16).to_string(),
+        first_user: 0,
+        first_sender: 0,
         port: FIRST_SINK_PORT + index as u16,
         variant: tcp.map_or(String::new(), |tcp| tcp.variant.clone()),
         variant_settings: settings.map(|(name, value)| Setting::new(name, value)).collect(),

@@ -3,7 +3,7 @@
 pub use shared::*;
 
 /// Times are nanoseconds. Nodes are numbered: the routers along the chain, the users, and then
-/// the sinks that have hosts of their own.
+/// the receivers that have hosts of their own.
 #[cxx::bridge(namespace = "fairaqm")]
 mod shared {
     /// A scenario with every address and random choice made.
@@ -14,8 +14,6 @@ mod shared {
         duration: u64,
         /// Until then the traffic goes on, where transfers have not finished at `duration`.
         horizon: u64,
-        /// By user, the most that its TCP delays a segment at random.
-        timing_noise: Vec<u64>,
         sample_interval: u64,
         ipv6: bool,
         /// The first so many wires are the bottlenecks; one access wire per user follows.
@@ -31,13 +29,13 @@ mod shared {
         links: Vec<Link>,
         routes: Vec<Route>,
         blocks: Vec<Block>,
-        /// One per group.
+        /// By user.
+        hosts: Vec<Host>,
+        /// One per group, and so per kind of traffic.
         sinks: Vec<Sink>,
-        /// By user, and for each user by source port.
+        /// Each user's are in the order of their source ports.
         connections: Vec<Connection>,
         streams: Vec<Stream>,
-        /// By user; 0 for those who run no program.
-        program_starts: Vec<u64>,
         /// With taps, the network runs in real time and makes no traffic itself.
         taps: Vec<Tap>,
     }
@@ -126,11 +124,29 @@ mod shared {
         prefix_length: u8,
     }
 
+    /// A user, with all its kinds of traffic.
+    struct Host {
+        /// Those kinds, among the sinks.
+        first_sink: usize,
+        sinks: usize,
+        /// The address that it sends to.
+        receiver: String,
+        /// The most that its TCP delays a segment at random.
+        timing_noise: u64,
+        /// 0 for one who runs no program.
+        program_start: u64,
+    }
+
     /// Where a group's traffic ends, and how it is sent.
     #[derive(Clone)]
     struct Sink {
+        /// The router that it ends at, and that router's address.
         node: usize,
         address: String,
+        /// The number of its first user among all users, and among the senders. A sender is one kind
+        /// of traffic of one user.
+        first_user: usize,
+        first_sender: usize,
         port: u16,
         /// The congestion control, as its stack calls it; empty for UDP and programs.
         variant: String,

@@ -9,6 +9,7 @@ mod underway;
 use std::collections::HashMap;
 use std::io::{Write, stdout};
 use std::net::IpAddr;
+use std::ops::Range;
 
 use fairaqm_core::Nanos;
 use fairaqm_core::units::{nanos, seconds};
@@ -16,7 +17,7 @@ use fairaqm_scenario::queues::Resolved;
 use fairaqm_scenario::{Scenario, address};
 
 use super::measurement::{GroupMeasurement, Measurement, UserMeasurement, WindowSeries};
-use super::plan::{Plan, SAMPLES};
+use super::plan::{FIRST_SINK_PORT, Plan, SAMPLES};
 use super::shares::Shares;
 use super::{PROGRESS, drop_reason};
 use crate::distribution::Delays;
@@ -29,9 +30,16 @@ use underway::{Entry, Straggler, Underway, is_telling};
 /// With more users than this, only the first run keeps a series for each.
 const FEW_USERS: usize = 50;
 
+/// Whose a packet is. The port that it goes to tells a user's kinds of traffic apart.
+#[derive(Clone, Copy)]
+pub struct Source {
+    pub address: IpAddr,
+    pub sink_port: u16,
+}
+
 /// An IP packet at the far end of a link.
 pub struct Crossing {
-    pub source: IpAddr,
+    pub source: Source,
     pub bytes: u32,
     /// When it left its sender, and how long it has waited in queues under test.
     pub journey: Option<(Nanos, Nanos)>,
@@ -88,7 +96,9 @@ pub struct Recorder<'a> {
     plan: &'a Plan,
     time: Timeline,
     keeps_user_series: bool,
+    households: Vec<Range<usize>>,
     groups: Vec<GroupRecorder>,
+    /// By sender.
     users: Vec<UserRecorder>,
     links: Vec<LinkRecorder>,
     phases: PhaseRecorder<'a>,
@@ -127,8 +137,9 @@ impl<'a> Recorder<'a> {
             plan,
             time,
             keeps_user_series,
+            households: scenario.households().collect(),
+            users: vec![user; groups.iter().map(|group| group.users).sum()],
             groups,
-            users: vec![user; plan.users],
             links: plan.links.iter().map(|_| LinkRecorder::new(time)).collect(),
             phases: PhaseRecorder::new(scenario),
             transfers: Transfers::new(plan, time.warmup),
@@ -137,15 +148,23 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// The group, and the user's number among those of all groups.
-    fn owner(&self, source: IpAddr) -> Option<(usize, usize)> {
-        let (index, user) = address::owner(source)?;
-        let group = self.groups.get(index).filter(|group| user < group.users)?;
+    /// The group, and the sender's number among those of all groups.
+    fn owner(&self, source: Source) -> Option<(usize, usize)> {
+        let (block, user) = address::owner(source.address)?;
+        let kinds = self.households.get(block)?;
+        let named = usize::from(source.sink_port.wrapping_sub(FIRST_SINK_PORT));
+        let index = if kinds.contains(&named) { named } else { kinds.start };
+        let group = Some(&self.groups[index]).filter(|group| user < group.users)?;
         Some((index, group.first_user + user))
     }
 
+    /// A user's own link had no room for a packet.
+    pub fn dropped_at_access(&mut self, now: Nanos, source: Source) {
+        self.charge_loss(now, Some(source), drop_reason::ACCESS);
+    }
+
     /// A TCP segment reached its sender's interface.
-    pub fn segment_left(&mut self, now: Nanos, source: IpAddr, segment: Segment) {
+    pub fn segment_left(&mut self, now: Nanos, source: Source, segment: Segment) {
         let Some((_, user)) = self.owner(source).filter(|_| segment.payload_bytes > 0) else {
             return;
         };
@@ -174,7 +193,7 @@ impl<'a> Recorder<'a> {
         link: usize,
         now: Nanos,
         packet: u64,
-        source: Option<IpAddr>,
+        source: Option<Source>,
         waited: Nanos,
     ) {
         let owner = source.and_then(|source| self.owner(source));
@@ -203,7 +222,7 @@ impl<'a> Recorder<'a> {
         link: usize,
         now: Nanos,
         packet: u64,
-        source: Option<IpAddr>,
+        source: Option<Source>,
         reason: &str,
     ) {
         if let Some(underway) = self.underway(now) {
@@ -218,13 +237,13 @@ impl<'a> Recorder<'a> {
     }
 
     /// A frame was sent, and lost on the wire.
-    pub fn lost(&mut self, link: usize, now: Nanos, frame_bytes: u32, source: Option<IpAddr>) {
+    pub fn lost(&mut self, link: usize, now: Nanos, frame_bytes: u32, source: Option<Source>) {
         self.carried(link, now, frame_bytes);
         self.links[link].measured.lost_packets += self.time.counted(now, 1);
         self.charge_loss(now, source, drop_reason::WIRE);
     }
 
-    fn charge_loss(&mut self, now: Nanos, source: Option<IpAddr>, reason: usize) {
+    fn charge_loss(&mut self, now: Nanos, source: Option<Source>, reason: usize) {
         let owner = source.and_then(|source| self.owner(source));
         let Some((group, user)) = owner.filter(|_| self.time.counts(now)) else { return };
         let measured = &mut self.users[user].measured;
@@ -279,7 +298,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// An application read so many bytes.
-    pub fn received(&mut self, now: Nanos, source: IpAddr, source_port: u16, bytes: u32) {
+    pub fn received(&mut self, now: Nanos, source: Source, source_port: u16, bytes: u32) {
         if let Some((group, user)) = self.owner(source) {
             self.users[user].measured.goodput_bytes += self.time.counted(now, bytes);
             if let Some(phase) = self.phases.at_receiver(group, now) {
@@ -313,7 +332,8 @@ impl<'a> Recorder<'a> {
             return;
         }
         let connection = &self.plan.connections[connection];
-        let windows = &mut self.users[self.plan.user_of(connection.node)].measured.windows;
+        let windows =
+            &mut self.users[self.plan.sender_of(connection.node, connection.sink)].measured.windows;
         match windows.iter_mut().find(|series| series.port == connection.source_port) {
             Some(series) => series.bytes.push(bytes),
             None if self.keeps_user_series => windows.push(WindowSeries {

@@ -41,11 +41,9 @@ impl<'a> Transfers<'a> {
         for parts in plan.connections.chunk_by(|a, b| a.transfer == b.transfer) {
             let bytes = parts.iter().map(|part| part.bytes).sum();
             if bytes > 0 && (warmup..plan.duration).contains(&parts[0].start) {
-                by_user_and_port.extend(
-                    parts
-                        .iter()
-                        .map(|part| ((plan.user_of(part.node), part.source_port), all.len())),
-                );
+                by_user_and_port.extend(parts.iter().map(|part| {
+                    ((plan.sender_of(part.node, part.sink), part.source_port), all.len())
+                }));
                 all.push(Transfer {
                     first: parts[0].transfer,
                     parts: parts.len(),
@@ -94,7 +92,8 @@ impl<'a> Transfers<'a> {
             group.held_up +=
                 u64::from(is_unfinished && start + fair_seconds <= seconds(self.plan.duration));
             // Slow start takes some round trips, and a lost SYN a second.
-            let round_trip = shares.round_trips[self.plan.user_of(connection.node)];
+            let round_trip =
+                shares.round_trips[self.plan.sender_of(connection.node, connection.sink)];
             if start + 3.0 * fair_seconds + 10.0 * round_trip + 1.0 <= seconds(end) {
                 group.overdue += u64::from(is_unfinished);
             }

@@ -1,4 +1,4 @@
-//! What each user could send, as its flows come and go.
+//! What each sender could send, as its flows come and go.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,11 +21,15 @@ pub enum Change {
     Stop(f64),
 }
 
+/// One kind of traffic of one user.
 #[derive(Default)]
 pub struct User {
     pub group: usize,
+    /// Who has the fair share that it takes from, and whose link it leaves by.
+    pub party: usize,
+    pub host: usize,
     pub round_trip: f64,
-    access_rate: f64,
+    pub access_rate: f64,
     /// What its window and its application allow each connection.
     connection_rate: f64,
     connections: u32,
@@ -48,6 +52,10 @@ impl User {
             0.0
         };
         (of_tcp + self.inflow()).min(self.access_rate)
+    }
+
+    pub fn flows(&self) -> u32 {
+        self.connections + self.sources
     }
 
     pub fn has_backlog(&self) -> bool {
@@ -109,24 +117,28 @@ impl User {
 }
 
 pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
-    let groups =
-        scenario.groups.iter().enumerate().flat_map(|(index, group)| [index].repeat(group.count));
-    let mut users: Vec<_> = groups
-        .zip(&plan.wires[plan.access_wires()])
-        .map(|(index, wire)| {
+    let parties = scenario.parties().into_iter().enumerate();
+    let senders = parties.flat_map(|(index, own)| {
+        own.into_iter().enumerate().map(move |(user, party)| (index, user, party))
+    });
+    let mut users: Vec<_> = senders
+        .map(|(index, user, party)| {
             let (group, sink) = (&scenario.groups[index], &plan.sinks[index]);
+            let (host, access_rate) = (sink.first_user + user, scenario.line_of(group).rate);
+            let wire = &plan.wires[plan.bottlenecks + host];
             let packet_bits = 8.0 * f64::from(sink.packet_bytes);
             let rates = scenario.path(group).into_iter().map(|link| scenario.link(link).spec.rate);
-            let sending: f64 =
-                rates.chain([scenario.access.rate]).map(|rate| packet_bits / rate).sum();
+            let sending: f64 = rates.chain([access_rate]).map(|rate| packet_bits / rate).sum();
             let round_trip = scenario.core_rtt(group) + 2.0 * seconds(wire.delay) + sending;
             let is_udp = matches!(group.traffic, Traffic::Udp(_));
             let window = f64::from(sink.receive_buffer.min(plan.tcp.socket_buffer))
                 / f64::from(sink.payload_bytes);
             User {
                 group: index,
+                party,
+                host,
                 round_trip,
-                access_rate: scenario.access.rate,
+                access_rate,
                 connection_rate: window * packet_bits / round_trip,
                 buffer: if is_udp { BACKLOG_PACKETS * packet_bits } else { 0.0 },
                 ..User::default()
@@ -136,7 +148,7 @@ pub fn users(scenario: &Scenario, plan: &Plan) -> Vec<User> {
     for connection in plan.connections.iter().filter(|connection| connection.mean_gap > 0) {
         let written = 8.0 * f64::from(plan.sinks[connection.sink].packet_bytes)
             / seconds(connection.mean_gap);
-        let user = &mut users[plan.user_of(connection.node)];
+        let user = &mut users[plan.sender_of(connection.node, connection.sink)];
         user.connection_rate = user.connection_rate.min(written);
     }
     users
@@ -151,7 +163,7 @@ fn bits_to_send(scenario: &Scenario, connection: &Connection) -> Option<f64> {
 pub fn changes(scenario: &Scenario, plan: &Plan, users: &[User]) -> Vec<(f64, usize, Change)> {
     let mut changes = Vec::new();
     for (number, connection) in plan.connections.iter().enumerate() {
-        let user = plan.user_of(connection.node);
+        let user = plan.sender_of(connection.node, connection.sink);
         changes.push((
             connection.start,
             user,
@@ -168,13 +180,13 @@ pub fn changes(scenario: &Scenario, plan: &Plan, users: &[User]) -> Vec<(f64, us
         for burst in &stream.bursts {
             let rate = 8e9 * f64::from(plan.sinks[stream.sink].packet_bytes) / burst.gap;
             let end = burst.start + (burst.gap * burst.packets as f64).round() as u64;
-            send(plan.user_of(stream.node), burst.start, end, rate);
+            send(plan.sender_of(stream.node, stream.sink), burst.start, end, rate);
         }
     }
-    for (user, start) in plan.program_starts.iter().enumerate() {
-        let group = &scenario.groups[users[user].group];
+    for (sender, user) in users.iter().enumerate() {
+        let (group, start) = (&scenario.groups[user.group], plan.hosts[user.host].program_start);
         if let Traffic::Program(_) = group.traffic {
-            send(user, *start, nanos(group.end(seconds(plan.horizon))), scenario.access.rate);
+            send(sender, start, nanos(group.end(seconds(plan.horizon))), user.access_rate);
         }
     }
     changes.sort_by_key(|change| change.0);

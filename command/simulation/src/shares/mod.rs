@@ -2,17 +2,19 @@
 //! added up over the measured time. It follows from the plan alone, never from a queue.
 
 mod demand;
+mod fluid;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
 
-use fairaqm_core::fairness::{Claim, water_level};
 use fairaqm_core::units::seconds;
-use fairaqm_scenario::{Group, Scenario, Step, limits};
+use fairaqm_scenario::{Group, Scenario, Step, Traffic};
 
 use super::plan::{Connection, Plan};
+use fluid::Ask;
 
+/// A user counts once for each of its kinds of traffic.
 #[derive(Debug, PartialEq)]
 pub struct Shares {
     pub user_bytes: Vec<f64>,
@@ -73,48 +75,15 @@ impl Capacity {
     }
 }
 
-/// Lowers each demand to its weighted max-min share. A path has a bit for each of its links.
-fn share_out(capacities: &[f64], claims: &mut [(u64, Claim)]) {
-    let mut open_links: Vec<_> = (0..capacities.len()).collect();
-    // The link with the lowest level settles its users, whose shares then cap them elsewhere.
-    while !open_links.is_empty() {
-        let level_of = |link: &usize| {
-            let crossing = claims.iter().filter(|(path, _)| path >> link & 1 == 1);
-            water_level(capacities[*link], crossing.map(|claim| claim.1))
-        };
-        let levels = open_links.iter().map(level_of).enumerate();
-        let (tightest, level) = levels.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        let link = open_links.swap_remove(tightest);
-        for (_, claim) in claims.iter_mut().filter(|(path, _)| path >> link & 1 == 1) {
-            claim.demand = claim.share(level);
-        }
-    }
-}
-
-/// Adds to the shares of those with a backlog what the others leave of the links.
-fn share_out_spare(capacities: &[f64], claims: &mut [(u64, Claim)], has_backlog: &[bool]) {
-    let spare = |(capacity, link): (&f64, u32)| {
-        let crossing = claims.iter().filter(|(path, _)| path >> link & 1 == 1);
-        let spare = capacity - crossing.map(|claim| claim.1.demand).sum::<f64>();
-        if spare > capacity * 1e-9 { spare } else { 0.0 }
-    };
-    let spare: Vec<_> = capacities.iter().zip(0..).map(spare).collect();
-    let waiting = claims.iter_mut().zip(has_backlog).filter(|(_, waits)| **waits);
-    let mut waiting: Vec<_> = waiting.map(|(claim, _)| claim).collect();
-    let greedy =
-        waiting.iter().map(|(path, claim)| (*path, Claim { demand: limits::RATE, ..*claim }));
-    let mut more: Vec<_> = greedy.collect();
-    share_out(&spare, &mut more);
-    waiting.iter_mut().zip(more).for_each(|(claim, more)| claim.1.demand += more.1.demand);
-}
-
 fn path_bits(scenario: &Scenario, group: &Group) -> u64 {
     scenario.path(group).iter().map(|link| 1 << link).sum()
 }
 
 /// By group, a user's fair rate in the long run, where all who do not stop offer their mean rates.
 pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
-    let claim = |group: &Group| {
+    let parties = scenario.parties();
+    let ask = |(host, at): (usize, usize)| {
+        let group = &scenario.groups[at];
         let users = if group.stop.is_some() { 0.0 } else { group.count as f64 };
         let round_trip = group.rtt.map_or(scenario.core_rtt(group), |rtt| rtt.min);
         let endless = group.tcp().filter(|_| !group.has_transfers());
@@ -122,16 +91,36 @@ pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
             endless.and_then(|tcp| Some(f64::from(tcp.fixed_window()?) * tcp.flows as f64));
         let allowed = window
             .map_or(f64::MAX, |packets| 8.0 * packets * f64::from(group.packet_size) / round_trip);
-        let demand =
-            scenario.offered_rate(group).unwrap_or(f64::MAX).min(allowed).min(scenario.access.rate);
-        let claim =
-            Claim { guarantee: 0.0, weight: users.max(1.0) * group.weight, demand: users * demand };
-        (path_bits(scenario, group), claim)
+        let access_rate = scenario.line_of(group).rate;
+        let shares = if group.common_class().is_some() { 1.0 } else { group.count.max(1) as f64 };
+        let flows = match &group.traffic {
+            Traffic::Tcp(tcp) => tcp.flows,
+            Traffic::Udp(udp) => udp.flows,
+            Traffic::Program(_) => 1,
+        };
+        let ask = Ask {
+            party: parties[at].first().copied().unwrap_or(usize::MAX),
+            host,
+            path: path_bits(scenario, group),
+            weight: shares * group.weight,
+            access_rate: group.count as f64 * access_rate,
+            flows: users * flows as f64,
+            rate: users
+                * scenario.offered_rate(group).unwrap_or(f64::MAX).min(allowed).min(access_rate),
+        };
+        (at, ask)
     };
-    let mut claims: Vec<_> = scenario.groups.iter().map(claim).collect();
-    share_out(&Vec::from_iter(scenario.links().map(|link| link.spec.rate)), &mut claims);
-    let groups = claims.iter().zip(&scenario.groups);
-    groups.map(|((_, claim), group)| claim.demand / group.count.max(1) as f64).collect()
+    let kinds =
+        scenario.households().enumerate().flat_map(|(host, kinds)| kinds.map(move |at| (host, at)));
+    let mut asks: Vec<_> = kinds.map(ask).collect();
+    asks.sort_by_key(|(_, ask)| ask.party);
+    let (order, mut asks): (Vec<_>, Vec<_>) = asks.into_iter().unzip();
+    fluid::share(&Vec::from_iter(scenario.links().map(|link| link.spec.rate)), &mut asks);
+    let mut rates = vec![0.0; asks.len()];
+    for (at, ask) in order.into_iter().zip(asks) {
+        rates[at] = ask.rate / scenario.groups[at].count.max(1) as f64;
+    }
+    rates
 }
 
 impl Shares {
@@ -179,26 +168,31 @@ impl Shares {
             while let Some((_, user, change)) = changes.next_if(|change| change.0 <= now) {
                 users[user].apply(&change);
                 shares.starts[user].get_or_insert(now);
-                active.insert(user);
+                active.insert((users[user].party, users[user].host, user));
             }
-            active.retain(|user| users[*user].demand() > 0.0 || users[*user].has_backlog());
+            active.retain(|(.., user)| users[*user].demand() > 0.0 || users[*user].has_backlog());
             let rates: Vec<_> = links.iter_mut().map(|link| link.rate_at(now)).collect();
-            let claim = |user: &usize| {
-                let (group, demand) = (users[*user].group, users[*user].demand());
-                (
-                    paths[group],
-                    Claim { guarantee: 0.0, weight: scenario.groups[group].weight, demand },
-                )
+            let ask = |&(party, host, user): &(usize, usize, usize)| {
+                let user = &users[user];
+                Ask {
+                    party,
+                    host,
+                    path: paths[user.group],
+                    weight: scenario.groups[user.group].weight,
+                    access_rate: user.access_rate,
+                    flows: user.flows().into(),
+                    rate: user.demand(),
+                }
             };
-            let mut claims: Vec<_> = active.iter().map(claim).collect();
-            share_out(&rates, &mut claims);
+            let mut asks: Vec<_> = active.iter().map(ask).collect();
+            fluid::share(&rates, &mut asks);
             let has_backlog: Vec<_> =
-                active.iter().map(|user| users[*user].has_backlog()).collect();
+                active.iter().map(|(.., user)| users[*user].has_backlog()).collect();
             if has_backlog.contains(&true) {
-                share_out_spare(&rates, &mut claims, &has_backlog);
+                fluid::share_spare(&rates, &mut asks, &has_backlog);
             }
 
-            let served = || active.iter().copied().zip(claims.iter().map(|claim| claim.1.demand));
+            let served = || active.iter().zip(&asks).map(|((.., user), ask)| (*user, ask.rate));
             let ends = served().map(|(user, rate)| now + users[user].time_to_next_end(rate));
             let next = (ends.chain(links.iter().map(|link| link.until)))
                 .chain(changes.peek().map(|change| change.0))

@@ -163,7 +163,7 @@ fn no_queue_changes_a_share_and_no_link_is_overfilled() {
                 .zip(&expected.capacity_bytes)
                 .all(|(used, all)| *used <= all + 1.0)
         );
-        let entrance = Entrance { both_ways: true, follows_ecn: true };
+        let entrance = Entrance { both_ways: true, follows_ecn: true, at: None };
         let entered =
             Contender::all().into_iter().map(|queue| queue.enter(&base, entrance).unwrap());
         for other in entered {

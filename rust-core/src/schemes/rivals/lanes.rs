@@ -1,11 +1,14 @@
-//! A line of packets per class, served by deficit round robin (RFC 8290, section 4).
+//! A line of packets per class, or per flow of each class, served by deficit round robin (RFC 8290,
+//! section 4).
 
 use std::collections::VecDeque;
 
 use super::fattest::Fattest;
 use super::ledger::{Ledger, Line, Note};
-use crate::classify::ClassKey;
+use super::owners::Owners;
+use crate::classify::{self, ClassKey};
 use crate::flow_table::{FlowTable, Slot};
+use crate::packet::Packet;
 use crate::parts::codel::Codel;
 use crate::scheme::Backlog;
 use crate::scheme::Ticket;
@@ -17,7 +20,9 @@ struct Lane {
     credits: f64,
     codel: Codel,
     profile: u16,
-    /// Whether it is on one of the two lists.
+    /// Its class among the owners, while it is active.
+    owner: Slot,
+    /// Whether it is on one of the lists.
     is_active: bool,
 }
 
@@ -26,6 +31,9 @@ pub(super) struct Lanes {
     lanes: FlowTable<Lane>,
     new: VecDeque<Slot>,
     old: VecDeque<Slot>,
+    /// Where lanes are flows within classes, these take the place of `old`.
+    owners: Option<Owners>,
+    quantum: f64,
     fattest: Fattest,
     /// By profile, in bytes.
     quanta: Vec<f64>,
@@ -42,6 +50,8 @@ impl Lanes {
             lanes: FlowTable::new(config),
             new: VecDeque::new(),
             old: VecDeque::new(),
+            owners: None,
+            quantum: 0.0,
             fattest: Fattest::new(),
             quanta: Vec::new(),
             weights: Vec::new(),
@@ -49,19 +59,30 @@ impl Lanes {
         }
     }
 
+    pub fn nested(config: &Settings) -> Self {
+        Self { owners: Some(Owners::new(config)), ..Self::new(config) }
+    }
+
     pub fn share(&mut self, quantum: f64, weights: Vec<f64>) {
         self.quanta = weights.iter().map(|weight| quantum * weight).collect();
-        self.weights = weights;
-        for &slot in self.new.iter().chain(&self.old) {
-            let lane = &mut self.lanes[slot];
-            let profile = usize::from(lane.profile);
-            lane.credits = lane.credits.min(self.quanta[profile]);
-            self.fattest.resize(slot, (lane.line.bytes as f64 / self.weights[profile]) as f32);
+        (self.quantum, self.weights) = (quantum, weights);
+        for slot in Vec::from_iter(self.new.iter().chain(&self.old).copied()) {
+            self.lanes[slot].credits = self.lanes[slot].credits.min(self.quantum_of(slot));
+            self.resize(slot);
+        }
+    }
+
+    /// A class's weight counts between the owners, where there are any.
+    #[inline]
+    fn quantum_of(&self, slot: Slot) -> f64 {
+        match self.owners {
+            Some(_) => self.quantum,
+            None => self.quanta[usize::from(self.lanes[slot].profile)],
         }
     }
 
     pub fn active(&self) -> usize {
-        self.new.len() + self.old.len()
+        self.owners.as_ref().map_or(self.new.len() + self.old.len(), Owners::active_lanes)
     }
 
     pub fn note(&self, ticket: Ticket) -> Option<&Note> {
@@ -86,17 +107,20 @@ impl Lanes {
     pub fn append(
         &mut self,
         class: ClassKey,
+        packet: &Packet,
         note: Note,
         can_forget: impl Fn(&Codel) -> bool,
     ) -> Ticket {
         let slot = self.lanes.find_or_create(
-            class,
+            if self.owners.is_some() { classify::flow_in(class, packet) } else { class },
             |profile| Lane { profile: profile as u16, ..Lane::default() },
             |_, lane| !lane.is_active && can_forget(&lane.codel),
         );
+        let quantum = self.quantum_of(slot);
         let lane = &mut self.lanes[slot];
         if !std::mem::replace(&mut lane.is_active, true) {
-            lane.credits = self.quanta[usize::from(lane.profile)];
+            lane.credits = quantum;
+            lane.owner = self.owners.as_mut().map_or(0, |owners| owners.claim(class));
             self.new.push_back(slot);
         }
         let ticket = self.ledger.append(&mut lane.line, Note { lane: Some(slot), ..note });
@@ -110,28 +134,55 @@ impl Lanes {
     pub fn take_next(&mut self) -> Option<(Slot, Ticket, Note)> {
         while self.waiting.packets > 0 {
             let is_new = !self.new.is_empty();
-            let list = if is_new { &mut self.new } else { &mut self.old };
-            let slot = *list.front()?;
+            let slot = match &mut self.owners {
+                _ if is_new => self.new[0],
+                Some(owners) => owners.front(&self.quanta)?,
+                None => *self.old.front()?,
+            };
+            let quantum = self.quantum_of(slot);
             let lane = &mut self.lanes[slot];
+            let must_wait =
+                |owners: &Owners| is_new && !owners.may_go_ahead(lane.owner, &self.quanta);
             if lane.credits <= 0.0 {
-                lane.credits += self.quanta[usize::from(lane.profile)];
-            } else if let Some(ticket) = lane.line.head {
-                self.unlink(ticket);
-                return Some((slot, ticket, self.ledger[ticket]));
-            } else {
+                lane.credits += quantum;
+            } else if lane.line.head.is_none() {
                 lane.codel.rest();
                 // A new lane passes through the old ones, or it could starve them.
                 lane.is_active = is_new;
+            } else if let Some(ticket) = lane.line.head
+                && !self.owners.as_ref().is_some_and(must_wait)
+            {
+                self.unlink(ticket);
+                return Some((slot, ticket, self.ledger[ticket]));
             }
-            list.pop_front();
-            self.old.extend(lane.is_active.then_some(slot));
+            self.end_turn(slot, is_new);
         }
         None
     }
 
+    /// Takes a lane from the front of its list, and puts it behind the old ones if it is still active.
+    #[inline]
+    fn end_turn(&mut self, slot: Slot, is_new: bool) {
+        let Lane { owner, is_active, .. } = self.lanes[slot];
+        match &mut self.owners {
+            _ if is_new => _ = self.new.pop_front(),
+            Some(owners) => owners.pop(owner, is_active),
+            None => _ = self.old.pop_front(),
+        }
+        match &mut self.owners {
+            _ if !is_active => {}
+            Some(owners) => owners.push(owner, slot),
+            None => self.old.push_back(slot),
+        }
+    }
+
     #[inline]
     pub fn charge(&mut self, slot: Slot, bytes: u32) {
-        self.lanes[slot].credits -= f64::from(bytes);
+        let lane = &mut self.lanes[slot];
+        lane.credits -= f64::from(bytes);
+        if let Some(owners) = &mut self.owners {
+            owners.charge(lane.owner, bytes);
+        }
     }
 
     /// Forgets a packet, whether it waits or is chosen, and returns its size.
@@ -153,7 +204,10 @@ impl Lanes {
     #[inline]
     fn resize(&mut self, slot: Slot) {
         let lane = &self.lanes[slot];
-        let size = lane.line.bytes as f64 / self.weights[usize::from(lane.profile)];
+        // A flow has only its part of its owner's weight.
+        let flows = self.owners.as_ref().map_or(1, |owners| owners.lanes_of(lane.owner));
+        let size =
+            lane.line.bytes as f64 * f64::from(flows) / self.weights[usize::from(lane.profile)];
         self.fattest.resize(slot, size as f32);
     }
 }

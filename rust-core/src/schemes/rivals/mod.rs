@@ -1,9 +1,10 @@
-//! CoDel, PIE, FqCoDel and DRR, for simulators that lack them. They know when each packet came, and
+//! CoDel, PIE, FqCoDel and DRR, the same in every simulator. They know when each packet came, and
 //! choose the next one themselves.
 
 mod fattest;
 mod lanes;
 mod ledger;
+mod owners;
 mod scheduler;
 
 use crate::classify::{self, WEIGHT};
@@ -11,6 +12,7 @@ use crate::entry::{Build, Entry, Gauge, Needs};
 use crate::parts::{codel, pie};
 use crate::table::Param;
 use crate::units::Unit;
+use lanes::Lanes;
 use scheduler::{Law, Rival};
 
 const QUANTUM: Param = Param::quantity("quantum", "1514B", Unit::Bytes, 64.0, 1e6)
@@ -59,6 +61,22 @@ pub(crate) static FQ_CODEL: Entry = Entry {
     build: Build::Scheduler(Needs { scales_weights: true, ..Needs::buffer(10_240) }, |setup| {
         Rival::build(setup, Law::codel)
     }),
+};
+
+pub(crate) static FQ_CODEL_NESTED: Entry = Entry {
+    name: "fq-codel-nested",
+    summary: "Rival: FqCoDel that shares between users first, and then between each user's flows.",
+    paper: "Hoeiland-Joergensen, Taht and Morton, Piece of CAKE: A Comprehensive Queue Management Solution for Home Gateways",
+    gauges: &[ACTIVE_FLOWS],
+    tables: &[
+        codel::PARAMS,
+        &[QUANTUM, DROP_BATCH, BACKLOG_PER_CLASS, WEIGHT],
+        &classify::params("user"),
+    ],
+    build: Build::Scheduler(
+        Needs { scales_weights: true, reads_flows: true, ..Needs::buffer(10_240) },
+        |setup| Rival::with_lanes(Lanes::nested(setup.config), setup, Law::codel),
+    ),
 };
 
 pub(crate) static DRR: Entry = Entry {

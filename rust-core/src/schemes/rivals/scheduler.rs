@@ -52,8 +52,16 @@ impl Rival {
         setup: &Setup<'_>,
         make_law: fn(&Setup<'_>) -> Law,
     ) -> Result<Box<dyn Schedule>> {
+        Self::with_lanes(Lanes::new(setup.config), setup, make_law)
+    }
+
+    pub(super) fn with_lanes(
+        lanes: Lanes,
+        setup: &Setup<'_>,
+        make_law: fn(&Setup<'_>) -> Law,
+    ) -> Result<Box<dyn Schedule>> {
         let mut scheduler = Self {
-            lanes: Lanes::new(setup.config),
+            lanes,
             law: Law::None,
             make_law,
             drop_batch: 0,
@@ -84,7 +92,7 @@ impl Schedule for Rival {
         let (bytes, is_ecn_capable) = (packet.bytes, packet.ecn_capable);
         let note = Note { bytes, arrival: now, is_policed, is_ecn_capable, lane: None };
         self.largest_packet = self.largest_packet.max(note.bytes);
-        self.lanes.append(class, note, |codel| match &self.law {
+        self.lanes.append(class, packet, note, |codel| match &self.law {
             Law::Codel { constants, .. } => codel.has_forgotten(constants, note.arrival),
             _ => true,
         })

@@ -1,0 +1,81 @@
+//! The fluid scheduler at one instant. It shares between parties by weight, and then between each
+//! party's flows.
+
+use fairaqm_core::fairness::{Claim, water_level};
+use fairaqm_scenario::limits;
+
+/// What one kind of traffic asks for.
+pub struct Ask {
+    pub party: usize,
+    pub host: usize,
+    /// A bit for each of its links.
+    pub path: u64,
+    /// Its party's.
+    pub weight: f64,
+    /// The most that its host can send.
+    pub access_rate: f64,
+    pub flows: f64,
+    pub rate: f64,
+}
+
+fn share_between_flows(rate: f64, asks: &mut [Ask]) {
+    let claim = |ask: &Ask| Claim { guarantee: 0.0, weight: ask.flows.max(1.0), demand: ask.rate };
+    if let [only] = asks {
+        only.rate = only.rate.min(rate);
+    } else {
+        let level = water_level(rate, asks.iter().map(claim));
+        asks.iter_mut().for_each(|ask| ask.rate = claim(ask).share(level));
+    }
+}
+
+/// Lowers each rate to its fair share. The asks of a party, and within it of a host, follow each other.
+pub fn share(capacities: &[f64], asks: &mut [Ask]) {
+    for of_host in asks.chunk_by_mut(|a, b| a.host == b.host) {
+        share_between_flows(of_host[0].access_rate, of_host);
+    }
+    let claim = |of_party: &[Ask]| {
+        let demand = of_party.iter().map(|ask| ask.rate).sum();
+        (of_party[0].path, Claim { guarantee: 0.0, weight: of_party[0].weight, demand })
+    };
+    let mut claims: Vec<_> = asks.chunk_by(|a, b| a.party == b.party).map(claim).collect();
+    share_out(capacities, &mut claims);
+    for (of_party, (_, claim)) in asks.chunk_by_mut(|a, b| a.party == b.party).zip(claims) {
+        share_between_flows(claim.demand, of_party);
+    }
+}
+
+/// Lowers each demand to its weighted max-min share. A path has a bit for each of its links.
+fn share_out(capacities: &[f64], claims: &mut [(u64, Claim)]) {
+    let mut open_links: Vec<_> = (0..capacities.len()).collect();
+    // The link with the lowest level settles its users, whose shares then cap them elsewhere.
+    while !open_links.is_empty() {
+        let level_of = |link: &usize| {
+            let crossing = claims.iter().filter(|(path, _)| path >> link & 1 == 1);
+            water_level(capacities[*link], crossing.map(|claim| claim.1))
+        };
+        let levels = open_links.iter().map(level_of).enumerate();
+        let (tightest, level) = levels.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        let link = open_links.swap_remove(tightest);
+        for (_, claim) in claims.iter_mut().filter(|(path, _)| path >> link & 1 == 1) {
+            claim.demand = claim.share(level);
+        }
+    }
+}
+
+/// Adds to the rates of those with a backlog what the others leave of the links.
+pub fn share_spare(capacities: &[f64], asks: &mut [Ask], has_backlog: &[bool]) {
+    let spare = |(capacity, link): (&f64, u32)| {
+        let crossing = asks.iter().filter(|ask| ask.path >> link & 1 == 1);
+        let spare = capacity - crossing.map(|ask| ask.rate).sum::<f64>();
+        if spare > capacity * 1e-9 { spare } else { 0.0 }
+    };
+    let spare: Vec<_> = capacities.iter().zip(0..).map(spare).collect();
+    let waiting = asks.iter_mut().zip(has_backlog).filter(|(_, waits)| **waits);
+    let waiting: Vec<_> = waiting.map(|(ask, _)| ask).collect();
+    let greedy = |ask: &&mut Ask| {
+        (ask.path, Claim { guarantee: 0.0, weight: ask.weight, demand: limits::RATE })
+    };
+    let mut more: Vec<_> = waiting.iter().map(greedy).collect();
+    share_out(&spare, &mut more);
+    waiting.into_iter().zip(more).for_each(|(ask, more)| ask.rate += more.1.demand);
+}
