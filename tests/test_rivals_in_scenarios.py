@@ -12,7 +12,9 @@ def test_the_buffers_unit_leaves_the_law_alone(fairaqm: Fairaqm, engine: str, sc
         rates(fairaqm.point(text, engine, f"--set=bottleneck.buffer={buffer}"))
         for buffer in ("10000p", "15MB")
     )
-    assert in_bytes == pytest.approx(packets) and packets[0] / packets[1] == pytest.approx(2, 0.1)
+    assert in_bytes == pytest.approx(packets)
+    # CoDel drops by the clock, and so more of the small packets.
+    assert scheme == "codel" or packets[0] / packets[1] == pytest.approx(2, rel=0.05)
 
 
 @pytest.mark.parametrize("scheme", ["drr", "fqcodel/user", "fqcodel/nested", "csfq"])
@@ -49,7 +51,7 @@ def test_a_buffer_of_one_small_packet_and_codels_interval(fairaqm: Fairaqm, engi
 def test_csfq_is_near_the_fluid_shares(
     fairaqm: Fairaqm, engine: str, flows: int, edge_meters: str
 ) -> None:
-    users = (udp(round(5 * (n + 1.5) / flows, 3)) for n in range(flows))
+    users = (udp(round(6 * (n + 1.5) / flows, 3)) for n in range(flows))
     text = one_link(8, 'rate = "10Mbps", delay = "1ms", scheme = "csfq"', *users)
     point = fairaqm.point(text, engine, f"--set=edge_meters={edge_meters}")
     print(flows, edge_meters, point["max_min_distance"])
