@@ -58,6 +58,29 @@ def test_a_plan_holds_all_kinds_together(fairaqm: Fairaqm, engine: str) -> None:
     assert rates(point)[0] <= 2
 
 
+def test_the_wait_for_a_plans_line_is_harm_and_is_told(fairaqm: Fairaqm, engine: str) -> None:
+    capped = home("tcp = {}", CALL, more='name = "a", access.rate = "1Mbps", ')
+    point = fairaqm.point(one_link(30, LINK, capped), engine)
+    call = point["groups"][0]["traffic"][1]
+    assert call["delay_mean_ms"] > 500 and call["harm"] > 0.9
+    assert any("`users.a.access.buffer`" in warning for warning in point["warnings"])
+
+
+def test_a_plan_holds_a_flood(fairaqm: Fairaqm, engine: str) -> None:
+    point = fairaqm.point(one_link(9, LINK, udp(4, 'access.rate = "1Mbps"')), engine)
+    assert shares(point["groups"]) == pytest.approx([1])
+    assert rates(point) == pytest.approx([1], rel=0.02)
+    assert point["loss"] == pytest.approx(0.75, abs=0.01)
+
+
+def test_compare_gives_edge_meters_to_the_queues_that_have_them(fairaqm: Fairaqm) -> None:
+    file = fairaqm.scenario(one_link(3, LINK, udp(9), udp(2)))
+    words = "--runs=1", "--only=queue=fifo,csfq", "--set=edge_meters=true"
+    points = fairaqm.json("compare", file, *words)["points"]
+    assert {p["queue"] for p in points if p["scenario"]["edge_meters"]} == {"csfq"}
+    assert "`edge_meters`" in fairaqm.point(file.read_text(), words[2])["warnings"][0]
+
+
 def test_only_the_nested_queue_spares_a_call_its_own_download(fairaqm: Fairaqm) -> None:
     users = home('name = "download", tcp = { flows = 6 }', CALL, more='name = "home", ')
     file = fairaqm.scenario(one_link(12, LINK, users, "tcp = {}"))

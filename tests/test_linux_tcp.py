@@ -173,3 +173,25 @@ def test_the_least_timeout_sets_the_rate_under_heavy_loss(fairaqm: Fairaqm, engi
         for least in ("10ms", "1s")
     )
     assert short > 3 * long
+
+
+@pytest.mark.parametrize(
+    "sysctl",
+    ['ip_local_port_range" = "40000 40001"', 'tcp_fastopen" = 3', 'tcp_rmem" = "4096 8192 8192"'],
+)
+def test_a_sysctl_without_effect_is_refused(fairaqm: Fairaqm, sysctl: str) -> None:
+    settings = f'--set=tcp.sysctl={{ "net.ipv4.{sysctl} }}', "--set=users.1.tcp.window=80"
+    said = fairaqm.refusal("run", fairaqm.scenario(BULK), *settings)
+    assert "has no effect" in said and "simulator" not in said
+
+
+def test_a_named_program_that_does_not_run_is_not_passed_over(fairaqm: Fairaqm) -> None:
+    said = fairaqm.refusal("run", fairaqm.scenario(BULK), FAIRAQM_LINUX="/bin/true")
+    assert "FAIRAQM_LINUX" in said
+
+
+def test_ecn_on_the_way_back_needs_no_sender_on_the_way_there(fairaqm: Fairaqm) -> None:
+    settings = "users.1.direction=reverse", "users.1.tcp.ecn=true", "bottleneck.scheme=codel"
+    words = (f"--set={setting}" for setting in [*settings, "bottleneck.params.ecn=true"])
+    point = fairaqm.point(BULK, *words)
+    assert point["marked"] > 0 and not any("ECN" in warning for warning in point["warnings"])

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use fairaqm_scenario::{Scenario, digest};
+use fairaqm_scenario::{Group, Scenario, digest};
 use fairaqm_simulation::feature::Feature::{self, *};
 use fairaqm_simulation::plan::{Hosts, Plan, Setting};
 use fairaqm_simulation::stack::{OutsideHosts, Stack};
@@ -119,6 +119,16 @@ impl Stack for RealTcp {
         if scenario.tcp.sysctl.is_empty() {
             return Ok(());
         }
+        let is_set = |name| scenario.tcp.sysctl.contains_key(name);
+        ensure!(
+            !is_set("net.ipv4.ip_local_port_range"),
+            "tcp.sysctl: net.ipv4.ip_local_port_range has no effect, as a scenario chooses its ports"
+        );
+        let has_window = |group: &Group| group.tcp().is_some_and(|tcp| tcp.window.is_some());
+        ensure!(
+            !is_set("net.ipv4.tcp_rmem") || !scenario.groups.iter().any(has_window),
+            "tcp.sysctl: net.ipv4.tcp_rmem has no effect on a group with a tcp.window"
+        );
         stacks::check(self.hosts, &self.sysctls(scenario)).context("tcp.sysctl")
     }
 

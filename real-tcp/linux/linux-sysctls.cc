@@ -59,6 +59,10 @@ LinuxKernel::ApplySysctl(const std::string& name, const std::string& value)
             return ReadSysctl(other).has_value();
         });
     }
+    if (name.rfind(TCP_SYSCTLS + "fastopen", 0) == 0)
+    {
+        throw Error("the sysctl " + name + " has no effect, as no socket here asks for Fast Open");
+    }
     if (former != text &&
         (request.size() > WIRE_MOST_BYTES ||
          Call({WIRE_WRITE_SYSCTL, m_number, 0, 0, request.data(), request.size()}) < 0 ||

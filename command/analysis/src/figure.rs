@@ -137,7 +137,7 @@ pub static FIGURES: &[Figure] = {
         delay(Point, "delay_mean_ms", "A packet's mean wait at all the bottlenecks on its path, until each link starts on it").less().curve("queueing delay (ms)"),
         delay(Point, "delay_median_ms", "The median of that wait").less().column("median queueing ms"),
         delay(Point, "delay_p99_ms", "The 99th percentile of that wait").less().column("p99 queueing ms"),
-        figure(Point, "jain", "", 3, "Jain's index of the users' rates: 1 where all are equal, and 1/n where one of n has everything. Users whose share is 0 are left out")
+        figure(Point, "jain", "", 3, "Jain's index of the users' rates: 1 where all are equal, and 1/n where one of n has everything. The users of a class count as one, and those whose share is 0 are left out")
             .more().column("Jain"),
         figure(Point, "weighted_jain", "", 3, "Jain's index of the rates over the weights").more().column("weighted Jain"),
         part(Point, "loss", "The part of all users' packets that a bottleneck or a user's own link dropped or lost").less().column("loss"),

@@ -49,8 +49,9 @@ pub fn harm(group: &Group, measured: &GroupMeasurement) -> f64 {
         Concern::FinishTime => (1.0 - measured.needed_seconds / measured.spent_seconds).max(0.0),
         Concern::Delay => {
             let delays = measured.queueing.mean().zip(measured.one_way.mean());
-            let waiting =
-                delays.filter(|(_, all)| *all > 0.0).map_or(0.0, |(waited, all)| waited / all);
+            let waiting = delays.filter(|(_, all)| *all > 0.0).map_or(0.0, |(waited, all)| {
+                ((waited + measured.access_wait_seconds) / all).min(1.0)
+            });
             let has_share = users.clone().any(|user| user.fair_bytes > 0.0);
             // A group whose first packet has not reached a queue has lost nothing.
             let lost = Some(loss(users)).filter(|lost| !lost.is_nan() || !has_share).unwrap_or(0.0);

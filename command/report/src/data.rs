@@ -73,7 +73,7 @@ fn user_rows(summary: &Summary, nth: usize, is_for_people: bool) -> Vec<Vec<Stri
                 mbps(user.delivered_bytes as f64),
                 mbps(user.fair_bytes),
             ];
-            let mut row = vec![(nth + 1).to_string(), user_name(group, at), group.to_owned()];
+            let mut row = vec![(nth + 1).to_string(), user_name(group, at), scope.name.to_owned()];
             row.extend(figures.map(number));
             row.push(user.delivered_packets.to_string());
             row.extend(user.dropped_by_reason.iter().map(count));

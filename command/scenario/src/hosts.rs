@@ -59,7 +59,7 @@ pub(crate) fn tcp_stack(
 }
 
 /// The most UDP that one user sends.
-pub(crate) fn offered_rate(groups: &[Group]) -> f64 {
+fn offered_rate(groups: &[Group]) -> f64 {
     let offered_by = |group: &Group| match &group.traffic {
         Traffic::Udp(udp) => Step::peak_rate(&udp.steps) * udp.flows as f64,
         _ => 0.0,

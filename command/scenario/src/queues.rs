@@ -393,9 +393,12 @@ pub fn check(scenario: &Scenario, link: usize) -> Result<(), String> {
     Ok(())
 }
 
-/// A note on each per-group value that no queue on the group's path takes into account.
-pub fn unused_group_values(scenario: &Scenario) -> Vec<String> {
+/// A note on each value that no queue takes into account.
+pub fn unused_values(scenario: &Scenario) -> Vec<String> {
     let mut notes = Vec::new();
+    if scenario.edge_meters && Resolved::edge_meter(scenario).is_none() {
+        notes.push("no queue has a use for `edge_meters`, as abc and csfq have".to_owned());
+    }
     for group in scenario.user_groups() {
         let schemes: Vec<_> = scenario
             .path(group)

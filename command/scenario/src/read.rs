@@ -3,7 +3,6 @@
 use anyhow::{Result, ensure};
 
 use crate::data::Files;
-use crate::queues::Scheme;
 use crate::*;
 
 pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
@@ -47,7 +46,9 @@ pub(crate) fn scenario(root: &Node, files: &Files<'_>) -> Result<Scenario> {
                 .flat_map(names)
                 .chain(groups[earlier..].iter().map(|kind| kind.name.clone()));
             if let Some(name) = taken.find(|name| names(&group).contains(name)) {
-                return Err(fields.error("name", format!("`{name}` is taken by an earlier group")));
+                let is_of_kind = groups[earlier..].iter().any(|kind| kind.name == name);
+                let (key, what) = if is_of_kind { ("traffic", "entry") } else { ("name", "group") };
+                return Err(fields.error(key, format!("`{name}` is taken by an earlier {what}")));
             }
             groups.push(group);
         }
@@ -173,13 +174,6 @@ fn check_whole(top: &Fields<'_>, scenario: &Scenario) -> Result<()> {
         let problem =
             format!("about {flows} connections and bursts; the most is {}", limits::FLOWS);
         return Err(top.error("users", problem));
-    }
-    if scenario.edge_meters
-        && scenario.bottlenecks.iter().all(|link| Scheme::edge_meter(&link.scheme).is_none())
-    {
-        return Err(
-            top.error("edge_meters", "needs a bottleneck whose scheme has them, such as abc")
-        );
     }
     let counts = |group: &Group| group.has_transfers() && group.start.min >= scenario.warmup;
     if scenario.stop_when_finished && !scenario.groups.iter().any(counts) {

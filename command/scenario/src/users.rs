@@ -111,12 +111,11 @@ pub(crate) fn read(
     };
     let groups = kinds.iter().zip(sizes).zip(1..).map(group).collect::<Result<Vec<_>>>()?;
     traffic::check_flows(&groups, duration).map_err(|why| users.error("traffic", why))?;
-    check(users, &groups, links)?;
+    check(users, &groups[0], links)?;
     Ok(groups)
 }
 
-fn check(users: &Fields<'_>, kinds: &[Group], links: &[Bottleneck]) -> Result<()> {
-    let group = &kinds[0];
+fn check(users: &Fields<'_>, group: &Group, links: &[Bottleneck]) -> Result<()> {
     let is_odd = |class: &&str| class.contains(|c: char| c.is_whitespace() || c == ';');
     if let Some(class) = group.class().filter(is_odd) {
         return Err(
@@ -130,14 +129,6 @@ fn check(users: &Fields<'_>, kinds: &[Group], links: &[Bottleneck]) -> Result<()
         return Err(
             users.error("rtt", format!("{rtt} is less than the bottlenecks' round trip, {least}"))
         );
-    }
-    let offered = hosts::offered_rate(kinds);
-    if group.access.is_some_and(|line| line.rate < offered) {
-        let problem = format!(
-            "its rate is below the {} of UDP that each user sends",
-            Unit::Rate.format(offered)
-        );
-        return Err(users.error("access", problem));
     }
     Ok(())
 }

@@ -42,6 +42,8 @@ pub struct GroupMeasurement {
     pub one_way: Distribution,
     /// Each delivered packet's time in all the queues on its path.
     pub queueing: Distribution,
+    /// A packet's mean wait before its user's line, where the users have a line of their own.
+    pub access_wait_seconds: f64,
     /// Whether a fluid scheduler would seldom have held the users back.
     pub is_within_share: bool,
     /// The mean difference between the delays of a user's successive packets.

@@ -2,8 +2,8 @@
 
 use std::sync::Once;
 
-use anyhow::{Result, bail};
-use fairaqm_engines::Engine;
+use anyhow::{Context, Error, Result, bail};
+use fairaqm_engines::{Engine, find_linux};
 use fairaqm_scenario::{Document, Point, Scenario, Stack};
 
 use crate::cli::Options;
@@ -19,11 +19,11 @@ fn check_hosts(engine: Engine, stack: Stack, scenario: &Scenario) -> Result<()> 
     engine.platform(&scenario)?.check_hosts(&scenario)
 }
 
-/// Says why, once.
+/// Says why, once. A program that the user named is not passed over, and fails the command instead.
 pub fn is_linux_missing() -> bool {
     static SAID: Once = Once::new();
-    let found = fairaqm_engines::find_linux();
-    found.inspect_err(|why| SAID.call_once(|| eprintln!("fairaqm: note: {why:#}"))).is_err()
+    let tell = |why: &Error| SAID.call_once(|| eprintln!("fairaqm: note: {why:#}"));
+    std::env::var_os("FAIRAQM_LINUX").is_none() && find_linux().inspect_err(tell).is_err()
 }
 
 /// A document's points. Those that name no stack all get the same: Linux's, if it can run them all.
@@ -39,9 +39,12 @@ pub fn points(document: &Document, options: &Options) -> Result<Vec<Point>> {
     let lacks_linux = has_tcp && is_linux_missing();
     let refusal =
         |stack| open.iter().find_map(|scenario| check_hosts(engine, stack, scenario).err());
+    let asks_for_linux = open.iter().any(|scenario| !scenario.tcp.sysctl.is_empty());
     if has_tcp && !lacks_linux {
+        find_linux().context("FAIRAQM_LINUX does not run; --stack simulator needs none")?;
         match refusal(Stack::Linux) {
             None => return Ok(points),
+            Some(_) if asks_for_linux => return Ok(points),
             Some(why) => match refusal(Stack::Simulator) {
                 None => eprintln!(
                     "fairaqm: note: this runs on the simulator's TCP and not Linux's: {why:#}"

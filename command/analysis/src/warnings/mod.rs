@@ -6,12 +6,13 @@
 mod concerns;
 mod fairness;
 mod idleness;
+mod lines;
 mod link;
 mod queue;
 mod rivals;
 mod steadiness;
 
-use fairaqm_scenario::queues::unused_group_values;
+use fairaqm_scenario::queues::unused_values;
 use fairaqm_scenario::{Group, Scenario};
 use fairaqm_simulation::shares::lasting_rates;
 
@@ -23,7 +24,7 @@ const WITHOUT_LINUX: &str = "this ran on the simulator's model of TCP, as Linux'
 
 pub fn of(summary: &Summary) -> Vec<String> {
     let scenario = &summary.point.scenario;
-    let mut warnings = unused_group_values(scenario);
+    let mut warnings = unused_values(scenario);
     warnings.extend(scenario.tcp.lacks_linux.then(|| WITHOUT_LINUX.to_owned()));
     for number in 0..summary.links.len() {
         let link = Link::new(summary, number);
@@ -38,6 +39,7 @@ pub fn of(summary: &Summary) -> Vec<String> {
             .chain(steadiness::growing_queue(&link));
         warnings.extend(own.map(|text| format!("{place}{text}")));
     }
+    warnings.extend(lines::of(summary));
     warnings.extend(fairness::of(summary));
     let fair_rates = lasting_rates(scenario);
     warnings.extend(steadiness::of(summary, &fair_rates));

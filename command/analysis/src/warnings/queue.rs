@@ -64,7 +64,8 @@ fn unused_ecn(link: &Link<'_>) -> Option<String> {
         Traffic::Udp(_) => false,
         Traffic::Program(_) => true,
     };
-    if link.queue.number("ecn") == 0.0 || link.groups().any(is_capable) {
+    let has_only_acks = link.groups().next().is_none();
+    if link.queue.number("ecn") == 0.0 || has_only_acks || link.groups().any(is_capable) {
         return None;
     }
     let senders = link.groups().filter(|group| group.tcp().is_some());

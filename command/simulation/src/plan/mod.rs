@@ -272,3 +272,21 @@ fn sink(scenario: &Scenario, index: usize) -> Sink {
         receive_buffer: window.unwrap_or(scenario.tcp.socket_buffer),
     }
 }
+
+impl Plan {
+    /// The way of a user's packet through empty queues, with each link at its mean rate.
+    pub fn unloaded_seconds(
+        &self,
+        scenario: &Scenario,
+        group: usize,
+        user: usize,
+        bytes: u32,
+    ) -> f64 {
+        let (users, host) = (&scenario.groups[group], self.sinks[group].first_user + user);
+        let rates = scenario.path(users).into_iter().map(|link| scenario.link(link).spec.rate);
+        let rates = rates.chain([scenario.line_of(users).rate]);
+        let sending: f64 = rates.map(|rate| 8.0 * f64::from(bytes) / rate).sum();
+        let access = fairaqm_core::units::seconds(self.wires[self.bottlenecks + host].delay);
+        scenario.core_rtt(users) / 2.0 + access + sending
+    }
+}

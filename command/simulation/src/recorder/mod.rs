@@ -59,6 +59,8 @@ struct GroupRecorder {
     last_link: usize,
     one_way: Delays,
     queueing: Delays,
+    /// The sum of the packets' waits before their users' own lines, and their count.
+    access_wait: (f64, u64),
     /// The sum and the count of the differences between successive delays.
     variation: (Nanos, u64),
 }
@@ -280,6 +282,10 @@ impl<'a> Recorder<'a> {
             phase.delivered_packets += 1;
             phase.queueing_seconds += journey.map_or(0.0, |(_, waited)| seconds(waited));
         }
+        let unloaded = self.scenario.groups[group].access.map(|_| {
+            let user = user - self.groups[group].first_user;
+            self.plan.unloaded_seconds(self.scenario, group, user, bytes)
+        });
         let (group, user) = (&mut self.groups[group], &mut self.users[user]);
         self.time.add(&mut group.measured.delivered_bytes_series, now, bytes);
         self.time.add(&mut user.measured.delivered_bytes_series, now, bytes);
@@ -292,6 +298,10 @@ impl<'a> Recorder<'a> {
         let delay = now - left_at;
         group.queueing.record(waited);
         group.one_way.record(delay);
+        if let Some(unloaded) = unloaded {
+            let wait = (seconds(delay) - seconds(waited) - unloaded).max(0.0);
+            group.access_wait = (group.access_wait.0 + wait, group.access_wait.1 + 1);
+        }
         if let Some(last) = user.last_delay.replace(delay) {
             group.variation = (group.variation.0 + last.abs_diff(delay), group.variation.1 + 1);
         }
@@ -368,6 +378,7 @@ impl<'a> Recorder<'a> {
             GroupMeasurement {
                 users: users.by_ref().take(group.users).collect(),
                 is_within_share,
+                access_wait_seconds: group.access_wait.0 / group.access_wait.1.max(1) as f64,
                 one_way: group.one_way.finish(),
                 queueing: group.queueing.finish(),
                 jitter_seconds: group.variation.0.checked_div(group.variation.1).map(seconds),

@@ -2,7 +2,6 @@
 //! party's flows.
 
 use fairaqm_core::fairness::{Claim, water_level};
-use fairaqm_scenario::limits;
 
 /// What one kind of traffic asks for.
 pub struct Ask {
@@ -70,12 +69,15 @@ pub fn share_spare(capacities: &[f64], asks: &mut [Ask], has_backlog: &[bool]) {
         if spare > capacity * 1e-9 { spare } else { 0.0 }
     };
     let spare: Vec<_> = capacities.iter().zip(0..).map(spare).collect();
-    let waiting = asks.iter_mut().zip(has_backlog).filter(|(_, waits)| **waits);
-    let waiting: Vec<_> = waiting.map(|(ask, _)| ask).collect();
-    let greedy = |ask: &&mut Ask| {
-        (ask.path, Claim { guarantee: 0.0, weight: ask.weight, demand: limits::RATE })
-    };
-    let mut more: Vec<_> = waiting.iter().map(greedy).collect();
+    let (mut more, mut waits) = (Vec::new(), has_backlog.iter());
+    for of_host in asks.chunk_by(|a, b| a.host == b.host) {
+        let waiting = waits.by_ref().take(of_host.len()).filter(|waits| **waits).count();
+        let Ask { path, weight, access_rate, .. } = of_host[0];
+        let room = access_rate - of_host.iter().map(|ask| ask.rate).sum::<f64>();
+        let demand = if room > access_rate * 1e-9 { room / waiting as f64 } else { 0.0 };
+        more.extend(vec![(path, Claim { guarantee: 0.0, weight, demand }); waiting]);
+    }
     share_out(&spare, &mut more);
-    waiting.into_iter().zip(more).for_each(|(ask, more)| ask.rate += more.1.demand);
+    let waiting = asks.iter_mut().zip(has_backlog).filter(|(_, waits)| **waits);
+    waiting.zip(more).for_each(|((ask, _), more)| ask.rate += more.1.demand);
 }

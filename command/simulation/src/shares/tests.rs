@@ -74,10 +74,10 @@ fn users_claim_their_share_from_their_start_to_their_stop() {
 
 #[test]
 fn a_transfer_is_greedy_until_its_last_byte() {
-    // 1000 packets take 2.4 s at half of the link, and the handshakes have 160 bytes.
+    // 1000 packets take 2.4 s at half of the link, and the handshakes have 216 bytes.
     let users = ["tcp = {}", "tcp = { transfer = '1448kB' }"];
     assert_mbps(TEN, &users, &[8.8, 1.2]);
-    assert!((shares(&scenario(TEN, &users), 1).finish_times[1] - 4.400_256).abs() < 1e-9);
+    assert!((shares(&scenario(TEN, &users), 1).finish_times[1] - 4.400_345_6).abs() < 1e-9);
     // Parallel connections earn no more, and what does not fit is cut off at the end.
     assert_mbps(
         TEN,
