@@ -20,7 +20,7 @@ def ranks(fairaqm: Fairaqm, text: str, queues: str, *more: Word) -> dict[str, in
     return {queue: point["rank"] for queue, point in compare(fairaqm, text, queues, *more).items()}
 
 
-def test_each_group_is_judged_by_what_it_cares_about(fairaqm: Fairaqm) -> None:
+def test_each_group_has_both_parts_of_harm_and_one_figure_on_show(fairaqm: Fairaqm) -> None:
     web = 'name = "web", tcp = { transfer = "200kB", every = "1s", variant = "cubic" }'
     text = dumbbell("fifo", GAMER, web, CUBIC, udp(6), seconds=8)
     field = compare(fairaqm, text, "fifo,fqcodel/user", "--runs=1")
@@ -28,8 +28,10 @@ def test_each_group_is_judged_by_what_it_cares_about(fairaqm: Fairaqm) -> None:
     cares = ["delay_mean_ms", "finish_seconds", "mbps_per_user", "mbps_per_user"]
     assert [group["cares_about"] for group in fifo["groups"]] == cares
     gamer, _, bulk, _ = fifo["groups"]
-    assert gamer["harm"] == pytest.approx(1 - 5.25 / gamer["delay_mean_ms"], abs=0.01)
-    assert bulk["harm"] == pytest.approx(1 - bulk["mbps"] / bulk["max_min_mbps_per_user"])
+    delay = gamer["delay_mean_ms"]
+    assert gamer["delay_harm"] == pytest.approx((delay - 5.25) / (delay + 50), abs=0.01)
+    assert bulk["rate_harm"] == pytest.approx(1 - bulk["mbps"] / bulk["max_min_mbps_per_user"])
+    assert 1 - bulk["harm"] == pytest.approx((1 - bulk["rate_harm"]) * (1 - bulk["delay_harm"]))
     assert fifo["worst_harm"] == max(group["harm"] for group in fifo["groups"])
     assert (fair["rank"], fifo["rank"]) == (1, 2)
 
@@ -44,7 +46,8 @@ def test_a_fair_rate_does_not_hide_a_udp_senders_loss(fairaqm: Fairaqm) -> None:
 def test_an_outage_does_not_hide_a_calls_delay(fairaqm: Fairaqm) -> None:
     steps = 'steps = [{ rate = "8Mbps", for = "9.7s" }, { rate = "0Mbps", for = "300ms" }]'
     text = one_link(14, f'{steps}, delay = "10ms", buffer = "200p"', GAMER, "tcp = { flows = 2 }")
-    assert ranks(fairaqm, text, "fifo,drr", "--runs=1") == {"drr": 1, "fifo": 2}
+    found = ranks(fairaqm, text, "fifo,drr", "--runs=1", "--rank-by=gamer.harm")
+    assert found == {"drr": 1, "fifo": 2}
 
 
 def test_a_queue_that_is_named_twice_runs_once(fairaqm: Fairaqm) -> None:
@@ -61,10 +64,10 @@ def test_the_set_up_tells_what_limits_a_sender(fairaqm: Fairaqm) -> None:
     assert "a window of 9 segments, written at 2Mbps" in said
 
 
-def test_a_lone_transfer_on_a_long_queue_has_next_to_no_harm(fairaqm: Fairaqm) -> None:
+def test_a_lone_transfer_on_a_long_queue_has_next_to_no_harm_in_rate(fairaqm: Fairaqm) -> None:
     for size in ["1kB", "30kB", "5MB"]:
         text = dumbbell("fifo", f'tcp = {{ transfer = "{size}" }}', link='buffer = "5000p"')
-        assert fairaqm.point(text)["worst_harm"] < 0.3, size
+        assert fairaqm.point(text)["worst_rate_harm"] < 0.3, size
 
 
 def test_one_queue_under_two_names_shares_a_rank(fairaqm: Fairaqm) -> None:
@@ -159,7 +162,7 @@ def test_precision_adds_runs_up_to_its_cap(fairaqm: Fairaqm) -> None:
 
 def test_loss_adds_to_the_harm_of_delay(fairaqm: Fairaqm) -> None:
     gamer = fairaqm.point(dumbbell("fifo", GAMER, udp(20), seconds=4))["groups"][0]
-    kept = (1 - gamer["loss"]) * 5.25 / gamer["delay_mean_ms"]
+    kept = (1 - gamer["loss"]) * (5.25 + 50) / (gamer["delay_mean_ms"] + 50)
     assert gamer["loss"] > 0.2 and gamer["harm"] == pytest.approx(1 - kept, abs=0.005)
 
 
@@ -197,21 +200,22 @@ def test_the_screen_has_every_named_queue_and_counts_the_hidden(fairaqm: Fairaqm
     assert all(f" {queue} " in screen for queue in named) and "more." not in screen
     screen = fairaqm.attempt("compare", file, "--runs=1").stdout
     rows = re.findall(r"^ \d+ ", screen, re.MULTILINE)
-    assert f"The report has {32 - len(rows)} more." in screen
+    queues = len(fairaqm.json("compare", file, "--runs=1")["points"])
+    assert f"The report has {queues - len(rows)} more." in screen
 
 
 def test_a_tie_by_a_small_difference_says_so(fairaqm: Fairaqm) -> None:
     file = fairaqm.scenario(dumbbell("fifo", udp(8), udp(8), seconds=3))
-    options = "--runs=2", "--only=queue=abc", "--queue=abc,gamma=2.9", "--rank-by=group1.mbps"
+    options = "--only=queue=abc", "--queue=abc,gamma=2.9", "--rank-by=group1.mbps"
     (verdict,) = fairaqm.json("compare", file, *options)["verdicts"]
     assert "2 queues tie" in verdict and "too little to matter" in verdict
-    assert "noise" not in verdict
+    assert "are equal" in verdict and "noise" not in verdict
 
 
 def test_a_tie_by_noise_says_so(fairaqm: Fairaqm) -> None:
     file = fairaqm.scenario(dumbbell("fifo", "tcp = { flows = 3 }", "tcp = {}", seconds=3))
     options = "--runs=2", "--only=queue=fifo,red,codel", "--rank-by=group2.mbps"
-    assert "More --runs can tell" in fairaqm.json("compare", file, *options)["verdicts"][0]
+    assert "undecided: after 2 runs" in fairaqm.json("compare", file, *options)["verdicts"][0]
 
 
 def test_the_files_tuning_reaches_the_queues_and_their_names(fairaqm: Fairaqm) -> None:

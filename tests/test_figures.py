@@ -35,7 +35,7 @@ def test_a_user_who_can_take_no_more_is_not_wronged(fairaqm: Fairaqm) -> None:
 def test_every_queue_meets_the_same_shares(fairaqm: Fairaqm) -> None:
     text = dumbbell("fifo", 'udp = { rate = "10Mbps", on = "1s", off = "1s" }', CUBIC, seconds=8)
     field = ranks(fairaqm, text, "fifo,drr,bat/user")
-    assert field["drr"]["rank"] < field["fifo"]["rank"] and len(field) == 3
+    assert field["drr"]["worst_rate_harm"] < field["fifo"]["worst_rate_harm"] and len(field) == 3
     for point in field.values():
         shares = [group["max_min_mbps_per_user"] for group in point["groups"]]
         assert shares == pytest.approx([2.5, 7.5], rel=0.001)
@@ -43,7 +43,7 @@ def test_every_queue_meets_the_same_shares(fairaqm: Fairaqm) -> None:
 
 def test_a_queue_that_finishes_no_transfer_ranks_last(fairaqm: Fairaqm) -> None:
     """The transfers are so small that rates alone would not show it."""
-    web = 'name = "web", count = 5, tcp = { transfer = "30kB", every = "2s" }'
+    web = 'name = "web", count = 5, start = "6s", tcp = { transfer = "30kB", every = "2s" }'
     text = dumbbell("fifo", udp(30), web, seconds=12)
     field = ranks(fairaqm, text, "fifo,drr,fsreqm/paper")
     fifo, other = field["fifo"], field["fsreqm/paper"]
@@ -177,7 +177,8 @@ def test_transfers_that_outlast_the_run_count_or_mark_the_figures(fairaqm: Faira
     whole, cut = (fairaqm.point(text, f"--set=overrun={time}") for time in ["10s", "5s"])
     assert whole == fairaqm.point(text) and rates(whole) == rates(cut)
     assert 8.3 < whole["groups"][0]["finish_seconds"] < 9
-    assert "finish_seconds" not in whole["groups"][0]["lower_bounds"] and whole["warnings"] == []
+    assert "finish_seconds" not in whole["groups"][0]["lower_bounds"]
+    assert not any("had not finished" in warning for warning in whole["warnings"])
     assert "finish_seconds" in cut["groups"][0]["lower_bounds"]
 
     repeated = one_link(

@@ -126,6 +126,6 @@ def test_no_sysctl_of_the_manual_crashes_the_kernel(fairaqm: Fairaqm) -> None:
             file = fairaqm.scenario(dumbbell("fifo", "tcp = {}", seconds=1, top=top))
             done = fairaqm.attempt("run", file, "--stack=nsc", "--runs=1")
             assert done.returncode == 0 or name in done.stderr, (name, value, done)
-            # A scenario sets a few of them by keys of its own.
-            taken += done.returncode == 0 or "in place of" in done.stderr
+            # A scenario sets a few of them by keys of its own, and chooses its own ports.
+            taken += done.returncode == 0 or bool(re.search("in place of|its ports", done.stderr))
         assert taken, name

@@ -80,25 +80,6 @@ def test_a_curve_of_lower_bounds_says_so(fairaqm: Fairaqm) -> None:
     assert "lower bound" not in (folder / "buffer-groups-mbps-per-user.svg").read_text()
 
 
-def test_a_curve_of_harm_breaks_where_its_meaning_changes(fairaqm: Fairaqm) -> None:
-    """Up to its share of 5 Mb/s the camera's harm is in its delay, and beyond that in its rate."""
-    top = 'sweep.users.camera.udp.rate = ["8Mbps", "1Mbps", "2Mbps", "3Mbps", "7Mbps"]'
-    text = dumbbell("fifo", udp(1, 'name = "camera"'), udp(12), seconds=2, top=top)
-    fairaqm.json("run", fairaqm.scenario(text), "--runs=1")
-
-    def stretches(plot: str) -> list[int]:
-        """The points in each stretch of a line."""
-        svg = (fairaqm.out / f"run-scenario/rate-{plot}.svg").read_text()
-        lines = re.findall(r'stroke-dasharray="[^"]*" points="([^"]*)"', svg)
-        return [len(line.split()) for line in lines]
-
-    legend = [2, 2]
-    assert stretches("groups-harm") == [3, 2, 5, *legend]
-    assert stretches("groups-mbps-per-user") == [5, 5, *legend]
-    assert stretches("worst-harm") == [3, 2]
-    assert (fairaqm.out / "run-scenario.html").read_text().count("A line breaks where") >= 2
-
-
 def test_a_table_explains_its_mark(fairaqm: Fairaqm) -> None:
     """Each run draws another round trip, so the delay is uncertain and the rate is not."""
     file = fairaqm.scenario(dumbbell("fifo", 'rtt = ["20ms", "400ms"], ' + udp(1), seconds=2))

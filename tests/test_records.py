@@ -147,7 +147,7 @@ def test_validate_takes_the_nearest_stack_at_hand_and_names_it(
     only = "--only=gamma=3", "--only=delay=5ms", "--only=population=1/10"
     report = fairaqm.json("validate", "abc/2", "--runs=1", *only)
     assert report["settings"]["abc/2"]["tcp"]["stack"] == "linux" and not report["warnings"]
-    monkeypatch.setenv("FAIRAQM_LINUX", "/missing")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(fairaqm.folder))
     report = fairaqm.json("validate", "abc/2", "--runs=1", *only)
     assert report["settings"]["abc/2"]["tcp"]["stack"] == "simulator"
     assert "Linux's is not built" in report["warnings"][0]

@@ -180,8 +180,8 @@ def test_evaluate_leaves_out_a_scenario_that_starts_after_the_set_duration(
     fairaqm: Fairaqm,
 ) -> None:
     short = "evaluate", "fifo", "--quick", "--set=duration=2s", "--set=warmup=1s"
-    assert "start" in fairaqm.refusal(*short, "--only=scenario=8.2.5")
+    assert "0s to 2s" in fairaqm.refusal(*short, "--only=scenario=8.2.5")
     report = fairaqm.json(*short, "--only=scenario=5.2,8.2.5")
     assert [point["labels"]["scenario"] for point in report["points"]] == ["5.2-cubic"]
     (note,) = report["left_out"]
-    assert note.startswith("8.2.5-changing-load is left out") and "start" in note
+    assert note.startswith("8.2.5-changing-load is left out") and "0s to 2s" in note

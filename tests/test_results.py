@@ -120,7 +120,9 @@ def test_a_result_runs_again_without_its_input_files(fairaqm: Fairaqm) -> None:
 def test_a_result_of_the_first_release_runs_again(fairaqm: Fairaqm) -> None:
     old = json.loads((RELEASED / "out/run-mixed.json").read_text())
     again = fairaqm.json("run", RELEASED / "out/run-mixed.json")
-    from_scenario = fairaqm.json("run", RELEASED / "mixed.toml", *AS_RELEASED)
+    from_scenario = fairaqm.json(
+        "run", RELEASED / "mixed.toml", *AS_RELEASED, "--set=users.web.start=2s"
+    )
     assert [rates(p) for p in again["points"]] == [rates(p) for p in from_scenario["points"]]
     assert again["points"][0].keys() >= old["points"][0].keys()
     differing = {difference["figure"] for difference in again["differences"]}
@@ -135,8 +137,10 @@ def test_a_result_that_holds_its_scenario_runs_again_without_noise(fairaqm: Fair
     folder = ROOT / "tests/released/a56d1d6"
     old = json.loads((folder / "run-varied.json").read_text())
     again = fairaqm.json("run", folder / "run-varied.json")
-    from_scenario = fairaqm.json("run", folder / "varied.toml", *AS_RELEASED)
-    assert [rates(p) for p in again["points"]] == [rates(p) for p in from_scenario["points"]]
+    abc, hashed = fairaqm.json("run", folder / "varied.toml", *AS_RELEASED)["points"]
+    assert rates(again["points"][0]) == rates(abc)
+    # The scenario's runs have a salt in their hash, and the stored ones none.
+    assert rates(again["points"][1]) == pytest.approx(rates(hashed), rel=0.01)
     for before, now in zip(old["points"], again["points"], strict=True):
         assert now.keys() >= before.keys()
         migrated = json.dumps(now["scenario"]["groups"]).replace(', "follows_heading": false', "")

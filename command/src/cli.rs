@@ -133,7 +133,7 @@ pub struct Options {
     /// Keep only some cases of an axis of the sweep, as in gamma=0,3
     #[arg(long, value_name = "AXIS=CASES")]
     pub only: Vec<String>,
-    /// Independent runs per point [default: the file's, or 3]
+    /// Independent runs per point [default: the file's, or 3; compare adds more where ranks are in doubt]
     #[arg(long, value_parser = value_parser!(u32).range(1..=limits::RUNS.into()))]
     pub runs: Option<u32>,
     /// The seed of all random choices [default: the file's, or 1]

@@ -38,17 +38,19 @@ FAIRAQM_TEST_CASE(Capacity, "A capacity of 1 or 1000 holds exactly that, in pack
         {
             auto disc = MakeDisc(type, {{"MaxSize", size}});
             // No scheme polices ARP, so only the limit can refuse it.
-            for (uint32_t nth = 0; nth < packets + 10; ++nth)
+            for (uint32_t nth = 0; nth <= packets; ++nth)
             {
+                NS_TEST_EXPECT_MSG_EQ(disc->GetNPackets(), nth, type << " " << size);
                 ArpHeader arp;
                 arp.SetRequest(Mac48Address(), "10.0.0.1", Mac48Address(), "10.0.0.2");
                 auto padding = Create<Packet>(1000 - arp.GetSerializedSize());
                 disc->Enqueue(Create<ArpQueueDiscItem>(padding, Address(), 0x0806, arp));
             }
-            NS_TEST_EXPECT_MSG_EQ(disc->GetNPackets(), packets, type << " " << size);
+            // FqCoDel makes room for a batch at once.
+            const bool isBatch = type.find("FqCodel") != std::string::npos && packets > 1;
             NS_TEST_EXPECT_MSG_EQ(
                 disc->GetStats().GetNDroppedPackets(FairaqmQueueDisc::OVERFLOW_DROP),
-                10,
+                (isBatch ? 64 : 1),
                 type << " " << size);
 
             disc = MakeDisc(type, {{"MaxSize", size}});
@@ -94,9 +96,10 @@ FAIRAQM_TEST_CASE(Accounting,
         NS_TEST_EXPECT_MSG_EQ(fired["Drop"], disc->GetStats().nTotalDroppedPackets, type);
         NS_TEST_EXPECT_MSG_GT(fired["Drop"], 400, type);
         NS_TEST_EXPECT_MSG_GT(fired[gauge], 0, type);
-        NS_TEST_EXPECT_MSG_EQ((fired["DropAfterDequeue"] > 0),
-                              (type == "ns3::ChokeQueueDisc"),
-                              type);
+        const bool dropsWaiting = type == "ns3::ChokeQueueDisc" ||
+                                  type.find("Codel") != std::string::npos ||
+                                  type == "ns3::FairaqmDrrQueueDisc";
+        NS_TEST_EXPECT_MSG_EQ((fired["DropAfterDequeue"] > 0), dropsWaiting, type);
     }
 }
 

@@ -29,11 +29,17 @@ pub struct Gauge {
     pub name: &'static str,
     /// What it shows.
     pub help: &'static str,
+    /// Whether it tells of the class of the last packet, and not of the whole queue.
+    pub is_of_last_class: bool,
 }
 
 impl Gauge {
     pub(crate) const fn new(name: &'static str, help: &'static str) -> Self {
-        Self { name, help }
+        Self { name, help, is_of_last_class: false }
+    }
+
+    pub(crate) const fn of_last_class(self) -> Self {
+        Self { is_of_last_class: true, ..self }
     }
 }
 

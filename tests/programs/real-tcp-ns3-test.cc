@@ -112,11 +112,12 @@ MarksSlowTheSenderWithoutLoss()
         "CongestionWindow",
         MakeBoundCallback(CountHalving, &decreases)));
     const QueueDisc::Stats before = disc->GetStats();
-    RunFor(3);
+    // The cubic of Linux 2.6 takes some seconds to build a queue again.
+    RunFor(8);
     CHECK_EQUAL(disc->GetStats().nTotalDroppedPackets, before.nTotalDroppedPackets);
     CHECK(disc->GetStats().nTotalMarkedPackets > before.nTotalMarkedPackets);
     CHECK(decreases > 0);
-    CHECK(sink->GetTotalRx() * 8 / 5 > 8'500'000);
+    CHECK(sink->GetTotalRx() * 8 / 10 > 8'500'000);
 }
 
 void

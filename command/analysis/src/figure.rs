@@ -13,6 +13,8 @@ pub enum Of {
     User,
     Link,
     Phase,
+    /// A group in a phase.
+    PhaseRates,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,6 +29,7 @@ pub enum Bound {
     None,
     WhileUnfinished,
     WhileUnderway,
+    WhileUnsettled,
 }
 
 /// Entries with one name agree in `unit`, `decimals` and `bound`.
@@ -131,13 +134,15 @@ pub static FIGURES: &[Figure] = {
     use Of::*;
     &[
         harm(Point, "worst_harm", "The greatest [harm](#harm) of any group in a run").column("worst harm").curve("worst harm"),
+        harm(Point, "worst_rate_harm", "The greatest harm in rate of any group").column("in rate"),
+        harm(Point, "worst_delay_harm", "The greatest harm in delay of any group").column("in delay"),
         figure(Point, "max_min_distance", "", 3, "The sum of each user's distance from its fair share, over the sum of the shares")
             .less().matters(|_, _| MATTERS).column("max-min distance").curve("distance from shares"),
         figure(Point, "utilization", "", 3, "The mean over the bottlenecks of that direction").more().column("utilization").curve("utilization"),
         delay(Point, "delay_mean_ms", "A packet's mean wait at all the bottlenecks on its path, until each link starts on it").less().curve("queueing delay (ms)"),
         delay(Point, "delay_median_ms", "The median of that wait").less().column("median queueing ms"),
         delay(Point, "delay_p99_ms", "The 99th percentile of that wait").less().column("p99 queueing ms"),
-        figure(Point, "jain", "", 3, "Jain's index of the users' rates: 1 where all are equal, and 1/n where one of n has everything. The users of a class count as one, and those whose share is 0 are left out")
+        figure(Point, "jain", "", 3, "Jain's index of the users' rates: 1 where all are equal, and 1/n where one of n has everything. The users of a class count as one, and those whose share is 0 are left out. Where groups come and go, it is of the period in which the most users send")
             .more().column("Jain"),
         figure(Point, "weighted_jain", "", 3, "Jain's index of the rates over the weights").more().column("weighted Jain"),
         part(Point, "loss", "The part of all users' packets that a bottleneck or a user's own link dropped or lost").less().column("loss"),
@@ -160,6 +165,8 @@ pub static FIGURES: &[Figure] = {
         part(Rates, "loss", "The part of its packets that a bottleneck or a user's own link dropped or lost").less().column("loss"),
         part(Rates, "resent", "The part of its TCP data that had been sent before").less().column("resent"),
         harm(Rates, "harm", "Its [harm](#harm). That of users with several kinds of traffic is the greatest of theirs").column("harm").curve("harm"),
+        harm(Rates, "rate_harm", "The part of that harm that lies in its rate or its finish time").column("in rate"),
+        harm(Rates, "delay_harm", "The part that lies in its delay").column("in delay"),
 
         delay(Delays, "delay_mean_ms", "The mean time from the sender's interface to the receiver").less().column("mean one-way ms").curve("one-way delay (ms)"),
         delay(Delays, "delay_median_ms", "The median of that time").less().column("median ms"),
@@ -196,5 +203,14 @@ pub static FIGURES: &[Figure] = {
         rate(Phase, "goodput_mbps", "What all receiving applications read").column("goodput Mb/s"),
         delay(Phase, "delay_mean_ms", "The mean wait of the packets that left their last queue in it").column("mean queueing ms"),
         part(Phase, "loss", "The part of the packets that were dropped").column("loss"),
+        figure(Phase, "max_min_distance", "", 3, "The users' distance from their fair shares").column("max-min distance"),
+        Figure {
+            bound: Bound::WhileUnsettled,
+            ..figure(Phase, "settling_seconds", "s", 3, "The time from its start until that distance, taken over each second, stays at 0.25 or less").column("settling s")
+        },
+        figure(Phase, "unsettled", "", 1, "How often it ended before that. Its length then stands for the settling time, as a lower bound"),
+
+        rate(PhaseRates, "mbps_per_user", "The group's rate").column("Mb/s per user"),
+        rate(PhaseRates, "max_min_mbps_per_user", "Its fair share").column("max-min share"),
     ]
 };

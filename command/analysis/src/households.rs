@@ -1,12 +1,13 @@
 //! The figures of whole users, beside those of each of their kinds of traffic.
 
 use std::borrow::Cow;
-use std::ops::Range;
+use std::ops::{AddAssign, Range};
 
 use fairaqm_simulation::distribution::Distribution;
 use fairaqm_simulation::measurement::{GroupMeasurement, UserMeasurement};
 
-use crate::{Concern, Metrics, Summary};
+use crate::figure::Figure;
+use crate::{Metrics, Summary};
 
 /// The users of one `[[users]]` table: with all that they send, or with one entry of their `traffic`.
 #[derive(Clone)]
@@ -32,8 +33,8 @@ impl Scope<'_> {
     }
 }
 
-fn add_series(sum: &mut [u64], more: &[u64]) {
-    sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+fn add_series<T: AddAssign + Copy>(sum: &mut [T], more: &[T]) {
+    sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += *more);
 }
 
 fn add_user(sum: &mut UserMeasurement, more: &UserMeasurement) {
@@ -66,6 +67,7 @@ pub fn whole(kinds: &[GroupMeasurement]) -> Cow<'_, GroupMeasurement> {
         sum.unfinished_seconds.extend(&more.unfinished_seconds);
         sum.overdue += more.overdue;
         add_series(&mut sum.delivered_bytes_series, &more.delivered_bytes_series);
+        add_series(&mut sum.fair_bytes_series, &more.fair_bytes_series);
     }
     sum.one_way = Distribution::pool(kinds.iter().map(|kind| &kind.one_way));
     sum.queueing = Distribution::pool(kinds.iter().map(|kind| &kind.queueing));
@@ -118,11 +120,11 @@ impl Summary {
         self.group_scopes().into_iter().find(|scope| scope.name == name)
     }
 
-    /// What its kind of traffic with the most harm cares about.
-    pub fn concern_of(&self, scope: &Scope<'_>) -> Concern {
+    /// That of its kind of traffic with the most harm.
+    pub fn own_figure_of(&self, scope: &Scope<'_>) -> &'static Figure {
         let harm = |at: &usize| self.groups[*at].mean("harm").unwrap_or(0.0);
         let worst = scope.groups.clone().max_by(|a, b| harm(a).total_cmp(&harm(b)));
-        self.concern(worst.unwrap_or_default())
+        self.own_figure(worst.unwrap_or_default())
     }
 
     pub fn has_transfers(&self, scope: &Scope<'_>) -> bool {

@@ -1,5 +1,6 @@
 //! What measurements mean: figures, harm, ranks and warnings.
 
+mod field;
 pub mod figure;
 mod harm;
 mod households;
@@ -10,6 +11,5 @@ mod summary;
 mod transfers;
 mod warnings;
 
-pub use harm::Concern;
 pub use households::{Scope, whole};
 pub use summary::{Metric, Metrics, Summary};

@@ -8,7 +8,7 @@ use fairaqm_scenario::{Scenario, Traffic};
 use fairaqm_simulation::distribution::Distribution;
 use fairaqm_simulation::measurement::{GroupMeasurement, Measurement, UserMeasurement};
 
-use super::harm::harm;
+use super::harm::Harm;
 use crate::statistics::mean;
 
 type Figures = Vec<(&'static str, f64)>;
@@ -66,11 +66,17 @@ impl Run<'_> {
         Distribution::pool(self.groups(is_reversed).map(|at| &self.measurement.groups[at].queueing))
     }
 
-    /// Of one direction, but for the worst harm.
+    /// The greatest harm of some groups, and the greatest of each of its parts.
+    fn harms(&self, groups: Range<usize>, names: [&'static str; 3]) -> Figures {
+        let harms = groups.filter_map(|at| Harm::of(self.scenario, self.measurement, at));
+        let worst = |part: fn(Harm) -> f64| harms.clone().map(part).fold(f64::NAN, f64::max);
+        let values = [worst(Harm::total), worst(|harm| harm.rate), worst(|harm| harm.delay)];
+        names.into_iter().zip(values).collect()
+    }
+
+    /// Of one direction, but for the harms.
     pub fn overall(&self, is_reversed: bool) -> Figures {
         let groups = self.scenario.groups.iter().zip(&self.measurement.groups);
-        let worst_harm =
-            groups.clone().map(|(group, measured)| harm(group, measured)).fold(f64::NAN, f64::max);
         let own = groups
             .zip(self.scenario.parties())
             .filter(|((group, _), _)| group.is_reversed == is_reversed);
@@ -88,10 +94,13 @@ impl Run<'_> {
         let index = |value: fn(f64, f64) -> f64| {
             jain(present.clone().map(|party| value(party.bytes, party.weight))).unwrap_or(f64::NAN)
         };
+        let of_all_time = [index(|bytes, _| bytes), index(|bytes, weight| bytes / weight)];
+        let [plain, weighted] =
+            self.measurement.jain[usize::from(is_reversed)].unwrap_or(of_all_time);
         let distance = parties.values().map(|party| (party.bytes - party.fair_bytes).abs());
         let mut figures = vec![
-            ("jain", index(|bytes, _| bytes)),
-            ("weighted_jain", index(|bytes, weight| bytes / weight)),
+            ("jain", plain),
+            ("weighted_jain", weighted),
             (
                 "max_min_distance",
                 distance.sum::<f64>() / users.clone().map(|user| user.fair_bytes).sum::<f64>(),
@@ -102,7 +111,8 @@ impl Run<'_> {
             ("goodput_mbps", self.goodput(self.groups(is_reversed))),
         ];
         if is_reversed == self.scenario.is_mainly_reversed() {
-            figures.push(("worst_harm", worst_harm));
+            let names = ["worst_harm", "worst_rate_harm", "worst_delay_harm"];
+            figures.extend(self.harms(0..self.scenario.groups.len(), names));
         }
         let links =
             self.scenario.links().enumerate().filter(|(_, link)| link.is_reversed == is_reversed);
@@ -127,8 +137,6 @@ impl Run<'_> {
 
     /// Of some kinds of traffic of the same users, which `group` has added up.
     pub fn group(&self, kinds: Range<usize>, group: &GroupMeasurement) -> Figures {
-        let harms =
-            kinds.clone().map(|at| harm(&self.scenario.groups[at], &self.measurement.groups[at]));
         let rates = group.users.iter().map(|user| self.mbps(user.delivered_bytes as f64));
         let mut figures = vec![
             ("mbps_per_user", mean(rates.clone())),
@@ -146,8 +154,8 @@ impl Run<'_> {
             ("jitter_ms", 1e3 * group.jitter_seconds.unwrap_or(f64::NAN)),
             ("delay_variation_ms", 1e3 * group.queueing.variation().unwrap_or(f64::NAN)),
             ("delay_mean_ms", mean_ms(&group.one_way)),
-            ("harm", harms.fold(f64::NAN, f64::max)),
         ];
+        figures.extend(self.harms(kinds.clone(), ["harm", "rate_harm", "delay_harm"]));
         if self.scenario.groups[kinds].iter().any(|kind| kind.has_transfers()) {
             let times = group.transfers().map(|(_, time)| time);
             figures.extend([
@@ -180,7 +188,18 @@ impl Run<'_> {
             ("goodput_mbps", 8e-6 * phase.goodput_bytes as f64 / phase.seconds),
             ("delay_mean_ms", 1e3 * phase.queueing_seconds / delivered),
             ("loss", dropped / (delivered + dropped)),
+            ("max_min_distance", phase.distance.unwrap_or(f64::NAN)),
+            ("settling_seconds", phase.settling_seconds.unwrap_or(f64::NAN)),
+            ("unsettled", phase.unsettled.into()),
         ]
+    }
+
+    /// Of some kinds of traffic of the same users.
+    pub fn group_in_phase(&self, index: usize, kinds: Range<usize>) -> Figures {
+        let rates = self.measurement.phases[index].rates.get(kinds);
+        let mbps =
+            |nth: usize| rates.map_or(f64::NAN, |own| own.iter().map(|one| 1e-6 * one[nth]).sum());
+        vec![("mbps_per_user", mbps(0)), ("max_min_mbps_per_user", mbps(1))]
     }
 
     pub fn link(&self, index: usize) -> Figures {

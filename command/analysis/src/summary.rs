@@ -10,7 +10,7 @@ use fairaqm_simulation::measurement::Measurement;
 use crate::figure::{Bound, Figure};
 use crate::run::Run;
 use crate::statistics::Estimate;
-use crate::{Concern, warnings, whole};
+use crate::{Scope, harm, warnings, whole};
 
 /// A figure, with its value in each run: NaN where it has none.
 pub struct Metric {
@@ -116,6 +116,7 @@ impl Metrics {
             Bound::None => false,
             Bound::WhileUnfinished => exceeds("unfinished", 0.0),
             Bound::WhileUnderway => exceeds("underway", MOST_UNDERWAY),
+            Bound::WhileUnsettled => exceeds("unsettled", 0.0),
         }
     }
 
@@ -202,8 +203,15 @@ impl Summary {
         Estimate::of_function(&rates, function)
     }
 
-    pub fn concern(&self, group: usize) -> Concern {
-        Concern::of(&self.point.scenario.groups[group], &self.measurements[0].groups[group])
+    /// The figure that a table shows of a group, where it has room for one.
+    pub fn own_figure(&self, group: usize) -> &'static Figure {
+        harm::own_figure(&self.point.scenario, &self.measurements[0], group)
+    }
+
+    pub fn in_phase(&self, phase: usize, scope: &Scope<'_>) -> Metrics {
+        let scenario = &self.point.scenario;
+        let runs = self.measurements.iter().map(|measurement| Run { scenario, measurement });
+        Metrics::of(runs.map(|run| run.group_in_phase(phase, scope.groups.clone())))
     }
 
     /// Each run's waits in the queues of the main direction.

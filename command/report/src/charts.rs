@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use fairaqm_analysis::statistics::{Estimate, covariance_ellipse, mean};
-use fairaqm_analysis::{Summary, whole};
+use fairaqm_analysis::{Scope, Summary, whole};
 use fairaqm_scenario::queues::Scheme;
 use fairaqm_simulation::distribution::Distribution;
 use itertools::Itertools;
@@ -15,6 +15,9 @@ use super::series::{self, Series};
 
 /// More single users than this behind their group's mean would only make it a band.
 const MAX_SINGLE_LINES: usize = 12;
+
+/// Several queues' rates are too restless to be drawn together sample by sample.
+const SAMPLES_PER_POINT: usize = 4;
 
 /// A point, with the name that sets it apart from the others of a plot.
 pub type Named<'a> = (String, &'a Summary);
@@ -82,6 +85,55 @@ pub fn goodput_over_delay(title: &str, points: &[Named<'_>], is_way_back: bool) 
         is_scatter: true,
         ..LinePlot::new(title, "mean queueing delay (ms)", "goodput (Mb/s)", lines)
     }
+}
+
+/// A point for each queue. The chosen ones have their names, and the others share one.
+pub fn harms(chosen: &[Named<'_>], all: &[Named<'_>]) -> LinePlot {
+    let place = |(_, summary): &Named<'_>| {
+        summary.overall.mean("worst_delay_harm").zip(summary.overall.mean("worst_rate_harm"))
+    };
+    let named = if all.len() <= MAX_SINGLE_LINES {
+        all
+    } else {
+        &chosen[..chosen.len().min(MAX_SINGLE_LINES - 1)]
+    };
+    let mut lines: Vec<_> = named.iter().map(|queue| Line::new(&queue.0, place(queue))).collect();
+    let others = all.iter().filter(|queue| named.iter().all(|other| other.0 != queue.0));
+    let others = Line::new("the other queues", others.filter_map(place));
+    lines.extend(Some(others).filter(|line| !line.points.is_empty()));
+    let title =
+        "The worst harm of any group, in rate and in delay. The best queues are at the lower left";
+    LinePlot { is_scatter: true, ..LinePlot::new(title, "harm in delay", "harm in rate", lines) }
+}
+
+/// Where the points have phases, each group's name with its rate at each point, and its fair share.
+pub fn rates_against_shares(points: &[Named<'_>]) -> Vec<(String, LinePlot)> {
+    let Some((_, first)) = points.first().filter(|(_, first)| !first.phases.is_empty()) else {
+        return Vec::new();
+    };
+    let series: Vec<_> = points.iter().map(|(_, summary)| series::of_first_run(summary)).collect();
+    let plot = |users: &Scope<'_>| {
+        let smooth = |all: &[Series], metric: &str| {
+            let own = all
+                .iter()
+                .find(|one| (one.scope, &*one.name, one.metric) == ("group", users.name, metric));
+            let parts = own.into_iter().flat_map(|own| own.points.chunks(SAMPLES_PER_POINT));
+            Vec::from_iter(parts.map(|part| {
+                (mean(part.iter().map(|one| one.0)), mean(part.iter().map(|one| one.1)))
+            }))
+        };
+        let rate = |((name, _), all): (&Named<'_>, &Vec<Series>)| {
+            Line::new(if name.is_empty() { "rate" } else { name }, smooth(all, "mbps_per_user"))
+        };
+        // Points of a sweep may differ in their shares.
+        let shares: Vec<_> =
+            series.iter().map(|all| smooth(all, "max_min_mbps_per_user")).collect();
+        let share = shares.iter().all_equal().then(|| Line::new("fair share", shares[0].clone()));
+        let lines = share.into_iter().chain(points.iter().zip(&series).map(rate)).collect();
+        let title = format!("{}: the rate in the first run", users.name);
+        (users.name.to_owned(), time_plot(first, &title, "Mb/s per user", lines))
+    };
+    first.user_scopes().iter().filter(|users| !users.users.is_empty()).map(plot).collect()
 }
 
 fn time_plot(summary: &Summary, title: &str, y_label: &str, lines: Vec<Line>) -> LinePlot {
@@ -172,11 +224,20 @@ pub fn details(summary: &Summary, folder: &mut Folder) -> Result<Markup> {
     {
         if plots.iter().all(|plot| plot.0 != gauge.name) {
             let label = gauge.name.replace('_', " ");
-            let title = format!("{scheme}: {}", gauge.help);
-            plots.push((
-                gauge.name,
-                time_plot(summary, &title, &label, lines(&all, "bottleneck", gauge.name)),
-            ));
+            let mut title = format!("{scheme}: {}", gauge.help);
+            let scope = if gauge.is_of_last_class { "class" } else { "bottleneck" };
+            let mut lines = lines(&all, scope, gauge.name);
+            if gauge.is_of_last_class {
+                title = format!("{scheme}: {label}, by user");
+            }
+            if lines.len() > MAX_SINGLE_LINES {
+                title += &format!(
+                    ". series.csv has the {} lines that are left out",
+                    lines.len() - MAX_SINGLE_LINES
+                );
+                lines.truncate(MAX_SINGLE_LINES);
+            }
+            plots.push((gauge.name, time_plot(summary, &title, &label, lines)));
         }
     }
     let title = summary.point.title();

@@ -1,9 +1,9 @@
 //! A sweep's figures over each value that it varies.
 
 use anyhow::Result;
+use fairaqm_analysis::Summary;
 use fairaqm_analysis::figure::{Figure, Of};
 use fairaqm_analysis::statistics::Estimate;
-use fairaqm_analysis::{Concern, Summary};
 use fairaqm_core::units::{self, Unit};
 use itertools::Itertools;
 use maud::{Markup, html};
@@ -11,7 +11,6 @@ use maud::{Markup, html};
 use super::plot::{Line, LinePlot};
 use super::{Folder, tables};
 
-const BROKEN: &str = "A line breaks where a group starts to care about something else.";
 /// The axes whose cases say by themselves what they are.
 const QUEUE_AXES: [&str; 2] = ["queue", "scheme"];
 /// Values that span so large a factor get a logarithmic axis.
@@ -37,36 +36,24 @@ fn numbers(cases: &[String]) -> Option<(Vec<f64>, String)> {
 }
 
 /// A figure at one place on the axis.
-struct Sample<'a> {
+struct Sample {
     x: f64,
     estimate: Estimate,
     is_lower_bound: bool,
-    /// Where the figure is a harm, the groups that it is of, and what each cares about.
-    concerns: Vec<(&'a str, Concern)>,
 }
 
-impl<'a> Sample<'a> {
-    fn of(x: f64, summary: &'a Summary, metric: &str, group: Option<&str>) -> Option<Self> {
-        let name = |at: usize| summary.point.scenario.groups[at].name.as_str();
-        let scope =
-            group.map(|group| summary.scope_named(group).filter(|scope| !scope.users.is_empty()));
-        let (groups, metrics) = match scope {
-            Some(scope) => scope.map(|scope| (scope.groups.collect(), scope.metrics))?,
-            None => (tables::present_groups(summary), &summary.overall),
+impl Sample {
+    fn of(x: f64, summary: &Summary, metric: &str, group: Option<&str>) -> Option<Self> {
+        let metrics = match group {
+            Some(name) => {
+                summary.scope_named(name).filter(|scope| !scope.users.is_empty())?.metrics
+            }
+            None => &summary.overall,
         };
-        let harmed = groups.into_iter().filter(|_| matches!(metric, "harm" | "worst_harm"));
         Some(Self {
             x,
             estimate: metrics.estimate(metric)?,
             is_lower_bound: metrics.is_lower_bound(metric),
-            concerns: harmed.map(|at| (name(at), summary.concern(at))).collect(),
-        })
-    }
-
-    /// A line between a harm in delay and one in rate would show a trend that is none.
-    fn jumps(&self, before: &Self) -> bool {
-        self.concerns.iter().any(|(group, concern)| {
-            before.concerns.iter().any(|other| other.0 == *group && other.1 != *concern)
         })
     }
 }
@@ -109,7 +96,6 @@ impl<'a> Sweep<'a> {
         let name = if is_bound { format!("{name} (lower bound)") } else { name.to_owned() };
         Line {
             errors: samples.iter().map(|sample| sample.estimate.ci95.unwrap_or(0.0)).collect(),
-            breaks: (1..samples.len()).filter(|at| samples[*at].jumps(&samples[at - 1])).collect(),
             ..Line::new(name, samples.iter().map(|sample| (sample.x, sample.estimate.mean)))
         }
     }
@@ -117,8 +103,6 @@ impl<'a> Sweep<'a> {
     fn plot(&self, title: &str, y_label: &str, lines: impl Iterator<Item = Line>) -> LinePlot {
         let styled = lines.enumerate().map(|(at, line)| Line { style: Some(at), ..line });
         let lines: Vec<_> = styled.filter(|line| !line.points.is_empty()).collect();
-        let is_broken = lines.iter().any(|line| !line.breaks.is_empty());
-        let title = &if is_broken { format!("{title}. {BROKEN}") } else { title.to_owned() };
         let values = || self.points.iter().map(|point| point.0);
         let (least, most) = (values().fold(f64::MAX, f64::min), values().fold(0.0, f64::max));
         LinePlot {

@@ -77,7 +77,7 @@ impl<'a> Folder<'a> {
         let (svg, pdf) =
             (self.offer(name, "svg", text(plot.svg.clone())), self.free_name(name, "pdf"));
         let figure = html! {
-            figure { figcaption { (plot.title) " " (svg) " " (self.link(&pdf, "pdf")) } (plot) }
+            figure { figcaption { (super::prose(&plot.title)) " " (svg) " " (self.link(&pdf, "pdf")) } (plot) }
         };
         self.plots.push((pdf, plot));
         figure
@@ -87,7 +87,7 @@ impl<'a> Folder<'a> {
     pub fn table(&mut self, name: &str, table: &Table) -> Markup {
         let latex = self.offer(name, "tex", text(table.latex()));
         let note = too_wide_note(&table.markdown());
-        html! { (table) @if let Some(note) = note { p { (note) } } p.files { (latex) } }
+        html! { (table) @if let Some(note) = note { p { (super::prose(&note)) } } p.files { (latex) } }
     }
 
     fn pdfs(&self) -> Vec<Result<Vec<u8>>> {

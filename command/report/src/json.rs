@@ -25,7 +25,7 @@ fn with_metrics(mut object: Value, metrics: &Metrics) -> Value {
 }
 
 fn group(summary: &Summary, scope: &Scope<'_>) -> Value {
-    let cares_about = summary.concern_of(scope).figure().name;
+    let cares_about = summary.own_figure_of(scope).name;
     let name = scope.kind.unwrap_or(scope.name);
     let head = json!({"name": name, "users": scope.users.len(), "cares_about": cares_about});
     let mut object = with_metrics(head, scope.metrics);
@@ -63,8 +63,14 @@ fn point(summary: &Summary) -> Value {
     if let Some(reverse) = &summary.reverse {
         point["reverse"] = with_metrics(json!({}), reverse);
     }
-    let phase = |(name, metrics): &(String, Metrics)| with_metrics(json!({"name": name}), metrics);
-    point["phases"] = summary.phases.iter().map(phase).collect();
+    let phase = |(at, (name, metrics)): (usize, &(String, Metrics))| {
+        let group = |scope: &Scope<'_>| {
+            with_metrics(json!({"name": scope.name}), &summary.in_phase(at, scope))
+        };
+        let groups: Value = summary.user_scopes().iter().map(group).collect();
+        with_metrics(json!({"name": name, "groups": groups}), metrics)
+    };
+    point["phases"] = summary.phases.iter().enumerate().map(phase).collect();
     let link = |(number, link): (usize, fairaqm_scenario::Link<'_>)| {
         let params = &summary.measurements[0].links[number].params;
         let head = json!({"name": link.name(), "scheme": link.spec.scheme, "params": params});

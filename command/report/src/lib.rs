@@ -34,12 +34,21 @@ pub const FORMAT: u32 = 1;
 const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;padding:0 2vw;color:#222;overflow-wrap:anywhere}\
     .scrolls,pre{overflow-x:auto}.warnings{background:#fff4dc;padding:.1em .8em;border-left:4px solid #b36b00}\
     table{border-collapse:collapse;margin:1.2em 0;font-variant-numeric:tabular-nums;font-size:14px}\
-    th,td{padding:.2em .7em;text-align:left;white-space:nowrap;border-bottom:1px solid #ddd}th{border-color:#888}\
+    th,td{padding:.2em .7em;text-align:left;white-space:nowrap;border-bottom:1px solid #ddd}th{border-color:#888}th,td.words{white-space:normal;overflow-wrap:normal}\
+    .verdict{font-size:18px;margin:.3em 0}.large figure,.large svg{width:760px}\
     figure{display:inline-block;vertical-align:top;width:440px;max-width:100%;margin:0 1em 1em 0}figcaption{font-size:14px}\
     svg{max-width:100%;height:auto}a[title]{font-size:12px}.files{margin:-1em 0 0}p{max-width:75em}summary{cursor:pointer;font-weight:600;margin:.4em 0}\
     pre{font-size:12px}.provenance{color:#666}";
 
+/// What a page starts with.
+#[derive(Default)]
+pub struct Opening {
+    pub title: Option<String>,
+    pub lead: Markup,
+}
+
 pub struct Report<'a> {
+    pub opening: Opening,
     /// Its name is also the stem of the other files' names.
     pub folder: Folder<'a>,
     /// What was simulated, line by line.
@@ -91,22 +100,25 @@ impl Report<'_> {
 
     fn page(&self, destination: &Destination<'_>) -> Markup {
         let head = |key: &str| self.json[key].as_str().unwrap_or_default();
+        let title = self.opening.title.as_ref().unwrap_or(&self.folder.name);
+        let setup = self.setup.iter().chain(&destination.overrides).filter(|line| *line != title);
         html! {
             (DOCTYPE)
             html lang="en" {
                 head {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
-                    title { "fairaqm " (self.folder.name) }
+                    title { (title) }
                     style { (PreEscaped(STYLE)) }
                 }
                 body {
-                    h1 { (self.folder.name) }
+                    h1 { (prose(title)) }
+                    (self.opening.lead)
                     p.provenance {
                         "fairaqm " (head("fairaqm")) " (commit " (head("commit")) ") on " (head("engine_version"))
                         ", seed " (self.json["seed"]) ". Means over the runs, ± 95% confidence intervals."
                     }
-                    ul { @for line in self.setup.iter().chain(&destination.overrides) { li { (line) } } }
+                    ul { @for line in setup { li { (prose(line)) } } }
                     (points::warning_list(&self.warnings))
                     (self.html)
                 }
@@ -121,6 +133,11 @@ pub fn print(text: &str) -> Result<()> {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         other => other.context("cannot write to standard output"),
     }
+}
+
+/// A text for a page, with what stands between backticks as code.
+pub fn prose(text: &str) -> Markup {
+    html! { @for (nth, part) in text.split('`').enumerate() { @if nth % 2 == 0 { (part) } @else { code { (part) } } } }
 }
 
 /// An estimate for people, or a dash.

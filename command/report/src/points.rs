@@ -4,15 +4,19 @@ use std::io::Write;
 
 use anyhow::Result;
 use fairaqm_analysis::Summary;
+use fairaqm_analysis::ranking::Criterion;
 use maud::{Markup, html};
 
 use super::charts::{self, Named};
 use super::table::too_wide_note;
 use super::tables;
-use super::{Folder, Report, Table, curves, data, json, series, setup};
+use super::verdict::best_point;
+use super::{Folder, Opening, Report, Table, curves, data, json, prose, series, setup};
 
 /// So many points get plots and time series. The files of the runs hold those of all.
 const MAX_DETAILS: usize = 60;
+/// A plot over time has room for so many points beside their fair share.
+const MAX_SIDE_BY_SIDE: usize = 11;
 /// A page lists so many users, and the terminal so many. The CSV has all.
 const MAX_USERS_ON_PAGE: usize = 200;
 const MAX_USERS_ON_SCREEN: usize = 24;
@@ -35,15 +39,28 @@ pub fn report<'a>(
         shown.extend(has_unlike_users.then(|| data::users_of_first_run(only).text()));
     }
     let short = tables::short(&summaries).filter(|_| summaries.len() > 1);
-    let html = html! {
+    let best = short.as_ref().and_then(|_| {
+        best_point(&Criterion::parse("worst_harm", &summaries[0].point.scenario).ok()?, &summaries)
+    });
+    let lead = html! {
+        @if let Some(best) = &best { p.verdict { (best) } }
         @if let Some(table) = &short { (folder.table("sweep", table)) }
+    };
+    shown.extend(best);
+    let side_by_side =
+        if summaries.len() <= MAX_SIDE_BY_SIDE { named(&summaries) } else { Vec::new() };
+    let html = html! {
         (curves::show(&summaries, &mut folder)?)
         h2 { "Figures" }
+        @for (name, plot) in charts::rates_against_shares(&side_by_side) {
+            (folder.plot(&format!("{name} over time"), plot.draw()?))
+        }
         (folder.plot("shares", charts::shares(&named(&summaries))?))
         (show_tables("", &all_tables, &mut folder))
         (details(&summaries, &mut folder)?)
     };
     Ok(Report {
+        opening: Opening { title: title.map(str::to_owned), lead },
         setup: title.map(str::to_owned).into_iter().chain(setup::lines(&summaries)).collect(),
         text: with_note(shown.join("\n\n")),
         json,
@@ -83,7 +100,7 @@ pub fn warning_list(warnings: &[String]) -> Markup {
     html! { @if !warnings.is_empty() {
         details.warnings open[warnings.len() <= 8] {
             summary { "Warnings: " (warnings.len()) }
-            ul { @for warning in warnings { li { (warning) } } }
+            ul { @for warning in warnings { li { (prose(warning)) } } }
         }
     } }
 }

@@ -7,12 +7,14 @@ use fairaqm_analysis::{Summary, whole};
 use fairaqm_scenario::queues::Scheme;
 use fairaqm_simulation::measurement::Measurement;
 use fairaqm_simulation::result_file::read_measurement;
+use itertools::Itertools;
 
 use super::tables::user_name;
 use super::tidy;
 
 pub struct Series {
-    /// `bottleneck`, `group`, `user`, `traffic`, `user-traffic` or `connection`.
+    /// `bottleneck`, `group`, `user`, `traffic`, `user-traffic`, `connection`, or `class` for a
+    /// queue's state of one user.
     pub scope: &'static str,
     /// The number of its link, or of its first group.
     pub owner: usize,
@@ -55,6 +57,31 @@ fn of(summary: &Summary, run: &Measurement) -> Vec<Series> {
             add(gauge.name, &mut values.iter().copied());
         }
     }
+    for (link, measured) in scenario.links().zip(&run.links) {
+        let gauges = Scheme::gauges(&link.spec.scheme).iter().zip(&measured.gauge_series);
+        let users = measured
+            .last_arrivals
+            .iter()
+            .flatten()
+            .map(|&(group, user)| (scenario.groups[group].users_name(), user));
+        for (gauge, values) in gauges.filter(|(gauge, _)| gauge.is_of_last_class) {
+            for own in users.clone().sorted().dedup() {
+                let is_own = |(group, user): (usize, usize)| {
+                    (scenario.groups[group].users_name(), user) == own
+                };
+                let mut values = values
+                    .iter()
+                    .zip(&measured.last_arrivals)
+                    .map(|(value, last)| if last.is_some_and(is_own) { *value } else { f64::NAN });
+                let place = if run.links.len() > 1 {
+                    format!(" at {}", link.name())
+                } else {
+                    String::new()
+                };
+                add("class", 0, &(user_name(own.0, own.1) + &place), gauge.name, &mut values);
+            }
+        }
+    }
     for scope in summary.group_scopes() {
         let (at, measured) = (scope.groups.start, whole(&run.groups[scope.groups.clone()]));
         let rates = measured.delivered_bytes_series.iter().map(mbps);
@@ -66,6 +93,9 @@ fn of(summary: &Summary, run: &Measurement) -> Vec<Series> {
             "mbps_per_user",
             &mut rates.map(|rate| rate / scope.users.len() as f64),
         );
+        let users = scope.users.len() as f64;
+        let mut shares = measured.fair_bytes_series.iter().map(|bytes| 8e-6 * bytes / step / users);
+        add(scope.label(), at, scope.name, "max_min_mbps_per_user", &mut shares);
         let has_own_connections = scope.kind.is_some() || scenario.groups[at].household.is_none();
         for (user, measured) in measured.users.iter().enumerate() {
             let name = user_name(scope.name, user);

@@ -117,9 +117,14 @@ pub fn lines(summaries: &[&Summary]) -> Vec<String> {
         _ if first.measurements[0].lag_seconds.is_some() => ", with this machine's TCP".to_owned(),
         stack => format!(", with {}", stack.describe()),
     };
+    let runs = summaries.iter().map(|summary| summary.runs);
+    let runs = match (runs.clone().min().unwrap_or(1), runs.max().unwrap_or(1)) {
+        (_, 1) => "One run".to_owned(),
+        (least, most) if least == most => format!("{most} runs"),
+        (least, most) => format!("{least} to {most} runs"),
+    };
     let mut lines = vec![format!(
-        "{} of {}, measured after {}, seed {}{stack}",
-        if first.runs == 1 { "One run".to_owned() } else { format!("{} runs", first.runs) },
+        "{runs} of {}, measured after {}, seed {}{stack}",
         time(scenario.duration),
         time(scenario.warmup),
         first.seed

@@ -7,7 +7,12 @@ use anyhow::Result;
 use itertools::Itertools;
 use maud::{Markup, Render, html};
 
+use super::prose;
+
 const TERMINAL_COLUMNS: u16 = 150;
+/// So many letters fit across a page of 1280 pixels, and a cell with more than the second wraps.
+const PAGE_LETTERS: usize = 140;
+const WRAPPED_LETTERS: usize = 40;
 const TOO_SMALL: &str = "This table shrinks to tiny letters. Delete columns\\ifdim\\linewidth<\\textwidth, or use table*\\fi";
 pub const TOO_WIDE_MARK: &str = "(?)";
 const TOO_WIDE_MEANING: &str = "(?) marks an interval so wide that the figure means little.";
@@ -156,13 +161,49 @@ fn defuse(cell: &str) -> Cow<'_, str> {
     if is_formula { format!("'{cell}").into() } else { cell.into() }
 }
 
+impl Table {
+    /// In letters, where headings and words are wrapped.
+    fn width_on_page(&self, column: usize) -> usize {
+        let words = self.header[column].split(' ').map(|word| word.chars().count());
+        let cells = self.rows.iter().map(|row| row[column].chars().count().min(WRAPPED_LETTERS));
+        words.chain(cells).max().unwrap_or(0) + 3
+    }
+
+    /// The columns in sets that fit on a page. Each starts with those that name a row.
+    fn parts_for_page(&self) -> Vec<Vec<usize>> {
+        let is_name = |column: &usize| {
+            let is_figure = |row: &Vec<String>| {
+                row[*column].contains(['.', '±']) && !row[*column].contains(char::is_alphabetic)
+            };
+            !self.rows.iter().any(is_figure)
+        };
+        let width =
+            |columns: &[usize]| columns.iter().map(|at| self.width_on_page(*at)).sum::<usize>();
+        let mut names: Vec<_> =
+            (0..self.header.len()).take_while(|at| *at == 0 || is_name(at)).collect();
+        while names.len() > 1 && width(&names) > PAGE_LETTERS / 2 {
+            names.pop();
+        }
+        let mut parts = vec![names.clone()];
+        for column in names.len()..self.header.len() {
+            match parts.last_mut().filter(|part| width(part) + width(&[column]) <= PAGE_LETTERS) {
+                Some(part) => part.push(column),
+                None => parts.push([&names[..], &[column]].concat()),
+            }
+        }
+        parts
+    }
+}
+
 impl Render for Table {
     fn render(&self) -> Markup {
-        html! {
+        html! { @for part in self.parts_for_page() {
             div.scrolls { table {
-                tr { @for name in &self.header { th { (name) } } }
-                @for row in &self.rows { tr { @for cell in row { td { (cell) } } } }
+                tr { @for at in &part { th { (prose(&self.header[*at])) } } }
+                @for row in &self.rows { tr { @for cell in part.iter().map(|at| &row[*at]) {
+                    td class=[(cell.chars().count() > WRAPPED_LETTERS).then_some("words")] { (prose(cell)) }
+                } } }
             } }
-        }
+        } }
     }
 }

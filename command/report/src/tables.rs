@@ -2,7 +2,7 @@
 
 use fairaqm_analysis::figure::{Figure, Of};
 use fairaqm_analysis::statistics::Estimate;
-use fairaqm_analysis::{Concern, Metrics, Summary};
+use fairaqm_analysis::{Metrics, Summary};
 use itertools::Itertools;
 
 use super::table::TOO_WIDE_MARK;
@@ -85,25 +85,27 @@ pub fn present_groups(summary: &Summary) -> Vec<usize> {
 }
 
 pub fn own_heading(summary: &Summary, group: usize) -> String {
-    let (users, concern) = (&summary.point.scenario.groups[group], summary.concern(group));
-    let each = if concern == Concern::Rate && users.count > 1 { " each" } else { "" };
-    format!("{} ({}{each})", users.name, concern.figure().unit)
+    let (users, figure) = (&summary.point.scenario.groups[group], summary.own_figure(group));
+    let each = if figure.name == "mbps_per_user" && users.count > 1 { " each" } else { "" };
+    format!("{} ({}{each})", users.name, figure.unit)
 }
 
-/// The figure that a group cares about, and its loss where a rate alone would hide that.
-pub fn own_figure(summary: &Summary, group: usize, concern: Concern) -> String {
+/// A group's figure, and its loss where that figure alone would hide it.
+pub fn own_figure(summary: &Summary, group: usize, figure: &Figure) -> String {
     let metrics = &summary.groups[group];
-    let shows_loss =
-        concern == Concern::Delay || summary.point.scenario.groups[group].sets_its_own_pace();
+    let shows_loss = summary.point.scenario.groups[group].sets_its_own_pace();
     let loss = metrics.mean("loss").filter(|loss| shows_loss && *loss >= 5e-4);
     let loss = loss.map_or(String::new(), |loss| format!(", {:.1}% lost", 100.0 * loss));
-    cell(metrics, concern.figure().name) + &loss
+    cell(metrics, figure.name) + &loss
 }
 
 /// A short table for a paper, where all points have the same groups.
 pub fn short(summaries: &[&Summary]) -> Option<Table> {
-    const COLUMNS: &[Column] =
-        &[("utilization", "utilization"), ("queueing (ms)", "delay_mean_ms")];
+    const COLUMNS: &[Column] = &[
+        ("utilization", "utilization"),
+        ("queueing (ms)", "delay_mean_ms"),
+        ("worst harm", "worst_harm"),
+    ];
     let (first, groups) = (*summaries.first()?, present_groups(summaries.first()?));
     let names = |summary: &Summary| {
         Vec::from_iter(summary.point.scenario.groups.iter().map(|group| group.name.clone()))
@@ -112,7 +114,8 @@ pub fn short(summaries: &[&Summary]) -> Option<Table> {
     let headings: Vec<_> = own.iter().map(String::as_str).chain(headings(&[], COLUMNS)).collect();
     summaries.iter().all(|summary| names(summary) == names(first)).then(|| {
         by_point(summaries, &headings, |summary| {
-            let own = groups.iter().map(|group| own_figure(summary, *group, first.concern(*group)));
+            let own =
+                groups.iter().map(|group| own_figure(summary, *group, first.own_figure(*group)));
             vec![own.chain(row(&[], &summary.overall, COLUMNS)).collect()]
         })
     })
@@ -140,6 +143,17 @@ fn phases(summaries: &[&Summary]) -> Table {
     let columns = &columns(Of::Phase);
     by_point(summaries, &headings(&["phase"], columns), |summary| {
         summary.phases.iter().map(|(name, metrics)| row(&[name], metrics, columns)).collect()
+    })
+}
+
+fn phase_rates(summaries: &[&Summary]) -> Table {
+    let columns = &columns(Of::PhaseRates);
+    by_point(summaries, &headings(&["phase", "group"], columns), |summary| {
+        let all = summary.phases.iter().enumerate().cartesian_product(summary.group_scopes());
+        all.map(|((at, (phase, _)), scope)| {
+            row(&[phase, scope.name], &summary.in_phase(at, &scope), columns)
+        })
+        .collect()
     })
 }
 
@@ -209,6 +223,7 @@ pub fn all(summaries: &[&Summary]) -> Vec<(&'static str, Table)> {
         ("transfers", transfers(summaries)),
         ("bottlenecks", links(summaries)),
         ("phases", phases(summaries)),
+        ("phase rates", phase_rates(summaries)),
     ];
     let filled = tables.into_iter().filter(|(_, table)| !table.is_empty());
     filled.map(|(name, table)| (name, table.without_empty_columns())).collect()
@@ -233,6 +248,10 @@ pub fn csv(summaries: &[&Summary]) -> Table {
         for group in summary.group_scopes() {
             for (user, metrics) in group.users.iter().enumerate() {
                 add(group.user_label(), &user_name(group.name, user), metrics);
+            }
+            for (at, (phase, _)) in summary.phases.iter().enumerate() {
+                let scope = format!("phase-{}", group.label());
+                add(&scope, &format!("{} {phase}", group.name), &summary.in_phase(at, &group));
             }
             for (sizes, metrics) in summary.finish_by_size(&group) {
                 add("sizes", &format!("{} {sizes}", group.name), &metrics);

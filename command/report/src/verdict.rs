@@ -1,7 +1,8 @@
 //! Who wins a comparison, on one screen.
 
+use fairaqm_analysis::Summary;
 use fairaqm_analysis::ranking::Criterion;
-use fairaqm_analysis::{Concern, Summary};
+use fairaqm_scenario::queues::Scheme;
 
 use super::Table;
 use super::tables;
@@ -20,6 +21,8 @@ pub struct Verdict<'a> {
     pub ranked: Vec<(usize, &'a Summary)>,
     /// The queues that the screen shows at any rank.
     pub watched: Vec<String>,
+    /// The bottleneck at which the queues are tried, where that is not each.
+    pub at: Option<usize>,
 }
 
 pub fn queue_of(summary: &Summary) -> &str {
@@ -31,23 +34,55 @@ fn worst_off(summary: &Summary) -> Option<String> {
     let harms = summary.groups.iter().enumerate();
     let harms = harms.filter_map(|(at, figures)| Some((at, figures.mean("harm")?)));
     let (at, harm) = harms.max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let concern = match summary.concern(at) {
-        Concern::Rate => "rate",
-        Concern::FinishTime => "finish time",
-        Concern::Delay => "delay and loss",
-    };
+    let [rate, delay] =
+        ["rate_harm", "delay_harm"].map(|part| summary.groups[at].mean(part).unwrap_or(0.0));
     if summary.overall.mean("worst_harm").is_some_and(|worst| worst < 0.005) {
         return Some("no group is harmed".to_owned());
     }
     let of_runs = summary.overall.mean("worst_harm").filter(|worst| *worst > harm + 0.005);
     Some(format!(
-        "`{}` is worst off, with a harm of {harm:.2} in its {concern}{}",
+        "`{}` is worst off, with a harm of {harm:.2} ({rate:.2} in rate, {delay:.2} in delay){}",
         summary.point.scenario.groups[at].name,
         of_runs.map_or(String::new(), |worst| format!("; each run's worst averages {worst:.2}"))
     ))
 }
 
+/// Names the point of a sweep that is best by a figure.
+pub fn best_point(criterion: &Criterion, points: &[&Summary]) -> Option<String> {
+    let ranked = criterion.rank(points);
+    let (best, name) = (ranked.first()?.1, criterion.figure.name);
+    criterion.metrics(best).mean(name)?;
+    let peers = match ranked.iter().filter(|(rank, _)| *rank == 1).count() {
+        0 | 1 => String::new(),
+        2 => " One other point cannot be told from it.".to_owned(),
+        count => format!(" {} other points cannot be told from it.", count - 1),
+    };
+    let value = tables::cell(criterion.metrics(best), name);
+    Some(format!(
+        "The best point is {}, where {} is {value}.{peers}",
+        best.point.title(),
+        heading(criterion)
+    ))
+}
+
+fn heading(criterion: &Criterion) -> String {
+    let figure = criterion.figure.name.replace('_', " ");
+    criterion.group.as_ref().map_or(figure.clone(), |name| format!("{name}'s {figure}"))
+}
+
 impl<'a> Verdict<'a> {
+    /// Of a queue that goes by its type, that is not known.
+    pub fn keeps_one_fifo(&self, summary: &Summary) -> bool {
+        let links = summary.point.scenario.links();
+        links
+            .filter(|link| self.at.is_none_or(|at| at == link.hop))
+            .all(|link| Scheme::find(&link.spec.scheme).is_ok_and(Scheme::keeps_one_fifo))
+    }
+
+    fn best_with_one_fifo(&self) -> Option<(usize, &'a Summary)> {
+        self.ranked.iter().copied().find(|(_, summary)| self.keeps_one_fifo(summary))
+    }
+
     pub fn summaries(&self) -> Vec<&'a Summary> {
         self.ranked.iter().map(|(_, summary)| *summary).collect()
     }
@@ -56,21 +91,23 @@ impl<'a> Verdict<'a> {
         self.ranked.iter().filter(|(rank, _)| *rank == 1).map(|(_, summary)| *summary).collect()
     }
 
-    /// The leading queues and the watched ones.
+    /// The leading queues, the best with a single FIFO, and the watched ones.
     pub fn shown(&self) -> Vec<(usize, &'a Summary)> {
         let rows = self.leaders().len().clamp(USUAL_ROWS, MOST_ROWS);
+        let single = self.best_with_one_fifo().map(|(_, summary)| queue_of(summary));
         let is_shown = |(at, (_, summary)): &(usize, (usize, &Summary))| {
-            *at < rows || self.watched.iter().any(|queue| queue == queue_of(summary))
+            *at < rows
+                || single == Some(queue_of(summary))
+                || self.watched.iter().any(|queue| queue == queue_of(summary))
         };
         self.ranked.iter().copied().enumerate().filter(is_shown).map(|(_, row)| row).collect()
     }
 
-    fn heading(&self) -> String {
-        let figure = self.criterion.figure.name.replace('_', " ");
-        self.criterion.group.as_ref().map_or(figure.clone(), |name| format!("{name}'s {figure}"))
+    pub fn heading(&self) -> String {
+        heading(&self.criterion)
     }
 
-    fn value(&self, summary: &Summary) -> String {
+    pub fn value(&self, summary: &Summary) -> String {
         tables::cell(self.criterion.metrics(summary), self.criterion.figure.name)
     }
 
@@ -93,7 +130,7 @@ impl<'a> Verdict<'a> {
         for (rank, summary) in rows {
             let own = groups
                 .iter()
-                .map(|group| tables::own_figure(summary, *group, first.concern(*group)));
+                .map(|group| tables::own_figure(summary, *group, first.own_figure(*group)));
             table.push(
                 [rank.to_string(), queue_of(summary).to_owned(), self.value(summary)]
                     .into_iter()
@@ -105,11 +142,45 @@ impl<'a> Verdict<'a> {
 
     pub fn screen(&self) -> String {
         let shown = self.shown();
-        let table = self.table(&shown, MOST_GROUPS).text();
-        match self.ranked.len() - shown.len() {
-            0 => table,
-            hidden => format!("{table}\n The report has {hidden} more."),
+        let mut text = self.table(&shown, MOST_GROUPS).text();
+        if shown.len() < self.ranked.len() {
+            text += &format!("\n The report has {} more.", self.ranked.len() - shown.len());
         }
+        let groups = tables::present_groups(shown[0].1).len();
+        if groups > MOST_GROUPS {
+            text += &format!(
+                "\n These are the {MOST_GROUPS} worst off of {groups} groups. The report has all."
+            );
+        }
+        text
+    }
+
+    pub fn leaders_names(&self) -> String {
+        let leaders = self.leaders();
+        let named = if leaders.len() > MOST_NAMES { MOST_NAMES - 1 } else { MOST_NAMES };
+        let names: Vec<_> = leaders.iter().map(|summary| queue_of(summary)).take(named).collect();
+        let more = Some(leaders.len() - names.len()).filter(|more| *more > 0);
+        names.join(", ") + &more.map_or(String::new(), |more| format!(" and {more} more"))
+    }
+
+    /// What a tie for the lead means, if there is one.
+    fn tie(&self) -> Option<String> {
+        let (all, leaders) = (self.summaries(), self.leaders().len());
+        if all[0].runs == 1 {
+            return (all.len() > 1)
+                .then(|| "One run cannot tell a difference from noise; --runs 3 can.".to_owned());
+        }
+        let open = self.criterion.in_doubt(&all, |at| at < leaders);
+        Some(match open.iter().map(|at| all[*at].runs).min() {
+            Some(runs) => format!(
+                "The tie is undecided: after {runs} runs, a difference that matters may still hide in the noise. More --runs can tell."
+            ),
+            None if leaders > 1 => format!(
+                "The leaders are equal: they differ in {} by too little to matter. --rank-by takes another figure.",
+                self.heading()
+            ),
+            None => return None,
+        })
     }
 
     pub fn whole(&self) -> Table {
@@ -130,17 +201,24 @@ impl<'a> Verdict<'a> {
                 self.heading()
             );
         }
-        let named = if leaders.len() > MOST_NAMES { MOST_NAMES - 1 } else { MOST_NAMES };
-        let names: Vec<_> = leaders.iter().map(|summary| queue_of(summary)).take(named).collect();
-        let more = Some(leaders.len() - names.len()).filter(|more| *more > 0);
-        let names =
-            names.join(", ") + &more.map_or(String::new(), |more| format!(" and {more} more"));
+        let names = self.leaders_names();
         let mut text = match leaders.len() {
             _ if all == 1 => format!("Only {names} ran."),
             1 if leaders[0].runs == 1 => format!("{names} leads in this run."),
             1 => format!("{names} wins."),
             count if count == all => format!("Nobody wins: the {all} queues tie."),
             count => format!("{count} of {all} queues tie for the lead: {names}."),
+        };
+        text.extend(self.tie().map(|tie| format!("\n{tie}")));
+        text += &match self.best_with_one_fifo().filter(|_| all > 1) {
+            Some((_, best)) if std::ptr::eq(best, leaders[0]) => {
+                format!("\n{} keeps a single FIFO.", queue_of(best))
+            }
+            Some((rank, best)) => format!(
+                "\nThe best that keeps a single FIFO is {}, at rank {rank}.",
+                queue_of(best)
+            ),
+            None => String::new(),
         };
         let fifo =
             self.ranked.iter().find(|(rank, summary)| *rank > 1 && queue_of(summary) == "fifo");
@@ -160,16 +238,6 @@ impl<'a> Verdict<'a> {
                     self.value(summary)
                 ),
             };
-        }
-        if self.ranked[0].1.runs == 1 && all > 1 {
-            text += "\nOne run cannot tell a difference from noise; --runs 3 can.";
-        } else if self.criterion.spread_matters(&leaders) {
-            text += "\nThe leaders' figures differ by enough to matter, but that may be noise. More --runs can tell.";
-        } else if leaders.len() > 1 {
-            text += &format!(
-                "\nIn these runs, the leaders differ in {} by too little to matter. --rank-by takes another figure.",
-                self.heading()
-            );
         }
         text
     }

@@ -48,6 +48,14 @@ impl Phases {
         self.ends.iter().position(|end| time < *end)
     }
 
+    /// The start and the end of each time that a phase has between two others.
+    pub fn visits(&self, phase: usize, from: f64, to: f64) -> impl Iterator<Item = [f64; 2]> {
+        let period = self.ends[self.ends.len() - 1];
+        let own = [phase.checked_sub(1).map_or(0.0, |before| self.ends[before]), self.ends[phase]];
+        let cycles = (from / period) as u64..(to / period).ceil() as u64;
+        cycles.map(move |cycle| own.map(|time| (cycle as f64 * period + time).clamp(from, to)))
+    }
+
     /// How much of the time up to `until` falls in a phase.
     pub fn seconds(&self, phase: usize, until: f64) -> f64 {
         let period = self.ends[self.ends.len() - 1];

@@ -93,6 +93,11 @@ impl<'a> Scheme<'a> {
         self.params().into_iter().find(|param| param.name == name)
     }
 
+    /// Whether it is known to send its packets in the order of their arrival.
+    pub fn keeps_one_fifo(self) -> bool {
+        !matches!(self, Self::Foreign(_)) && self.param("quantum").is_none()
+    }
+
     /// Whether it is one of the five schemes.
     pub fn is_published(self) -> bool {
         matches!(self, Self::Ours(_)) && self.param("tuning").is_some()

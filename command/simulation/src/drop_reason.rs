@@ -15,6 +15,7 @@ pub const NAMES: [&str; 10] = [
     "wire",
     "access",
 ];
+pub const OVERFLOW: usize = 0;
 const OTHER: usize = 7;
 pub const WIRE: usize = 8;
 pub const ACCESS: usize = 9;

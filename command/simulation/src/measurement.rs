@@ -14,6 +14,10 @@ pub struct Measurement {
     pub links: Vec<LinkMeasurement>,
     /// Of the users in the scenario's main direction.
     pub phases: Vec<PhaseMeasurement>,
+    /// The whole measured time, and then each period between two comings or goings of groups.
+    pub periods: Vec<Vec<GroupPeriod>>,
+    /// By direction, Jain's plain and weighted index of the period in which the most users send.
+    pub jain: [Option<[f64; 2]>; 2],
     /// How far real-time ns-3 fell behind the wall clock, at the 99th percentile.
     pub lag_seconds: Option<f64>,
 }
@@ -44,14 +48,32 @@ pub struct GroupMeasurement {
     pub queueing: Distribution,
     /// A packet's mean wait before its user's line, where the users have a line of their own.
     pub access_wait_seconds: f64,
-    /// Whether a fluid scheduler would seldom have held the users back.
-    pub is_within_share: bool,
+    pub fair_bytes_series: Vec<f64>,
     /// The mean difference between the delays of a user's successive packets.
     pub jitter_seconds: Option<f64>,
 }
 
+/// How a group fared in a period. It has no share in one that does not judge it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct GroupPeriod {
+    pub fair_bytes: f64,
+    /// What its users lack of their shares. One's excess makes up for no other's lack.
+    pub lacking_bytes: f64,
+    /// A packet's mean wait in all queues, that of its user's own line among them.
+    pub wait_seconds: f64,
+    /// See [`headroom`](crate::shares::headroom).
+    pub headroom: f64,
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct PhaseMeasurement {
+    /// By group, what a user got and its fair share, in bit/s. A very short phase has none.
+    pub rates: Vec<[f64; 2]>,
+    pub distance: Option<f64>,
+    /// The mean over the times that the phase begins.
+    pub settling_seconds: Option<f64>,
+    /// How many of those times it ended before it had settled.
+    pub unsettled: u32,
     pub seconds: f64,
     pub goodput_bytes: u64,
     pub delivered_packets: u64,
@@ -109,6 +131,8 @@ pub struct LinkMeasurement {
     pub used_bytes: f64,
     pub sent_packets: u64,
     pub dropped_packets: u64,
+    /// Those of them for which the buffer had no room.
+    pub overflows: u64,
     /// Sent, and then lost on the wire.
     pub lost_packets: u64,
     pub marked_packets: u64,
@@ -124,9 +148,16 @@ pub struct LinkMeasurement {
     pub delay_series: Vec<Option<f64>>,
     pub frame_bytes_series: Vec<u64>,
     pub gauge_series: Vec<Vec<f64>>,
+    /// By sample of the gauges, the group and the user whose packet had arrived last.
+    pub last_arrivals: Vec<Option<(usize, usize)>>,
 }
 
 impl GroupMeasurement {
+    /// A packet's mean wait in all queues, that of its user's own line among them.
+    pub fn wait_seconds(&self) -> f64 {
+        self.queueing.mean().unwrap_or(0.0) + self.access_wait_seconds
+    }
+
     /// Each transfer's size and time. One that is unfinished has its time so far.
     pub fn transfers(&self) -> impl Iterator<Item = (u64, f64)> + Clone {
         let sizes = self.finished_bytes.iter().chain(&self.unfinished_bytes);

@@ -4,6 +4,7 @@ use anyhow::{Error, Result};
 use fairaqm_analysis::Summary;
 use fairaqm_scenario::{Contender, Document, Entrance, Point};
 
+use super::precision::Judge;
 use crate::cli::Options;
 use crate::jobs::{Outcome, Request};
 
@@ -73,16 +74,15 @@ impl Contest {
         }
     }
 
-    /// With a `precision`, the queues that `leaders` picks on each scenario reach it.
     pub fn run(
         &mut self,
         options: &Options,
         precision: Option<f64>,
-        leaders: impl for<'a> Fn(&[&'a Summary]) -> Vec<&'a Summary>,
+        judge: &impl Judge,
     ) -> Result<Outcome> {
         self.left_out.iter().for_each(|note| eprintln!("fairaqm: note: {note}"));
         let requests = std::mem::take(&mut self.requests);
-        super::precision::execute(requests, &self.field_sizes, precision, options, leaders)
+        super::precision::execute(requests, &self.field_sizes, precision, options, judge)
     }
 
     /// By scenario, the queues in the order in which they entered.

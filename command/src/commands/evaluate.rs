@@ -250,7 +250,7 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
     }
     let options = &arguments.options;
     let (mut contest, titles) = enter(arguments)?;
-    let outcome = contest.run(options, None, |_| Vec::new())?;
+    let outcome = contest.run(options, None, &super::precision::NoJudge)?;
     let summaries: Vec<_> = outcome.summaries.iter().flatten().collect();
     let fields = contest.fields(&outcome);
     let (table, order) = (overview(&fields), queues_of(&fields));
@@ -262,7 +262,7 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
         p { (LEGEND) }
         (folder.table("overview", &table))
         p { (points::data_files(&summaries, &mut folder)) }
-        @for note in &contest.left_out { p { (note) } }
+        @for note in &contest.left_out { p { (fairaqm_report::prose(note)) } }
         p { "In the plots of goodput, a marker is the median of the runs, and an ellipse one standard deviation around their mean." }
         @for (field, title) in fields.iter().zip(&titles) { (section(field, title, &order, &mut folder)?) }
     };
@@ -270,6 +270,16 @@ pub fn run(arguments: &EvaluateArguments) -> Result<()> {
     let setup =
         vec![format!("{} on {} scenarios, each described below", order.join(", "), fields.len())];
     let csv = tables::csv(&summaries);
-    Report { setup, text, json, csv, html, warnings, printed_warnings: None, folder }
-        .publish(&options.destination())
+    Report {
+        opening: Default::default(),
+        setup,
+        text,
+        json,
+        csv,
+        html,
+        warnings,
+        printed_warnings: None,
+        folder,
+    }
+    .publish(&options.destination())
 }

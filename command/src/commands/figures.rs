@@ -101,6 +101,7 @@ pub fn run(arguments: &FigureArguments) -> Result<()> {
     let html = html! { @for plot in shown { (plot) } (folder.table("checks", &table)) };
     let names: Vec<_> = figures.iter().map(|figure| figure.name.as_str()).collect();
     Report {
+        opening: Default::default(),
         setup: vec![format!("The figures {}", names.join(", "))],
         folder,
         printed_warnings: None,

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use fairaqm_scenario::Document;
 
+use super::precision::NoJudge;
 use crate::cli::ScenarioArguments;
 
 pub fn run(arguments: &ScenarioArguments) -> Result<()> {
@@ -14,9 +15,7 @@ pub fn run(arguments: &ScenarioArguments) -> Result<()> {
     let requests: Vec<_> = requests.collect();
     let (alone, options) = (vec![1; requests.len()], &arguments.options);
     let outcome =
-        super::precision::execute(requests, &alone, arguments.precision, options, |all| {
-            all.to_vec()
-        })?;
+        super::precision::execute(requests, &alone, arguments.precision, options, &NoJudge)?;
     let name = format!("run-{}", arguments.scenario_name());
     super::output::of_points(name, document.title.as_deref(), &outcome, &arguments.options)?
         .publish(&arguments.options.destination())

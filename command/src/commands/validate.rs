@@ -90,8 +90,18 @@ pub fn run(arguments: &ValidateArguments) -> Result<()> {
         )
     };
     let (setup, csv) = (tables.iter().map(describe).collect(), cells::csv(&cells));
-    Report { setup, folder, warnings, printed_warnings: None, text, json, csv, html }
-        .publish(&options.destination())?;
+    Report {
+        opening: Default::default(),
+        setup,
+        folder,
+        warnings,
+        printed_warnings: None,
+        text,
+        json,
+        csv,
+        html,
+    }
+    .publish(&options.destination())?;
 
     outcome.check()?;
     let kept = Record::kept()?;

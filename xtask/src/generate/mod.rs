@@ -87,6 +87,7 @@ fn figure_table() -> String {
             Of::User => "user",
             Of::Link => "bottleneck",
             Of::Phase => "phase",
+            Of::PhaseRates => "group in a phase",
         };
         let better =
             figure.better.map_or("", |better| if better == Better::More { "more" } else { "less" });

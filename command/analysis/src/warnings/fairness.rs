@@ -1,4 +1,4 @@
-//! One of the fair schemes that left users far from their shares.
+//! Users who are far from their shares, though one of the fair schemes is at work.
 
 use std::collections::BTreeMap;
 
@@ -12,39 +12,75 @@ use crate::Summary;
 const FAR: f64 = 0.25;
 const WELL_ABOVE: f64 = 1.02;
 
-pub fn of(summary: &Summary) -> Option<String> {
-    let links = (0..summary.links.len()).map(|number| Link::new(summary, number));
-    let is_fair = |link: &Link<'_>| link.queue.scheme.is_published() && link.signals() > 0.0;
-    let links: Vec<_> = links.filter(is_fair).collect();
-    let distances =
-        summary.directions().filter_map(|(_, figures)| figures.mean("max_min_distance"));
-    let distance = distances.reduce(f64::max).filter(|distance| *distance > FAR)?;
-    let name = links.first()?.queue.scheme.name();
+/// A user, or the users of a class, with their rate and their fair share.
+struct Party<'a> {
+    group: &'a Group,
+    got: f64,
+    share: f64,
+}
+
+impl Party<'_> {
+    fn part(&self) -> f64 {
+        self.got / self.share
+    }
+
+    fn crosses(&self, link: &Link<'_>) -> bool {
+        link.scenario.path(self.group).contains(&link.number)
+    }
+}
+
+fn parties(summary: &Summary) -> Option<Vec<Party<'_>>> {
     let (scenario, mut parties) = (&summary.point.scenario, BTreeMap::new());
     for ((group, users), numbers) in
         scenario.groups.iter().zip(&summary.users).zip(scenario.parties())
     {
         for (user, number) in users.iter().zip(numbers) {
-            let (_, got, share) = parties.entry(number).or_insert((group, 0.0, 0.0));
-            *got += user.mean("mbps")?;
-            *share += user.mean("max_min_mbps")?;
+            let party = parties.entry(number).or_insert(Party { group, got: 0.0, share: 0.0 });
+            party.got += user.mean("mbps")?;
+            party.share += user.mean("max_min_mbps")?;
         }
     }
-    let parts = parties.into_values().map(|(group, got, share)| (group, got / share));
-    let parts: Vec<_> = parts.filter(|(_, part)| part.is_finite()).collect();
-    let by_part = |a: &&(&Group, f64), b: &&(&Group, f64)| a.1.total_cmp(&b.1);
-    let (least, most) = (parts.iter().min_by(by_part)?, parts.iter().max_by(by_part)?);
+    Some(parties.into_values().filter(|party| party.part().is_finite()).collect())
+}
+
+/// A party's own bottleneck is a full link on which nobody has a larger share for its weight. There this is 1.
+fn hold_on(party: &Party<'_>, link: &Link<'_>, all: &[Party<'_>]) -> f64 {
+    let level = |party: &Party<'_>| party.share / party.group.weight;
+    let highest = all.iter().filter(|other| other.crosses(link)).map(level).fold(0.0, f64::max);
+    link.figure("max_min_utilization") * level(party) / highest
+}
+
+pub fn of(summary: &Summary) -> Option<String> {
+    let links = (0..summary.links.len()).map(|number| Link::new(summary, number));
+    let links: Vec<_> = links.filter(|link| link.signals() > 0.0).collect();
+    links.iter().find(|link| link.queue.scheme.is_published())?;
+    let distances =
+        summary.directions().filter_map(|(_, figures)| figures.mean("max_min_distance"));
+    let distance = distances.reduce(f64::max).filter(|distance| *distance > FAR)?;
+    let parties = parties(summary)?;
+    let by_part = |a: &&Party<'_>, b: &&Party<'_>| a.part().total_cmp(&b.part());
+    let least = parties.iter().min_by(by_part)?;
+    let hold = |link: &Link<'_>| hold_on(least, link, &parties);
+    let link = links
+        .iter()
+        .filter(|link| least.crosses(link))
+        .max_by(|a, b| hold(a).total_cmp(&hold(b)))?;
+    let most = parties.iter().filter(|party| party.crosses(link)).max_by(by_part)?;
+    let place = match summary.links.len() {
+        1 => String::new(),
+        _ => format!(" at bottleneck {}", link.scenario.link(link.number).name()),
+    };
     // Where nobody got more than its share, the link was idle, which has a warning of its own.
-    (most.1 > WELL_ABOVE).then(|| {
-        let cause = links.iter().find_map(|link| shares_by_flow(link, least.0, most.0));
+    (most.part() > WELL_ABOVE).then(|| {
         format!(
-            "{name} left users far from their shares, at a distance of {distance:.2}: one of `{}` got \
+            "{}{place} left users far from their shares, at a distance of {distance:.2}: one of `{}` got \
              {:.0}% of its share, and one of `{}` {:.0}%{}",
-            least.0.users_name(),
-            100.0 * least.1,
-            most.0.users_name(),
-            100.0 * most.1,
-            cause.unwrap_or_default()
+            link.queue.scheme.name(),
+            least.group.users_name(),
+            100.0 * least.part(),
+            most.group.users_name(),
+            100.0 * most.part(),
+            shares_by_flow(link, least.group, most.group).unwrap_or_default()
         )
     })
 }

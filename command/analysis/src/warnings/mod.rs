@@ -3,7 +3,6 @@
 //! A warning states what was measured. It names a cause only where the run shows one, and gives
 //! advice only as settings, written `key = value`, that a test follows to a cure.
 
-mod concerns;
 mod fairness;
 mod idleness;
 mod lines;
@@ -41,9 +40,7 @@ pub fn of(summary: &Summary) -> Vec<String> {
     }
     warnings.extend(lines::of(summary));
     warnings.extend(fairness::of(summary));
-    let fair_rates = lasting_rates(scenario);
-    warnings.extend(steadiness::of(summary, &fair_rates));
-    warnings.extend(concerns::of(summary, &fair_rates));
+    warnings.extend(steadiness::of(summary, &lasting_rates(scenario)));
     warnings
 }
 

@@ -33,7 +33,7 @@ fn too_few_packets(link: &Link<'_>) -> Option<String> {
         _ => group.count,
     };
     let queues: usize = link.groups().map(queues).sum();
-    let is_short = link.buffer_packets() < queues as f64 && link.drops_when_full();
+    let is_short = link.buffer_packets() < queues as f64 && link.total(|run| run.overflows) > 0.0;
     (link.queue.scheme.param("quantum").is_some() && is_short).then(|| {
         format!(
             "{name} dropped at its full buffer, which has fewer packets ({:.0}) than it has queues to \

@@ -8,8 +8,8 @@ use fairaqm_simulation::measurement::{GroupMeasurement, Measurement};
 
 use super::link::Link;
 use super::{advise, group_key, parts, quoted};
+use crate::Summary;
 use crate::statistics::mean;
-use crate::{Concern, Summary};
 
 /// A change of the distance from the fair shares, over the measured time, that counts as a drift.
 const DRIFT: f64 = 0.15;
@@ -18,7 +18,12 @@ const GROWTH_PACKETS: f64 = 20.0;
 
 pub fn of(summary: &Summary, fair_rates: &[f64]) -> Vec<String> {
     let of_group = |(at, fair): (usize, f64)| {
-        [overload(summary, at, fair), unfinished(summary, at), underway(summary, at)]
+        [
+            overload(summary, at, fair),
+            no_transfer(summary, at),
+            unfinished(summary, at),
+            underway(summary, at),
+        ]
     };
     let of_groups = fair_rates.iter().copied().enumerate().flat_map(of_group);
     of_groups.chain([drift(summary), copies(summary)]).flatten().collect()
@@ -55,6 +60,19 @@ fn overload(summary: &Summary, at: usize, fair_rate: f64) -> Option<String> {
     })
 }
 
+fn no_transfer(summary: &Summary, at: usize) -> Option<String> {
+    let (scenario, group) = (&summary.point.scenario, &summary.point.scenario.groups[at]);
+    let mut runs = summary.measurements.iter().map(|run| &run.groups[at]);
+    let has_none = runs.all(|run| run.unfinished == 0 && run.finish_seconds.is_empty());
+    (group.count > 0 && group.has_transfers() && has_none).then(|| {
+        format!(
+            "no transfer of `{}` began in the measured time, from {} on, so it has no finish time",
+            group.name,
+            Unit::Time.format(scenario.warmup)
+        )
+    })
+}
+
 fn unfinished(summary: &Summary, at: usize) -> Option<String> {
     let scenario = &summary.point.scenario;
     let total = |count: fn(&GroupMeasurement) -> u64| -> u64 {
@@ -76,8 +94,7 @@ fn unfinished(summary: &Summary, at: usize) -> Option<String> {
 
 fn underway(summary: &Summary, at: usize) -> Option<String> {
     let (scenario, metrics) = (&summary.point.scenario, &summary.groups[at]);
-    let decides_harm =
-        summary.concern(at) == Concern::Delay && metrics.is_lower_bound("delay_mean_ms");
+    let decides_harm = metrics.mean("delay_harm")? > 0.0 && metrics.is_lower_bound("delay_mean_ms");
     let part = metrics.mean("underway").filter(|_| decides_harm)?;
     Some(format!(
         "{:.0}% of the packets in the delays of `{}` had not arrived at {}, so those delays are \

@@ -21,8 +21,6 @@ pub struct Line {
     pub points: Points,
     /// Half the height of each point's error bar, as far as they have one.
     pub errors: Vec<f64>,
-    /// The points, by number, that are not joined to the one before.
-    pub breaks: Vec<usize>,
     /// Thin lines in its colour: single users behind their mean, or the spread of the runs.
     pub companions: Vec<Points>,
 }
@@ -45,12 +43,6 @@ pub struct LinePlot {
 impl Line {
     pub fn new(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self { name: name.into(), points: points.into_iter().collect(), ..Self::default() }
-    }
-
-    fn stretches(&self) -> impl Iterator<Item = &[(f64, f64)]> {
-        let breaks = || self.breaks.iter().copied();
-        let (starts, ends) = ([0].into_iter().chain(breaks()), breaks().chain([self.points.len()]));
-        starts.zip(ends).map(|(start, end)| &self.points[start..end])
     }
 
     fn bars(&self) -> impl Iterator<Item = Points> {
@@ -86,7 +78,10 @@ impl LinePlot {
 
     fn draw_spelled(&self, spell: Spell) -> Result<Option<Plot>> {
         let main: Points = self.lines.iter().flat_map(|line| self.place(&line.points)).collect();
-        if main.iter().all(|point| point.0 == main[0].0) {
+        if main
+            .iter()
+            .all(|point| point.0 == main[0].0 && (!self.is_scatter || point.1 == main[0].1))
+        {
             return Ok(None);
         }
         let companions = self.lines.iter().flat_map(|line| &line.companions);
@@ -98,7 +93,8 @@ impl LinePlot {
         let (low, high) = extent(all.iter().map(|point| point.1));
         let has_markers =
             self.is_scatter || self.lines.iter().all(|line| line.points.len() <= FEW_POINTS);
-        let x_margin = if has_markers { 0.05 * (right - left) } else { 0.0 };
+        let x_margin =
+            if has_markers { 0.05 * if right > left { right - left } else { 1.0 } } else { 0.0 };
         let left = if self.warmup > 0.0 { 0.0 } else { left - x_margin };
         // Points that stand for queues lie close together, far from 0.
         let low =
@@ -162,9 +158,7 @@ impl LinePlot {
             for (index, line) in styled() {
                 if !self.is_scatter {
                     let stroke = colour(index).stroke_width(SERIES_STROKE);
-                    chart.draw_series(
-                        line.stretches().map(|points| PathElement::new(self.place(points), stroke)),
-                    )?;
+                    chart.draw_series([PathElement::new(self.place(&line.points), stroke)])?;
                 }
                 for point in self.place(&line.points).iter().filter(|_| has_markers) {
                     draw_marker(whole, index, chart.backend_coord(point))?;

@@ -1,6 +1,7 @@
 //! Turns the events of any network into a measurement, in memory that does not grow with time.
 
 mod link;
+mod periods;
 mod phases;
 mod timeline;
 mod transfers;
@@ -22,6 +23,7 @@ use super::shares::Shares;
 use super::{PROGRESS, drop_reason};
 use crate::distribution::Delays;
 use link::LinkRecorder;
+use periods::{Periods, Waits};
 use phases::PhaseRecorder;
 use timeline::Timeline;
 use transfers::Transfers;
@@ -61,6 +63,7 @@ struct GroupRecorder {
     queueing: Delays,
     /// The sum of the packets' waits before their users' own lines, and their count.
     access_wait: (f64, u64),
+    waits: Waits,
     /// The sum and the count of the differences between successive delays.
     variation: (Nanos, u64),
 }
@@ -103,6 +106,8 @@ pub struct Recorder<'a> {
     /// By sender.
     users: Vec<UserRecorder>,
     links: Vec<LinkRecorder>,
+    /// By link, the owner of the packet that arrived last.
+    last_arrivals: Vec<Option<(usize, usize)>>,
     phases: PhaseRecorder<'a>,
     transfers: Transfers<'a>,
     underway: Underway,
@@ -125,15 +130,14 @@ impl<'a> Recorder<'a> {
                 },
                 first_user: groups.last().map_or(0, |last| last.first_user + last.users),
                 users: group.count,
+                waits: time.series(),
                 last_link: scenario.path(group).pop().unwrap_or_default(),
                 ..Default::default()
             });
         }
         let keeps_user_series = plan.run == 1 || plan.users <= FEW_USERS;
         let mut user = UserRecorder::default();
-        if keeps_user_series {
-            user.measured.delivered_bytes_series = time.series();
-        }
+        user.measured.delivered_bytes_series = time.series();
         Self {
             scenario,
             plan,
@@ -143,6 +147,7 @@ impl<'a> Recorder<'a> {
             users: vec![user; groups.iter().map(|group| group.users).sum()],
             groups,
             links: plan.links.iter().map(|_| LinkRecorder::new(time)).collect(),
+            last_arrivals: vec![None; plan.links.len()],
             phases: PhaseRecorder::new(scenario),
             transfers: Transfers::new(plan, time.warmup),
             underway: Underway::new(plan.links.len()),
@@ -199,6 +204,7 @@ impl<'a> Recorder<'a> {
         waited: Nanos,
     ) {
         let owner = source.and_then(|source| self.owner(source));
+        self.last_arrivals[link] = owner;
         if let Some(underway) = self.underway(now) {
             underway.entered(packet, Entry { link, owner, entered_at: now, waited_before: waited });
         }
@@ -231,11 +237,11 @@ impl<'a> Recorder<'a> {
             underway.dropped(packet);
         }
         self.links[link].dropped(now);
-        self.charge_loss(
-            now,
-            source,
-            drop_reason::number(&self.scenario.link(link).spec.scheme, reason),
-        );
+        self.last_arrivals[link] = source.and_then(|source| self.owner(source));
+        let reason = drop_reason::number(&self.scenario.link(link).spec.scheme, reason);
+        self.links[link].measured.overflows +=
+            self.time.counted(now, (reason == drop_reason::OVERFLOW).into());
+        self.charge_loss(now, source, reason);
     }
 
     /// A frame was sent, and lost on the wire.
@@ -298,9 +304,11 @@ impl<'a> Recorder<'a> {
         let delay = now - left_at;
         group.queueing.record(waited);
         group.one_way.record(delay);
-        if let Some(unloaded) = unloaded {
-            let wait = (seconds(delay) - seconds(waited) - unloaded).max(0.0);
-            group.access_wait = (group.access_wait.0 + wait, group.access_wait.1 + 1);
+        let for_line =
+            unloaded.map_or(0.0, |way| (seconds(delay) - seconds(waited) - way).max(0.0));
+        group.access_wait = (group.access_wait.0 + for_line, group.access_wait.1 + 1);
+        if let Some(sum) = self.time.sample(&mut group.waits, now) {
+            *sum = (sum.0 + seconds(waited) + for_line, sum.1 + 1);
         }
         if let Some(last) = user.last_delay.replace(delay) {
             group.variation = (group.variation.0 + last.abs_diff(delay), group.variation.1 + 1);
@@ -330,7 +338,13 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn sampled(&mut self, link: usize, gauges: &[f64]) {
-        let series = &mut self.links[link].measured.gauge_series;
+        let measured = &mut self.links[link].measured;
+        if !gauges.is_empty() && measured.last_arrivals.len() < SAMPLES as usize {
+            let in_group =
+                |(group, user): (usize, usize)| (group, user - self.groups[group].first_user);
+            measured.last_arrivals.push(self.last_arrivals[link].map(in_group));
+        }
+        let series = &mut measured.gauge_series;
         series.resize(gauges.len(), Vec::new());
         let open = series.iter_mut().filter(|series| series.len() < SAMPLES as usize);
         open.zip(gauges).for_each(|(series, value)| series.push(*value));
@@ -373,11 +387,17 @@ impl<'a> Recorder<'a> {
                 ..user.measured
             }
         });
-        let finish_group = |(mut group, is_within_share): (GroupRecorder, bool)| {
+        let own_series =
+            |group: &GroupRecorder| &shares.user_series[group.first_user..][..group.users];
+        let fair_bytes: Vec<_> = self.groups.iter().map(own_series).collect();
+        let waits: Vec<_> =
+            self.groups.iter_mut().map(|group| std::mem::take(&mut group.waits)).collect();
+        let finish_group = |(mut group, fair): (GroupRecorder, &&[Vec<f64>])| {
+            let of_all = |sample: usize| fair.iter().map(|user| user[sample]).sum();
             group.measured.delivered_bytes_series.truncate(time.whole_samples(end));
             GroupMeasurement {
                 users: users.by_ref().take(group.users).collect(),
-                is_within_share,
+                fair_bytes_series: (0..time.whole_samples(end)).map(of_all).collect(),
                 access_wait_seconds: group.access_wait.0 / group.access_wait.1.max(1) as f64,
                 one_way: group.one_way.finish(),
                 queueing: group.queueing.finish(),
@@ -385,8 +405,7 @@ impl<'a> Recorder<'a> {
                 ..group.measured
             }
         };
-        let within_share = shares.within_share(self.scenario, self.plan, seconds(end));
-        let groups = self.groups.into_iter().zip(within_share);
+        let groups = self.groups.into_iter().zip(&fair_bytes);
         let mut groups: Vec<_> = groups.map(finish_group).collect();
         self.transfers.finish(last, &shares, &mut groups);
         let finish_link = |(number, link): (usize, LinkRecorder)| {
@@ -404,12 +423,30 @@ impl<'a> Recorder<'a> {
             link.fair_bytes = shares.link_bytes[number];
             link.capacity_bytes = shares.capacity_bytes[number];
         }
+        let (scenario, step, mut phases) =
+            (self.scenario, seconds(time.step), self.phases.finish(last));
+        let parts = Periods {
+            scenario,
+            groups: &groups,
+            fair_bytes,
+            waits: &waits,
+            step,
+            end: seconds(end),
+        };
+        parts.add_to_phases(&mut phases);
+        let (periods, jain) =
+            (parts.judged(), [false, true].map(|is_reversed| parts.jain(is_reversed)));
+        for user in groups.iter_mut().flat_map(|group| &mut group.users) {
+            user.delivered_bytes_series.retain(|_| self.keeps_user_series);
+        }
         Measurement {
             seconds: seconds(time.measured(end)),
-            series_step_seconds: seconds(time.step),
+            series_step_seconds: step,
             groups,
             links,
-            phases: self.phases.finish(last),
+            phases,
+            periods,
+            jain,
             lag_seconds: None,
         }
     }

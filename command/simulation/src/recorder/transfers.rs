@@ -98,9 +98,12 @@ impl<'a> Transfers<'a> {
                 group.overdue += u64::from(is_unfinished);
             }
             if fair_seconds.is_finite() {
-                // The handshake takes a round trip, and the last byte half of one.
+                // The handshake takes a round trip, and the last byte half of one. Each wait in a
+                // queue is a harm in delay, and so none in rate.
+                let round_trip = round_trip + group.wait_seconds();
                 let slow_start = self.slow_start_rounds(transfer) * round_trip;
-                group.needed_seconds += 1.5 * round_trip + fair_seconds.max(slow_start);
+                group.needed_seconds +=
+                    1.5 * round_trip + 0.5 * group.wait_seconds() + fair_seconds.max(slow_start);
                 group.spent_seconds += seconds(transfer.finished_at.unwrap_or(end)) - start;
             }
         }

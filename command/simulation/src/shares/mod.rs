@@ -3,16 +3,18 @@
 
 mod demand;
 mod fluid;
+mod steady;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
 
 use fairaqm_core::units::seconds;
-use fairaqm_scenario::{Group, Scenario, Step, Traffic};
+use fairaqm_scenario::{Group, Scenario, Step};
 
-use super::plan::{Connection, Plan};
+use super::plan::{Connection, Plan, SAMPLES};
 use fluid::Ask;
+pub use steady::{headroom, lasting_rates, rate_among_all};
 
 /// A user counts once for each of its kinds of traffic.
 #[derive(Debug, PartialEq)]
@@ -22,36 +24,12 @@ pub struct Shares {
     pub round_trips: Vec<f64>,
     /// By user, when it first has something to send.
     pub starts: Vec<Option<f64>>,
-    wants: Vec<Want>,
+    /// By user and sample, the warm-up included.
+    pub user_series: Vec<Vec<f64>>,
     pub link_bytes: Vec<f64>,
     pub capacity_bytes: Vec<f64>,
     /// By connection; infinite for one that has not ended.
     pub finish_times: Vec<f64>,
-}
-
-/// What a group could have sent, and what the fluid scheduler made of it.
-#[derive(Clone, Debug, Default, PartialEq)]
-struct Want {
-    bytes: f64,
-    served_bytes: f64,
-    /// Of the times at which a user got all that it could send.
-    unhindered_bytes: f64,
-}
-
-impl Want {
-    fn add(&mut self, bytes: f64, served_bytes: f64) {
-        self.bytes += bytes;
-        self.served_bytes += served_bytes;
-        if served_bytes >= bytes * (1.0 - 1e-9) {
-            self.unhindered_bytes += bytes;
-        }
-    }
-
-    /// Either all is served in the end, but for the run's edges, or most of it is served at once.
-    /// So a passing crowd does not turn a call into a flood.
-    fn is_within_share(&self) -> bool {
-        self.served_bytes >= 0.98 * self.bytes || self.unhindered_bytes >= 0.8 * self.bytes
-    }
 }
 
 /// A link's rate over time.
@@ -79,73 +57,18 @@ fn path_bits(scenario: &Scenario, group: &Group) -> u64 {
     scenario.path(group).iter().map(|link| 1 << link).sum()
 }
 
-/// By group, a user's fair rate in the long run, where all who do not stop offer their mean rates.
-pub fn lasting_rates(scenario: &Scenario) -> Vec<f64> {
-    let parties = scenario.parties();
-    let ask = |(host, at): (usize, usize)| {
-        let group = &scenario.groups[at];
-        let users = if group.stop.is_some() { 0.0 } else { group.count as f64 };
-        let round_trip = group.rtt.map_or(scenario.core_rtt(group), |rtt| rtt.min);
-        let endless = group.tcp().filter(|_| !group.has_transfers());
-        let window =
-            endless.and_then(|tcp| Some(f64::from(tcp.fixed_window()?) * tcp.flows as f64));
-        let allowed = window
-            .map_or(f64::MAX, |packets| 8.0 * packets * f64::from(group.packet_size) / round_trip);
-        let access_rate = scenario.line_of(group).rate;
-        let shares = if group.common_class().is_some() { 1.0 } else { group.count.max(1) as f64 };
-        let flows = match &group.traffic {
-            Traffic::Tcp(tcp) => tcp.flows,
-            Traffic::Udp(udp) => udp.flows,
-            Traffic::Program(_) => 1,
-        };
-        let ask = Ask {
-            party: parties[at].first().copied().unwrap_or(usize::MAX),
-            host,
-            path: path_bits(scenario, group),
-            weight: shares * group.weight,
-            access_rate: group.count as f64 * access_rate,
-            flows: users * flows as f64,
-            rate: users
-                * scenario.offered_rate(group).unwrap_or(f64::MAX).min(allowed).min(access_rate),
-        };
-        (at, ask)
-    };
-    let kinds =
-        scenario.households().enumerate().flat_map(|(host, kinds)| kinds.map(move |at| (host, at)));
-    let mut asks: Vec<_> = kinds.map(ask).collect();
-    asks.sort_by_key(|(_, ask)| ask.party);
-    let (order, mut asks): (Vec<_>, Vec<_>) = asks.into_iter().unzip();
-    fluid::share(&Vec::from_iter(scenario.links().map(|link| link.spec.rate)), &mut asks);
-    let mut rates = vec![0.0; asks.len()];
-    for (at, ask) in order.into_iter().zip(asks) {
-        rates[at] = ask.rate / scenario.groups[at].count.max(1) as f64;
-    }
-    rates
+/// The samples that a time touches, each with the length of their common part.
+fn overlaps(from: f64, to: f64, step: f64) -> impl Iterator<Item = (usize, f64)> + Clone {
+    let samples = (from / step) as usize..((to / step).ceil() as usize).min(SAMPLES as usize);
+    let common = move |at: usize| to.min((at + 1) as f64 * step) - from.max(at as f64 * step);
+    samples.map(move |at| (at, common(at))).filter(|(_, time)| *time > 1e-9)
 }
 
 impl Shares {
     /// Over the time from the warm-up to `end`. Transfers that have begun by then go on into the overrun.
     pub fn new(scenario: &Scenario, plan: &Plan, end: f64) -> Self {
         let cycles = scenario.links().map(|link| link.spec.cycle());
-        Self::over(cycles.map(Capacity::new).collect(), scenario, plan, end)
-    }
-
-    /// By group, and of use only for one that sets its own pace. Each link counts as keeping its
-    /// mean rate, as a call is a call through any outage.
-    pub fn within_share(&self, scenario: &Scenario, plan: &Plan, end: f64) -> Vec<bool> {
-        let verdicts = |shares: &Self| shares.wants.iter().map(Want::is_within_share).collect();
-        let measured = end - scenario.warmup;
-        let is_asked = measured > 0.0 && scenario.groups.iter().any(Group::sets_its_own_pace);
-        if !is_asked || scenario.links().all(|link| link.spec.is_constant()) {
-            return verdicts(self);
-        }
-        let steady = |bytes: &f64| {
-            Capacity::new(vec![Step { rate: 8.0 * bytes / measured, seconds: f64::INFINITY }])
-        };
-        verdicts(&Self::over(self.capacity_bytes.iter().map(steady).collect(), scenario, plan, end))
-    }
-
-    fn over(mut links: Vec<Capacity>, scenario: &Scenario, plan: &Plan, end: f64) -> Self {
+        let mut links: Vec<_> = cycles.map(Capacity::new).collect();
         let mut users = demand::users(scenario, plan);
         let mut changes = demand::changes(scenario, plan, &users).into_iter().peekable();
         let paths: Vec<_> =
@@ -154,7 +77,7 @@ impl Shares {
             user_bytes: vec![0.0; users.len()],
             round_trips: users.iter().map(|user| user.round_trip).collect(),
             starts: vec![None; users.len()],
-            wants: vec![Want::default(); scenario.groups.len()],
+            user_series: vec![vec![0.0; SAMPLES as usize]; users.len()],
             link_bytes: vec![0.0; links.len()],
             capacity_bytes: vec![0.0; links.len()],
             finish_times: vec![f64::INFINITY; plan.connections.len()],
@@ -199,9 +122,12 @@ impl Shares {
                 .fold(if now < end { end } else { seconds(plan.horizon) }, f64::min);
             let bytes_at =
                 |rate: f64| rate / 8.0 * (next.min(end) - now.max(scenario.warmup)).max(0.0);
+            let samples = overlaps(now, next.min(end), seconds(plan.sample_interval));
             for (user, rate) in served() {
                 shares.user_bytes[user] += bytes_at(rate);
-                shares.wants[users[user].group].add(bytes_at(users[user].demand()), bytes_at(rate));
+                for (sample, time) in samples.clone() {
+                    shares.user_series[user][sample] += rate / 8.0 * time;
+                }
                 users[user].serve(rate, next - now, |connection| {
                     shares.finish_times[connection] = next;
                     awaited -= usize::from(is_awaited(&plan.connections[connection]));

@@ -37,23 +37,24 @@ fn an_on_off_user_shares_only_while_it_is_on() {
 }
 
 #[test]
-fn a_passing_shortage_leaves_a_call_within_its_share() {
-    let is_within = |links: &str, other: &str| {
-        let users = ["udp = { rate = '1Mbps' }", "tcp = {}", other];
-        let scenario = scenario(links, &users);
-        shares(&scenario, 1).within_share(&scenario, &expand(&scenario, 1, 1), 12.0)[0]
+fn headroom_falls_steadily_as_a_sender_nears_its_share() {
+    let headroom = |mbps: f64, has_rival: bool| {
+        let users = [&format!("udp = {{ rate = '{mbps}Mbps' }}"), "tcp = {}"];
+        super::headroom(&scenario(TEN, &users), &[true, has_rival])[0]
     };
-    let dip = |rate: &str, seconds: u32| {
-        let low = format!("{{ rate = '{rate}', for = '{seconds}s' }}");
-        format!("{{ delay = '5ms', steps = [{{ rate = '10Mbps', for = '6s' }}, {low}] }}")
-    };
-    let crowd = |stop: u32| format!("count = 40, start = '3s', stop = '{stop}s', tcp = {{}}");
-    assert!(is_within(&dip("0Mbps", 5), "tcp = {}"));
-    assert!(is_within(&dip("1Mbps", 5), "tcp = {}"));
-    assert!(is_within(TEN, &crowd(4)));
-    assert!(!is_within(&dip("1Mbps", 5), "count = 5, tcp = {}"));
-    assert!(!is_within(TEN, &crowd(6)));
-    assert!(!is_within(TEN, "count = 9, tcp = {}"));
+    for (mbps, has_rival, expected) in [
+        (3.75, true, 1.0),
+        (4.0, true, 0.75),
+        (5.0, true, 0.0),
+        (20.0, true, 0.0),
+        (5.0, false, 1.0),
+    ] {
+        assert!((headroom(mbps, has_rival) - expected).abs() < 1e-9, "{mbps}");
+    }
+    for percent in 300..600 {
+        let mbps = f64::from(percent) / 100.0;
+        assert!(headroom(mbps, true) - headroom(1.03 * mbps, true) < 0.12);
+    }
 }
 
 #[test]

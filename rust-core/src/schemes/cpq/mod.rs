@@ -52,7 +52,8 @@ pub(crate) static ENTRY: Entry = Entry {
     gauges: &[
         red::AVERAGE_QUEUE,
         Gauge::new("red_probability", "RED's probability, before any policer's change to it."),
-        Gauge::new("bucket_fill", "How full the bucket of the last packet's customer is, 0 to 1."),
+        Gauge::new("bucket_fill", "How full the bucket of the last packet's customer is, 0 to 1.")
+            .of_last_class(),
         Gauge::new(
             "empty_buckets",
             "The part of the last second's customers whose bucket is below 2% full.",
