@@ -47,7 +47,10 @@ def test_a_light_flow_is_protected(
     lines = [f'*.{queue}.typename = "FabaQueue"', "warmup-period = 1s", "sim-time-limit = 3s"]
     outcome = inet.run(f"{sections}, Udp", *lines)
     assert outcome.delivered("light") > 0.93 and outcome.delivered("heavy") < 0.8
-    assert outcome.warnings == [] and outcome.scalars[f"{queue} packetCapacity:effective"] == 100
+    # The buffer holds 120 ms, and at least 100 packets.
+    assert (
+        outcome.warnings == [] and 100 <= outcome.scalars[f"{queue} packetCapacity:effective"] < 110
+    )
     assert outcome.scalars.get(f"{queue} estimateLinkRate:effective", 0) == is_estimated
     carried = outcome.scalars[f"{queue} incomingPacketLengths:sum"]
     carried *= (
@@ -176,4 +179,4 @@ def test_without_ip_red_drops_early(inet: Inet) -> None:
 @pytest.mark.parametrize("queue", ["AbcQueue", "FabaQueue"])
 def test_without_ip_or_classes_the_cure_is_named_once(inet: Inet, queue: str) -> None:
     (warning,) = inet.run("Bare", f'*.queue.typename = "{queue}"', "sim-time-limit = 1s").warnings
-    assert "given" in warning and "classifierClass" in warning
+    assert "give each a class" in warning and "classifierClass" in warning

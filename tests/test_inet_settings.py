@@ -107,7 +107,8 @@ def test_what_the_user_set_wins_over_tuning(inet: Inet, line: str, is_tuned: boo
 
 
 def test_totals_are_the_sums_over_reasons_and_over_classes(inet: Inet) -> None:
-    lines = [*queue("AbcQueue", ecn="true"), "*.light.app[0].tos = 2", "sim-time-limit = 2s"]
+    abc = queue("AbcQueue", ecn="true", tuning='"paper"')
+    lines = [*abc, "*.light.app[0].tos = 2", "sim-time-limit = 2s"]
     scalars = inet.run("Ppp, Udp", *lines, "*.light.app[0].sendInterval = 1ms").scalars
 
     def total(pattern: str) -> float:

@@ -52,9 +52,11 @@ real::Stack &RealTcp::getStack()
     if (!stack) {
         real::StackSettings settings = stackSettings;
         const auto interfaces = getModuleFromPar<IInterfaceTable>(par("interfaceTableModule"), this);
-        for (int index = 0; index < interfaces->getNumInterfaces(); index++)
-            if (const int mtu = interfaces->getInterface(index)->getMtu(); mtu > 0)
-                settings.mtu = std::min<uint32_t>(settings.mtu, mtu);
+        for (int index = 0; index < interfaces->getNumInterfaces(); index++) {
+            const auto way = interfaces->getInterface(index);
+            if (!way->isLoopback() && way->getMtu() > 0)
+                settings.mtu = std::min<uint32_t>(settings.mtu, way->getMtu());
+        }
         stack = std::make_unique<real::Stack>(static_cast<real::Host &>(*this), settings);
     }
     return *stack;
