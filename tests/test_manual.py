@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import BINARY, ROOT, SANITIZERS, Fairaqm, attempt, run
+from support import BINARY, ROOT, SANITIZERS, Fairaqm, attempt, dumbbell, run
 
 TUTORIAL = (ROOT / "docs/tutorial.md").read_text()
 BLOCK = re.compile(r"([^\n]*)\n\n```(\w+)\n(.*?)```", re.DOTALL)
@@ -29,7 +29,10 @@ def section(start: str, end: str) -> str:
 
 def follow(text: str, folder: Path, prelude: str = "", **env: str | Path) -> None:
     """Runs each `console` block. A block after a line that ends in `NAME`: is added to that file."""
-    is_pinned = Fairaqm(folder).simulator() == "ns-3.44"
+    fairaqm = Fairaqm(folder)
+    brief = fairaqm.scenario(dumbbell("fifo", "tcp = {}", seconds=1))
+    versions = fairaqm.json("run", brief, "--runs=1")["engine_version"].split()
+    is_pinned = {"ns-3.44", "6.12.122"} <= set(versions)
     env["PATH"] = f"{folder / 'bin'}:{Path(sys.executable).parent}:{os.environ['PATH']}"
     if not (folder / "bin").exists():
         (folder / "bin").mkdir()

@@ -11,7 +11,7 @@ use super::prose;
 
 const TERMINAL_COLUMNS: u16 = 150;
 /// So many letters fit across a page of 1280 pixels, and a cell with more than the second wraps.
-const PAGE_LETTERS: usize = 140;
+const PAGE_LETTERS: usize = 150;
 const WRAPPED_LETTERS: usize = 40;
 const TOO_SMALL: &str = "This table shrinks to tiny letters. Delete columns\\ifdim\\linewidth<\\textwidth, or use table*\\fi";
 pub const TOO_WIDE_MARK: &str = "(?)";
