@@ -17,8 +17,8 @@ thread_local! {
 
 libfuzzer_sys::fuzz_target!(|label: &str| {
     let Ok(queue) = Contender::parse(label) else { return };
-    if let Ok(scenario) =
-        BASE.with(|base| queue.enter(base, Entrance { both_ways: true, follows_ecn: true, at: None }))
+    if let Ok(scenario) = BASE
+        .with(|base| queue.enter(base, Entrance { both_ways: true, follows_ecn: true, at: None }))
     {
         Resolved::new(&scenario, 0).effective();
         scenario.check_stored().expect("what runs can be run again");

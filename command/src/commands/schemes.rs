@@ -108,7 +108,7 @@ pub fn run(name: Option<&str>, libraries: &[PathBuf], as_json: bool) -> Result<(
     let name = name.and_then(|name| {
         let known = |name: &&str| Scheme::all().any(|scheme| same_name(name, scheme.name()));
         let ends = name.match_indices(['/', ',']).map(|(at, _)| at).chain([name.len()]);
-        ends.map(|end| &name[..end]).filter(known).last().or(name.split(['/', ',']).next())
+        ends.map(|end| &name[..end]).rfind(known).or(name.split(['/', ',']).next())
     });
     if let Some(type_id) = name.filter(|name| name.contains(':')) {
         return report::print(describe_type(&Ns3Type::find_any(type_id)?, as_json).trim_end());

@@ -170,10 +170,8 @@ fn no_queue_changes_a_share_and_no_link_is_overfilled() {
         for other in entered {
             assert_eq!(shares(&other, seed), expected, "{users:?}");
         }
-        // A file's sockets get buffers to suit its link's, which bound what TCP could send.
         for other in [with("scheme = 'abc'"), with("buffer = '2000p'")] {
-            let wants = expected.wants.clone();
-            assert_eq!(Shares { wants, ..shares(&other, seed) }, expected, "{users:?}");
+            assert_eq!(shares(&other, seed), expected, "{users:?}");
         }
     }
 }
