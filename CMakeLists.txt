@@ -4,7 +4,7 @@ if(COMMAND build_lib)
   # ns-3 reads this very file to learn which of its modules to enable.
   set(FAIRAQM_NS3_LIBRARIES ${libinternet} ${libtraffic-control})
   set(FAIRAQM_NS3_TEST_LIBRARIES ${libapplications} ${libcsma} ${libpoint-to-point})
-  add_subdirectory(ns3-module)
+  include(ns3-module/contrib.cmake)
   return()
 endif()
 

@@ -47,6 +47,12 @@ def test_suite(tree: Path, suite: str) -> None:
     )
 
 
+def test_test_py_runs_the_examples(tree: Path) -> None:
+    kernel = Path(run("sh", ROOT / "real-tcp/linux/build.sh").strip()) / "fairaqm-linux"
+    words = "./test.py", "--no-build", "--constrain=example"
+    assert "6 of 6 tests passed" in run(*words, cwd=tree, FAIRAQM_LINUX=kernel)
+
+
 @pytest.mark.parametrize(
     ("name", "least", "most"),
     [

@@ -41,6 +41,12 @@ def test_a_floods_own_queue_decides_no_rank(fairaqm: Fairaqm) -> None:
     assert [point["rank"] for point in field.values()] == [1, 1]
 
 
+def test_the_verdict_tells_of_a_long_wait_that_harm_leaves_out(fairaqm: Fairaqm) -> None:
+    streams = one_link(20, 'rate = "2Mbps", delay = "5ms"', f"count = 2, {udp(1.1)}", warmup=10)
+    compare(fairaqm, streams, "fifo,codel", "--runs=2")
+    assert re.search(r"queue=fifo, `\S+` waits [56]\d\d ms. That is no part", verdict(fairaqm))
+
+
 @pytest.mark.parametrize("light", [udp(0.2), 'tcp = { transfer = "3kB", every = "200ms" }'])
 def test_a_few_milliseconds_do_not_outweigh_a_starved_user(fairaqm: Fairaqm, light: str) -> None:
     link = 'rate = "10Mbps", delay = "1ms", buffer = "30p"'

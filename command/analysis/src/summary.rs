@@ -208,6 +208,14 @@ impl Summary {
         harm::own_figure(&self.point.scenario, &self.measurements[0], group)
     }
 
+    /// The mean wait in queues of a group that sends beyond its share, and 0 for any other.
+    pub fn uncounted_wait_seconds(&self, group: usize) -> f64 {
+        let is_beyond_share = self.point.scenario.groups[group].sets_its_own_pace()
+            && self.own_figure(group).name == "mbps_per_user";
+        let waits = self.measurements.iter().map(|run| run.groups[group].wait_seconds());
+        if is_beyond_share { crate::statistics::mean(waits) } else { 0.0 }
+    }
+
     pub fn in_phase(&self, phase: usize, scope: &Scope<'_>) -> Metrics {
         let scenario = &self.point.scenario;
         let runs = self.measurements.iter().map(|measurement| Run { scenario, measurement });

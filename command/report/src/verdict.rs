@@ -14,6 +14,7 @@ const MOST_ROWS: usize = 10;
 const MOST_GROUPS: usize = 6;
 /// A sentence names so many queues.
 const MOST_NAMES: usize = 5;
+const LONG_WAIT_SECONDS: f64 = 0.1;
 
 pub struct Verdict<'a> {
     pub criterion: Criterion,
@@ -47,6 +48,23 @@ fn worst_off(summary: &Summary) -> Option<String> {
     ))
 }
 
+/// Harm leaves out the wait of UDP beyond its share, which a reader may still care about.
+fn longest_uncounted_wait(queues: &[&Summary]) -> Option<String> {
+    let waits = queues.iter().flat_map(|summary| {
+        let groups = summary.point.scenario.groups.iter().enumerate();
+        groups.map(move |(at, group)| (summary, group, summary.uncounted_wait_seconds(at)))
+    });
+    let (summary, group, seconds) = waits.max_by(|a, b| a.2.total_cmp(&b.2))?;
+    (seconds > LONG_WAIT_SECONDS).then(|| {
+        format!(
+            "With {}, `{}` waits {:.0} ms. That is no part of its harm, as it sends more than its share.",
+            summary.point.title(),
+            group.name,
+            1e3 * seconds
+        )
+    })
+}
+
 /// Names the point of a sweep that is best by a figure.
 pub fn best_point(criterion: &Criterion, points: &[&Summary]) -> Option<String> {
     let ranked = criterion.rank(points);
@@ -58,6 +76,8 @@ pub fn best_point(criterion: &Criterion, points: &[&Summary]) -> Option<String> 
         count => format!(" {} other points cannot be told from it.", count - 1),
     };
     let value = tables::cell(criterion.metrics(best), name);
+    let wait = longest_uncounted_wait(&[best]).filter(|_| name == "worst_harm");
+    let peers = peers + &wait.map_or(String::new(), |wait| format!("\n{wait}"));
     Some(format!(
         "The best point is {}, where {} is {value}.{peers}",
         best.point.title(),
@@ -211,9 +231,6 @@ impl<'a> Verdict<'a> {
         };
         text.extend(self.tie().map(|tie| format!("\n{tie}")));
         text += &match self.best_with_one_fifo().filter(|_| all > 1) {
-            Some((_, best)) if std::ptr::eq(best, leaders[0]) => {
-                format!("\n{} keeps a single FIFO.", queue_of(best))
-            }
             Some((rank, best)) => format!(
                 "\nThe best that keeps a single FIFO is {}, at rank {rank}.",
                 queue_of(best)
@@ -238,6 +255,9 @@ impl<'a> Verdict<'a> {
                     self.value(summary)
                 ),
             };
+        }
+        if self.criterion.figure.name == "worst_harm" {
+            text.extend(longest_uncounted_wait(&leaders).map(|wait| format!("\n{wait}")));
         }
         text
     }

@@ -1,10 +1,15 @@
-include(../cmake/Core.cmake)
+# The module inside ns-3. It is built from the project's root, as test.py looks for examples/ there.
+
+include(cmake/Core.cmake)
 if(NOT FAIRAQM_CARGO)
   message(${HIGHLIGHTED_STATUS} "Skipping contrib/fairaqm: ${FAIRAQM_CARGO_ADVICE}")
   return()
 endif()
 
-include(sources.cmake)
+include(ns3-module/sources.cmake)
+foreach(kind SOURCES HEADERS TEST_SOURCES INCLUDE_DIRS)
+  list(TRANSFORM FAIRAQM_NS3_${kind} PREPEND ns3-module/)
+endforeach()
 fairaqm_add_core()
 # Not include_directories: ns-3 would export the path to all users of the module.
 foreach(folder IN LISTS FAIRAQM_NS3_INCLUDE_DIRS)
