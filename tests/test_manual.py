@@ -86,6 +86,10 @@ def test_the_tutorial_quotes_its_files(language: str) -> None:
     assert quoted in re.sub(r"(?m)^ +", "", file.read_text())
 
 
+def test_the_readme_quotes_its_scenario() -> None:
+    assert (ROOT / "examples/two-homes.toml").read_text() in PAGES[0].read_text()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page: Path) -> None:
     for path, _, anchor in (
