@@ -113,7 +113,10 @@ start_clock(void)
     {
         panic("the kernel has no precise timers");
     }
-    /* TCP takes a time of 0 s for none, and would not reuse a port that was closed then. */
-    advance_clock(NSEC_PER_SEC);
+    /*
+     * TCP takes a time of 0 s for none, and would not reuse a port that was closed then. The time
+     * that the boot took depends on the build, and must not shift the ticks.
+     */
+    advance_clock(now + NSEC_PER_SEC - ktime_get_ns());
     epoch = now;
 }
