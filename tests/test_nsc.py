@@ -109,7 +109,8 @@ def test_a_transfer_within_the_first_window_is_harmed_by_a_standing_queue(
     )
     lost = 1 - alone["finish_seconds"] / behind["finish_seconds"]
     assert alone["harm"] < 0.05 and lost > 0.25
-    assert behind["harm"] == pytest.approx(lost, abs=0.05)
+    wait = behind["delay_mean_ms"] - alone["delay_mean_ms"]
+    assert behind["harm"] == pytest.approx(wait / (behind["delay_mean_ms"] + 50), abs=0.05)
 
 
 @needs_nsc

@@ -33,10 +33,7 @@ def test_the_evaluation_plots_goodput_against_delay(fairaqm: Fairaqm) -> None:
     done = fairaqm.attempt("evaluate", "fifo", "abc/auto", "--quick", "--only=scenario=5.3.2")
     (row,) = (line.split() for line in done.stdout.splitlines() if "5.3.2" in line)
     fifo, abc = json.loads((fairaqm.out / "evaluate.json").read_text())["points"]
-    assert (
-        f"{fifo['max_min_distance']:.2f}" in row
-        and fifo["max_min_distance"] > abc["max_min_distance"]
-    )
+    assert f"{fifo['worst_harm']:.2f}" in row and fifo["max_min_distance"] > abc["max_min_distance"]
     plot = (fairaqm.out / "evaluate/5.3.2-unresponsive-goodput.svg").read_text()
     assert "goodput" in plot and "abc/auto" in plot
 

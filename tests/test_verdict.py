@@ -41,6 +41,14 @@ def test_a_floods_own_queue_decides_no_rank(fairaqm: Fairaqm) -> None:
     assert [point["rank"] for point in field.values()] == [1, 1]
 
 
+def test_the_verdict_explains_the_best_single_fifo_and_shows_heavy_loss(fairaqm: Fairaqm) -> None:
+    text = one_link(8, LINK, udp(12), "tcp = { flows = 20 }")
+    words = "compare", fairaqm.scenario(text), "--only=queue=codel,fqcodel/user", "--runs=1"
+    said = fairaqm.attempt(*words).stdout
+    assert "Under codel, `group2` is worst off" in said
+    assert re.search(r"2 +codel .*% lost.*% lost", said)
+
+
 def test_the_verdict_tells_of_a_long_wait_that_harm_leaves_out(fairaqm: Fairaqm) -> None:
     streams = one_link(20, 'rate = "2Mbps", delay = "5ms"', f"count = 2, {udp(1.1)}", warmup=10)
     compare(fairaqm, streams, "fifo,codel", "--runs=2")
@@ -57,7 +65,8 @@ def test_a_few_milliseconds_do_not_outweigh_a_starved_user(fairaqm: Fairaqm, lig
     starved = fairaqm.point(one_link(6, link.replace("30p", "2p"), udp(12), "tcp = {}"))["groups"][
         1
     ]
-    assert starved["delay_mean_ms"] < 5 and starved["harm"] > 0.8
+    # Where none of its packets gets through, it has no delay.
+    assert (starved["delay_mean_ms"] or 0) < 5 and starved["harm"] > 0.8
 
 
 @pytest.mark.parametrize("scheme", ["fifo", "drr"])

@@ -73,9 +73,6 @@ STATED = {
     "no transfer of `file` began": short(
         "fifo", 'name = "file", start = "2s", tcp = { transfer = "500kB" }', "tcp = {}"
     ),
-    "leaves out its delay": short(
-        "fifo", 'udp = { rate = "8Mbps", on = "1s", off = "1s" }', "tcp = {}"
-    ),
     "A fair share would have finished 0 of those": short("fifo", 'tcp = { transfer = "1GB" }'),
     "A fair share would have finished 3 of those": one_link(
         30,

@@ -87,15 +87,22 @@ FAIRAQM_TEST_CASE(Accounting,
         listen("PacketsInQueue", Counter<uint32_t, uint32_t>);
         listen("BytesInQueue", Counter<uint32_t, uint32_t>);
         listen("SojournTime", Counter<Time>);
-        const std::string gauge = disc->GetInstanceTypeId().GetTraceSource(0).name;
-        listen(gauge, Counter<double, double>);
+        // A rival may have no state of its own to trace.
+        const TypeId tid = disc->GetInstanceTypeId();
+        const bool hasGauge = tid.GetTraceSourceN() > 0;
+        NS_TEST_EXPECT_MSG_EQ((hasGauge || type.find("ns3::Fairaqm") == 0), true, type);
+        const std::string gauge = hasGauge ? tid.GetTraceSource(0).name : "";
+        if (hasGauge)
+        {
+            listen(gauge, Counter<double, double>);
+        }
 
         Overload(disc, 3000);
         NS_TEST_EXPECT_MSG_EQ(fired["Enqueue"] + fired["DropBeforeEnqueue"], 3000, type);
         NS_TEST_EXPECT_MSG_EQ(fired["Enqueue"] - fired["Dequeue"], disc->GetNPackets(), type);
         NS_TEST_EXPECT_MSG_EQ(fired["Drop"], disc->GetStats().nTotalDroppedPackets, type);
         NS_TEST_EXPECT_MSG_GT(fired["Drop"], 400, type);
-        NS_TEST_EXPECT_MSG_GT(fired[gauge], 0, type);
+        NS_TEST_EXPECT_MSG_EQ((fired[gauge] > 0), hasGauge, type);
         const bool dropsWaiting = type == "ns3::ChokeQueueDisc" ||
                                   type.find("Codel") != std::string::npos ||
                                   type == "ns3::FairaqmDrrQueueDisc";

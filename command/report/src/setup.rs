@@ -94,7 +94,7 @@ fn group(scenario: &Scenario, group: &Group) -> String {
         group.access.map(|line| format!("a plan of {}", rate(line.rate))),
         group.class().map(|class| format!("class {class}")),
         group.rtt.map(|rtt| format!("a round trip of {}", span(rtt))),
-        (group.start.max > scenario.warmup).then(|| format!("from {}", span(group.start))),
+        (group.start.max > scenario.warmup).then(|| format!("a start at {}", span(group.start))),
         group.stop.map(|stop| format!("until {}", time(stop))),
         is_partial.then(|| match (group.first + 1, group.last + 1) {
             (first, last) if first == last => format!("over bottleneck {first}"),

@@ -93,8 +93,9 @@ pub fn own_heading(summary: &Summary, group: usize) -> String {
 /// A group's figure, and its loss where that figure alone would hide it.
 pub fn own_figure(summary: &Summary, group: usize, figure: &Figure) -> String {
     let metrics = &summary.groups[group];
-    let shows_loss = summary.point.scenario.groups[group].sets_its_own_pace();
-    let loss = metrics.mean("loss").filter(|loss| shows_loss && *loss >= 5e-4);
+    // TCP repairs a loss, so only a heavy one is news.
+    let least = if summary.point.scenario.groups[group].sets_its_own_pace() { 5e-4 } else { 0.2 };
+    let loss = metrics.mean("loss").filter(|loss| *loss >= least);
     let loss = loss.map_or(String::new(), |loss| format!(", {:.1}% lost", 100.0 * loss));
     cell(metrics, figure.name) + &loss
 }

@@ -42,7 +42,7 @@ fn worst_off(summary: &Summary) -> Option<String> {
     }
     let of_runs = summary.overall.mean("worst_harm").filter(|worst| *worst > harm + 0.005);
     Some(format!(
-        "`{}` is worst off, with a harm of {harm:.2} ({rate:.2} in rate, {delay:.2} in delay){}",
+        "`{}` is worst off, with a harm of {harm:.2} ({rate:.2} in rate, {delay:.2} in its packets' delay){}",
         summary.point.scenario.groups[at].name,
         of_runs.map_or(String::new(), |worst| format!("; each run's worst averages {worst:.2}"))
     ))
@@ -239,12 +239,10 @@ impl<'a> Verdict<'a> {
         };
         let fifo =
             self.ranked.iter().find(|(rank, summary)| *rank > 1 && queue_of(summary) == "fifo");
-        for summary in leaders
-            .first()
-            .into_iter()
-            .chain(fifo.map(|(_, fifo)| fifo))
-            .filter(|_| leaders.len() < all)
-        {
+        let named = [self.ranked.first().copied(), self.best_with_one_fifo(), fifo.copied()];
+        let mut named: Vec<_> = named.into_iter().flatten().map(|(_, summary)| summary).collect();
+        named.dedup_by_key(|summary| queue_of(summary));
+        for summary in named.into_iter().filter(|_| leaders.len() < all) {
             text += &match worst_off(summary).filter(|_| self.criterion.figure.name == "worst_harm")
             {
                 Some(who) => format!("\nUnder {}, {who}.", queue_of(summary)),

@@ -82,7 +82,7 @@ fn a_transfer_is_greedy_until_its_last_byte() {
     // Parallel connections earn no more, and what does not fit is cut off at the end.
     assert_mbps(
         TEN,
-        &["tcp = {}", "tcp = { transfer = '1448kB', every = '2s', connections = 4 }"],
+        &["tcp = {}", "start = '2s', tcp = { transfer = '1448kB', every = '2s', connections = 4 }"],
         &[5.0, 5.0],
     );
 }
