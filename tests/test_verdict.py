@@ -94,7 +94,12 @@ def test_harm_does_not_jump_with_the_length_of_a_visit(fairaqm: Fairaqm) -> None
 def test_a_long_calm_hides_no_visit(fairaqm: Fairaqm) -> None:
     field = compare(fairaqm, VISIT, "fifo,fqcodel/user,cpq", "--runs=1")
     fifo, fair = field["fifo"], field["fqcodel/user"]
-    assert fifo["groups"][0]["rate_harm"] > 0.45 and fifo["rank"] == 3
+    in_visit, in_all = (
+        1 - time["groups"][0]["mbps_per_user"] / time["groups"][0]["max_min_mbps_per_user"]
+        for time in (fifo["phases"][1], fifo)
+    )
+    assert fifo["groups"][0]["rate_harm"] == pytest.approx(in_visit, abs=0.03)
+    assert in_visit > 2 * in_all > 0 and fifo["rank"] == 3
     assert fair["jain"] > 0.99 and fifo["jain"] < 0.85
     visit, after = fair["phases"][1:]
     assert [group["max_min_mbps_per_user"] for group in visit["groups"]] == pytest.approx([4, 4])

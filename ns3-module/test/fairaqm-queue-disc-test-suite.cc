@@ -68,7 +68,8 @@ FAIRAQM_TEST_CASE(Accounting,
 {
     for (const auto& type : DISC_TYPES)
     {
-        auto disc = MakeDisc(type);
+        // The rivals' own buffers would hold the whole overload.
+        auto disc = MakeDisc(type, {{"MaxSize", "100p"}});
         std::map<std::string, uint32_t> fired;
         auto listen = [&](const std::string& name, auto counter) {
             NS_TEST_EXPECT_MSG_EQ(disc->TraceConnectWithoutContext(name, counter(fired[name])),
