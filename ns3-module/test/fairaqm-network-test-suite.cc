@@ -96,9 +96,10 @@ FAIRAQM_TEST_CASE(Fragments, "Fragmented UDP is still policed")
     {
         Network network;
         network.SetUp(type, "Tuning", StringValue("paper"));
-        const double delivery = network.LightUsersDelivery(4000);
-        // FSREQM takes some seconds to find its share on so slow a link.
-        NS_TEST_EXPECT_MSG_GT(delivery, 0.7, type);
+        // On so slow a link, the limit of FSREQM moves by about one slot a second.
+        const double least = type == std::string("ns3::FsreqmQueueDisc") ? 0.7 : PROTECTED;
+        const double delivery = network.LightUsersDelivery(4000, Seconds(10));
+        NS_TEST_EXPECT_MSG_GT(delivery, least, type);
     }
 }
 

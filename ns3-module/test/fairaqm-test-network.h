@@ -123,11 +123,13 @@ struct Network
     }
 
     /// Host 0 offers 2 Mb/s in datagrams of this size, and host 1 offers 300 kb/s.
-    /// Returns the part of its traffic that host 1 gets through.
-    double LightUsersDelivery(uint32_t heavyBytes = 972)
+    /// Returns the part of its traffic that host 1 gets through after the warm-up.
+    double LightUsersDelivery(uint32_t heavyBytes = 972, Time warmup = Time())
     {
         Offer(0, "2Mbps", heavyBytes);
-        return MeasureMbps(Offer(1, "300kbps", 937), Seconds(10)) / 0.3;
+        const Ptr<PacketSink> light = Offer(1, "300kbps", 937);
+        Advance(warmup);
+        return MeasureMbps(light, Seconds(10)) / 0.3;
     }
 
     NodeContainer hosts;

@@ -73,7 +73,7 @@ pub struct Fingerprint {
 /// folder, which change no result.
 pub fn without_digests(version: &str) -> String {
     let parts = version.split(['(', ')']).step_by(2);
-    parts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    parts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ").replace(" ;", ";")
 }
 
 impl Origin {
