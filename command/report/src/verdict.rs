@@ -49,15 +49,16 @@ fn worst_off(summary: &Summary) -> Option<String> {
 }
 
 /// Harm leaves out the wait of UDP beyond its share, which a reader may still care about.
-fn longest_uncounted_wait(queues: &[&Summary]) -> Option<String> {
+/// The text is a further line of a verdict by harm.
+fn longest_uncounted_wait(criterion: &Criterion, queues: &[&Summary]) -> Option<String> {
     let waits = queues.iter().flat_map(|summary| {
         let groups = summary.point.scenario.groups.iter().enumerate();
         groups.map(move |(at, group)| (summary, group, summary.uncounted_wait_seconds(at)))
     });
     let (summary, group, seconds) = waits.max_by(|a, b| a.2.total_cmp(&b.2))?;
-    (seconds > LONG_WAIT_SECONDS).then(|| {
+    (criterion.figure.name == "worst_harm" && seconds > LONG_WAIT_SECONDS).then(|| {
         format!(
-            "With {}, `{}` waits {:.0} ms. That is no part of its harm, as it sends more than its share.",
+            "\nWith {}, `{}` waits {:.0} ms. That is no part of its harm, as it sends more than its share.",
             summary.point.title(),
             group.name,
             1e3 * seconds
@@ -76,10 +77,9 @@ pub fn best_point(criterion: &Criterion, points: &[&Summary]) -> Option<String> 
         count => format!(" {} other points cannot be told from it.", count - 1),
     };
     let value = tables::cell(criterion.metrics(best), name);
-    let wait = longest_uncounted_wait(&[best]).filter(|_| name == "worst_harm");
-    let peers = peers + &wait.map_or(String::new(), |wait| format!("\n{wait}"));
+    let wait = longest_uncounted_wait(criterion, &[best]).unwrap_or_default();
     Some(format!(
-        "The best point is {}, where {} is {value}.{peers}",
+        "The best point is {}, where {} is {value}.{peers}{wait}",
         best.point.title(),
         heading(criterion)
     ))
@@ -254,9 +254,7 @@ impl<'a> Verdict<'a> {
                 ),
             };
         }
-        if self.criterion.figure.name == "worst_harm" {
-            text.extend(longest_uncounted_wait(&leaders).map(|wait| format!("\n{wait}")));
-        }
+        text.extend(longest_uncounted_wait(&self.criterion, &leaders));
         text
     }
 }
