@@ -72,8 +72,7 @@ pub struct Fingerprint {
 /// An engine's version without the digests of its libraries. These depend on the compiler and the
 /// folder, which change no result.
 pub fn without_digests(version: &str) -> String {
-    let parts = version.split(['(', ')']).step_by(2);
-    parts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ").replace(" ;", ";")
+    version.split(['(', ')']).step_by(2).map(str::trim_end).collect()
 }
 
 impl Origin {

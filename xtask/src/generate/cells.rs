@@ -5,7 +5,7 @@ use fairaqm_report::Table;
 use fairaqm_report::cells::{self, Cell};
 
 pub struct Records {
-    /// On the stack nearest to each paper's.
+    /// On the stack that `validate` takes without NSC.
     pub main: Record,
     pub baseline: Record,
     pub second_seed: Record,
@@ -25,6 +25,13 @@ fn holds(cell: &Cell) -> bool {
 impl Records {
     fn baseline_holds(&self, cell: &Cell) -> bool {
         twin(&self.baseline, cell).is_some_and(holds)
+    }
+
+    /// All metrics of the cell's point are the baseline's. One alone may be so as both fill the link.
+    fn is_idle(&self, cell: &Cell) -> bool {
+        let is_beside = |other: &&Cell| other.table == cell.table && other.cell == cell.cell;
+        let mut point = self.main.cells.iter().filter(is_beside);
+        point.all(|own| twin(&self.baseline, own).is_some_and(|red| red.measured == own.measured))
     }
 
     /// The second stack misses too, and is within the tolerance of the first.
@@ -124,10 +131,9 @@ impl Records {
     }
 
     fn verdict(&self, cell: &Cell) -> &'static str {
-        let is_idle = twin(&self.baseline, cell).is_some_and(|red| red.measured == cell.measured);
         match cell.within {
             None => "not judged",
-            Some(true) if is_idle => "holds, but is plain RED",
+            Some(true) if self.is_idle(cell) => "holds, but is plain RED",
             Some(true) if self.baseline_holds(cell) => "holds, as does RED or FIFO",
             Some(true) => "holds",
             Some(false) if self.is_confirmed(cell) => "**miss**, confirmed",
