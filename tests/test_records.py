@@ -34,17 +34,16 @@ def judged_cells(record: Path) -> dict[tuple[str, str, str], Any]:
     return {(c["table"], c["cell"], c["metric"]): c for c in cells if c["tolerance"] is not None}
 
 
-def test_the_scheme_acts_at_every_point() -> None:
-    """With the same seed and runs, a scheme that never acts gives its baseline's figures exactly."""
+def test_the_scheme_acts_in_every_cell_but_one() -> None:
+    """With the same seed and runs, a scheme that never acts gives its baseline's figure exactly."""
     baseline = judged_cells(ROOT / "validation/records/baseline.json")
-    points, changed = set(), set()
+    idle = []
     for key, cell in judged_cells(RESULTS).items():
         assert cell["runs"] == baseline[key]["runs"], key
-        if "scheme=red" not in cell["cell"]:
-            points.add(key[:2])
-        if cell["measured"] != baseline[key]["measured"]:
-            changed.add(key[:2])
-    assert points == changed
+        if cell["measured"] == baseline[key]["measured"] and "scheme=red" not in cell["cell"]:
+            idle.append((*key, cell["measured"]))
+    # DRR and RED both keep the link busy throughout.
+    assert idle == [("cpq/2", "scheme=drr", "utilization", 1)]
 
 
 def test_each_miss_of_cpqs_table_4_has_a_second_seed() -> None:
